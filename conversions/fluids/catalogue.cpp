@@ -1,0 +1,1 @@
+#include "conversions/fluids/catalogue.hpp"

@@ -1,0 +1,195 @@
+#include "conversions/unit_table.hpp"
+
+#include <numbers>
+
+#include "conversions/constants.hpp"
+
+namespace cellflow::unit_table {
+namespace {
+
+using enum Quantity;
+using namespace constants;
+
+constexpr double square_inch = inch * inch;
+constexpr double square_foot = foot * foot;
+constexpr double cubic_inch = inch * inch * inch;
+constexpr double cubic_foot = foot * foot * foot;
+constexpr double gallon = 231 * cubic_inch;
+constexpr double pound_force = pound * gravity;
+constexpr double foot_pound = foot * pound_force;
+constexpr double horsepower = 550 * foot_pound;
+
+constexpr Simple simple_table[] = {
+    {dimensionless, "1|-|none|ratio|fraction|mol/mol|kg/kg|pulse|pulses|count|counts", 1},
+    {dimensionless, "%|percent|pct|%RH|RH%", 1e-2},
+    {dimensionless, "ppm", 1e-6},
+
+    {pressure, "Pa|N/m2|pascal", 1},
+    {pressure, "mPa", 1e-3},
+    {pressure, "hPa", 1e2},
+    {pressure, "kPa", 1e3},
+    {pressure, "MPa", 1e6},
+    {pressure, "GPa", 1e9},
+    {pressure, "mbar", 1e2},
+    {pressure, "bar", 1e5},
+    {pressure, "atm", atmosphere},
+    {pressure, "torr", atmosphere / 760},
+    {pressure, "psi|lbf/in2", pound_force / square_inch},
+    {pressure, "kgf/cm2", 1e4 * gravity},
+    {pressure, "mmH2O", gravity},
+    {pressure, "cmH2O", 10 * gravity},
+    {pressure, "mmHg", 13.5951 * gravity},
+    // Columns of water and mercury are NIST SP 811's; that at 68 °F follows from the IAPWS-95 density.
+    {pressure, "inH2O@4C|inH2O@39.2F", 249.082},
+    {pressure, "inH2O@60F", 248.84},
+    {pressure, "inH2O@68F|inH2O@20C", 248.642},
+    {pressure, "inHg", 3386.389},
+    {pressure, "inHg@32F|inHg@0C", 3386.38},
+    {pressure, "inHg@60F", 3376.85},
+
+    {temperature, "K|kelvin", 1},
+    {temperature, "degC|℃|celsius", 1, ice_point},
+    {temperature, "degF|℉|fahrenheit", 5. / 9, 459.67},
+    {temperature, "degR|rankine", 5. / 9},
+
+    {length, "m", 1},
+    {length, "cm", 1e-2},
+    {length, "mm", 1e-3},
+    {length, "um|micron", 1e-6},
+    {length, "km", 1e3},
+    {length, "in|inch|inches", inch},
+    {length, "ft|foot|feet", foot},
+    {length, "mi|mile", 5280 * foot},
+
+    {area, "m2", 1},
+    {area, "cm2", 1e-4},
+    {area, "mm2", 1e-6},
+    {area, "in2", square_inch},
+    {area, "ft2", square_foot},
+
+    {volume, "m3|Am3", 1},
+    {volume, "L|AL|dm3|litre|liter", 1e-3},
+    {volume, "mL|cm3|cc", 1e-6},
+    {volume, "mm3|uL", 1e-9},
+    {volume, "in3", cubic_inch},
+    {volume, "ft3|cf|acf", cubic_foot},
+    {volume, "gal|USgal", gallon},
+    {volume, "impgal|UKgal", 4.54609e-3},
+    {volume, "bbl", 42 * gallon},
+
+    // Each has a twin that starts with N in place of S, and is based on 0 °C and 101.325 kPa.
+    {standard_volume, "Sm3", 1},
+    {standard_volume, "SL", 1e-3},
+    {standard_volume, "Scm3|Scc|SmL", 1e-6},
+    {standard_volume, "scf|Sft3", cubic_foot},
+
+    {mass, "kg", 1},
+    {mass, "g|gm", 1e-3},
+    {mass, "mg", 1e-6},
+    {mass, "t|tonne|T(met)", 1e3},
+    {mass, "lb|lbm|lbs", pound},
+
+    {amount, "mol", 1},
+    {amount, "kmol", 1e3},
+    {amount, "lbmol", 1e3 * pound},
+
+    {time, "s|sec|secs|second|seconds", 1},
+    {time, "ms|msec|millisecond|milliseconds", 1e-3},
+    {time, "us|usec", 1e-6},
+    {time, "ns|nsec", 1e-9},
+    {time, "min|minute|minutes", 60},
+    {time, "h|hr|hour|hours", 3600},
+    {time, "d|day|days", 86400},
+
+    {angle, "rad", 1},
+    {angle, "deg|degree|degrees", std::numbers::pi / 180},
+
+    {frequency, "Hz|1/s|rev/s|r/s|rps", 1},
+    {frequency, "kHz", 1e3},
+    {frequency, "rpm|1/min|rev/min|r/min", 1. / 60},
+
+    {viscosity, "Pa s|N s/m2|kg/(m s)|kg/m/s", 1},
+    {viscosity, "cP|mPa s|centipoise", 1e-3},
+    {viscosity, "uPa s", 1e-6},
+    {viscosity, "P|poise", 1e-1},
+    {viscosity, "uP|micropoise", 1e-7},
+    {viscosity, "lb/(ft s)|lbm/(ft s)|lb/(ft sec)|lbm/(ft sec)|lb/ft/s", pound / foot},
+
+    {voltage, "V|volt|volts", 1},
+    {voltage, "mV", 1e-3},
+    {voltage, "uV", 1e-6},
+    {current, "A", 1},
+    {current, "mA", 1e-3},
+    {flux_density, "T|tesla", 1},
+    {flux_density, "mT", 1e-3},
+    {flux_density, "gauss", 1e-4},
+
+    {power, "W", 1},
+    {power, "mW", 1e-3},
+    {power, "kW", 1e3},
+    {power, "MW", 1e6},
+    {power, "hp|bhp", horsepower},
+    {energy, "J", 1},
+    {energy, "mJ", 1e-3},
+    {energy, "kJ", 1e3},
+    {energy, "MJ", 1e6},
+    {energy, "kWh|kW hr", 3.6e6},
+    {energy, "hp h|hp hr|bhp h|bhp hr", 3600 * horsepower},
+    {energy, "Btu", 1055.05585262},
+    {torque, "N m", 1},
+    {torque, "lbf ft|lb ft|ft lb|ft lbf", foot_pound},
+};
+
+constexpr Ratio ratio_table[] = {
+    {density, mass, volume, "kg/m3|g/cm3|kg/L|lb/ft3"},
+    {mass_flow, mass, time, "kg/s|kg/min|kg/h|g/s|t/h|lb/s|lb/min|lb/h"},
+    {volume_flow, volume, time, "m3/s|m3/h|L/s|L/min|L/h|mL/min"},
+    {standard_volume_flow, standard_volume, time, "Sm3/s|Sm3/h|Nm3/h|NL/min"},
+    {molar_flow, amount, time, "mol/s|kmol/h"},
+    {velocity, length, time, "m/s|ft/s|km/h"},
+    {molar_mass, mass, amount, "kg/mol|g/mol"},
+    {specific_consumption, mass, energy, "g/kWh|lb/(hp h)"},
+    {specific_energy, energy, mass, "MJ/kg|Btu/lb"},
+    {per_temperature, dimensionless, temperature_difference, "1/K|ppm/K|1/degF"},
+    {per_pressure, dimensionless, pressure_difference, "ppm/kPa|%/bar|%/psi"},
+    {per_volume, dimensionless, volume, "pulses/L|pulses/gal|1/m3"},
+    {mass_flow_per_time, mass_flow, time, "kg/s/us|g/s/us"},
+};
+
+constexpr Abbreviation abbreviation_table[] = {
+    {mass_flow, "PPS", "lb/s"},
+    {mass_flow, "PPM", "lb/min"},
+    {mass_flow, "PPH", "lb/h"},
+    {mass_flow, "PPD", "lb/d"},
+    {volume_flow, "cfs|ACFS", "ft3/s"},
+    {volume_flow, "cfm|ACFM", "ft3/min"},
+    {volume_flow, "CFH|ACFH", "ft3/h"},
+    {volume_flow, "CFD|ACFD", "ft3/d"},
+    {volume_flow, "GPM", "gal/min"},
+    {volume_flow, "GPH", "gal/h"},
+    {volume_flow, "GPD", "gal/d"},
+    {volume_flow, "Imp. GPM|IGPM", "impgal/min"},
+    {volume_flow, "BPH", "bbl/h"},
+    {volume_flow, "BPD", "bbl/d"},
+    {volume_flow, "LPS", "L/s"},
+    {volume_flow, "LPM", "L/min"},
+    {volume_flow, "LPH", "L/h"},
+    {volume_flow, "ccps", "cc/s"},
+    {volume_flow, "ccm", "cc/min"},
+    {standard_volume_flow, "scfm", "scf/min"},
+    {standard_volume_flow, "SCFH", "scf/h"},
+    {standard_volume_flow, "SCFD", "scf/d"},
+    {standard_volume_flow, "slpm|slm", "SL/min"},
+    {standard_volume_flow, "NLPM", "NL/min"},
+    {standard_volume_flow, "sccm", "Scc/min"},
+    {velocity, "mph", "mi/h"},
+    {velocity, "kph", "km/h"},
+};
+
+}  // namespace
+
+std::span<const Simple> simple_units() { return simple_table; }
+std::span<const Ratio> ratios() { return ratio_table; }
+std::span<const Abbreviation> abbreviations() { return abbreviation_table; }
+
+}  // namespace cellflow::unit_table

@@ -1,0 +1,7 @@
+#include "conversions/version.hpp"
+
+namespace cellflow {
+
+std::string_view version() { return CELLFLOW_VERSION; }
+
+}  // namespace cellflow

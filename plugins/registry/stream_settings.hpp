@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace cellflow {
+
+/// A cell file's `[stream.NAME]`: what a text log does not say itself. Whatever is unset is read from the log.
+struct StreamSettings {
+    enum class DateOrder { day_first, month_first, year_first };
+
+    std::vector<std::string> columns;           ///< "name [unit]" for each column of a file with no header
+    std::string time;                           ///< the column that holds the time
+    std::string time_unit;                      ///< of a numeric time column that names none
+    std::optional<std::int64_t> period_ns;      ///< between the rows of a file with no time column
+    std::int64_t time_offset_ns = 0;            ///< added to every time
+    std::optional<std::int64_t> utc_offset_ns;  ///< of dates that name no zone; they are UTC without it
+    std::optional<DateOrder> date_order;
+    std::optional<char> separator;  ///< a space stands for any run of blanks
+    std::optional<char> decimal;
+    std::string encoding;                    ///< any that iconv knows
+    std::optional<std::size_t> header_line;  ///< the line that holds the names, from 1
+    std::vector<double> failed_values;       ///< numbers with which this logger marks a failed channel
+};
+
+}  // namespace cellflow

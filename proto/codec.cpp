@@ -1,0 +1,161 @@
+#include "proto/codec.hpp"
+
+#include <cellflow/v1/frame.pb.h>
+#include <cellflow/v1/health.pb.h>
+#include <fmt/core.h>
+#include <google/protobuf/descriptor.pb.h>
+
+namespace cellflow {
+namespace {
+
+template <typename From, typename To>
+void copy_out(const From& from, To& to) {
+    to.assign(from.begin(), from.end());
+}
+
+template <typename From, typename To>
+void copy_in(const From& from, To* to) {
+    to->Add(from.begin(), from.end());
+}
+
+void parse(std::string_view bytes, google::protobuf::Message& message) {
+    // Protobuf would print a line of its own for each bad message; ours are counted and logged at a limited rate.
+    [[maybe_unused]] static auto* const default_handler = google::protobuf::SetLogHandler(nullptr);
+    if (bytes.size() > most_frame_bytes) {
+        throw MalformedMessage(fmt::format("{} bytes, and the limit is {}", bytes.size(), most_frame_bytes));
+    }
+    if (!message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
+        throw MalformedMessage("not a Protobuf " + message.GetTypeName());
+    }
+}
+
+void check_shape(const v1::Frame& wire) {
+    const int rows = wire.time_ns_size();
+    if (static_cast<std::size_t>(std::max(wire.columns_size(), wire.faults_size())) > most_columns) {
+        throw MalformedMessage(fmt::format("more than {} columns", most_columns));
+    }
+    for (const v1::Column& column : wire.columns()) {
+        if (std::max(column.name().size(), column.unit().size()) > longest_name) {
+            throw MalformedMessage(fmt::format("a name or unit longer than {} bytes", longest_name));
+        }
+        if (column.values_size() != rows || (column.flags_size() != rows && column.flags_size() != 0)) {
+            throw MalformedMessage(fmt::format("ragged: column '{}' has {} values and {} flags for {} times",
+                                               column.name(), column.values_size(), column.flags_size(), rows));
+        }
+    }
+    for (const v1::Fault& fault : wire.faults()) {
+        if (fault.flags_size() != rows) throw MalformedMessage("ragged: a fault lacks flags for some rows");
+    }
+    for (const std::int64_t time : wire.time_ns()) {
+        if (time > latest_time_ns || time < -latest_time_ns) throw MalformedMessage("a time far in the future or past");
+    }
+}
+
+}  // namespace
+
+void encode(const Frame& frame, std::string& bytes) {
+    thread_local v1::Frame wire;
+    wire.Clear();
+    wire.set_sequence(frame.sequence);
+    copy_in(frame.time_ns, wire.mutable_time_ns());
+    for (const Column& column : frame.columns) {
+        v1::Column& out = *wire.add_columns();
+        out.set_name(column.name);
+        out.set_unit(column.unit);
+        copy_in(column.values, out.mutable_values());
+        copy_in(column.flags, out.mutable_flags());
+    }
+    wire.set_dates(frame.dates);
+    wire.set_end(frame.end);
+    wire.set_replayed(frame.replayed);
+    wire.set_restart(frame.restart);
+    wire.set_complete_until_ns(frame.complete_until_ns);
+    for (const Fault& fault : frame.faults) {
+        v1::Fault& out = *wire.add_faults();
+        out.set_input(fault.input);
+        copy_in(fault.flags, out.mutable_flags());
+    }
+    if (frame.event.kind != Event::Kind::none) {
+        v1::Event& out = *wire.mutable_event();
+        out.set_kind(static_cast<v1::Event::Kind>(frame.event.kind));
+        out.set_subject(frame.event.subject);
+        out.set_text(frame.event.text);
+        copy_in(frame.event.numbers, out.mutable_numbers());
+    }
+    wire.SerializeToString(&bytes);
+}
+
+void decode(std::string_view bytes, Frame& frame) {
+    thread_local v1::Frame wire;
+    parse(bytes, wire);
+    check_shape(wire);
+    frame.sequence = wire.sequence();
+    copy_out(wire.time_ns(), frame.time_ns);
+    frame.columns.resize(wire.columns_size());
+    for (int i = 0; i < wire.columns_size(); ++i) {
+        frame.columns[i].name = wire.columns(i).name();
+        frame.columns[i].unit = wire.columns(i).unit();
+        copy_out(wire.columns(i).values(), frame.columns[i].values);
+        copy_out(wire.columns(i).flags(), frame.columns[i].flags);
+    }
+    frame.dates = wire.dates();
+    frame.end = wire.end();
+    frame.replayed = wire.replayed();
+    frame.restart = wire.restart();
+    frame.complete_until_ns = wire.complete_until_ns();
+    frame.faults.resize(wire.faults_size());
+    for (int i = 0; i < wire.faults_size(); ++i) {
+        frame.faults[i].input = wire.faults(i).input();
+        copy_out(wire.faults(i).flags(), frame.faults[i].flags);
+    }
+    frame.event.kind = static_cast<Event::Kind>(wire.event().kind());
+    frame.event.subject = wire.event().subject();
+    frame.event.text = wire.event().text();
+    copy_out(wire.event().numbers(), frame.event.numbers);
+}
+
+void encode(const Health& health, std::string& bytes) {
+    v1::Health wire;
+    wire.set_name(health.name);
+    wire.set_pid(health.pid);
+    wire.set_state(health.state);
+    wire.set_restarts(health.restarts);
+    wire.set_ping(health.ping);
+    wire.set_cell_fingerprint(health.cell_fingerprint);
+    wire.set_rows(health.rows);
+    wire.set_uncertain_rows(health.uncertain_rows);
+    wire.set_bad_rows(health.bad_rows);
+    wire.set_lost_frames(health.lost_frames);
+    wire.set_malformed_frames(health.malformed_frames);
+    wire.set_lag_seconds(health.lag_seconds);
+    copy_in(health.silent_inputs, wire.mutable_silent_inputs());
+    copy_in(health.alarms, wire.mutable_alarms());
+    wire.SerializeToString(&bytes);
+}
+
+void decode(std::string_view bytes, Health& health) {
+    v1::Health wire;
+    parse(bytes, wire);
+    health.name = wire.name();
+    health.pid = wire.pid();
+    health.state = wire.state();
+    health.restarts = wire.restarts();
+    health.ping = wire.ping();
+    health.cell_fingerprint = wire.cell_fingerprint();
+    health.rows = wire.rows();
+    health.uncertain_rows = wire.uncertain_rows();
+    health.bad_rows = wire.bad_rows();
+    health.lost_frames = wire.lost_frames();
+    health.malformed_frames = wire.malformed_frames();
+    health.lag_seconds = wire.lag_seconds();
+    copy_out(wire.silent_inputs(), health.silent_inputs);
+    copy_out(wire.alarms(), health.alarms);
+}
+
+std::string frame_schema() {
+    google::protobuf::FileDescriptorSet files;
+    v1::Frame::descriptor()->file()->CopyTo(files.add_file());
+    return files.SerializeAsString();
+}
+
+}  // namespace cellflow

@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_engine STATIC cellflow_library cellflow_proto)

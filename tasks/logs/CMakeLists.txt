@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_logs STATIC cellflow_engine)

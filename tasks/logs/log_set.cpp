@@ -1,0 +1,1 @@
+#include "tasks/logs/log_set.hpp"

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "plugins/registry/stream_settings.hpp"
+#include "proto/frame.hpp"
+
+namespace cellflow {
+
+/// A measured stream that logs are to supply.
+struct WantedStream {
+    std::string name;
+    std::vector<std::string> variables;  ///< those that are used; no other column can cause a refusal
+    StreamSettings settings;
+};
+
+/// Receives what the user should know of a log that is still readable, such as a skipped row and its line.
+using Warn = std::function<void(const std::string&)>;
+
+/// What a log offers for one stream.
+struct LogContents {
+    std::string file;
+    std::string stream;
+    std::vector<Column> columns;  ///< names and units, without values
+    bool dates = false;
+};
+
+/// Text logs and recordings as one ordered sequence of frames: the single source of `compute` and `replay`.
+///
+/// The sequence is a `replay` event; then the rows of all logs, merged by time and then by argument order; then an
+/// `end` frame for each stream. Every frame is marked `replayed`, and each stream's are numbered from 1.
+class LogSet {
+public:
+    /// Each argument is FILE or STREAM=FILE, and the file `-` is standard input. Reads far enough to know every log's
+    /// layout, and throws InputError for any that is unreadable or ambiguous.
+    LogSet(const std::vector<std::string>& arguments, const std::vector<WantedStream>& streams, Warn warn);
+    ~LogSet();
+
+    const std::vector<LogContents>& contents() const;
+
+    /// Overwrites `message` with the next, or returns false after the last. Waits only if no row at all is at hand.
+    bool next(Message& message);
+
+    /// The share of the files that has been read, from 0 to 1.
+    double progress() const;
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+}  // namespace cellflow

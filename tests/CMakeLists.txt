@@ -1,0 +1,23 @@
+find_package(doctest REQUIRED)
+add_compile_options(-O0)  # the code under test is optimised; the tests themselves only need to compile quickly
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/bin)
+add_custom_target(tests)
+
+add_subdirectory(support)
+
+# One doctest program from the current folder's sources: cellflow_tests(NAME LIBRARY...)
+function(cellflow_tests name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(${name}_tests EXCLUDE_FROM_ALL ${sources})
+  target_link_libraries(${name}_tests PRIVATE test_support ${ARGN})
+  add_dependencies(tests ${name}_tests)
+  add_test(NAME ${name} COMMAND ${name}_tests)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+endfunction()
+
+file(GLOB folders CONFIGURE_DEPENDS */CMakeLists.txt)
+list(FILTER folders EXCLUDE REGEX "/support/CMakeLists.txt$")
+foreach(list_file IN LISTS folders)
+  cmake_path(GET list_file PARENT_PATH folder)
+  add_subdirectory(${folder})
+endforeach()
