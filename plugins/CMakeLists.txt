@@ -1,4 +1,21 @@
+# The built-in meter types. Each is the folder of that name, which defines cellflow::NAME::type().
+set(meter_types
+    lfe
+)
+
 # The library that the programs, outside plugins and other projects link: units, fluids, meters and the registry.
 add_library(cellflow_library SHARED)
 target_link_libraries(cellflow_library PRIVATE cellflow_conversions cellflow_fluids PUBLIC fmt::fmt)
 set_target_properties(cellflow_library PROPERTIES OUTPUT_NAME cellflow)
+
+# Adds the current folder's sources to that library: cellflow_library_part(NAME LIBRARY...)
+function(cellflow_library_part name)
+  cellflow_folder(${name} OBJECT ${ARGN})
+  target_link_libraries(cellflow_library PRIVATE ${name})
+endfunction()
+
+add_subdirectory(registry)
+foreach(type IN LISTS meter_types)
+  add_subdirectory(${type})
+endforeach()
+add_subdirectory(builtin)

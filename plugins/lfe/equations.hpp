@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cmath>
+#include <numbers>
+
+#include "conversions/elementary.hpp"
+
+/// Actual volume flow through a laminar flow element, in SI.
+/// The equation numbers are those of the CyFlex article "Laminar Flow Element (LFE) Calculations".
+namespace cellflow::lfe {
+
+struct State {
+    double dp = 0;
+    double density = 0;
+    double viscosity = 0;
+};
+
+/// lfe.8
+struct Classic {
+    static constexpr bool needs_density = false;
+    double b = 0;
+    double c = 0;
+    double standard_viscosity = 0;
+
+    constexpr double volume_flow(const State& s) const {
+        return (b + c * s.dp) * s.dp * standard_viscosity / s.viscosity;
+    }
+};
+
+/// lfe.9. Baker-Shafer's term k is the universal calibration curve's term k + 1, so this is both.
+struct Series {
+    static constexpr bool needs_density = true;
+    static constexpr std::size_t most_terms = 10;
+    double constant = 0;            ///< of μ/ρ: the curve's term 0, which most sheets lack
+    double terms[most_terms] = {};  ///< of (ρ·Δp/μ²)^k · Δp/μ
+
+    constexpr double volume_flow(const State& s) const {
+        const double x = s.density * s.dp / math::square(s.viscosity);
+        double sum = 0;
+#pragma GCC unroll 10
+        for (std::size_t k = most_terms; k > 0; --k) sum = sum * x + terms[k - 1];
+        return (constant + sum * x) * s.viscosity / s.density;
+    }
+};
+
+/// lfe.33, with its powers of ρ and μ gathered: V = (μ/ρ)·(ρ·Δp/(a·μ²))^(1/(2 + b)).
+struct PowerLaw {
+    static constexpr bool needs_density = true;
+    double a = 0;
+    double b = -1;
+
+    constexpr double volume_flow(const State& s) const {
+        return s.viscosity / s.density * math::pow(s.density * s.dp / (a * math::square(s.viscosity)), 1 / (2 + b));
+    }
+};
+
+/// lfe.6, for equal passages side by side. Laminar up to a Reynolds number of 2000.
+struct Capillary {
+    static constexpr bool needs_density = false;
+    double passages = 0;
+    double diameter = 0;
+    double length = 0;
+
+    constexpr double volume_flow(const State& s) const {
+        return passages * s.dp / s.viscosity * std::numbers::pi * math::square(diameter * diameter) / (128 * length);
+    }
+
+    /// lfe.29, in one passage.
+    constexpr double reynolds(const State& s) const {
+        return 4 * s.density * volume_flow(s) / (passages * std::numbers::pi * diameter * s.viscosity);
+    }
+};
+
+/// Dry air's viscosity on the scale of Meriam's calibrations: 181.87 µP at 70 °F, about 0.4 % under today's value.
+inline double meriam_viscosity(double temperature) {
+    return 14.58e-7 * temperature * std::sqrt(temperature) / (temperature + 110.4);
+}
+
+}  // namespace cellflow::lfe

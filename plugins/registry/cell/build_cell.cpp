@@ -1,0 +1,193 @@
+#include <algorithm>
+
+#include "conversions/error.hpp"
+#include "conversions/fluids/catalogue.hpp"
+#include "conversions/text.hpp"
+#include "plugins/registry/cell/pipeline.hpp"
+#include "plugins/registry/cell/sections.hpp"
+
+namespace cellflow {
+namespace {
+
+constexpr std::size_t most_meters = 2000;
+
+class CellBuilder {
+public:
+    explicit CellBuilder(const CellSource& source)
+        : source_(source),
+          sections_(Setting(&source.document, "", diagnostics_), {{"cell", "table", "", ""},
+                                                                  {"bus", "table", "", ""},
+                                                                  {"meter", "table", "", ""},
+                                                                  {"fluid", "table", "", ""},
+                                                                  {"stream", "table", "", ""}}),
+          header_(sections_["cell"], cell_keys()) {
+        if (header_.has("format") && header_["format"].count() > cell_format) {
+            const std::string message = fmt::format("this release reads cell files up to format {}", cell_format);
+            refuse("{}", located(header_["format"].where(), message));
+        }
+        cell_.name = header_["name"].text();
+        if (header_["name"].is_text() && (cell_.name.empty() || printable(cell_.name) != cell_.name)) {
+            header_["name"].reject("expected some printable text");
+        }
+        if (sections_.has("bus")) cell_.bus = read_bus(sections_["bus"], source.folder);
+    }
+
+    void read_meters(Registry& registry, Purpose purpose) {
+        read_conventions();
+        for (const Setting& library : header_.has("plugins") ? header_["plugins"].items() : std::vector<Setting>{}) {
+            load_plugin(library, registry);
+        }
+        for (const Setting& table : tables("fluid")) {
+            if (builtin_fluid(table.name())) table.reject("a built-in fluid has this name");
+            fluids_[table.name()] = read_fluid(table);
+        }
+        for (const Setting& table : tables("stream")) cell_.streams[table.name()] = read_stream(table);
+
+        const std::vector<Setting> meters = tables("meter");
+        if (meters.empty() && diagnostics_.error_count() == 0) sections_.table().reject("there is no [meter.NAME]");
+        if (meters.size() > most_meters) refuse("a cell may have at most {} meters", most_meters);
+        for (const Setting& table : meters) cell_.meters.push_back({.name = table.name()});
+        for (const std::size_t index : feeding_order(meters)) read_meter(meters[index], index, registry, purpose);
+        if (diagnostics_.error_count() == 0 && purpose == Purpose::run) check_streams();
+    }
+
+    Cell finish() {
+        diagnostics_.throw_errors();
+        cell_.text = toml_document(source_.document);
+        cell_.warnings = diagnostics_.warnings();
+        cell_.warned_of_water_column = diagnostics_.assumed_water_column();
+        return std::move(cell_);
+    }
+
+private:
+    std::vector<Setting> tables(std::string_view section) {
+        std::vector<Setting> found = sections_.has(section) ? sections_[section].entries() : std::vector<Setting>{};
+        std::erase_if(found, [&](const Setting& table) {
+            if (!table.is_table()) table.reject(fmt::format("expected a table with a name, as in [{}.NAME]", section));
+            return !table.is_table();
+        });
+        return found;
+    }
+
+    void read_conventions() {
+        if (header_.has("water_column") && header_["water_column"].choice({"4C", "60F", "68F"})) {
+            cell_.units.water_column = header_["water_column"].text();
+        }
+        header_.use_units(cell_.units);
+        if (header_.has("standard")) cell_.standard = read_standard(header_["standard"], {});
+        cell_.units.normal_volume = cell_.standard.normal_volume(nullptr);
+        sections_.use_units(cell_.units);
+    }
+
+    void load_plugin(const Setting& library, Registry& registry) {
+        cell_.plugins.push_back(library.text());
+        try {
+            if (library.is_text()) registry.load_plugin(source_.folder / library.text());
+        } catch (const InputError& error) {
+            library.reject(error.what());
+        }
+    }
+
+    FluidPointer find_fluid(const Setting& name) const {
+        std::vector<std::string> known = builtin_fluid_names();
+        for (const auto& [defined, fluid] : fluids_) known.push_back(defined);
+        if (!name.choice(known)) return nullptr;
+        return fluids_.contains(name.text()) ? fluids_.at(name.text()) : builtin_fluid(name.text());
+    }
+
+    void read_meter(const Setting& table, std::size_t index, const Registry& registry, Purpose purpose) {
+        CellMeter& meter = cell_.meters[index];
+        if (const std::string fault = name_fault(meter.name); !fault.empty()) table.reject(fault);
+        const Setting type = table.child(table.node()->find("type"), "type");
+        if (type.node() == nullptr) table.reject("needs the key 'type', one of: " + joined(registry.names()));
+        if (!type.choice(registry.names())) return;
+        meter.type = registry.find(type.text());
+
+        Keys keys = meter_keys(table, *meter.type);
+        meter.task = keys["type"].text();
+        if (keys.has("task")) meter.task = keys["task"].text();
+        check_task(keys, meter.task);
+        meter.critical = keys["critical"].boolean();
+        const Surroundings surroundings{.standard = cell_.standard,
+                                        .water_column = cell_.units.water_column,
+                                        .find_fluid = [&](const Setting& name) { return find_fluid(name); },
+                                        .published =
+                                            [&](const Source& source) {
+                                                const Output* output = published_output(cell_, source);
+                                                return output != nullptr ? std::optional(output->unit) : std::nullopt;
+                                            },
+                                        .purpose = purpose};
+        meter.model = build_model(keys, *meter.type, surroundings);
+        if (!meter.model) return;
+        meter.definition = definition_of(*table.node(), *meter.model);
+        connect(meter, cell_, diagnostics_);
+    }
+
+    static void check_task(Keys& keys, const std::string& task) {
+        if (!keys.has("task") || !keys["task"].is_text()) return;
+        if (const std::string fault = name_fault(task); !fault.empty()) keys["task"].reject(fault);
+        if (task == "hub" || task == "web" || task == "supervisor" || task.starts_with("recorder")) {
+            keys["task"].reject("one of cellflow's own processes has this name");
+        }
+    }
+
+    std::string definition_of(Node table, const Model& model) const {
+        table.erase("critical");
+        const Node* fluids = source_.document.find("fluid");
+        const Node* fluid =
+            fluids != nullptr && table.find("fluid") ? fluids->find(table.find("fluid")->text) : nullptr;
+        return fmt::format("{}\n{}\n{} {} {} {}", toml_value(table), fluid != nullptr ? toml_value(*fluid) : "",
+                           model.standard.pressure, model.standard.temperature, model.standard.real,
+                           model.units.water_column);
+    }
+
+    void check_streams() {
+        const auto measured = cell_.measured();
+        for (const Setting& table : tables("stream")) {
+            if (cell_.find(table.name()) != nullptr) table.reject("a meter publishes the stream of this name");
+            if (!measured.contains(table.name())) table.warn("no meter reads this stream");
+        }
+    }
+
+    const CellSource& source_;
+    Diagnostics diagnostics_;
+    Keys sections_;
+    Keys header_;
+    Cell cell_;
+    std::map<std::string, FluidPointer> fluids_;
+};
+
+}  // namespace
+
+std::string name_fault(std::string_view name) {
+    constexpr std::size_t longest = 64;
+    const auto allowed = [](char c) {
+        return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' || c == '-' ||
+               static_cast<unsigned char>(c) >= 0x80;
+    };
+    const bool sound = !name.empty() && name.size() <= longest && name[0] != '_' && name[0] != '-' &&
+                       std::ranges::all_of(name, allowed) && printable(name) == name;
+    return sound ? "" : "a name is up to 64 letters, digits, '_' and '-', and starts with a letter or digit";
+}
+
+const std::vector<Key>& cell_keys() {
+    static const std::vector<Key> declared = {
+        {"name", "text", "", "cells with different names never meet; else the file's stem"},
+        {"format", "whole number", "1", "the version of this format"},
+        {"include", "list of paths", "", "files of meters, fluids and streams, relative to this one; `*` matches"},
+        {"plugins", "list of paths", "", "shared libraries with more meter types"},
+        {"standard", "table", "", "`pressure`, `temperature`, `real`: the base of standard volumes"},
+        {"water_column", one_of({"4C", "60F", "68F"}), "", "what a bare inH2O means; else 60F, with a warning"},
+    };
+    return declared;
+}
+
+Cell build_cell(const CellSource& source, Registry registry, Purpose purpose) {
+    CellBuilder builder(source);
+    builder.read_meters(registry, purpose);
+    return builder.finish();
+}
+
+Cell locate_cell(const CellSource& source) { return CellBuilder(source).finish(); }
+
+}  // namespace cellflow

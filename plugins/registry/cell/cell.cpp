@@ -1,0 +1,44 @@
+#include "plugins/registry/cell/cell.hpp"
+
+#include <algorithm>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+
+namespace cellflow {
+namespace {
+
+void add_once(std::vector<std::string>& names, const std::string& name) {
+    if (std::ranges::find(names, name) == names.end()) names.push_back(name);
+}
+
+}  // namespace
+
+const CellMeter* Cell::find(std::string_view meter) const {
+    const auto found = std::ranges::find(meters, meter, &CellMeter::name);
+    return found == meters.end() ? nullptr : &*found;
+}
+
+const CellMeter& Cell::meter(std::string_view meter) const {
+    if (const CellMeter* found = find(meter)) return *found;
+    refuse("the cell has no meter '{}'{}", printable(meter), suggestion(meter, names_of(meters)));
+}
+
+std::vector<std::string> Cell::tasks() const {
+    std::vector<std::string> names;
+    for (const CellMeter& each : meters) add_once(names, each.task);
+    return names;
+}
+
+std::map<std::string, std::vector<std::string>> Cell::measured() const {
+    std::map<std::string, std::vector<std::string>> variables;
+    for (const CellMeter& each : meters) {
+        for (const Reading& reading : each.model->inputs.readings) {
+            if (!reading.source || find(reading.source->stream) != nullptr) continue;
+            add_once(variables[reading.source->stream], reading.source->variable);
+        }
+    }
+    return variables;
+}
+
+}  // namespace cellflow

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+
+#include "plugins/registry/model/build_model.hpp"
+#include "plugins/registry/registry.hpp"
+#include "plugins/registry/stream_settings.hpp"
+
+namespace cellflow {
+
+/// The version of the cell-file format that this release writes, and the newest that it reads.
+inline constexpr int cell_format = 1;
+
+/// `[bus]`. With no endpoints, the cell meets on ipc sockets of its own.
+struct BusSettings {
+    std::string publish;
+    std::string subscribe;
+    bool insecure = false;
+
+    // CURVE, which `hub_key` turns on. Public keys are in Z85; secret ones stay in their files.
+    std::string hub_key;
+    std::vector<std::string> allowed_keys;
+    std::filesystem::path hub_key_file;
+    std::filesystem::path client_key_file;
+
+    friend bool operator==(const BusSettings&, const BusSettings&) = default;
+};
+
+struct CellMeter {
+    std::string name;  ///< and that of its stream
+    std::shared_ptr<const MeterType> type;
+    std::string task;
+    bool critical = false;
+    std::shared_ptr<const Model> model;
+
+    /// Everything that its results depend on, as text: after a reload, an equal one is the same meter.
+    std::string definition;
+
+    /// The measured variable whose samples give its rows, through however many other meters.
+    Source clock;
+    std::size_t depth = 0;  ///< how many meters lie before it in its longest chain
+};
+
+/// A cell file, checked, with every meter built.
+struct Cell {
+    std::string name;
+    BusSettings bus;
+    Standard standard;
+    UnitContext units;
+    std::vector<CellMeter> meters;  ///< in the file's order
+    std::map<std::string, StreamSettings, std::less<>> streams;
+    std::vector<std::string> plugins;
+
+    /// The file with its includes resolved, from which the same cell can be loaded anywhere.
+    std::string text;
+
+    std::vector<std::string> warnings;
+    bool warned_of_water_column = false;
+
+    const CellMeter* find(std::string_view meter) const;
+
+    /// Throws an InputError that suggests the nearest name.
+    const CellMeter& meter(std::string_view meter) const;
+
+    std::vector<std::string> tasks() const;
+
+    /// The variables that the meters take from each stream that is not itself a meter.
+    std::map<std::string, std::vector<std::string>> measured() const;
+};
+
+/// A cell file as read, with its includes merged in but nothing checked.
+struct CellSource {
+    Node document;
+    std::filesystem::path folder;  ///< what its paths are relative to
+
+    /// Both throw InputError.
+    static CellSource read(const std::filesystem::path& file);
+    static CellSource parse(std::string text, const std::string& name, std::filesystem::path folder = ".");
+
+    /// The libraries that it asks to load, which run with the user's rights.
+    std::vector<std::string> plugins() const;
+
+    /// Drops every meter but this one and those that feed it. Throws InputError if there is none of this name.
+    void keep_only(std::string_view meter);
+};
+
+/// Throws an InputError with everything that is wrong.
+Cell build_cell(const CellSource& source, Registry registry, Purpose purpose = Purpose::run);
+
+/// The name and `[bus]` alone: enough to reach a running cell, even while its meters are being edited.
+Cell locate_cell(const CellSource& source);
+
+}  // namespace cellflow

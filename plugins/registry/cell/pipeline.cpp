@@ -1,0 +1,125 @@
+#include "plugins/registry/cell/pipeline.hpp"
+
+#include <algorithm>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+#include "plugins/registry/cell/sections.hpp"
+
+namespace cellflow {
+namespace {
+
+void collect_streams(const Node* entry, std::vector<std::string>& streams) {
+    if (entry == nullptr) return;
+    if (const auto source = source_in(entry->text)) streams.push_back(source->stream);
+    collect_streams(entry->find("from"), streams);
+    collect_streams(entry->find("ambient"), streams);
+}
+
+class OrderFinder {
+public:
+    explicit OrderFinder(const std::vector<Setting>& meters) : meters_(meters), states_(meters.size(), State::unseen) {
+        for (std::size_t i = 0; i < meters.size(); ++i) index_[meters[i].name()] = i;
+        for (std::size_t i = 0; i < meters.size(); ++i) visit(i);
+    }
+
+    std::vector<std::size_t> order() const { return order_; }
+
+private:
+    enum class State { unseen, open, placed, looped };
+
+    bool visit(std::size_t meter) {
+        if (states_[meter] == State::open) report_loop(meter);
+        if (states_[meter] != State::unseen) return states_[meter] == State::placed;
+        states_[meter] = State::open;
+        path_.push_back(meter);
+        bool sound = true;
+        for (const std::string& stream : streams_read_by(*meters_[meter].node())) {
+            if (const auto feeder = index_.find(stream); feeder != index_.end()) sound &= visit(feeder->second);
+        }
+        path_.pop_back();
+        states_[meter] = sound ? State::placed : State::looped;
+        if (sound) order_.push_back(meter);
+        return sound;
+    }
+
+    void report_loop(std::size_t meter) const {
+        std::vector<std::string> names{meters_[meter].name()};
+        for (auto step = path_.rbegin(); *step != meter; ++step) names.push_back(meters_[*step].name());
+        names.push_back(names[0]);
+        meters_[meter].reject("meters feed each other in a loop: " + joined(names, " -> "));
+    }
+
+    const std::vector<Setting>& meters_;
+    std::map<std::string, std::size_t> index_;
+    std::vector<State> states_;
+    std::vector<std::size_t> path_;
+    std::vector<std::size_t> order_;
+};
+
+void check_feed(const Reading& reading, const Model& model, const CellMeter& feeder, const Output* output) {
+    const Source& source = *reading.source;
+    if (output == nullptr) {
+        refuse("meter '{}' does not publish '{}' (see its `outputs`){}", feeder.name, source.variable,
+               suggestion(source.variable, names_of(feeder.model->outputs)));
+    }
+    reading.unit_of(output->unit_text, model.units);
+    const bool standard = reading.quantity == Quantity::standard_volume_flow && !output->unit.normal;
+    if (standard && feeder.model->standard != model.standard) {
+        refuse("its standard volume is at {}, and this meter's at {}", feeder.model->standard.description(),
+               model.standard.description());
+    }
+}
+
+void check_measured(const Reading& reading, const Cell& cell, Diagnostics& diagnostics) {
+    const std::string& stream = reading.source->stream;
+    if (const std::string fault = name_fault(stream); !fault.empty()) refuse("{}", fault);
+    if (cell.streams.contains(stream)) return;
+    for (const CellMeter& other : cell.meters) {
+        if (!other.model || !find_named(other.model->outputs, reading.source->variable)) continue;
+        if (!nearest(stream, {other.name})) continue;
+        diagnostics.warn(reading.where, fmt::format("'{}' is taken as a measured stream; did you mean the meter '{}'?",
+                                                    stream, other.name));
+    }
+}
+
+}  // namespace
+
+std::vector<std::string> streams_read_by(const Node& meter) {
+    std::vector<std::string> streams;
+    if (const Node* inputs = meter.find("inputs")) {
+        for (const Node& entry : inputs->children) collect_streams(&entry, streams);
+    }
+    return streams;
+}
+
+std::vector<std::size_t> feeding_order(const std::vector<Setting>& meters) { return OrderFinder(meters).order(); }
+
+const Output* published_output(const Cell& cell, const Source& source) {
+    const CellMeter* feeder = cell.find(source.stream);
+    if (feeder == nullptr || !feeder->model) return nullptr;
+    const auto index = find_named(feeder->model->outputs, source.variable);
+    return index ? &feeder->model->outputs[*index] : nullptr;
+}
+
+void connect(CellMeter& meter, const Cell& cell, Diagnostics& diagnostics) {
+    const std::vector<Reading>& readings = meter.model->inputs.readings;
+    for (std::size_t r = 0; r < readings.size(); ++r) {
+        const Reading& reading = readings[r];
+        if (!reading.source) continue;
+        const CellMeter* feeder = cell.find(reading.source->stream);
+        if (feeder != nullptr && !feeder->model) continue;  // its errors are reported already
+        try {
+            if (feeder == nullptr) check_measured(reading, cell, diagnostics);
+            if (feeder != nullptr) check_feed(reading, *meter.model, *feeder, published_output(cell, *reading.source));
+        } catch (const InputError& error) {
+            diagnostics.error(reading.where, fmt::format("{}: {}", reading.source->name(), error.what()));
+        }
+        if (r == meter.model->trigger) meter.clock = feeder != nullptr ? feeder->clock : *reading.source;
+        if (feeder == nullptr) continue;
+        meter.depth = std::max(meter.depth, feeder->depth + 1);
+        meter.definition += "\n" + feeder->clock.name();
+    }
+}
+
+}  // namespace cellflow

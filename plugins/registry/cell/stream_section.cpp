@@ -1,0 +1,73 @@
+#include "conversions/text.hpp"
+#include "plugins/registry/cell/sections.hpp"
+
+namespace cellflow {
+namespace {
+
+char read_mark(const Setting& setting, std::string_view allowed, const std::string& shown) {
+    const std::string text = setting.text() == "tab" ? "\t" : setting.text();
+    if (text.size() == 1 && allowed.find(text[0]) != allowed.npos) return text[0];
+    if (setting.is_text()) setting.reject("expected one of " + shown);
+    return allowed[0];
+}
+
+/// "+01:00", or a time such as "5.5 h".
+std::int64_t read_utc_offset(const Setting& setting) {
+    const std::string text = setting.is_text() ? setting.text() : "";
+    if (text.find(':') == text.npos) return setting.nanoseconds();
+    const auto digit = [&](std::size_t i) { return text[i] - '0'; };
+    std::string shape = text;
+    for (char& c : shape) c = c >= '0' && c <= '9' ? '0' : c;
+    if ((shape != "+00:00" && shape != "-00:00") || digit(1) > 1 || digit(4) > 5) {
+        setting.reject(R"(expected an offset such as "+01:00")");
+        return 0;
+    }
+    const std::int64_t minutes = (digit(1) * 10 + digit(2)) * 60 + digit(4) * 10 + digit(5);
+    return (text[0] == '-' ? -minutes : minutes) * 60'000'000'000;
+}
+
+}  // namespace
+
+const std::vector<Key>& stream_keys() {
+    static const std::vector<Key> declared = {
+        {"columns", "list of text", "", "`name [unit]` for each column of a file with no header"},
+        {"time", "text", "", "the column that holds the time"},
+        {"time_unit", "unit", "", "of a numeric time column that names none"},
+        {"period", Quantity::time, "", "between the rows of a file with no time column"},
+        {"time_offset", Quantity::time, "0 s", "added to every time"},
+        {"utc_offset", "`+01:00`", "", "of dates that name no zone; else they are UTC"},
+        {"date_order", one_of({"day_first", "month_first", "year_first"}), "", "how to read 03/04/2024"},
+        {"separator", "one character, or `tab`", "", "between cells; a space stands for any run of blanks"},
+        {"decimal", "`.` or `,`", "", "the decimal mark"},
+        {"encoding", "text", "", "any that iconv knows, such as `SHIFT_JIS`"},
+        {"header_line", "whole number", "", "the line that holds the names, from 1"},
+        {"failed_values", "list of numbers", "", "with which this logger marks a failed channel"},
+    };
+    return declared;
+}
+
+StreamSettings read_stream(const Setting& table) {
+    Keys keys(table, stream_keys());
+    StreamSettings stream{.time_offset_ns = keys["time_offset"].nanoseconds()};
+    if (keys.has("columns")) stream.columns = keys["columns"].texts();
+    if (keys.has("time")) stream.time = keys["time"].text();
+    if (keys.has("time_unit") && keys["time_unit"].unit(Quantity::time)) stream.time_unit = keys["time_unit"].text();
+    if (keys.has("period")) {
+        stream.period_ns = keys["period"].nanoseconds();
+        if (*stream.period_ns <= 0) keys["period"].reject("must be above zero");
+        if (keys.has("time")) keys["period"].reject("give either `time` or `period`");
+    }
+    if (keys.has("utc_offset")) stream.utc_offset_ns = read_utc_offset(keys["utc_offset"]);
+    if (keys.has("date_order")) stream.date_order = keys.choice<StreamSettings::DateOrder>("date_order");
+    if (keys.has("separator")) stream.separator = read_mark(keys["separator"], ",;\t| ", R"("," ";" "tab" "|" " ")");
+    if (keys.has("decimal")) stream.decimal = read_mark(keys["decimal"], ".,", R"("." ",")");
+    if (keys.has("encoding")) stream.encoding = keys["encoding"].text();
+    if (keys.has("header_line")) {
+        stream.header_line = keys["header_line"].count();
+        if (stream.header_line == 0) keys["header_line"].reject("lines count from 1");
+    }
+    if (keys.has("failed_values")) stream.failed_values = keys["failed_values"].numbers();
+    return stream;
+}
+
+}  // namespace cellflow

@@ -1,0 +1,142 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "conversions/fluids/fluid.hpp"
+#include "plugins/registry/block.hpp"
+#include "plugins/registry/settings/keys.hpp"
+
+/// What a meter type is made of. docs/plugins.md walks through one.
+namespace cellflow {
+
+/// What a filter remembers of earlier rows. It sees every row once, in order, and is made anew when a stream restarts.
+class Memory {
+public:
+    virtual ~Memory() = default;
+    virtual void apply(Block& rows, std::span<const std::int64_t> time_ns) = 0;
+};
+
+/// A meter's equations. Each row's result depends on that row alone, to the last bit.
+///
+/// Zero, range, cut-off, reverse flow, other forms of the flow, totals, solving and uncertainty are not its concern.
+/// It may be given NaN, and must then simply finish. A main output that is not finite makes the row bad.
+class Meter {
+public:
+    virtual ~Meter() = default;
+    virtual void compute(Block& rows) const = 0;
+
+    /// For the rare type whose result depends on earlier rows too. It is applied after `compute`.
+    virtual std::unique_ptr<Memory> memory() const { return nullptr; }
+};
+
+/// An input's or output's one declaration.
+struct Variable {
+    enum Trait : unsigned {
+        main = 1,         ///< an output that is published unless `outputs` says otherwise
+        directional = 2,  ///< changes sign with the flow, and is 0 below the cut-off
+        positive = 4,     ///< an input that is unphysical at 0 or below
+    };
+
+    std::string name;
+    Quantity quantity = Quantity::dimensionless;
+    std::string help;
+    unsigned traits = 0;
+
+    bool is(Trait trait) const { return (traits & trait) != 0; }
+};
+
+/// A limit of use. Rows outside it are still computed, and get `reason`.
+struct Limit {
+    std::string name;  ///< of what is limited: "reynolds"
+    Interval allowed;  ///< in SI; an end may be infinite
+    Flags reason = flag::limit;
+    Quantity quantity = Quantity::dimensionless;
+};
+
+/// An input that the user names, for a type that declares none of its own.
+struct FreeInput {
+    std::string name;
+    Slot slot;
+    Unit unit;  ///< the one that `as` asks for, else SI
+};
+
+/// What a type's `build` works with: it reads its keys, and asks for the columns that its equations need.
+/// Mistakes in the cell file are reported, not thrown, and a meter built after one is never used.
+class Setup {
+public:
+    virtual ~Setup() = default;
+
+    virtual Keys& keys() = 0;
+
+    /// The input that rises with the flow. The meter sees its magnitude; the sign is restored afterwards.
+    virtual Slot signal(std::string_view name) = 0;
+
+    /// A declared input, or a property of the fluid: `density`, `viscosity`, `isentropic_exponent`, `molar_mass`,
+    /// `compressibility`, `water_fraction`, and those of FluidProperties that are not outputs (`is_gas`, …).
+    virtual Slot input(std::string_view name) = 0;
+    virtual std::optional<Slot> optional_input(std::string_view name) = 0;
+
+    /// Whether the cell file binds this input, or solves for it.
+    virtual bool is_bound(std::string_view name) const = 0;
+
+    /// The inputs that the user named. `outputs` are the meter's own: one of those is bound when it runs backwards.
+    virtual std::vector<FreeInput> free_inputs(const std::vector<std::string>& outputs) = 0;
+
+    /// Empty where the inputs are the fluid.
+    virtual std::optional<FluidTraits> fluid() const = 0;
+    virtual Phase phase() const = 0;
+
+    /// A declared or general output that the meter writes. One form of the flow is enough: the others follow.
+    virtual Slot output(std::string_view name) = 0;
+
+    /// An output that the cell file defines, and so could not be declared.
+    virtual Slot output(Variable variable) = 0;
+
+    /// An output that depends on geometry alone.
+    virtual void constant_output(std::string_view name, double value) = 0;
+
+    /// Whether anybody asked for this output. One that is dear can be left out otherwise. `calc` wants them
+    /// all, so leave out one whose extra inputs are lacking (see `optional_input`) rather than demand those.
+    virtual bool wants(std::string_view output) const = 0;
+
+    /// Makes a property of the fluid a main output.
+    virtual void publish(std::string_view name) = 0;
+
+    /// A column for the meter's own use.
+    virtual Slot scratch() = 0;
+
+    /// Flags each row whose value in `slot` is outside the limit.
+    virtual void limit(Slot slot, Limit limit) = 0;
+
+    /// If `value` is outside the limit, warns at `key` and flags every row.
+    virtual void limit_geometry(std::string_view key, double value, Limit limit) = 0;
+
+    /// A line for `check` and `calc`: the method with its edition, or a coefficient in SI.
+    virtual void describe(std::string label, std::string text) = 0;
+
+    /// A share of the method's own uncertainty, relative to the flow, at 95 %. The first form is a constant. The
+    /// second gives the column to write it to, or nothing when no uncertainty is asked for.
+    virtual void method_uncertainty(std::string label, double relative) = 0;
+    virtual std::optional<Slot> method_uncertainty(std::string label) = 0;
+};
+
+struct MeterType {
+    std::string name;
+    std::string summary;
+    std::string sample;  ///< a commented cell file with one such meter
+
+    /// Its own, beside those that every type has (general.hpp). The first input is the primary one.
+    std::vector<Key> keys;
+    std::vector<Variable> inputs;
+    std::vector<Variable> outputs;
+
+    bool reversible = false;       ///< it measures reverse flow as well as forward flow
+    bool has_free_inputs = false;  ///< the user names its inputs
+
+    std::unique_ptr<Meter> (*build)(Setup& setup) = nullptr;
+};
+
+}  // namespace cellflow

@@ -1,0 +1,174 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "conversions/text.hpp"
+#include "plugins/registry/general.hpp"
+#include "plugins/registry/model/assembly.hpp"
+
+namespace cellflow {
+namespace {
+
+std::vector<std::string> input_names(const MeterType& type) {
+    std::vector<std::string> names = names_of(type.inputs);
+    for (const Variable& input : general::inputs()) names.push_back(input.name);
+    return names;
+}
+
+void check_humidity(const Assembly& assembly) {
+    bool seen = false;
+    for (const std::string_view name : humidity_inputs) {
+        if (!assembly.variables.is_input(name) || (assembly.type.has_free_inputs && !assembly.fluid)) continue;
+        if (seen) assembly.input_entry(name).reject("give only one of dew_point, relative_humidity, water_fraction");
+        const bool fluid_unknown = assembly.keys.has("fluid") && !assembly.fluid;
+        if (!fluid_unknown && !(assembly.fluid && assembly.fluid->traits().is_air)) {
+            assembly.input_entry(name).reject("humidity needs fluid = \"air\"");
+        }
+        seen = true;
+    }
+}
+
+void check_constants(const Assembly& assembly) {
+    const Inputs& inputs = assembly.model->inputs;
+    for (const Input& input : inputs.bound) {
+        const Reading& reading = inputs.readings[input.ambient.value_or(input.reading)];
+        if (input.variable.is(Variable::positive) && !reading.source && reading.constant <= 0) {
+            assembly.input_entry(input.variable.name).reject("this constant is unphysical: it must be above zero");
+        }
+    }
+}
+
+void reject_unclaimed(const Assembly& assembly, const Setting& entry) {
+    const std::string& name = entry.name();
+    const bool is_output = general::find_output(assembly.type, name) != nullptr;
+    const std::string advice =
+        is_output ? "; one output may be bound here, with `solve`" : suggestion(name, input_names(assembly.type));
+    entry.diagnostics().error(entry.node()->key_where,
+                              fmt::format("the type {} has no input '{}'{}", assembly.type.name, name, advice));
+}
+
+/// The input whose samples give the rows.
+const Input* find_trigger(Assembly& assembly) {
+    const Inputs& inputs = assembly.model->inputs;
+    const auto streamed = [&](const Input* input) {
+        return input != nullptr && inputs.readings[input->reading].source;
+    };
+    if (assembly.keys.has("trigger")) {
+        std::vector<std::string> names;
+        names.reserve(inputs.bound.size());
+        for (const Input& input : inputs.bound) names.push_back(input.variable.name);
+        const auto index = assembly.keys["trigger"].choice(names);
+        if (index && !streamed(&inputs.bound[*index]) && !assembly.explains()) {
+            assembly.keys["trigger"].reject("that input is a constant, so it gives no rows");
+        }
+        return index ? &inputs.bound[*index] : nullptr;
+    }
+    const Input* primary = assembly.model->inverse ? &inputs.bound.back() : inputs.find(assembly.signal);
+    if (streamed(primary)) return primary;
+    for (const Variable& declared : assembly.type.inputs) {
+        if (streamed(inputs.find(declared.name))) return inputs.find(declared.name);
+    }
+    for (const Input& input : inputs.bound) {
+        if (streamed(&input)) return &input;
+    }
+    const auto broken = [](const Reading& reading) { return !reading.source && std::isnan(reading.constant); };
+    if (inputs.bound.empty() ? assembly.type.has_free_inputs
+                             : !assembly.explains() && std::ranges::none_of(inputs.readings, broken)) {
+        assembly.keys.table().reject("no input comes from a stream, so nothing gives it rows");
+    }
+    return inputs.bound.empty() ? nullptr : inputs.bound.data();
+}
+
+}  // namespace
+
+void bind_unknown(Assembly& assembly, const Variable& variable) {
+    Inverse& inverse = assembly.model->inverse.emplace();
+    inverse.search = Search::over(variable.quantity);
+    const bool physical = variable.is(Variable::positive) || variable.quantity == Quantity::temperature;
+    inverse.search.from_zero = !physical;
+    inverse.search.either_sign = !physical && assembly.type.has_free_inputs;
+    inverse.unknown = assembly.model->layout.add();
+    assembly.variables.add_input(variable.name, inverse.unknown);
+    assembly.model->solved = variable;
+}
+
+void bind_inputs(Assembly& assembly) {
+    Keys& keys = assembly.keys;
+    const MeterType& type = assembly.type;
+    if (keys.has("solve")) assembly.unknown = keys["solve"].text();
+    if (const Variable* declared = general::find_input(type, assembly.unknown)) {
+        bind_unknown(assembly, *declared);
+    } else if (keys.has("solve") && !type.has_free_inputs) {
+        keys["solve"].choice(input_names(type));
+    }
+    for (const Setting& entry : keys.has("inputs") ? keys["inputs"].entries() : std::vector<Setting>{}) {
+        const Variable* declared = general::find_input(type, entry.name());
+        const bool is_target = keys.has("solve") && find_named(type.outputs, entry.name());
+        if (entry.name() == assembly.unknown && !type.has_free_inputs) {
+            entry.reject("is solved for, so it cannot be bound too");
+        } else if (declared == nullptr || is_target || entry.name() == assembly.unknown) {
+            assembly.unclaimed.push_back(entry);
+        } else {
+            assembly.binding_reader().read(entry, *declared, type.has_free_inputs);
+            assembly.variables.add_input(entry.name(), assembly.model->inputs.bound.back().slot);
+        }
+    }
+    check_humidity(assembly);
+    if (!assembly.explains()) check_constants(assembly);
+    assembly.variables.begin_fluid();
+}
+
+void bind_target(Assembly& assembly) {
+    Model& model = *assembly.model;
+    bool bound = false;
+    bool reachable = false;
+    for (const Setting& entry : assembly.unclaimed) {
+        const bool known = general::find_output(assembly.type, entry.name()) || model.find_result(entry.name());
+        if (!assembly.keys.has("solve") || bound || !known) {
+            reject_unclaimed(assembly, entry);
+            continue;
+        }
+        bound = true;
+        const Variables::Found found = assembly.variables.find(entry.name());
+        if (!found.slot) entry.reject("cannot be reached: " + found.obstacle);
+        if (!found.slot || !model.inverse) continue;
+        const Variable variable = model.find_result(entry.name())->variable;
+        reachable = true;
+        Inverse& inverse = *model.inverse;
+        for (const Input& input : model.inputs.bound) inverse.known.push_back(input.slot);
+        if (model.direction.magnitude) inverse.known.push_back(*model.direction.magnitude);
+        assembly.binding_reader().read(entry, {variable.name, variable.quantity}, false);
+        inverse.target = model.inputs.bound.back().slot;
+        inverse.result = *found.slot;
+        inverse.result_is_mirrored = variable.is(Variable::directional) && !assembly.signal.empty();
+        if (inverse.unknown_is_signal && inverse.result_is_mirrored) model.direction.signed_signal = inverse.target;
+    }
+    if (model.inverse && !bound)
+        assembly.keys["solve"].reject("bind the output to reach, such as mass_flow, under `inputs`");
+    if (!reachable) model.inverse.reset();
+}
+
+void choose_trigger(Assembly& assembly) {
+    Model& model = *assembly.model;
+    Direction& direction = model.direction;
+    direction.sign = model.layout.add();
+    if (model.inverse) model.inverse->sign = direction.sign;
+    direction.reverse = assembly.keys.choice<Reverse>("reverse");
+    direction.reverse_flags |=
+        flag_if(!assembly.type.reversible, flag::uncertain) | flag_if(direction.reverse == Reverse::bad, flag::invalid);
+    const Result* flow = model.find_result(assembly.variables.own_flow());
+    if (assembly.signal.empty() && flow != nullptr) direction.signed_flow = flow->slot;
+
+    const Input* trigger = find_trigger(assembly);
+    if (trigger == nullptr) return;
+    model.trigger = trigger->reading;
+    const Input* gate = model.inverse ? &model.inputs.bound.back() : model.inputs.find(assembly.signal);
+    if (gate == nullptr) gate = trigger;
+    direction.gate = gate->slot;
+    if (!assembly.keys.has("cutoff")) return;
+    direction.cutoff = assembly.keys["cutoff"].value(difference_of(gate->variable.quantity));
+    if (direction.cutoff < 0) assembly.keys["cutoff"].reject("is a magnitude, and cannot be negative");
+}
+
+}  // namespace cellflow

@@ -1,0 +1,152 @@
+#include <algorithm>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+#include "plugins/registry/general.hpp"
+#include "plugins/registry/model/assembly.hpp"
+
+namespace cellflow {
+namespace {
+
+/// An Assembly as a meter type sees it.
+class MeterSetup final : public Setup {
+public:
+    explicit MeterSetup(Assembly& assembly) : assembly_(assembly), model_(*assembly.model) {}
+
+    Keys& keys() override { return assembly_.keys; }
+
+    Slot signal(std::string_view name) override {
+        assembly_.signal = name;
+        Slot slot = input(name);
+        if (name == assembly_.unknown) {
+            model_.inverse->unknown_is_signal = model_.inverse->search.take_lowest = true;
+            model_.solved.traits |= Variable::directional;
+        } else {
+            model_.direction.signed_signal = slot;
+            model_.direction.magnitude = slot = scratch();
+        }
+        if (const Variable* flow = general::find_output(assembly_.type, name))
+            assembly_.variables.add_result(*flow, slot);
+        return slot;
+    }
+
+    Slot input(std::string_view name) override {
+        const Variables::Found found = assembly_.variables.find(name);
+        const bool misspelt = std::ranges::any_of(assembly_.unclaimed, [&](const Setting& entry) {
+            return nearest(entry.name(), {std::string(name)}).has_value();
+        });
+        const bool fluid_unknown = keys().has("fluid") && !assembly_.fluid;
+        if (!found.slot && !misspelt && !fluid_unknown) keys().table().reject(found.obstacle);
+        return found.slot ? *found.slot : scratch();
+    }
+
+    std::optional<Slot> optional_input(std::string_view name) override { return assembly_.variables.find(name).slot; }
+    bool is_bound(std::string_view name) const override { return assembly_.variables.is_input(name); }
+
+    std::vector<FreeInput> free_inputs(const std::vector<std::string>& outputs) override {
+        std::optional<FreeInput> unknown;
+        std::erase_if(assembly_.unclaimed, [&](const Setting& entry) {
+            if (entry.name() == assembly_.unknown) {
+                unknown = free_unknown(entry);
+                return true;
+            }
+            if (keys().has("solve") && std::ranges::find(outputs, entry.name()) != outputs.end()) return false;
+            assembly_.binding_reader().read_free(entry);
+            return true;
+        });
+        if (!unknown && keys().has("solve")) {
+            keys()["solve"].reject("give that input's unit under `inputs`, as in { as = \"V\" }");
+        }
+        std::vector<FreeInput> found;
+        found.reserve(model_.inputs.bound.size() + 1);
+        for (const Input& each : model_.inputs.bound) found.push_back({each.variable.name, each.slot, each.as});
+        if (unknown) found.push_back(*unknown);
+        return found;
+    }
+
+    std::optional<FluidTraits> fluid() const override {
+        return assembly_.fluid ? std::optional(assembly_.fluid->traits()) : std::nullopt;
+    }
+
+    Phase phase() const override { return assembly_.variables.phase(); }
+
+    Slot output(std::string_view name) override { return output(declared_output(name)); }
+    Slot output(Variable variable) override { return assembly_.variables.add_result(std::move(variable)); }
+
+    void constant_output(std::string_view name, double value) override {
+        assembly_.variables.add_result(declared_output(name), model_.layout.constant(value));
+    }
+
+    bool wants(std::string_view output) const override {
+        const auto is_target = [&](const Setting& entry) { return entry.name() == output; };
+        return assembly_.explains() || assembly_.is_requested(output) || declared_output(output).is(Variable::main) ||
+               std::ranges::any_of(assembly_.unclaimed, is_target);
+    }
+
+    void publish(std::string_view name) override {
+        input(name);
+        for (Result& result : model_.results) {
+            if (result.variable.name == name) result.variable.traits |= Variable::main;
+        }
+    }
+
+    Slot scratch() override { return model_.layout.add(); }
+
+    void limit(Slot slot, Limit limit) override { model_.equations.add_limit(slot, std::move(limit)); }
+
+    void limit_geometry(std::string_view key, double value, Limit limit) override {
+        const std::string passed = breach(limit, value);
+        if (passed.empty()) return;
+        (keys().has(key) ? keys()[key] : keys().table()).warn(passed + ", the method's limit; rows will be uncertain");
+        model_.equations.add_limit(model_.layout.constant(value), std::move(limit));
+    }
+
+    void describe(std::string label, std::string text) override {
+        model_.description.emplace_back(std::move(label), std::move(text));
+    }
+
+    void method_uncertainty(std::string label, double relative) override {
+        assembly_.method_shares.emplace_back(std::move(label), model_.layout.constant(relative));
+    }
+
+    std::optional<Slot> method_uncertainty(std::string label) override {
+        if (!assembly_.wants_uncertainty() || keys().has("uncertainty")) return std::nullopt;
+        return assembly_.method_shares.emplace_back(std::move(label), scratch()).second;
+    }
+
+private:
+    const Variable& declared_output(std::string_view name) const {
+        const Variable* declared = general::find_output(assembly_.type, name);
+        if (declared == nullptr) fail("the type {} does not declare its output '{}'", assembly_.type.name, name);
+        return *declared;
+    }
+
+    /// A free input that is solved for has no source, only a unit.
+    FreeInput free_unknown(const Setting& entry) {
+        Keys options(entry, {{"as", "unit", "", "the unit of the input that is solved for"}});
+        const Variable* declared = general::find_input(assembly_.type, entry.name());
+        const auto quantity = declared != nullptr ? std::optional(declared->quantity) : std::nullopt;
+        const Unit unit = options["as"].unit(quantity).value_or(Unit{});
+        if (declared == nullptr) bind_unknown(assembly_, {entry.name(), unit.quantity});
+        return {entry.name(), model_.inverse->unknown, unit};
+    }
+
+    Assembly& assembly_;
+    Model& model_;
+};
+
+}  // namespace
+
+void build_meter(Assembly& assembly) {
+    MeterSetup setup(assembly);
+    std::unique_ptr<Meter> meter = assembly.type.build(setup);
+    Model& model = *assembly.model;
+    if (meter) model.equations.append(std::move(meter));
+    assembly.variables.settle_flow();
+    if (!model.inverse) return;
+    model.solved.traits |= Variable::main;
+    std::erase_if(model.results, [&](const Result& result) { return result.variable.name == assembly.unknown; });
+    model.results.insert(model.results.begin(), {model.solved, model.inverse->unknown});
+}
+
+}  // namespace cellflow

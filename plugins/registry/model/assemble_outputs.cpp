@@ -1,0 +1,156 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "conversions/text.hpp"
+#include "plugins/registry/general.hpp"
+#include "plugins/registry/model/assembly.hpp"
+
+namespace cellflow {
+namespace {
+
+struct Total {
+    std::string_view name;
+    Output::Kind kind;
+    std::string_view flow;
+};
+constexpr Total total_outputs[] = {{"total_mass", Output::Kind::total_mass, "mass_flow"},
+                                   {"total_volume", Output::Kind::total_volume, "volume_flow"},
+                                   {"skipped_time", Output::Kind::skipped_time, ""}};
+
+std::vector<std::string> output_names(const Assembly& assembly) {
+    std::vector<std::string> names = names_of(assembly.type.outputs);
+    for (const Result& result : assembly.model->results) names.push_back(result.variable.name);
+    for (const Variable& output : general::outputs()) names.push_back(output.name);
+    std::ranges::sort(names);
+    names.erase(std::unique(names.begin(), names.end()), names.end());
+    return names;
+}
+
+Output in_si(const Variable& variable, Slot slot) {
+    return {variable.name, std::string(si_unit(variable.quantity)), {variable.quantity}, Output::Kind::plain, slot};
+}
+
+std::optional<Output> requested_output(Assembly& assembly, const Setting& entry, const std::string& name) {
+    const Variable* declared = general::find_output(assembly.type, name);
+    if (declared == nullptr && assembly.model->find_result(name) == nullptr) {
+        entry.reject(fmt::format("there is no output '{}'{}", name, suggestion(name, output_names(assembly))));
+        return std::nullopt;
+    }
+    const auto* const total = std::ranges::find(total_outputs, name, &Total::name);
+    const bool is_total = total != std::end(total_outputs) && assembly.model->find_result(name) == nullptr;
+    std::string_view needed = is_total ? total->flow : name;
+    if (needed.empty()) needed = assembly.variables.find("mass_flow").slot ? "mass_flow" : "volume_flow";
+    const Variables::Found found = assembly.variables.find(needed);
+    if (!found.slot) {
+        const bool own = declared != nullptr && find_named(assembly.type.outputs, name);
+        entry.reject("cannot be given: " + found.obstacle + (own ? " (" + declared->help + ")" : ""));
+        return std::nullopt;
+    }
+    Output output = in_si(is_total ? *declared : assembly.model->find_result(name)->variable, *found.slot);
+    if (is_total) output.kind = total->kind;
+    return output;
+}
+
+void read_outputs(Assembly& assembly, const Setting& table) {
+    for (const Setting& entry : table.is_list() ? table.items() : table.entries()) {
+        const std::string name = table.is_list() ? entry.text() : entry.name();
+        auto output = requested_output(assembly, entry, name);
+        if (!output) continue;
+        if (!table.is_list()) {
+            const auto unit = entry.unit(output->unit.quantity);
+            if (!unit) continue;
+            if (unit->datum == Datum::gauge && unit->quantity == Quantity::pressure) {
+                entry.reject("this pressure is absolute, and cannot be given in a gauge unit");
+            }
+            output->unit = *unit;
+            if (!trimmed(entry.text()).empty()) output->unit_text = trimmed(entry.text());
+        }
+        if (find_named(assembly.model->outputs, name)) entry.reject("is listed twice");
+        assembly.model->outputs.push_back(*output);
+    }
+    if ((table.is_list() || table.is_table()) && table.node()->children.empty()) table.reject("lists no output");
+}
+
+/// The flows first, then the type's own.
+void default_outputs(Assembly& assembly) {
+    Model& model = *assembly.model;
+    const auto publish = [&](const Result& result) {
+        const auto same = [&](const Output& output) { return output.slot == result.slot; };
+        if (std::ranges::none_of(model.outputs, same)) model.outputs.push_back(in_si(result.variable, result.slot));
+    };
+    const std::string& own_flow = assembly.variables.own_flow();
+    if (!own_flow.empty() && general::find_output(assembly.type, own_flow) == nullptr) {
+        publish(*model.find_result(own_flow));
+    }
+    for (const Variable& flow : general::outputs()) {
+        if (!flow.is(Variable::main) || own_flow.empty()) continue;
+        const Variables::Found found = assembly.variables.find(flow.name);
+        if (found.slot) publish({flow, *found.slot});
+        if (!found.slot && flow.name == "mass_flow" && assembly.fluid) assembly.keys.table().reject(found.obstacle);
+    }
+    for (const Result& result : model.results) {
+        if (result.variable.is(Variable::main)) publish(result);
+    }
+}
+
+std::optional<Accuracy> uncertainty_limit(const Setting& setting) {
+    const bool relative = setting.is_text() && trimmed(setting.node()->text).ends_with('%');
+    if (relative) return Accuracy{.of_reading = setting.positive(Quantity::dimensionless)};
+    return Accuracy{.absolute = setting.positive(Quantity::mass_flow)};
+}
+
+void add_sensors(Assembly& assembly, UncertaintyBudget& budget, bool requested) {
+    const std::vector<Reading>& readings = assembly.model->inputs.readings;
+    std::vector<std::string> exact;
+    for (std::size_t r = 0; r < readings.size(); ++r) {
+        if (readings[r].accuracy) budget.sensors.push_back({{readings[r].name, assembly.model->layout.add()}, r});
+        if (!readings[r].accuracy && readings[r].source) exact.push_back(readings[r].name);
+    }
+    if (requested && !exact.empty()) {
+        assembly.keys.table().warn("its uncertainty takes these inputs as exact, for want of `accuracy`: " +
+                                   joined(exact));
+    }
+}
+
+}  // namespace
+
+void assemble_uncertainty(Assembly& assembly) {
+    Keys& keys = assembly.keys;
+    Model& model = *assembly.model;
+    if (keys.has("uncertainty")) {
+        const double stated = keys.value("uncertainty");
+        if (stated < 0 || (stated > 0 && keys["uncertainty"].is_number())) {
+            keys["uncertainty"].reject("expected a percentage, such as \"0.5 %\"");
+        }
+        assembly.method_shares = {{"method", model.layout.constant(stated)}};
+    }
+    if (!assembly.wants_uncertainty()) return;
+    const bool requested = assembly.is_requested("mass_flow_uncertainty") || keys.has("max_uncertainty");
+    const Variables::Found flow = assembly.variables.find("mass_flow");
+    if (requested && !flow.slot) keys.table().reject("an uncertainty needs the mass flow, and " + flow.obstacle);
+    if (requested && assembly.method_shares.empty()) {
+        keys.table().reject("its method has no published uncertainty: give one at 95 %, as in uncertainty = \"0.5 %\"");
+    }
+    const bool flow_is_given = model.inverse && model.inverse->result_is_mirrored && assembly.unknown != "mass_flow";
+    if (!requested && (!flow.slot || assembly.method_shares.empty() || flow_is_given)) return;
+
+    UncertaintyBudget& budget = model.uncertainty.emplace();
+    for (const auto& [name, slot] : assembly.method_shares)
+        budget.methods.push_back({{name, model.layout.add()}, slot});
+    add_sensors(assembly, budget, requested);
+    budget.total = assembly.variables.add_result(*general::find_output(assembly.type, "mass_flow_uncertainty"));
+    if (keys.has("max_uncertainty")) budget.limit = uncertainty_limit(keys["max_uncertainty"]);
+}
+
+void choose_outputs(Assembly& assembly) {
+    if (assembly.keys.has("outputs")) {
+        read_outputs(assembly, assembly.keys["outputs"]);
+    } else {
+        default_outputs(assembly);
+    }
+    if (!assembly.explains()) return;
+    for (const Variable& output : general::outputs()) assembly.variables.find(output.name);
+}
+
+}  // namespace cellflow

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cmath>
+#include <memory>
+
+#include "plugins/registry/model/model.hpp"
+
+namespace cellflow {
+
+/// Computes a meter's rows. Live tasks, `compute` and `calc` all come through here.
+///
+/// The caller sizes rows(), writes each streamed reading's values (in SI) and flags into it, and calls evaluate().
+class Evaluator {
+public:
+    explicit Evaluator(std::shared_ptr<const Model> model);
+
+    const Model& model() const { return *model_; }
+    Block& rows() { return rows_; }
+
+    /// Fills in every result and each row's status. Without times, each row is a steady state.
+    void evaluate(std::span<const std::int64_t> time_ns = {});
+
+    /// A result as it is to be shown: NaN in a bad row, and where a factor has no finite value.
+    double shown(Slot slot, std::size_t row) {
+        const double value = rows_[slot][row];
+        return is_bad(rows_.flags()[row]) || !std::isfinite(value) ? no_value : value;
+    }
+
+    /// Forgets earlier rows.
+    void restart() { memories_ = model_->equations.make_memories(); }
+
+private:
+    void solve_and_compute(Block& rows, const Direction& direction, std::span<const std::int64_t> time_ns = {});
+    std::span<const double> shifted_flow(std::optional<std::size_t> reading, std::span<const double> shift = {});
+    void propagate_uncertainty(const UncertaintyBudget& budget);
+    void judge_results();
+
+    std::shared_ptr<const Model> model_;
+    Block rows_;
+    Equations::Memories memories_;
+    std::optional<Block> trials_;   ///< for solving
+    std::optional<Block> shifted_;  ///< for uncertainty
+    Direction unclipped_;
+};
+
+}  // namespace cellflow

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "plugins/registry/meter.hpp"
+
+namespace cellflow {
+
+/// A variable of a stream.
+struct Source {
+    std::string stream;
+    std::string variable;
+
+    std::string name() const { return stream + "." + variable; }
+    friend bool operator==(const Source&, const Source&) = default;
+};
+
+/// A sensor's uncertainty at 95 %.
+struct Accuracy {
+    double of_reading = 0;
+    double absolute = 0;
+};
+
+/// One sensor, or a constant in its place.
+struct Reading {
+    std::string name;              ///< as statuses name it: "pressure", "pressure.ambient"
+    std::optional<Source> source;  ///< none for a constant
+    double constant = 0;
+    Quantity quantity = Quantity::dimensionless;
+    Datum datum = Datum::unstated;  ///< what a pressure must be measured from
+    std::string unit;               ///< for a source that names none
+    double zero = 0;
+    std::optional<Interval> range;
+    std::int64_t max_age_ns = 0;
+    std::optional<Accuracy> accuracy;
+    Slot slot;  ///< the value as it was read, in SI
+    Location where;
+
+    /// How to read a source that names `source_unit`, or none. Throws InputError if that does not fit.
+    Unit unit_of(std::string_view source_unit, const UnitContext& units) const;
+
+    /// Throws InputError if a pressure in this unit is measured from the wrong datum.
+    void check_datum(Datum given) const;
+};
+
+/// An input of a meter: a reading less its zero, plus any barometer.
+struct Input {
+    Variable variable;
+    Slot slot;
+    std::size_t reading = 0;
+    std::optional<std::size_t> ambient;
+    Unit as;
+};
+
+/// Turns readings into inputs, and judges them.
+struct Inputs {
+    std::vector<Reading> readings;
+    std::vector<Input> bound;
+
+    const Input* find(std::string_view name) const;
+
+    void condition(Block& rows) const;
+
+    /// Flags each conditioned reading that is not finite, out of range or unphysical, and starts the row's status.
+    void judge(Block& rows) const;
+};
+
+}  // namespace cellflow

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "plugins/registry/model/direction.hpp"
+#include "plugins/registry/model/equations.hpp"
+#include "plugins/registry/model/inputs.hpp"
+#include "plugins/registry/model/inverse.hpp"
+#include "plugins/registry/model/layout.hpp"
+#include "plugins/registry/model/standard.hpp"
+
+namespace cellflow {
+
+/// A column of results.
+struct Result {
+    Variable variable;
+    Slot slot;
+};
+
+/// A result that is published, and its unit.
+struct Output {
+    enum class Kind { plain, total_mass, total_volume, skipped_time };  ///< totals are the engine's to keep
+
+    std::string name;
+    std::string unit_text;
+    Unit unit;
+    Kind kind = Kind::plain;
+    Slot slot;
+};
+
+/// What `mass_flow_uncertainty` is made of.
+struct UncertaintyBudget {
+    struct Share {
+        std::string name;
+        Slot slot;  ///< in kg/s
+    };
+    struct Method {
+        Share share;
+        Slot relative;
+    };
+    struct Sensor {
+        Share share;
+        std::size_t reading = 0;
+    };
+
+    std::vector<Method> methods;
+    std::vector<Sensor> sensors;
+    Slot total;
+    std::optional<Accuracy> limit;  ///< `max_uncertainty`
+};
+
+/// One meter, checked and ready: everything between its readings and its results, all of it fixed at load.
+struct Model {
+    Layout layout;
+    Inputs inputs;
+    std::size_t trigger = 0;  ///< the reading that gives the rows their times
+    Direction direction;
+    Equations equations;
+    std::optional<Inverse> inverse;
+    Variable solved;  ///< the input that `inverse` finds
+    std::optional<UncertaintyBudget> uncertainty;
+
+    std::vector<Result> results;  ///< all that is computed
+    std::vector<Slot> essential;  ///< a row in which one of these is not finite is bad
+    std::optional<Slot> mass_flow;
+    std::optional<Slot> volume_flow;
+    std::vector<Output> outputs;
+
+    Standard standard;
+    UnitContext units;
+    std::vector<std::pair<std::string, std::string>> description;
+
+    const Result* find_result(std::string_view name) const;
+    bool publishes_totals() const;
+};
+
+}  // namespace cellflow

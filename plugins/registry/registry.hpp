@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <vector>
+
+#include "plugins/registry/meter.hpp"
+
+namespace cellflow {
+
+/// The meter types that a cell file can name.
+class Registry {
+public:
+    /// Throws InputError if the name is taken.
+    void add(MeterType type);
+
+    /// Adds the types of a shared library. Throws InputError, naming it, if it is no plugin for this release.
+    void load_plugin(const std::filesystem::path& library);
+
+    /// Null for an unknown name.
+    std::shared_ptr<const MeterType> find(std::string_view name) const;
+
+    std::vector<std::string> names() const;
+
+private:
+    std::vector<std::shared_ptr<const MeterType>> types_;
+};
+
+/// Rises whenever a change to the installed headers would break a plugin that was compiled against the old ones.
+inline constexpr int plugin_interface = 1;
+
+}  // namespace cellflow
+
+/// Begins the one function of a plugin library: `CELLFLOW_PLUGIN(registry) { registry.add(my_type()); }`
+#define CELLFLOW_PLUGIN(registry)                                                     \
+    extern "C" int cellflow_plugin_interface() { return cellflow::plugin_interface; } \
+    extern "C" void cellflow_register(cellflow::Registry&(registry))

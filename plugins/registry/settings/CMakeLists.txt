@@ -1,0 +1,2 @@
+find_package(tomlplusplus REQUIRED)
+cellflow_library_part(cellflow_settings tomlplusplus::tomlplusplus)
