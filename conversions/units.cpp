@@ -28,8 +28,8 @@ std::vector<std::string> split_spellings(std::string_view spellings) {
 /// Drops every difference that does not matter, but for letter case.
 std::string plain(std::string_view spelling) {
     static constexpr std::pair<std::string_view, std::string_view> substitutions[] = {
-        {"³", "3"},   {"²", "2"},   {"₂", "2"}, {"µ", "u"}, {"μ", "u"},     {"°", "deg"},
-        {"º", "deg"}, {"˚", "deg"}, {"·", ""},  {"⋅", ""},  {"\u00a0", ""}, {"\u202f", ""}};
+        {"³", "3"},   {"²", "2"},    {"₂", "2"},    {"µ", "u"}, {"μ", "u"}, {"°", "deg"},   {"º", "deg"},
+        {"˚", "deg"}, {"℃", "degC"}, {"℉", "degF"}, {"·", ""},  {"⋅", ""},  {"\u00a0", ""}, {"\u202f", ""}};
     std::string text(trimmed(spelling));
     for (const auto& [from, to] : substitutions) replace_all(text, from, to);
     if (text == "-") return text;

@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_io STATIC cellflow_library Threads::Threads)

@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_results STATIC cellflow_io cellflow_engine)

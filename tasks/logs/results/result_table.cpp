@@ -1,0 +1,114 @@
+#include "tasks/logs/results/result_table.hpp"
+
+#include <algorithm>
+#include <map>
+#include <optional>
+
+#include "tasks/logs/io/background.hpp"
+#include "tasks/logs/results/stream_rows.hpp"
+#include "tasks/logs/results/table_printer.hpp"
+
+namespace cellflow {
+namespace {
+
+/// For the rows that all streams together hold back: 8 MB.
+constexpr std::size_t shared_words = 1 << 20;
+constexpr std::size_t fewest_stream_words = 1 << 11;
+constexpr std::size_t block_words = 1 << 15;
+constexpr std::size_t most_blocks_waiting = 8;
+
+using Place = std::pair<std::int64_t, std::int64_t>;
+
+Place place_of(const Word* row) { return {row[word::run].integer, row[word::time].integer}; }
+
+}  // namespace
+
+/// Joins the streams' rows into lines on the caller's thread, and has them printed on another.
+class ResultTable::Merger {
+public:
+    Merger(const std::vector<TableStream>& streams, const OutputFile& output) : printer_(streams, output) {
+        const std::size_t words =
+            std::max(fewest_stream_words, shared_words / std::max<std::size_t>(streams.size(), 1));
+        streams_.reserve(streams.size());
+        for (const TableStream& stream : streams) {
+            index_.emplace(stream.name, streams_.size());
+            widths_.push_back(word::values + stream.columns.size());
+            streams_.emplace_back(stream.columns, RowQueue::Limits{widths_.back(), stream.hold_back_ns, words}, spill_);
+        }
+    }
+
+    void take(std::string_view stream, const Frame& frame) {
+        const auto found = index_.find(stream);
+        if (found == index_.end()) return;
+        streams_[found->second].take(frame);
+        while (every_stream_has_a_row()) join_line();
+    }
+
+    void finish() {
+        for (StreamRows& stream : streams_) stream.queue().end_run();
+        const auto has_row = [](StreamRows& stream) { return stream.queue().front() != nullptr; };
+        while (std::ranges::any_of(streams_, has_row)) join_line();
+        hand_over();
+        background_.drain();
+    }
+
+private:
+    /// Only then is it known which row is next. The search goes on from the stream that last had none.
+    bool every_stream_has_a_row() {
+        for (; awaited_ < streams_.size(); ++awaited_) {
+            if (streams_[awaited_].queue().front() == nullptr) return false;
+        }
+        awaited_ = 0;
+        return true;
+    }
+
+    void join_line() {
+        const Word* earliest = nullptr;
+        for (StreamRows& stream : streams_) {
+            const Word* row = stream.queue().front();
+            if (row != nullptr && (earliest == nullptr || place_of(row) < place_of(earliest))) earliest = row;
+        }
+        const Place place = place_of(earliest);
+        if (!dates_) dates_ = earliest[word::dates].integer != 0;
+        block_.push_back(earliest[word::time]);
+        for (std::size_t i = 0; i < streams_.size(); ++i) {
+            const Word* row = streams_[i].queue().front();
+            if (row != nullptr && place_of(row) == place) {
+                block_.insert(block_.end(), row + word::status, row + widths_[i]);
+                streams_[i].queue().pop();
+            } else {
+                block_.push_back({.text = nullptr});
+            }
+        }
+        if (block_.size() >= block_words) hand_over();
+    }
+
+    void hand_over() {
+        const std::size_t capacity = block_.capacity();
+        background_.post([this, lines = std::exchange(block_, {}), dates = dates_.value_or(false)] {
+            printer_.print(lines, dates);
+        });
+        block_.reserve(capacity);
+    }
+
+    SpillFile spill_;
+    std::vector<StreamRows> streams_;
+    std::vector<std::size_t> widths_;
+    std::map<std::string, std::size_t, std::less<>> index_;
+    std::size_t awaited_ = 0;
+    std::optional<bool> dates_;
+    std::vector<Word> block_;
+    TablePrinter printer_;
+    Background background_{most_blocks_waiting};  // last, so that it stops before what it uses goes
+};
+
+ResultTable::ResultTable(const std::vector<TableStream>& streams, OutputFile& output)
+    : merger_(std::make_unique<Merger>(streams, output)) {}
+
+ResultTable::~ResultTable() = default;
+
+void ResultTable::take(std::string_view stream, const Frame& frame) { merger_->take(stream, frame); }
+
+void ResultTable::finish() { merger_->finish(); }
+
+}  // namespace cellflow

@@ -1,0 +1,251 @@
+#include "tasks/logs/text/text_log.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "conversions/error.hpp"
+#include "conversions/status.hpp"
+#include "conversions/text.hpp"
+#include "conversions/units.hpp"
+
+namespace cellflow {
+namespace {
+
+/// So many rows that cannot be read, before any that can, mean that the layout is wrong.
+constexpr std::uint64_t most_skipped_at_first = 1000;
+
+bool is_summary_label(std::string_view cell) {
+    static constexpr std::string_view labels[] = {"total", "sum", "mean", "average", "avg",
+                                                  "min",   "max", "std",  "count"};
+    const std::string word = lowered(cell);
+    return std::ranges::any_of(labels, [&](std::string_view label) { return word.starts_with(label); });
+}
+
+void raise_flag(Column& column, std::size_t row, Flags flags) {
+    column.values[row] = no_value;
+    column.flags.resize(column.values.size());
+    column.flags[row] = flags;
+}
+
+void resize_rows(Frame& frame, std::size_t rows) {
+    frame.time_ns.resize(rows);
+    for (Column& column : frame.columns) {
+        column.values.resize(rows);
+        if (!column.flags.empty()) column.flags.resize(rows);
+    }
+}
+
+}  // namespace
+
+TextLog::TextLog(ByteSource source, TextRequest request, Warn warn)
+    : request_(std::move(request)),
+      warn_(std::move(warn)),
+      start_(source),
+      lines_(std::move(source), request_.settings.encoding),
+      layout_(find_layout(lines_, request_, warn_)),
+      time_(find_time_columns(layout_, request_, warn_)),
+      conventions_(layout_, time_, request_, start_, warn_),
+      clock_(layout_, time_, request_, conventions_),
+      splitter_(layout_.separator) {
+    choose_columns();
+    layout_.sample = {};
+}
+
+void TextLog::choose_columns() {
+    for (const std::string& variable : request_.variables) {
+        const std::optional<std::size_t> found = find_column(layout_, variable, request_);
+        if (!found || std::ranges::count(used_, *found) > 0) continue;
+        used_.push_back(*found);
+        // Asked for as "p (inlet)", the column goes by that name, and its brackets hold a unit only if they can.
+        LayoutColumn& column = layout_.columns[*found];
+        if (same_name(column.name, variable)) continue;
+        column.name = column.whole;
+        if (!find_unit(column.unit)) column.unit.clear();
+    }
+    for (std::size_t i = 0; i < layout_.columns.size() && request_.variables.empty(); ++i) {
+        const LayoutColumn& column = layout_.columns[i];
+        const bool numeric = column.kind == CellKind::number || column.kind == CellKind::empty;
+        if (numeric && !column.name.empty() && !time_.includes(i)) used_.push_back(i);
+    }
+    std::ranges::sort(used_);
+    for (const std::size_t i : used_) {
+        if (std::max(layout_.columns[i].name.size(), layout_.columns[i].unit.size()) <= longest_name) continue;
+        refuse("{}: the name or unit of column {} is longer than the limit of {} bytes", name(), i + 1, longest_name);
+    }
+}
+
+std::vector<Column> TextLog::columns() const {
+    std::vector<Column> columns;
+    columns.reserve(layout_.columns.size());
+    for (const Heading& column : layout_.columns) columns.push_back({.name = column.name, .unit = column.unit});
+    return columns;
+}
+
+bool TextLog::read(Frame& frame) {
+    frame = {.time_ns = std::move(frame.time_ns), .columns = std::move(frame.columns), .dates = time_.dates};
+    frame.columns.resize(used_.size());
+    for (std::size_t i = 0; i < used_.size(); ++i) {
+        frame.columns[i].name = layout_.columns[used_[i]].name;
+        frame.columns[i].unit = layout_.columns[used_[i]].unit;
+        frame.columns[i].flags.clear();
+    }
+    // Half the limit on a frame's bytes leaves room for its flags and names.
+    const std::size_t most_rows = std::min(most_frame_rows, most_frame_bytes / 2 / sizeof(double) / (used_.size() + 1));
+    resize_rows(frame, most_rows);
+    frame_lines_.clear();
+    std::size_t rows = 0;
+    for (Line line; rows < most_rows && lines_.next(line, rows == 0) == LineReader::Result::line;) {
+        if (line.number >= layout_.first_row_line && read_row(line, frame, rows)) ++rows;
+    }
+    resize_rows(frame, rows);
+    if (rows_ == 0 && skipped_rows() > 0) refuse("{}: none of its rows can be read", name());
+    return rows > 0;
+}
+
+bool TextLog::read_row(const Line& line, Frame& frame, std::size_t row) {
+    const Cells cells = splitter_.split(line);
+    if (cells.empty()) return false;
+    if (const std::string_view fault = fault_in(line, cells); !fault.empty()) {
+        if (!is_remark(line, cells)) clock_.skip();
+        skip(line, cells, fault);
+        return false;
+    }
+    if (!clock_.read(cells, line.number, frame.time_ns[row])) {
+        skip(line, cells, "its time cannot be read");
+        return false;
+    }
+    const std::vector<double>& failed = request_.settings.failed_values;
+    for (std::size_t i = 0; i < used_.size(); ++i) {
+        const std::string_view cell = cell_at(cells, used_[i]);
+        Column& column = frame.columns[i];
+        double& value = column.values[row];
+        if (cell.empty()) {
+            raise_flag(column, row, flag::no_sample);
+            continue;
+        }
+        if (!read_double(cell, conventions_.decimal_mark(used_[i]), value))
+            read_unusual_cell(cell, used_[i], line.number, value);
+        const bool measured = std::abs(value) < overload && (failed.empty() || std::ranges::count(failed, value) == 0);
+        if (!measured) raise_flag(column, row, flag::invalid);
+    }
+    frame_lines_.push_back(line.number);
+    last_width_ = cells.size();
+    ++rows_;
+    return true;
+}
+
+/// Why a line cannot be taken as a row; empty if it can.
+std::string_view TextLog::fault_in(const Line& line, Cells cells) const {
+    const std::size_t width = layout_.columns.size();
+    if (time_.column != 0 && is_remark(line, cells)) return "it is not data";
+    if (splitter_.quote_left_open() && cells.size() < width) return "a quote in it is not closed";
+    if (cells.size() < last_width_ && !line.terminated && cells.back().end() == line.text.end()) return "it is cut off";
+    if (cells.size() == width) return {};
+    // A remark in the last column may hold separators, and moves no number.
+    const CellKind last = layout_.columns.back().kind;
+    const bool ends_in_remark =
+        (last == CellKind::text || last == CellKind::empty) && (used_.empty() || used_.back() + 1 < width);
+    if (cells.size() < width) {
+        const bool full = layout_.separator != blanks || (ends_in_remark && cells.size() + 1 == width);
+        return full ? "" : "it has too few cells, and between blanks it is not known which are missing";
+    }
+    if (ends_in_remark && kind_of(cells[width - 1]) == CellKind::text) return {};
+    const bool could_be_shifted = std::ranges::count(layout_.columns, CellKind::text, &LayoutColumn::kind) > 0;
+    return !could_be_shifted && kind_of(cells[width]) == CellKind::text ? "" : "it has more cells than the header";
+}
+
+/// A comment, a repeated header or a line of totals. Where the time comes first, its absence shows these as well.
+bool TextLog::is_remark(const Line& line, Cells cells) const {
+    const std::string_view first = cells[0];
+    if (!first.empty() && first[0] >= '+' && first[0] <= '9' && first[0] != '/' &&
+        cells.size() == layout_.columns.size())
+        return false;
+    if (kind_of(first) == CellKind::text) {
+        const bool labelled = layout_.columns[0].kind == CellKind::text;
+        if (!labelled && (first[0] == '#' || first[0] == '%' || first.starts_with("//") || is_summary_label(first)))
+            return true;
+        if (same_name(first, "total")) return true;
+    }
+    const auto is_word = [](std::string_view cell) { return kind_of(cell) == CellKind::text; };
+    const auto is_datum = [&](std::string_view cell) { return !cell.empty() && !is_word(cell); };
+    if (std::ranges::any_of(cells, is_datum)) return false;
+    // With a period, a word in every column is a garbled sample, and takes its time.
+    if (time_.kind != TimeColumns::Kind::period || cells.size() != layout_.columns.size()) return true;
+    refuse_new_units(line, cells);
+    return repeats_header(line);
+}
+
+void TextLog::read_unusual_cell(std::string_view cell, std::size_t column, std::uint64_t line, double& value) {
+    value = no_value;
+    if (is_failure_mark(cell)) return;
+    const std::optional<std::string> plain = conventions_.number(cell, column, line);
+    if ((plain && read_double(*plain, '.', value)) || !unreadable_cells_.add()) return;
+    const bool other_mark = mark_evidence(cell).has_value();
+    warn_(fmt::format("{}:{}: '{}' in column '{}' {}, and is a bad sample", name(), line, excerpt(cell),
+                      excerpt(layout_.columns[column].name),
+                      other_mark ? "does not have the column's decimal mark" : "is not a number"));
+}
+
+/// A logger that restarts writes its header again. If the columns have changed, every later row would be misread.
+bool TextLog::repeats_header(const Line& line) const {
+    if (std::ranges::count(layout_.head, line.text) > 0) return true;
+    std::vector<Heading> names;
+    const std::string code_page =
+        lines_.encoding().empty() && layout_.encoding != "UTF-8" ? layout_.encoding : code_pages[0];
+    for (const std::string& cell : heading_cells({std::string(line.text)}, layout_.separator, code_page)) {
+        names.push_back(read_heading(cell));
+    }
+    std::vector<std::size_t> needed = used_;
+    if (time_.column) needed.push_back(*time_.column);
+    const auto is_named = [&](std::size_t i) {
+        return find_named(names, read_heading(layout_.columns[i].whole).name).has_value();
+    };
+    if (std::ranges::count_if(needed, is_named) < std::min<std::ptrdiff_t>(2, std::ssize(needed)) || needed.empty())
+        return false;
+    for (const std::size_t i : needed) {
+        const Heading before = read_heading(layout_.columns[i].whole);
+        if (i < names.size() && same_name(names[i].name, before.name) &&
+            (names[i].unit == before.unit || layout_.header_line == 0))
+            continue;
+        refuse("{}:{}: a new header moves or changes the column '{}': split the file at this line", name(), line.number,
+               excerpt(before.whole));
+    }
+    return true;
+}
+
+void TextLog::refuse_new_units(const Line& line, Cells cells) const {
+    const auto is_unit = [&](std::size_t i) {
+        return layout_.columns[i].unit.empty() || looks_like_unit(cell_at(cells, i));
+    };
+    if (layout_.units_line == 0 || std::ranges::count(layout_.head, line.text) > 0 ||
+        !std::ranges::all_of(used_, is_unit))
+        return;
+    for (const std::size_t i : used_) {
+        const LayoutColumn& column = layout_.columns[i];
+        if (column.unit.empty() || read_unit(as_utf8(cell_at(cells, i))) == column.unit) continue;
+        refuse("{}:{}: a new header changes the unit of '{}': split the file there", name(), line.number,
+               excerpt(column.name));
+    }
+}
+
+void TextLog::skip(const Line& line, Cells cells, std::string_view reason) {
+    const bool has_values = std::ranges::any_of(cells, [](auto cell) { return is_value(kind_of(cell)); });
+    if ((!has_values && repeats_header(line)) || std::ranges::count(layout_.head, line.text) > 0) return;
+    if (!has_values) refuse_new_units(line, cells);
+    if (skipped_rows_.add())
+        warn_(fmt::format("{}:{}: skipped '{}': {}", name(), line.number, excerpt(line.text), reason));
+    if (rows_ == 0 && skipped_rows() == most_skipped_at_first) {
+        refuse("{}: none of its first {} rows can be read", name(), most_skipped_at_first);
+    }
+}
+
+void TextLog::conclude() const {
+    if (rows_ == 0) warn_(fmt::format("{} has no rows", name()));
+    if (skipped_rows_.has_unshown()) warn_(fmt::format("{}: {} rows were skipped in all", name(), skipped_rows()));
+    if (unreadable_cells_.has_unshown()) {
+        warn_(fmt::format("{}: {} cells in all could not be read, and are bad samples", name(),
+                          unreadable_cells_.count()));
+    }
+}
+
+}  // namespace cellflow
