@@ -9,6 +9,9 @@ namespace {
 
 char lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
 
+/// Short enough that comparing stays quick.
+std::string comparable(std::string_view word) { return lowered(word.substr(0, 80)); }
+
 /// Edits between two words, counting a swap of neighbours as one.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
     std::vector<std::vector<std::size_t>> cost(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
@@ -82,22 +85,27 @@ std::string printable(std::string_view text) {
     return result;
 }
 
+std::uint64_t fingerprint(std::string_view text) {
+    std::uint64_t hash = 0xcbf29ce484222325;
+    for (const char c : text) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001b3;
+    return hash;
+}
+
+const std::string& closest(std::string_view word, const std::vector<std::string>& candidates) {
+    const auto distance = [&](const std::string& other) { return edit_distance(comparable(word), comparable(other)); };
+    return *std::ranges::min_element(candidates, {}, distance);
+}
+
 std::optional<std::string> nearest(std::string_view word, const std::vector<std::string>& candidates) {
-    constexpr std::size_t longest_compared = 80;
-    const std::string wanted = lowered(word.substr(0, longest_compared));
-    std::optional<std::string> best;
-    std::size_t least = longest_compared;
-    for (const std::string& candidate : candidates) {
-        const std::string other = lowered(std::string_view(candidate).substr(0, longest_compared));
-        const std::size_t distance = edit_distance(wanted, other);
+    const std::string wanted = comparable(word);
+    std::vector<std::string> close;
+    std::ranges::copy_if(candidates, std::back_inserter(close), [&](const std::string& candidate) {
+        const std::string other = comparable(candidate);
         const bool part = std::min(wanted.size(), other.size()) >= 3 &&
                           (other.find(wanted) != other.npos || wanted.find(other) != wanted.npos);
-        if (distance < least && (part || distance <= (wanted.size() + 2) / 3)) {
-            least = distance;
-            best = candidate;
-        }
-    }
-    return best;
+        return part || edit_distance(wanted, other) <= (wanted.size() + 2) / 3;
+    });
+    return close.empty() ? std::nullopt : std::optional(closest(word, close));
 }
 
 std::string suggestion(std::string_view word, const std::vector<std::string>& candidates) {

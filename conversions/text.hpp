@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -19,6 +20,12 @@ void replace_all(std::string& text, std::string_view from, std::string_view to);
 
 /// Safe to show in a terminal: control characters and broken UTF-8 become `\xNN`.
 std::string printable(std::string_view text);
+
+/// FNV-1a: the same for the same text, in every release.
+std::uint64_t fingerprint(std::string_view text);
+
+/// The candidate that is the fewest edits from `word`, however many those are. There must be one.
+const std::string& closest(std::string_view word, const std::vector<std::string>& candidates);
 
 /// The candidate that `word` is most likely a misspelling of, if any is close.
 std::optional<std::string> nearest(std::string_view word, const std::vector<std::string>& candidates);

@@ -22,6 +22,7 @@ struct Health {
     double lag_seconds = 0;
     std::vector<std::string> silent_inputs;
     std::vector<std::string> alarms;
+    std::string address;
 };
 
 }  // namespace cellflow

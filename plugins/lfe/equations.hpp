@@ -28,7 +28,7 @@ struct Classic {
 };
 
 /// lfe.9. Baker-Shafer's term k is the universal calibration curve's term k + 1, so this is both.
-struct Series {
+struct Polynomial {
     static constexpr bool needs_density = true;
     static constexpr std::size_t most_terms = 10;
     double constant = 0;            ///< of μ/ρ: the curve's term 0, which most sheets lack

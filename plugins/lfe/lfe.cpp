@@ -1,4 +1,5 @@
-#include "plugins/lfe/calibration.hpp"
+#include "plugins/lfe/fit.hpp"
+#include "plugins/lfe/sheet.hpp"
 
 namespace cellflow::lfe {
 namespace {
@@ -111,6 +112,8 @@ MeterType type() {
         .outputs = {{"reynolds", dimensionless, "`capillary`: in one passage"}},
         .reversible = true,
         .build = [](Setup& setup) -> std::unique_ptr<Meter> { return std::make_unique<Lfe>(setup); },
+        .fit = fit,
+        .fit_forms = {"classic", "baker_shafer", "ucc", "power_law"},
     };
 }
 

@@ -98,7 +98,7 @@ std::string_view flow_of(Quantity quantity) {
 }
 
 const Variable* find_input(const MeterType& type, std::string_view name) {
-    return find_among(type.inputs, inputs(), name);
+    return find_among(type.has_free_inputs ? inputs() : type.inputs, inputs(), name);
 }
 
 const Variable* find_output(const MeterType& type, std::string_view name) {

@@ -123,6 +123,9 @@ public:
     virtual std::optional<Slot> method_uncertainty(std::string label) = 0;
 };
 
+class Calibration;
+struct Fitted;
+
 struct MeterType {
     std::string name;
     std::string summary;
@@ -134,9 +137,13 @@ struct MeterType {
     std::vector<Variable> outputs;
 
     bool reversible = false;       ///< it measures reverse flow as well as forward flow
-    bool has_free_inputs = false;  ///< the user names its inputs
+    bool has_free_inputs = false;  ///< the cell file gives its inputs their quantities, and mostly their names
 
     std::unique_ptr<Meter> (*build)(Setup& setup) = nullptr;
+
+    /// Finds its coefficients from calibration points (fit/calibration.hpp), if it has any to find.
+    Fitted (*fit)(Calibration& calibration) = nullptr;
+    std::vector<std::string> fit_forms;  ///< the equations that `fit` can choose between
 };
 
 }  // namespace cellflow

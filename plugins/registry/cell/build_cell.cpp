@@ -29,6 +29,8 @@ public:
         if (header_["name"].is_text() && (cell_.name.empty() || printable(cell_.name) != cell_.name)) {
             header_["name"].reject("expected some printable text");
         }
+        cell_.folder = source.folder;
+        if (header_.has("state_folder")) cell_.state_folder = source.folder / header_["state_folder"].text();
         if (sections_.has("bus")) cell_.bus = read_bus(sections_["bus"], source.folder);
     }
 
@@ -80,9 +82,8 @@ private:
     }
 
     void load_plugin(const Setting& library, Registry& registry) {
-        cell_.plugins.push_back(library.text());
         try {
-            if (library.is_text()) registry.load_plugin(source_.folder / library.text());
+            if (const std::string file = library.text(); library.is_text()) registry.load_plugin(source_.folder / file);
         } catch (const InputError& error) {
             library.reject(error.what());
         }
@@ -176,6 +177,7 @@ const std::vector<Key>& cell_keys() {
         {"format", "whole number", "1", "the version of this format"},
         {"include", "list of paths", "", "files of meters, fluids and streams, relative to this one; `*` matches"},
         {"plugins", "list of paths", "", "shared libraries with more meter types"},
+        {"state_folder", "path", "", "where totals are saved; else under `~/.local/state/cellflow`"},
         {"standard", "table", "", "`pressure`, `temperature`, `real`: the base of standard volumes"},
         {"water_column", one_of({"4C", "60F", "68F"}), "", "what a bare inH2O means; else 60F, with a warning"},
     };

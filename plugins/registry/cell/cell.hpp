@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <map>
 
+#include "plugins/registry/bus_settings.hpp"
 #include "plugins/registry/model/build_model.hpp"
 #include "plugins/registry/registry.hpp"
 #include "plugins/registry/stream_settings.hpp"
@@ -11,21 +12,6 @@ namespace cellflow {
 
 /// The version of the cell-file format that this release writes, and the newest that it reads.
 inline constexpr int cell_format = 1;
-
-/// `[bus]`. With no endpoints, the cell meets on ipc sockets of its own.
-struct BusSettings {
-    std::string publish;
-    std::string subscribe;
-    bool insecure = false;
-
-    // CURVE, which `hub_key` turns on. Public keys are in Z85; secret ones stay in their files.
-    std::string hub_key;
-    std::vector<std::string> allowed_keys;
-    std::filesystem::path hub_key_file;
-    std::filesystem::path client_key_file;
-
-    friend bool operator==(const BusSettings&, const BusSettings&) = default;
-};
 
 struct CellMeter {
     std::string name;  ///< and that of its stream
@@ -46,11 +32,12 @@ struct CellMeter {
 struct Cell {
     std::string name;
     BusSettings bus;
+    std::filesystem::path folder;        ///< that of its file
+    std::filesystem::path state_folder;  ///< for saved totals, if the file names one
     Standard standard;
     UnitContext units;
     std::vector<CellMeter> meters;  ///< in the file's order
     std::map<std::string, StreamSettings, std::less<>> streams;
-    std::vector<std::string> plugins;
 
     /// The file with its includes resolved, from which the same cell can be loaded anywhere.
     std::string text;
@@ -72,14 +59,18 @@ struct Cell {
 /// A cell file as read, with its includes merged in but nothing checked.
 struct CellSource {
     Node document;
-    std::filesystem::path folder;  ///< what its paths are relative to
+    std::filesystem::path folder;              ///< what its paths are relative to
+    std::vector<std::filesystem::path> files;  ///< that it was read from
 
     /// Both throw InputError.
     static CellSource read(const std::filesystem::path& file);
     static CellSource parse(std::string text, const std::string& name, std::filesystem::path folder = ".");
 
+    static std::filesystem::path folder_of(const std::filesystem::path& file);
+
     /// The libraries that it asks to load, which run with the user's rights.
     std::vector<std::string> plugins() const;
+    void load_plugins(Registry& registry) const;
 
     /// Drops every meter but this one and those that feed it. Throws InputError if there is none of this name.
     void keep_only(std::string_view meter);
@@ -90,5 +81,8 @@ Cell build_cell(const CellSource& source, Registry registry, Purpose purpose = P
 
 /// The name and `[bus]` alone: enough to reach a running cell, even while its meters are being edited.
 Cell locate_cell(const CellSource& source);
+
+/// One `[stream.NAME]` alone; with no name, the only one. Throws InputError.
+StreamSettings stream_settings(const CellSource& source, const std::string& name);
 
 }  // namespace cellflow

@@ -49,6 +49,7 @@ public:
         open_.pop_back();
     }
 
+    const std::set<fs::path>& files() const { return seen_; }
     const Diagnostics& diagnostics() const { return diagnostics_; }
 
 private:
@@ -120,11 +121,18 @@ void state_defaults(Node& document, const std::string& name) {
 
 }  // namespace
 
+fs::path CellSource::folder_of(const fs::path& file) {
+    std::error_code unresolvable;
+    const fs::path folder = fs::canonical(fs::absolute(file).parent_path(), unresolvable);
+    return unresolvable ? fs::current_path() : folder;
+}
+
 CellSource CellSource::read(const fs::path& file) {
-    CellSource source{read_document(file), file.has_parent_path() ? file.parent_path() : "."};
+    CellSource source{read_document(file), folder_of(file)};
     Includer includer(source.document, file);
     includer.follow(source.document, file);
     includer.diagnostics().throw_errors();
+    source.files.assign(includer.files().begin(), includer.files().end());
     state_defaults(source.document, file.stem());
     return source;
 }
@@ -142,6 +150,10 @@ std::vector<std::string> CellSource::plugins() const {
     const Node* listed = document.find("cell")->find("plugins");
     Diagnostics reported_by_build;
     return Setting(listed, "", reported_by_build).texts();
+}
+
+void CellSource::load_plugins(Registry& registry) const {
+    for (const std::string& plugin : plugins()) registry.load_plugin(folder / plugin);
 }
 
 void CellSource::keep_only(std::string_view meter) {

@@ -29,7 +29,7 @@ std::vector<Figure> budget_of(Evaluator& evaluator) {
     const auto& budget = evaluator.model().uncertainty;
     if (!budget || is_bad(evaluator.rows().flags()[0])) return shares;
     const auto add = [&](const UncertaintyBudget::Share& share) {
-        shares.push_back({share.name, evaluator.shown(share.slot, 0), Quantity::mass_flow});
+        shares.push_back({share.name, evaluator.result(share.slot, 0), Quantity::mass_flow});
     };
     for (const auto& method : budget->methods) add(method.share);
     for (const auto& sensor : budget->sensors) add(sensor.share);
@@ -65,7 +65,7 @@ OperatingPoint evaluate_point(const CellSource& source, const Registry& registry
         point.inputs.push_back({input.variable.name, evaluator.rows()[input.slot][0], input.variable.quantity});
     }
     for (const auto& [variable, slot] : model.results) {
-        point.results.push_back({variable.name, evaluator.shown(slot, 0), variable.quantity});
+        point.results.push_back({variable.name, evaluator.result(slot, 0), variable.quantity});
     }
     point.budget = budget_of(evaluator);
     explain_status(evaluator, point);

@@ -24,7 +24,7 @@ Node unwired(const Node* entry, std::initializer_list<std::string_view> kept) {
 PointTable::PointTable(CellSource& source, Registry registry, const PointQuery& query)
     : table_(source.document.entry("meter").entry(query.meter)) {
     const Registry builtin = registry;
-    for (const std::string& plugin : source.plugins()) registry.load_plugin(source.folder / plugin);
+    source.load_plugins(registry);
     if (const Node* type = table_.find("type")) type_ = registry.find(type->text);
     const Node* inputs = table_.find("inputs");
     if (!type_ || (inputs != nullptr && inputs->kind != Node::Kind::table)) return;  // the build says what is wrong

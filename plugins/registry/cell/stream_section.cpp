@@ -1,3 +1,4 @@
+#include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "plugins/registry/cell/sections.hpp"
 
@@ -68,6 +69,19 @@ StreamSettings read_stream(const Setting& table) {
     }
     if (keys.has("failed_values")) stream.failed_values = keys["failed_values"].numbers();
     return stream;
+}
+
+StreamSettings stream_settings(const CellSource& source, const std::string& name) {
+    const Node* section = source.document.find("stream");
+    const std::vector<Node> tables = section != nullptr ? section->children : std::vector<Node>{};
+    if (name.empty() && tables.empty()) return {};
+    const auto index = name.empty() && tables.size() == 1 ? 0 : find_named(tables, name);
+    if (!index)
+        refuse("name one of the cell file's [stream] tables with --stream{}", suggestion(name, names_of(tables)));
+    Diagnostics diagnostics;
+    StreamSettings settings = read_stream({&tables[*index], "stream." + tables[*index].name, diagnostics});
+    diagnostics.throw_errors();
+    return settings;
 }
 
 }  // namespace cellflow

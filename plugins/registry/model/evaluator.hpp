@@ -7,6 +7,11 @@
 
 namespace cellflow {
 
+/// A result as users get it: NaN in a bad row, and where a factor has no finite value.
+inline double shown(double value, Flags flags) {
+    return !is_bad(flags) && std::abs(value) < HUGE_VAL ? value : no_value;
+}
+
 /// Computes a meter's rows. Live tasks, `compute` and `calc` all come through here.
 ///
 /// The caller sizes rows(), writes each streamed reading's values (in SI) and flags into it, and calls evaluate().
@@ -20,11 +25,7 @@ public:
     /// Fills in every result and each row's status. Without times, each row is a steady state.
     void evaluate(std::span<const std::int64_t> time_ns = {});
 
-    /// A result as it is to be shown: NaN in a bad row, and where a factor has no finite value.
-    double shown(Slot slot, std::size_t row) {
-        const double value = rows_[slot][row];
-        return is_bad(rows_.flags()[row]) || !std::isfinite(value) ? no_value : value;
-    }
+    double result(Slot slot, std::size_t row) { return shown(rows_[slot][row], rows_.flags()[row]); }
 
     /// Forgets earlier rows.
     void restart() { memories_ = model_->equations.make_memories(); }

@@ -46,6 +46,9 @@ Node parse_document(std::string text, std::string name);
 /// One value as TOML, on one line. Numbers read back to the same bits.
 std::string toml_value(const Node& value);
 
+/// One table of a section as people write it: `[meter.NAME]`, with its inputs and outputs under headings of their own.
+std::string toml_table(const std::string& section, const Node& table);
+
 /// A document of sections as TOML: `[cell]`, `[meter.NAME]` and so on, with deeper tables inline.
 std::string toml_document(const Node& root);
 

@@ -44,6 +44,19 @@ std::string toml_value(const Node& value) {
     return table ? "{ " + joined(parts) + " }" : "[" + joined(parts) + "]";
 }
 
+std::string toml_table(const std::string& section, const Node& table) {
+    const std::string heading = section + "." + toml_key(table.name);
+    Node plain = table;
+    std::string below;
+    for (const char* key : {"inputs", "outputs"}) {
+        const Node* inner = table.find(key);
+        if (inner == nullptr || inner->kind != Node::Kind::table) continue;
+        below += "\n" + toml_section(heading + "." + key, *inner);
+        plain.erase(key);
+    }
+    return toml_section(heading, plain) + below;
+}
+
 std::string toml_document(const Node& root) {
     const auto is_table = [](const Node& node) { return node.kind == Node::Kind::table; };
     std::vector<std::string> sections;

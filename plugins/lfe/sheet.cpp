@@ -1,4 +1,4 @@
-#include "plugins/lfe/calibration.hpp"
+#include "plugins/lfe/sheet.hpp"
 
 #include <fmt/core.h>
 
@@ -41,7 +41,7 @@ Classic read_classic(Setup& setup) {
     return si;
 }
 
-Series read_series(Setup& setup, Form form) {
+Polynomial read_series(Setup& setup, Form form) {
     Keys& keys = setup.keys();
     const ConversionFactors units = read_coefficient_units(keys);
     const bool ucc = form == Form::ucc;
@@ -49,11 +49,11 @@ Series read_series(Setup& setup, Form form) {
     const int first_power = ucc ? keys["first_power"].count() : 0;
     if (first_power > 1) keys["first_power"].reject("expected 0 or 1");
     const bool has_constant = first_power < linear_power;
-    const std::vector<double> sheet = read_coefficients(keys, has_constant ? 2 : 1, Series::most_terms,
+    const std::vector<double> sheet = read_coefficients(keys, has_constant ? 2 : 1, Polynomial::most_terms,
                                                         has_constant ? "2 to 10 coefficients" : "1 to 10 coefficients");
     require_forward_flow(keys, sheet[has_constant ? 1 : 0]);
 
-    Series si;
+    Polynomial si;
     std::vector<std::string> shown;
     int k = has_constant ? 0 : linear_power;
     for (const double coefficient : sheet) {

@@ -1,0 +1,2 @@
+pkg_check_modules(muparser REQUIRED IMPORTED_TARGET GLOBAL muparser)
+cellflow_library_part(cellflow_formula PkgConfig::muparser)

@@ -1,0 +1,3 @@
+find_package(Eigen3 REQUIRED NO_MODULE)
+cellflow_library_part(cellflow_fit Eigen3::Eigen)
+set_source_files_properties(least_squares.cpp PROPERTIES COMPILE_OPTIONS -O1)  # Eigen is slow to optimise further

@@ -1,0 +1,128 @@
+#include "plugins/registry/fit/assessment.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+
+namespace cellflow {
+namespace {
+
+constexpr std::size_t sweep_steps = 200;
+
+std::string label_of(const TableColumn& column) {
+    return column.unit.empty() ? column.name : fmt::format("{} [{}]", column.name, column.unit);
+}
+
+Unit unit_of(const TableColumn& column, Quantity quantity, const Trial& trial) {
+    return parse_unit(column.unit, quantity, trial.model->units);
+}
+
+std::vector<Point> curve_of(const Calibration& calibration, const Changes& changes, const Unit& unit) {
+    const Trial swept = calibration.sweep(changes, sweep_steps);
+    const TableColumn& signal = calibration.signal_column();
+    const Unit signal_unit = unit_of(signal, swept.model->inputs.find(signal.name)->variable.quantity, swept);
+    std::vector<Point> curve;
+    for (std::size_t i = 0; i <= sweep_steps; ++i) {
+        curve.push_back({signal_unit.from_si(swept[signal.name][i]), unit.from_si(swept[swept.reference_name][i])});
+    }
+    return curve;
+}
+
+void add_statistics(Assessment& result, const Trial& used, std::size_t parameters) {
+    std::vector<double> residuals;
+    for (const Assessment::Row& row : result.rows) {
+        if (!row.left_out.empty() || row.reference == 0) continue;
+        residuals.push_back(row.residual());
+        if (std::abs(row.residual()) > std::abs(result.worst_residual)) result.worst_residual = row.residual();
+    }
+    result.standard_error = standard_error(Series(residuals.data(), residuals.size()), parameters);
+    result.r_squared = r_squared(used.reference, used[used.reference_name]);
+}
+
+Assessment assess(const Calibration& calibration, const Fitted& fitted) {
+    Node table = calibration.keys();
+    fitted.changes.apply_to(table);
+    Assessment result{.table = toml_table("meter", table),
+                      .signal_label = label_of(calibration.signal_column()),
+                      .reference_label = label_of(calibration.reference_column()),
+                      .notes = fitted.notes,
+                      .passed = fitted.passed};
+    const Trial all = calibration.run(fitted.changes, true);
+    const Unit unit =
+        unit_of(calibration.reference_column(), all.model->find_result(all.reference_name)->variable.quantity, all);
+    Flags raised = 0;
+    for (std::size_t point = 0; point < all.reference.size(); ++point) {
+        result.rows.push_back({calibration.signal_column().values[point], calibration.reference_column().values[point],
+                               unit.from_si(all[all.reference_name][point]), calibration.left_out()[point]});
+        if (result.rows.back().left_out.empty()) raised |= all.flags[point];
+    }
+    if (quality_of(raised) == Quality::uncertain) {
+        result.notes.push_back("at some of these points the meter is uncertain: " + joined(reason_names(raised)));
+    }
+    result.curve = curve_of(calibration, fitted.changes, unit);
+    add_statistics(result, calibration.run(fitted.changes), fitted.parameters);
+    return result;
+}
+
+/// A flow must rise with its signal. Any other curve may fall instead, but not do both.
+void require_monotonic(const Assessment& result, bool must_rise) {
+    const std::vector<Point>& curve = result.curve;
+    if (curve.front().x == curve.back().x) return;
+    const double way = must_rise || curve.back().y > curve.front().y ? 1 : -1;
+    const auto turn = std::ranges::adjacent_find(curve, [&](Point a, Point b) { return !((b.y - a.y) * way > 0); });
+    if (turn == curve.end()) return;
+    refuse(
+        "the fitted curve does not {} over its range: it turns at {} = {:.5g}. Look for a wrong point, or fit fewer "
+        "terms",
+        way > 0 ? "rise" : "fall", result.signal_label, turn->x);
+}
+
+}  // namespace
+
+Assessment fit_meter(Calibration calibration) {
+    const MeterType& type = calibration.type();
+    if (type.fit == nullptr) refuse("the type {} has nothing to fit; --verify judges any meter", type.name);
+    const std::string& form = calibration.options().form;
+    if (!form.empty() && std::ranges::count(type.fit_forms, form) == 0) {
+        refuse("the type {} has no form '{}' to fit{}", type.name, printable(form), suggestion(form, type.fit_forms));
+    }
+    if (!type.has_free_inputs) {  // a physical meter gives zero at rest by itself, and is fitted forwards
+        const std::vector<double>& reference = calibration.reference_column().values;
+        const Series references(reference.data(), reference.size());
+        const Series signals(calibration.signal_column().values.data(), reference.size());
+        calibration.leave_out(references <= 0.0 || signals <= 0.0, "at rest or reversed");
+    }
+    const Fitted fitted = type.fit(calibration);
+    Assessment result = assess(calibration, fitted);
+    require_monotonic(result, !type.has_free_inputs || calibration.reference_column().name.ends_with("_flow"));
+    calibration.check(fitted.changes);
+    return result;
+}
+
+Assessment verify_meter(const Calibration& calibration) {
+    calibration.require_points(3);
+    const Trial trial = calibration.run({});
+    const Series& x = trial.reference;
+    const Series& y = trial[trial.reference_name];
+    const LinearFit line = least_squares(powers_of(x, 0, 2), y);
+    const double slope = line.coefficients[1];
+    const double offset = 100 * std::abs(x.min() * (slope - 1) + line.coefficients[0]) / x.max();
+    const double scatter = 100 * standard_error(y - line.fitted, 2) / x.max();
+    const double r2 = r_squared(y, line.fitted);
+
+    Fitted verdict{.notes = {"linearity after 40 CFR 1065.307:"}, .passed = true};
+    const auto criterion = [&](bool met, const std::string& text) {
+        verdict.notes.push_back(fmt::format("  {}  {}", met ? "met    " : "NOT MET", text));
+        verdict.passed = *verdict.passed && met;
+    };
+    criterion(x.size() >= 10, fmt::format("{} points, of at least 10", x.size()));
+    criterion(slope >= 0.98 && slope <= 1.02, fmt::format("slope {:.5f}, within 0.98 to 1.02", slope));
+    criterion(offset <= 1, fmt::format("intercept criterion {:.3f} % of the maximum, at most 1 %", offset));
+    criterion(scatter <= 2, fmt::format("standard error {:.3f} % of the maximum, at most 2 %", scatter));
+    criterion(r2 >= 0.990, fmt::format("r² {:.6f}, at least 0.990", r2));
+    return assess(calibration, verdict);
+}
+
+}  // namespace cellflow

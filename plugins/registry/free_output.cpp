@@ -1,0 +1,23 @@
+#include "plugins/registry/free_output.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "conversions/text.hpp"
+
+namespace cellflow {
+
+Variable free_output(const std::string& name, const Unit& unit, const Setting& place) {
+    if (name == "status" || name.empty() || printable(name) != name) place.reject("an output cannot have this name");
+    const auto known = std::ranges::find(general::outputs(), name, &Variable::name);
+    if (known != general::outputs().end() && known->quantity != unit.quantity) {
+        place.reject(fmt::format("'{}' is a {}, so it needs a unit such as {}", name, name_of(known->quantity),
+                                 si_unit(known->quantity)));
+    }
+    if (unit.datum == Datum::gauge) return {name, Quantity::pressure_difference, "", Variable::main};
+    const bool is_flow = !general::flow_of(unit.quantity).empty();
+    return {name, unit.quantity, "", is_flow ? Variable::main | Variable::directional : Variable::main};
+}
+
+}  // namespace cellflow

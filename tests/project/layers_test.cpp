@@ -1,0 +1,78 @@
+#include <algorithm>
+#include <sstream>
+
+#include "conversions/text.hpp"
+#include "tests/support/checks.hpp"
+#include "tests/support/scratch.hpp"
+
+namespace cellflow::testing {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Includes point down this list only. A `*` is any other folder there, and two such know nothing of each other.
+const std::vector<std::string> layers = {
+    "tasks/cli",       "tasks/*",   "tasks/web",      "tasks/runtime",    "tasks/bus",   "tasks/logs", "tasks/engine",
+    "plugins/builtin", "plugins/*", "plugins/common", "plugins/registry", "conversions", "proto"};
+
+/// The libraries that only some folders may know of.
+const std::vector<std::pair<std::string, std::vector<std::string>>> confined = {
+    {"zmq", {"tasks/bus"}},           {"google/protobuf", {"proto"}}, {"cellflow/v1", {"proto"}},
+    {"toml++", {"plugins/registry"}}, {"CLI/", {"tasks/cli"}},        {"httplib", {"tasks/web"}},
+    {"muParser", {"plugins/formula"}}};
+
+std::string folder_of(const fs::path& file) {
+    const std::string top = *file.begin();
+    return top == "tasks" || top == "plugins" ? top + "/" + std::next(file.begin())->string() : top;
+}
+
+std::ptrdiff_t layer_of(const std::string& folder) {
+    const auto named = std::ranges::find(layers, folder);
+    return (named != layers.end() ? named : std::ranges::find(layers, folder.substr(0, folder.find('/')) + "/*")) -
+           layers.begin();
+}
+
+/// Why `folder` may not have this line; empty if it may.
+std::string objection(const std::string& folder, const std::string& line) {
+    if (!line.starts_with("#include ")) return "";
+    const std::string included = line.substr(10, line.find_first_of("\">", 10) - 10);
+    for (const auto& [library, folders] : confined) {
+        if (line[9] == '<' && included.starts_with(library) && std::ranges::count(folders, folder) == 0)
+            return "is not its library";
+    }
+    if (line[9] == '<' || included.ends_with(".inc") || folder_of(included) == folder) return "";
+    const std::string other = folder_of(included);
+    if (layer_of(other) <= layer_of(folder) || layer_of(other) == std::ssize(layers)) return "is not below it";
+    if (!folder.starts_with("tasks/") && other == "proto") return "is the wire";
+    if (folder.starts_with("tasks/") && layers[layer_of(other)] == "plugins/*") return "is one meter type";
+    return "";
+}
+
+TEST_CASE("the rule for includes tells right from wrong") {
+    CHECK(objection("tasks/engine", "#include \"conversions/units.hpp\"").empty());
+    CHECK_FALSE(objection("conversions", "#include \"plugins/registry/meter.hpp\"").empty());
+    CHECK_FALSE(objection("plugins/orifice", "#include \"plugins/lfe/equations.hpp\"").empty());
+    CHECK_FALSE(objection("tasks/engine", "#include <zmq.hpp>").empty());
+}
+
+TEST_CASE("includes point down the layers only") {
+    std::vector<std::string> objections;
+    int files = 0;
+    for (const char* top : {"tasks", "plugins", "conversions", "proto"}) {
+        for (const auto& entry : fs::recursive_directory_iterator(fs::path(SOURCE_DIR) / top)) {
+            if (entry.path().extension() != ".cpp" && entry.path().extension() != ".hpp") continue;
+            ++files;
+            const fs::path file = entry.path().lexically_relative(SOURCE_DIR);
+            std::istringstream lines(contents(entry.path()));
+            for (std::string line; std::getline(lines, line);) {
+                const std::string why = objection(folder_of(file), line);
+                if (!why.empty()) objections.push_back(fmt::format("{}: {} {}", file.string(), line, why));
+            }
+        }
+    }
+    CHECK(files > 100);
+    CHECK(joined(objections, "\n") == "");
+}
+
+}  // namespace
+}  // namespace cellflow::testing
