@@ -1,0 +1,1 @@
+cellflow_tests(engine cellflow_engine cellflow_proto)
