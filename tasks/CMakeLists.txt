@@ -1,2 +1,11 @@
-add_subdirectory(engine)
-add_subdirectory(logs)
+# A program from the current folder's sources: cellflow_program(NAME LIBRARY...)
+function(cellflow_program name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(${name} ${sources})
+  target_link_libraries(${name} PRIVATE ${ARGN})
+  set_property(GLOBAL APPEND PROPERTY cellflow_programs ${name})
+endfunction()
+
+foreach(folder engine logs bus runtime web lfe orifice annubar coriolis_dp task cli)
+  add_subdirectory(${folder})
+endforeach()

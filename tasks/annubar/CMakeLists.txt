@@ -1,0 +1,1 @@
+cellflow_program(annubar cellflow_runtime)

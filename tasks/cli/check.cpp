@@ -1,0 +1,114 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "conversions/text.hpp"
+#include "plugins/builtin/builtin.hpp"
+#include "tasks/cli/columns.hpp"
+#include "tasks/cli/verbs.hpp"
+#include "tasks/runtime/live_cell.hpp"
+#include "tasks/runtime/process.hpp"
+#include "tasks/runtime/totals_store.hpp"
+
+namespace cellflow::cli {
+namespace {
+
+std::string wiring_of(const Reading& reading) {
+    const std::string_view unit = si_unit(reading.quantity);
+    std::string text = reading.source ? "<- " + reading.source->name() : "= " + figure(reading.constant, unit);
+    if (reading.zero != 0) text += ", zero " + figure(reading.zero, unit);
+    if (reading.range)
+        text += fmt::format(", from {} to {}", figure(reading.range->low), figure(reading.range->high, unit));
+    if (reading.source) text += ", max_age " + figure(to_seconds(reading.max_age_ns), "s");
+    return text;
+}
+
+std::string meter_report(const CellMeter& meter, const Cell& cell) {
+    const Model& model = *meter.model;
+    Rows rows;
+    for (const auto& [label, text] : model.description) rows.push_back({label, text});
+    if (model.standard != cell.standard) rows.push_back({"standard", model.standard.description()});
+    if (model.inverse) rows.push_back({"solves for", model.solved.name});
+    for (std::size_t r = 0; r < model.inputs.readings.size(); ++r) {
+        const Reading& reading = model.inputs.readings[r];
+        rows.push_back({reading.name, wiring_of(reading) + (r == model.trigger ? " (trigger)" : "")});
+    }
+    std::vector<std::string> outputs;
+    outputs.reserve(model.outputs.size());
+    for (const Output& output : model.outputs) outputs.push_back(fmt::format("{} [{}]", output.name, output.unit_text));
+    rows.push_back({"publishes", joined(outputs)});
+    return fmt::format("\n{}: {} in task {}{}\n{}", meter.name, meter.type->name, meter.task,
+                       meter.critical ? ", critical" : "", in_columns(rows, "  "));
+}
+
+/// Each stream and the meters that it feeds.
+std::map<std::string, std::vector<std::string>> consumers_in(const Cell& cell) {
+    std::map<std::string, std::vector<std::string>> consumers;
+    for (const CellMeter& meter : cell.meters) {
+        for (const Reading& reading : meter.model->inputs.readings) {
+            if (!reading.source) continue;
+            std::vector<std::string>& fed = consumers[reading.source->stream];
+            if (fed.empty() || fed.back() != meter.name) fed.push_back(meter.name);
+        }
+    }
+    return consumers;
+}
+
+std::string cell_report(const Cell& cell) {
+    const MeetingPlace place(cell.name, cell.bus);
+    Rows rows = {{"standard", cell.standard.description()},
+                 {"publish to", place.bus().publish},
+                 {"subscribe to", place.bus().subscribe}};
+    const auto saves = [](const CellMeter& meter) { return meter.model->publishes_totals(); };
+    if (std::ranges::any_of(cell.meters, saves)) rows.push_back({"totals in", state_folder(cell)});
+    std::string text = fmt::format("cell {}\n{}", cell.name, in_columns(rows, "  "));
+    for (const CellMeter& meter : cell.meters) text += meter_report(meter, cell);
+    Rows pipeline;
+    for (const auto& [stream, fed] : consumers_in(cell)) {
+        pipeline.insert(cell.find(stream) != nullptr ? pipeline.end() : pipeline.begin(),
+                        {stream, "-> " + joined(fed)});
+    }
+    return text + "\npipeline\n" + in_columns(pipeline, "  ");
+}
+
+std::string dot_text(std::string text) {
+    text = printable(text);
+    replace_all(text, "\\", "\\\\");
+    replace_all(text, "\"", "\\\"");
+    return text;
+}
+
+std::string cell_graph(const Cell& cell) {
+    std::string text = fmt::format("digraph \"{}\" {{\n  rankdir=LR;\n  node [shape=box];\n", dot_text(cell.name));
+    for (const auto& [stream, variables] : cell.measured()) text += fmt::format("  \"{}\" [shape=ellipse];\n", stream);
+    for (const CellMeter& meter : cell.meters) {
+        text += fmt::format("  \"{0}\" [label=\"{0}\\n{1}\"];\n", meter.name, dot_text(meter.type->name));
+        std::map<std::string, std::vector<std::string>> variables;
+        for (const Reading& reading : meter.model->inputs.readings) {
+            if (reading.source) variables[reading.source->stream].push_back(dot_text(reading.source->variable));
+        }
+        for (const auto& [stream, names] : variables) {
+            text += fmt::format("  \"{}\" -> \"{}\" [label=\"{}\"];\n", stream, meter.name, joined(names, "\\n"));
+        }
+    }
+    return text + "}\n";
+}
+
+int check(const Arguments& arguments) {
+    const Cell cell = load_cell(arguments["CELL"]);
+    print_warnings(cell);
+    print_now(arguments.has("--dot") ? cell_graph(cell) : cell_report(cell));
+    return 0;
+}
+
+}  // namespace
+
+Verb check_verb() {
+    return {"check",
+            "Build every meter and start nothing; print the wiring and the coefficients in SI",
+            {cell_parameter(), {"--dot", "draw the pipeline for Graphviz instead"}},
+            {"cellflow check cell.toml", "cellflow check cell.toml --dot | dot -Tsvg > cell.svg"},
+            check};
+}
+
+}  // namespace cellflow::cli

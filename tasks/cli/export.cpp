@@ -1,0 +1,79 @@
+#include <algorithm>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+#include "tasks/cli/verbs.hpp"
+#include "tasks/logs/mcap_description.hpp"
+#include "tasks/logs/recording_reader.hpp"
+#include "tasks/runtime/cell_logs.hpp"
+#include "tasks/runtime/progress.hpp"
+
+namespace cellflow::cli {
+namespace {
+
+/// The recorded cell file, with every meter that a reload added after those that it began with.
+Node all_meters(const std::string& file, const RecordingDescription& recording) {
+    Node document = parse_document(recording.head.cell_text, file + "(cell.toml)");
+    RecordingReader reader(file);
+    reader.select([](std::string_view stream) { return stream == event_stream; });
+    for (Message message; recording.reloads > 0 && reader.next(message);) {
+        if (message.frame.event.kind != Event::Kind::reload) continue;
+        Node later = parse_document(message.frame.event.text, file + "(cell.toml)");
+        for (const Node& meter : later.entry("meter").children) document.entry("meter").set(meter.name, meter);
+    }
+    return document;
+}
+
+std::vector<TableStream> streams_to_export(const Arguments& arguments) {
+    const std::string file = arguments["FILE"];
+    const RecordingDescription recording = describe_recording(ByteSource::open(file));
+    Node cell_file = all_meters(file, recording);
+    const bool chosen = arguments.has("--stream");
+    std::vector<TableStream> streams;
+    for (const std::string& name : chosen ? arguments.all("--stream") : names_of(cell_file.entry("meter").children)) {
+        const auto found = std::ranges::find(recording.streams, name, &RecordedStream::name);
+        if (found != recording.streams.end()) {
+            if (!find_named(streams, name)) streams.push_back(table_stream(name, found->columns, cell_file));
+        } else if (chosen) {
+            refuse("{} has no stream '{}'{}", file, printable(name), suggestion(name, names_of(recording.streams)));
+        }
+    }
+    if (streams.empty()) print_warning(file + " holds no results; --stream picks other streams");
+    return streams;
+}
+
+int export_recording(const Arguments& arguments) {
+    const std::vector<TableStream> streams = streams_to_export(arguments);
+    OutputFile output(arguments["--output"], {arguments["FILE"]});
+    ResultTable table(streams, output);
+    RecordingReader reader(arguments["FILE"]);
+    Progress progress;
+    for (Message message; reader.next(message); progress.show(reader.progress())) {
+        const Event& event = message.frame.event;
+        if (event.kind == Event::Kind::lost && !event.numbers.empty() && find_named(streams, event.subject)) {
+            print_warning(fmt::format("{} frames of '{}' did not reach the recorder", event.numbers[0], event.subject));
+        }
+        // A task that was restarted numbers its frames anew, but its rows go on in the same run.
+        if (!arguments.has("--stream")) message.frame.sequence = 0;
+        table.take(message.stream, message.frame);
+    }
+    table.finish();
+    output.commit();
+    for (const std::string& problem : reader.problems()) print_warning(problem);
+    return 0;
+}
+
+}  // namespace
+
+Verb export_verb() {
+    return {
+        "export",
+        "Print a recording's results as `compute` would",
+        {positional("FILE", "the recording"),
+         {"-o,--output", "write the table here, in place of standard output", "FILE"},
+         {"--stream", "these streams, measured or computed, in place of the meters'", "NAME", Parameter::Count::any}},
+        {"cellflow export test-42.mcap -o flows.csv", "cellflow export test-42.mcap --stream daq intake"},
+        export_recording};
+}
+
+}  // namespace cellflow::cli

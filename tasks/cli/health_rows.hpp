@@ -1,0 +1,11 @@
+#pragma once
+
+#include "proto/health.hpp"
+#include "tasks/cli/columns.hpp"
+
+namespace cellflow::cli {
+
+/// A heading and a row for each process, as `status` and `watch` show them.
+Rows health_rows(const std::vector<Health>& table);
+
+}  // namespace cellflow::cli

@@ -1,0 +1,17 @@
+#include "tasks/cli/verbs.hpp"
+#include "tasks/runtime/hub_process.hpp"
+
+namespace cellflow::cli {
+
+Verb hub_verb() {
+    return {"hub",
+            "Run a cell's hub alone",
+            {cell_parameter()},
+            {"cellflow hub cell.toml"},
+            [](const Arguments& arguments) {
+                run_hub(arguments["CELL"]);
+                return 0;
+            }};
+}
+
+}  // namespace cellflow::cli

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "tasks/runtime/live_cell.hpp"
+
+namespace cellflow::cli {
+
+/// Publishes an event to a running cell, and returns once `process` has dealt with it. Throws if it is not running.
+void give_order(const LiveCell& cell, const Event& event, const std::string& process);
+
+}  // namespace cellflow::cli

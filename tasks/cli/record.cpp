@@ -1,0 +1,19 @@
+#include "tasks/cli/verbs.hpp"
+#include "tasks/runtime/recorder.hpp"
+
+namespace cellflow::cli {
+
+Verb record_verb() {
+    return {"record",
+            "Record a running cell to an MCAP file, until Ctrl-C",
+            {cell_parameter(),
+             {"-o,--output", "the recording", "FILE", Parameter::Count::one},
+             {"--overwrite", "replace that file if it exists"}},
+            {"cellflow record cell.toml -o test-42.mcap"},
+            [](const Arguments& arguments) {
+                record(arguments["CELL"], arguments["--output"], arguments.has("--overwrite"));
+                return 0;
+            }};
+}
+
+}  // namespace cellflow::cli

@@ -1,0 +1,49 @@
+#include <cstdio>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+#include "tasks/cli/verbs.hpp"
+#include "tasks/runtime/live_cell.hpp"
+#include "tasks/runtime/roll_call.hpp"
+
+namespace cellflow::cli {
+namespace {
+
+int reload(const Arguments& arguments) {
+    constexpr std::chrono::seconds patience(10);
+    const LiveCell running(arguments["CELL"]);
+    const Cell next = running.read_again();
+    print_warnings(next);
+    Member member(running.place());
+    member.follow_health();
+    member.join();
+    member.publish({Event::Kind::reload, "", next.text});
+
+    const std::vector<std::string> tasks = next.tasks();
+    std::set<std::string> followers(tasks.begin(), tasks.end());
+    if (running.place().processes().contains("supervisor")) followers.insert("supervisor");
+    const std::uint64_t wanted = fingerprint(next.text);
+    const auto behind = roll_call(member, followers, patience, [&](const Health& health) {
+        return health.state == "running" && health.cell_fingerprint == wanted;
+    });
+    if (!behind.empty()) {
+        fail(
+            "{} did not take up the new file. Each process reads the file that it was started with, and without "
+            "`cellflow run` a new task has to be started by hand",
+            joined(behind));
+    }
+    std::fprintf(stderr, "reloaded: %s\n", joined(names_of(next.meters)).c_str());
+    return 0;
+}
+
+}  // namespace
+
+Verb reload_verb() {
+    return {"reload",
+            "Check the cell file, then swap it in between two frames; a bad file changes nothing",
+            {cell_parameter()},
+            {"cellflow reload cell.toml"},
+            reload};
+}
+
+}  // namespace cellflow::cli

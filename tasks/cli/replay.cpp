@@ -1,0 +1,60 @@
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+
+#include "conversions/error.hpp"
+#include "tasks/cli/verbs.hpp"
+#include "tasks/logs/text/timestamp.hpp"
+#include "tasks/runtime/player.hpp"
+
+namespace cellflow::cli {
+namespace {
+
+std::optional<TimeBound> bound_of(const Arguments& arguments, const std::string& name) {
+    if (!arguments.has(name)) return std::nullopt;
+    const auto stamp = read_timestamp(arguments[name]);
+    const auto days = stamp && stamp->date ? stamp->date->days(DateOrder::year_first) : std::nullopt;
+    if (!days) return TimeBound{std::llround(arguments.seconds(name) * 1e9)};
+    return TimeBound{*days * day_ns + stamp->clock_ns.value_or(0) - stamp->utc_offset_ns.value_or(0), true};
+}
+
+int replay_logs(const Arguments& arguments) {
+    ReplayOptions options{.cell_file = arguments["CELL"],
+                          .logs = arguments.all("LOG"),
+                          .loop = arguments.has("--loop"),
+                          .from = bound_of(arguments, "--from"),
+                          .to = bound_of(arguments, "--to")};
+    const bool live =
+        std::ranges::any_of(options.logs, [](const std::string& log) { return log == "-" || log.ends_with("=-"); });
+    if (live && options.loop) refuse("standard input cannot be replayed in a --loop");
+    if (arguments["--speed"] != "max" && (arguments.has("--speed") || !live)) {
+        options.speed = arguments.has("--speed") ? arguments.number("--speed") : 1;
+        if (*options.speed <= 0) refuse("--speed: expected a number above zero, or max");
+    }
+    if (options.from && options.to && options.from->is_date == options.to->is_date &&
+        options.from->time_ns > options.to->time_ns) {
+        refuse("--from lies after --to");
+    }
+    std::fputs(fmt::format("replayed {} rows\n", replay(options)).c_str(), stderr);
+    return 0;
+}
+
+}  // namespace
+
+Verb replay_verb() {
+    return {"replay",
+            "Publish logs or recordings into a running cell, and return when it has consumed them",
+            {cell_parameter(),
+             logs_parameter(),
+             {"--speed", "times real time, or max; 1 by default, and max for standard input", "N"},
+             {"--loop", "begin again at the end, until Ctrl-C"},
+             {"--from",
+              "skip rows before this: the log's own time, or for a log of dates an ISO 8601 date or the time since its "
+              "first row",
+              "TIME"},
+             {"--to", "skip rows after this", "TIME"}},
+            {"cellflow replay cell.toml log.csv --speed 10", "my-daq | cellflow replay cell.toml -"},
+            replay_logs};
+}
+
+}  // namespace cellflow::cli

@@ -1,0 +1,47 @@
+#include "conversions/text.hpp"
+#include "tasks/cli/health_rows.hpp"
+#include "tasks/cli/verbs.hpp"
+#include "tasks/runtime/json.hpp"
+#include "tasks/runtime/live_cell.hpp"
+#include "tasks/runtime/process.hpp"
+#include "tasks/runtime/roll_call.hpp"
+
+namespace cellflow::cli {
+namespace {
+
+int status(const Arguments& arguments) {
+    const LiveCell cell(arguments["CELL"]);
+    Member member(cell.place());
+    member.follow_health();
+    member.join();
+    roll_call(member, expected_processes(cell.place(), *cell), 2 * heartbeat_period);
+    std::vector<Health> table = health_table(member, *cell);
+    const std::map<std::string, int> processes = cell.place().processes();
+    for (Health& health : table) {
+        const auto local = processes.find(health.name);
+        if (health.state == "absent" && local != processes.end()) health = {health.name, local->second, "silent"};
+    }
+    if (arguments.has("--json")) {
+        Json tasks = Json::list();
+        for (const Health& health : table) tasks.add(to_json(health));
+        print_now(Json::object().set("cell", cell->name).set("tasks", tasks).set("alarms", alarms(member)).text() +
+                  "\n");
+    } else {
+        print_now(in_columns(health_rows(table)));
+        for (const std::string& alarm : alarms(member))
+            print_now("ALARM: " + printable(alarm) + " (`cellflow clear` clears it)\n");
+    }
+    return alarms(member).empty() ? 0 : 1;
+}
+
+}  // namespace
+
+Verb status_verb() {
+    return {"status",
+            "The health of a running cell's processes; exits 1 while an alarm is latched",
+            {cell_parameter(), {"--json", "print JSON"}},
+            {"cellflow status cell.toml"},
+            status};
+}
+
+}  // namespace cellflow::cli

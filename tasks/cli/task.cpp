@@ -1,0 +1,17 @@
+#include "tasks/runtime/task.hpp"
+
+#include "tasks/cli/verbs.hpp"
+#include "tasks/runtime/process.hpp"
+
+namespace cellflow::cli {
+
+Verb task_verb() {
+    return {
+        "task",
+        "Run one of a cell's tasks alone; the hub and the others may start before or after",
+        {positional("NAME", "a meter type, or a meter's `task`"), cell_parameter()},
+        {"cellflow task lfe cell.toml"},
+        [](const Arguments& arguments) -> int { replace_process(task_command(arguments["NAME"], arguments["CELL"])); }};
+}
+
+}  // namespace cellflow::cli

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+/// A verb of the `cellflow` command, declared as data so that only main.cpp needs the parser.
+namespace cellflow::cli {
+
+struct Parameter {
+    enum class Count { one, optional, some, any };
+
+    std::string name;  ///< "CELL" for a positional one; "--json"; "-o,--output"
+    std::string help;
+    std::string value;  ///< what an option takes: "FILE". Empty for a flag.
+    Count count = Count::optional;
+};
+
+/// What was given for each parameter, by its last name: "CELL", "--output".
+class Arguments {
+public:
+    std::map<std::string, std::vector<std::string>> given;
+
+    bool has(const std::string& name) const { return !given.at(name).empty(); }
+    const std::vector<std::string>& all(const std::string& name) const { return given.at(name); }
+
+    /// Empty if it was not given.
+    std::string operator[](const std::string& name) const { return has(name) ? all(name)[0] : ""; }
+
+    /// Throw InputError, naming the parameter. A time is in seconds unless it has a unit.
+    double number(const std::string& name) const;
+    double seconds(const std::string& name) const;
+    std::uint64_t whole_number(const std::string& name, std::uint64_t least, std::uint64_t most) const;
+};
+
+struct Verb {
+    std::string name;
+    std::string summary;
+    std::vector<Parameter> parameters;
+    std::vector<std::string> examples;
+    int (*run)(const Arguments& arguments) = nullptr;  ///< returns the exit status
+};
+
+inline Parameter positional(std::string name, std::string help, Parameter::Count count = Parameter::Count::one) {
+    return {std::move(name), std::move(help), "", count};
+}
+
+inline Parameter cell_parameter() { return positional("CELL", "the cell file"); }
+
+inline Parameter logs_parameter() {
+    return positional("LOG", "text logs or recordings, each FILE or STREAM=FILE; - is standard input",
+                      Parameter::Count::some);
+}
+
+/// In the order of `--help`.
+const std::vector<Verb>& verbs();
+
+}  // namespace cellflow::cli

@@ -1,0 +1,166 @@
+#include <fmt/core.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <sstream>
+
+#include "conversions/text.hpp"
+#include "tasks/cli/health_rows.hpp"
+#include "tasks/cli/verbs.hpp"
+#include "tasks/runtime/board.hpp"
+#include "tasks/runtime/live_cell.hpp"
+#include "tasks/runtime/process.hpp"
+#include "tasks/runtime/roll_call.hpp"
+
+namespace cellflow::cli {
+namespace {
+
+using namespace std::chrono_literals;
+
+struct Line {
+    std::string text;
+    std::string_view style;  ///< an ANSI code, or none
+};
+
+std::string_view style_of(std::string_view state) {
+    if (state == "good" || state == "running") return "";
+    return state == "uncertain" || state == "starting" || state == "waiting" ? "1;33" : "1;31";
+}
+
+void add_table(std::vector<Line>& lines, const Rows& rows, const std::vector<std::string_view>& styles) {
+    std::istringstream text(in_columns(rows));
+    for (const std::string_view style : styles) std::getline(text, lines.emplace_back(Line{"", style}).text);
+}
+
+/// What matters most stands leftmost, where a narrow terminal does not cut it off.
+void add_meters(std::vector<Line>& lines, const std::vector<MeterView>& views) {
+    Rows rows = {{"METER", "STATUS", "OUTPUT", "       VALUE", "UNIT", "AGE", "RATE"}};
+    std::vector<std::string_view> styles = {"1"};
+    for (const MeterView& view : views) {
+        for (const MeterView::Value& each : view.values) {
+            const bool first = &each == view.values.data();
+            const std::string value = std::isnan(each.value) ? "-" : fmt::format("{:#.6g}", each.value);
+            rows.push_back({first ? view.meter->name : "", first ? view.state : "", each.name,
+                            fmt::format("{:>12}", value), each.unit == "1" ? "" : each.unit,
+                            first && !std::isnan(view.age) ? fmt::format("{:.1f} s", view.age) : "",
+                            first && view.rate > 0 ? fmt::format("{:.{}f}/s", view.rate, view.rate < 10 ? 1 : 0) : ""});
+            styles.push_back(style_of(view.state));
+        }
+        if (view.reasons.empty()) continue;
+        const std::string advice = view.suspects.empty() ? "" : "; check " + joined(view.suspects);
+        rows.push_back({"", "^ " + joined(view.reasons, " ") + advice});
+        styles.push_back(style_of(view.state));
+    }
+    add_table(lines, rows, styles);
+}
+
+std::vector<Line> screen_of(const Cell& cell, const Member& member, const Board& board) {
+    const std::vector<Health> health = health_table(member, cell);
+    const std::vector<MeterView> views = board.views(cell, health);
+    const auto good = std::ranges::count(views, "good", &MeterView::state);
+    std::vector<Line> lines = {{fmt::format("cell {}: {} of {} meters good", cell.name, good, views.size()),
+                                good == std::ssize(views) ? "1;32" : "1;33"}};
+    if (Clock::now() - member.hub_heard() > patience_with_silence) {
+        lines[0] = {fmt::format("cell {} is gone: its hub does not answer", cell.name), "1;31"};
+    }
+    if (const std::string page = page_address(member); !page.empty()) lines.push_back({"page: " + page});
+    for (const std::string& alarm : alarms(member)) lines.push_back({"ALARM: " + printable(alarm), "1;31"});
+    lines.emplace_back();
+    add_meters(lines, views);
+    lines.emplace_back();
+    std::vector<std::string_view> styles = {"1"};
+    for (const Health& each : health) styles.push_back(style_of(each.state));
+    add_table(lines, health_rows(health), styles);
+    return lines;
+}
+
+/// Standard output: a terminal, whose screen is redrawn in place, or anything else, which gets plain lines.
+class Display {
+public:
+    Display() {
+        if (terminal_) print_now("\x1b[?1049h\x1b[?25l");  // the alternate screen, with no cursor
+    }
+    ~Display() {
+        if (terminal_) std::fputs("\x1b[?25h\x1b[?1049l", stdout);
+    }
+
+    Clock::duration period() const { return terminal_ ? 250ms : 1000ms; }
+
+    void show(std::vector<Line> lines) const {
+        std::string text;
+        if (!terminal_) {
+            for (const Line& line : lines) text += line.text + "\n";
+            return print_now(text + "\n");
+        }
+        winsize size{};
+        if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) != 0 || size.ws_col == 0 || size.ws_row == 0) size = {24, 80};
+        if (lines.size() > size.ws_row) {
+            const Line notice{fmt::format("({} more lines)", lines.size() - size.ws_row + 1)};
+            lines.resize(size.ws_row);
+            lines.back() = notice;
+        }
+        for (Line& line : lines) {
+            if (!text.empty()) text += "\n";
+            const bool styled = colour_ && !line.style.empty();
+            text += "\x1b[2K" + (styled ? fmt::format("\x1b[{}m{}\x1b[0m", line.style, cut(line.text, size.ws_col - 1))
+                                        : cut(line.text, size.ws_col - 1));
+        }
+        print_now("\x1b[H" + text + "\x1b[J");
+    }
+
+private:
+    static std::string cut(const std::string& text, std::size_t width) {
+        if (width_of(text) <= width) return text;
+        std::size_t end = 0;
+        while (width_of({text.data(), end + 1}) < width) ++end;
+        return text.substr(0, end) + "…";
+    }
+
+    static bool is_set(const char* variable, std::string_view unless = "") {
+        const char* value = std::getenv(variable);
+        return value != nullptr && *value != 0 && value != unless;
+    }
+
+    bool terminal_ = isatty(STDOUT_FILENO) != 0 && is_set("TERM", "dumb");
+    bool colour_ = !is_set("NO_COLOR");
+};
+
+int watch(const Arguments& arguments) {
+    std::uint64_t remaining =
+        arguments.has("--count") ? arguments.whole_number("--count", 1, 1'000'000'000) : UINT64_MAX;
+    catch_signals();
+    LiveCell cell(arguments["CELL"]);
+    Member member(cell.place());
+    member.follow_health();
+    member.listen_to(Board::streams_of(*cell));
+    member.join();
+    member.ping();
+    const Display display;
+    Board board;
+    for (auto due = Clock::now() + display.period(); !stop_requested() && !take_reload_request() && remaining > 0;) {
+        if (const Delivery* delivery = member.next(50ms)) {
+            board.take(*delivery);
+            if (cell.follow(*delivery)) member.listen_to(Board::streams_of(*cell));
+        }
+        if (Clock::now() < due) continue;
+        display.show(screen_of(*cell, member, board));
+        due = Clock::now() + display.period();
+        --remaining;
+    }
+    return 0;
+}
+
+}  // namespace
+
+Verb watch_verb() {
+    return {"watch",
+            "A live table of each meter's outputs and status, and of the tasks' health",
+            {cell_parameter(), {"-n,--count", "end after this many tables", "N"}},
+            {"cellflow watch cell.toml", "cellflow watch cell.toml -n 1 | grep intake"},
+            watch};
+}
+
+}  // namespace cellflow::cli

@@ -1,0 +1,79 @@
+#include <cmath>
+#include <cstdio>
+#include <numeric>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+#include "tasks/cli/verbs.hpp"
+#include "tasks/engine/column_reader.hpp"
+#include "tasks/runtime/live_cell.hpp"
+#include "tasks/runtime/process.hpp"
+
+namespace cellflow::cli {
+namespace {
+
+/// The good samples, in SI, of `seconds` from the first one: by the data's time or the clock's, whichever ends first.
+std::vector<double> samples_at_rest(const LiveCell& cell, const Model& model, double seconds) {
+    constexpr std::chrono::seconds patience_with_first(10);
+    const Reading& reading = model.inputs.readings[model.trigger];
+    Member member(cell.place());
+    member.listen_to({reading.source->stream});
+    member.join();
+    std::fprintf(stderr, "averaging %s for %g s: keep the flow at rest\n", reading.source->name().c_str(), seconds);
+
+    ColumnReader reader(reading, model.units);
+    std::vector<double> samples;
+    std::optional<std::int64_t> first_ns;
+    for (auto deadline = Clock::now() + patience_with_first; Clock::now() < deadline;) {
+        const Delivery* delivery = member.next();
+        if (delivery == nullptr) continue;
+        std::string complaint;
+        reader.open(delivery->frame, complaint);
+        if (!complaint.empty()) fail("{}", printable(complaint));
+        for (std::size_t row = 0; row < delivery->frame.rows(); ++row) {
+            if (!reader.has_sample(row)) continue;
+            const Sample sample = reader.sample(delivery->frame, row);
+            const bool in_range = !reading.range || reading.range->contains(sample.value);
+            if (is_bad(sample.flags) || !std::isfinite(sample.value) || !in_range) continue;
+            if (!first_ns) deadline = Clock::now() + std::chrono::nanoseconds(std::llround(seconds * 1e9));
+            if (!first_ns) first_ns = sample.time_ns;
+            if (to_seconds(sample.time_ns - *first_ns) >= seconds) return samples;
+            samples.push_back(sample.value);
+        }
+    }
+    if (samples.empty()) fail("no good sample of {} has arrived", printable(reading.source->name()));
+    return samples;
+}
+
+int zero(const Arguments& arguments) {
+    const double seconds = arguments.has("--for") ? arguments.seconds("--for") : 3;
+    if (seconds <= 0) refuse("--for: must be above zero");
+    const LiveCell cell(arguments["CELL"]);
+    const CellMeter& meter = cell->meter(arguments["METER"]);
+    const Reading& reading = meter.model->inputs.readings[meter.model->trigger];
+    const std::vector<double> samples = samples_at_rest(cell, *meter.model, seconds);
+    const auto count = static_cast<double>(samples.size());
+    const double mean = std::accumulate(samples.begin(), samples.end(), 0.0) / count;
+    double squares = 0;
+    for (const double sample : samples) squares += (sample - mean) * (sample - mean);
+    const std::string unit(si_unit(reading.quantity));
+    std::fprintf(stderr, "%zu samples, standard deviation %.3g %s; paste this into the input '%s' of [meter.%s]:\n",
+                 samples.size(), std::sqrt(squares / std::max(count - 1, 1.0)), unit.c_str(), reading.name.c_str(),
+                 meter.name.c_str());
+    print_now(fmt::format("zero = \"{:.7g} {}\"\n", mean, unit));
+    return 0;
+}
+
+}  // namespace
+
+Verb zero_verb() {
+    return {"zero",
+            "Average a running meter's trigger at rest, and print the `zero` line to paste",
+            {cell_parameter(),
+             positional("METER", "the meter's name"),
+             {"--for", "how long to average; 3 s by default", "TIME"}},
+            {"cellflow zero cell.toml intake --for 10s"},
+            zero};
+}
+
+}  // namespace cellflow::cli

@@ -1,0 +1,1 @@
+cellflow_program(coriolis_dp cellflow_runtime)

@@ -1,0 +1,1 @@
+cellflow_program(lfe cellflow_runtime)

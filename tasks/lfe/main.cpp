@@ -1,0 +1,3 @@
+#include "tasks/runtime/task.hpp"
+
+int main(int argc, char** argv) { return cellflow::task_main("lfe", argc, argv); }

@@ -1,0 +1,1 @@
+cellflow_program(orifice cellflow_runtime)

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "proto/health.hpp"
+
+namespace cellflow {
+
+/// A JSON value to be written. It keeps nlohmann's large header in one file, and its keys in the order given.
+class Json {
+public:
+    Json(double number);  ///< null if it is not finite
+    Json(std::int64_t number);
+    Json(bool truth);
+    Json(std::string_view text);
+    Json(const std::string& text) : Json(std::string_view(text)) {}
+    Json(const char* text) : Json(std::string_view(text)) {}
+    Json(const std::vector<std::string>& texts);
+
+    static Json object();
+    static Json list();
+
+    Json& set(const std::string& key, const Json& value);
+    Json& add(const Json& item);
+
+    /// Broken UTF-8 is replaced.
+    std::string text() const;
+
+private:
+    explicit Json(nlohmann::ordered_json&& value);
+
+    std::shared_ptr<nlohmann::ordered_json> value_;
+};
+
+/// As `status --json` and the web page give it.
+Json to_json(const Health& health);
+
+}  // namespace cellflow

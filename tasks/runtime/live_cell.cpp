@@ -1,0 +1,74 @@
+#include "tasks/runtime/live_cell.hpp"
+
+#include <cstdio>
+#include <cstdlib>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+#include "plugins/builtin/builtin.hpp"
+
+namespace cellflow {
+namespace {
+
+namespace fs = std::filesystem;
+
+Cell load_running(const fs::path& file) {
+    fs::path copy;
+    if (const char* named = std::getenv(running_copy_variable)) {
+        copy = named;
+    } else if (const MeetingPlace place = locate(file); place.processes().contains("supervisor")) {
+        place.check();
+        copy = running_copy(place);
+    }
+    if (copy.empty() || !exists(copy)) return load_cell(file);
+    CellSource source = CellSource::read(copy);
+    source.folder = CellSource::folder_of(file);
+    return build_cell(source, builtin_types());
+}
+
+}  // namespace
+
+MeetingPlace locate(const fs::path& file) {
+    const Cell located = locate_cell(CellSource::read(file));
+    return {located.name, located.bus};
+}
+
+fs::path running_copy(const MeetingPlace& place) { return place.folder() / "running.toml"; }
+
+void print_warnings(const Cell& cell) {
+    if (supervised_restarts()) return;
+    for (const std::string& warning : cell.warnings) std::fprintf(stderr, "warning: %s\n", warning.c_str());
+}
+
+LiveCell::LiveCell(fs::path file) : file_(std::move(file)) { adopt(load_running(file_)); }
+
+LiveCell::LiveCell(fs::path file, Cell cell) : file_(std::move(file)) { adopt(std::move(cell)); }
+
+void LiveCell::adopt(Cell cell) {
+    cell_ = std::make_shared<const Cell>(std::move(cell));
+    fingerprint_ = cellflow::fingerprint(cell_->text);
+}
+
+Cell LiveCell::read_again() const {
+    Cell next = load_cell(file_);
+    if (next.name != cell_->name || next.bus != cell_->bus) {
+        refuse("{}: a reload cannot change the cell's name or its [bus]; restart the cell for that", file_.string());
+    }
+    return next;
+}
+
+bool LiveCell::follow(const Delivery& delivery) {
+    const Event& event = delivery.frame.event;
+    if (event.kind != Event::Kind::reload || delivery.stream != event_stream || event.text == cell_->text) return false;
+    try {
+        Cell next = read_again();
+        if (next.text != event.text) refuse("{} is not the file that was checked", file_.string());
+        adopt(std::move(next));
+        return true;
+    } catch (const InputError& error) {
+        refusals_.warning(std::string("not reloading: ") + error.what());
+        return false;
+    }
+}
+
+}  // namespace cellflow

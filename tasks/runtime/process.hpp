@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+/// This process and its signals.
+namespace cellflow {
+
+/// From now on SIGINT and SIGTERM ask for a stop and SIGHUP for a reload; each ends any wait on the bus.
+void catch_signals();
+
+bool stop_requested();
+
+/// Whether a SIGHUP has come since the last call.
+bool take_reload_request();
+
+/// The path of `cellflow`, and of one of its other programs. They lie in `bin/` and `libexec/cellflow/` of one tree.
+std::filesystem::path command_path();
+std::filesystem::path program_path(const std::string& name);
+
+/// Becomes another program. Throws if that fails.
+[[noreturn]] void replace_process(const std::vector<std::string>& command);
+
+/// Writes to standard output at once. Throws if that fails.
+void print_now(const std::string& text);
+
+/// Runs a program's body, reports what it throws, and gives the exit status: 2 for wrong input, 1 for a failure.
+int exit_status_of(const std::function<int()>& body);
+
+}  // namespace cellflow

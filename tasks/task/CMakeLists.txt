@@ -1,0 +1,1 @@
+cellflow_program(task cellflow_runtime)

@@ -1,0 +1,90 @@
+#include "tasks/web/metrics.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "conversions/text.hpp"
+
+namespace cellflow::web {
+namespace {
+
+std::string label(std::string_view name, const std::string& value) {
+    std::string text = printable(value);
+    replace_all(text, "\\", "\\\\");
+    replace_all(text, "\"", "\\\"");
+    return fmt::format(",{}=\"{}\"", name, text);
+}
+
+class Exposition {
+public:
+    explicit Exposition(const std::string& cell) : cell_label_(label("cell", cell).substr(1)) {}
+
+    void begin(std::string_view name, std::string_view help) {
+        name_ = name;
+        text_ += fmt::format("# HELP cellflow_{0} {1}\n# TYPE cellflow_{0} {2}\n", name, help,
+                             name.ends_with("_total") ? "counter" : "gauge");
+    }
+
+    void add(const std::string& labels, double value) {
+        text_ += fmt::format("cellflow_{}{{{}{}}} {}\n", name_, cell_label_, labels,
+                             std::isfinite(value) ? fmt::format("{}", value) : "NaN");
+    }
+
+    const std::string& text() const { return text_; }
+
+private:
+    std::string cell_label_;
+    std::string name_;
+    std::string text_;
+};
+
+void add_meters(Exposition& out, const std::vector<MeterView>& views) {
+    out.begin("value", "A meter's latest output, in its unit; NaN if it is bad or stale.");
+    for (const MeterView& view : views) {
+        for (const MeterView::Value& each : view.values) {
+            out.add(label("meter", view.meter->name) + label("output", each.name) + label("unit", each.unit),
+                    each.value);
+        }
+    }
+    out.begin("meter_state", "1 for the state that a meter is in.");
+    for (const MeterView& view : views) {
+        for (const char* state : {"good", "uncertain", "bad", "stale", "waiting"}) {
+            out.add(label("meter", view.meter->name) + label("state", state), view.state == state ? 1 : 0);
+        }
+    }
+    out.begin("meter_age_seconds", "Since a meter's last row arrived.");
+    for (const MeterView& view : views) out.add(label("meter", view.meter->name), view.age);
+}
+
+void add_tasks(Exposition& out, const std::vector<Health>& health) {
+    const auto family = [&](std::string_view name, std::string_view help, const auto& value_of) {
+        out.begin(name, help);
+        for (const Health& each : health)
+            out.add(label("task", each.name), static_cast<double>(std::invoke(value_of, each)));
+    };
+    family("task_up", "1 while a process is running.", [](const Health& each) { return each.state == "running"; });
+    family("task_restarts_total", "Times that it was started again.", &Health::restarts);
+    family("task_rows_total", "Rows that it has computed.", &Health::rows);
+    family("task_uncertain_rows_total", "Those that were uncertain.", &Health::uncertain_rows);
+    family("task_bad_rows_total", "Those that were bad.", &Health::bad_rows);
+    family("task_lost_frames_total", "Frames that did not reach it.", &Health::lost_frames);
+    family("task_malformed_frames_total", "Frames that broke the wire contract.", &Health::malformed_frames);
+    family("task_lag_seconds", "How far it is behind the hub.", &Health::lag_seconds);
+    family("task_silent_inputs", "Inputs that are not arriving.",
+           [](const Health& each) { return each.silent_inputs.size(); });
+}
+
+}  // namespace
+
+std::string prometheus_text(const std::string& cell, const std::vector<MeterView>& views,
+                            const std::vector<Health>& health, std::size_t alarms) {
+    Exposition out(cell);
+    add_meters(out, views);
+    add_tasks(out, health);
+    out.begin("alarms", "Failures of critical tasks that nobody has cleared.");
+    out.add("", static_cast<double>(alarms));
+    return out.text();
+}
+
+}  // namespace cellflow::web

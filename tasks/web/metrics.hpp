@@ -1,0 +1,11 @@
+#pragma once
+
+#include "tasks/runtime/board.hpp"
+
+namespace cellflow::web {
+
+/// Prometheus's text format. A value that is bad or stale is NaN.
+std::string prometheus_text(const std::string& cell, const std::vector<MeterView>& views,
+                            const std::vector<Health>& health, std::size_t alarms);
+
+}  // namespace cellflow::web

@@ -1,0 +1,145 @@
+#include "tasks/web/observer.hpp"
+
+#include <fmt/core.h>
+
+#include "conversions/text.hpp"
+#include "plugins/builtin/builtin.hpp"
+#include "tasks/runtime/roll_call.hpp"
+#include "tasks/web/metrics.hpp"
+
+namespace cellflow::web {
+namespace {
+
+std::int64_t wall_ms() { return wall_clock_ns() / 1'000'000; }
+
+Json named_value(std::string_view name, double value, std::string_view unit) {
+    return Json::object().set("name", name).set("value", value).set("unit", unit);
+}
+
+Json meter_json(const MeterView& view) {
+    const CellMeter& meter = *view.meter;
+    Json outputs = Json::list();
+    for (const MeterView::Value& each : view.values) outputs.add(named_value(each.name, each.value, each.unit));
+    Json sources = Json::list();
+    for (const Reading& reading : meter.model->inputs.readings) {
+        if (!reading.source) continue;
+        sources.add(Json::object()
+                        .set("input", reading.name)
+                        .set("stream", reading.source->stream)
+                        .set("variable", reading.source->variable));
+    }
+    return Json::object()
+        .set("name", meter.name)
+        .set("type", meter.type->name)
+        .set("task", meter.task)
+        .set("state", view.state)
+        .set("reasons", view.reasons)
+        .set("suspects", view.suspects)
+        .set("outputs", outputs)
+        .set("time", view.time)
+        .set("age", view.age)
+        .set("rate", view.rate)
+        .set("sources", sources)
+        .set("depth", static_cast<std::int64_t>(meter.depth));
+}
+
+/// The last row's inputs and results; without values if there is no current one.
+Json factors_json(Runner& runner, bool current) {
+    Evaluator& evaluator = runner.evaluator();
+    const Model& model = evaluator.model();
+    Block& rows = evaluator.rows();
+    const std::size_t last = rows.size() - 1;
+    current = current && runner.tally().rows > 0;
+    Json inputs = Json::list();
+    for (std::size_t r = 0; r < model.inputs.readings.size(); ++r) {
+        const Reading& reading = model.inputs.readings[r];
+        inputs.add(named_value(reading.name, current ? rows[reading.slot][last] : no_value, si_unit(reading.quantity))
+                       .set("source", reading.source ? reading.source->name() : "constant")
+                       .set("reasons", reason_names(current ? rows.reading_flags(r)[last] : 0)));
+    }
+    Json factors = Json::list();
+    for (const auto& [variable, slot] : model.results) {
+        factors.add(
+            named_value(variable.name, current ? evaluator.result(slot, last) : no_value, si_unit(variable.quantity)));
+    }
+    Json method = Json::list();
+    for (const auto& [label, text] : model.description) method.add(Json::list().add(label).add(text));
+    return Json::object().set("inputs", inputs).set("factors", factors).set("method", method);
+}
+
+}  // namespace
+
+void Observer::adopt(const std::shared_ptr<const Cell>& cell) {
+    const CellSource source = CellSource::parse(cell->text, cell->name, cell->folder);
+    auto explained = std::make_shared<const Cell>(build_cell(source, builtin_types(), Purpose::explain));
+    const std::lock_guard lock(mutex_);
+    cell_ = cell;
+    trends_.adopt(*cell);
+    if (explainer_) return explainer_->reload(explained);
+    explainer_ = std::make_unique<Engine>(explained, Engine::Options{}, [](const std::string&, const Frame&) {});
+}
+
+std::set<std::string> Observer::streams() const {
+    const std::lock_guard lock(mutex_);
+    std::set<std::string> names = Board::streams_of(*cell_);
+    for (std::string& stream : explainer_->streams()) names.insert(std::move(stream));
+    return names;
+}
+
+void Observer::take(const Delivery& delivery) {
+    const std::lock_guard lock(mutex_);
+    if (const CellMeter* meter = cell_->find(delivery.stream)) {
+        trends_.take(meter->name, delivery.frame, wall_ms(), !board_.is_current(*meter));
+        board_.take(delivery);
+    } else {
+        explainer_->take(delivery.stream, delivery.frame);
+    }
+}
+
+void Observer::take_health(const Member& member) {
+    const std::lock_guard lock(mutex_);
+    health_ = health_table(member, *cell_);
+    alarms_ = alarms(member);
+    connected_ = health_[0].state == "running";
+}
+
+std::string Observer::values() const {
+    const std::lock_guard lock(mutex_);
+    Json meters = Json::list();
+    for (const MeterView& view : board_.views(*cell_, health_)) meters.add(meter_json(view));
+    Json tasks = Json::list();
+    for (const Health& health : health_) tasks.add(to_json(health));
+    return Json::object()
+        .set("cell", cell_->name)
+        .set("revision", fmt::format("{:016x}", fingerprint(cell_->text)))
+        .set("connected", connected_)
+        .set("now_ms", wall_ms())
+        .set("alarms", alarms_)
+        .set("meters", meters)
+        .set("tasks", tasks)
+        .text();
+}
+
+std::optional<std::string> Observer::trend(const std::string& meter, const std::string& output,
+                                           std::int64_t since_ms) const {
+    std::unique_lock lock(mutex_);
+    const auto points = trends_.points(meter, output, since_ms, wall_ms());
+    lock.unlock();
+    return points ? std::optional(points->text()) : std::nullopt;
+}
+
+std::optional<std::string> Observer::factors(const std::string& meter) const {
+    const std::lock_guard lock(mutex_);
+    std::optional<std::string> text;
+    explainer_->for_each_runner([&](Runner& runner) {
+        if (runner.meter().name == meter) text = factors_json(runner, board_.is_current(runner.meter())).text();
+    });
+    return text;
+}
+
+std::string Observer::metrics() const {
+    const std::lock_guard lock(mutex_);
+    return prometheus_text(cell_->name, board_.views(*cell_, health_), health_, alarms_.size());
+}
+
+}  // namespace cellflow::web

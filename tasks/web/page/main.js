@@ -1,0 +1,87 @@
+// Asks the server for the cell's state twice a second, and shows it.
+import { Detail } from './detail.js';
+import { byId, fetchJson, html, signed } from './dom.js';
+import { drawPipeline } from './pipeline.js';
+import { causeOf, Tile } from './tile.js';
+
+const WORST_FIRST = ['bad', 'stale', 'uncertain', 'waiting'];
+const COUNTS = { restarts: 'Restarts', rows: 'Rows', bad_rows: 'Bad', lost_frames: 'Lost', malformed_frames: 'Malformed' };
+
+const detail = new Detail();
+let tiles = new Map();
+let cell = null;
+
+function verdictOf({ connected, meters }) {
+  if (!connected) return ['bad', 'The cell is gone: nothing on this page is current'];
+  const troubled = WORST_FIRST.flatMap((state) => meters.filter((meter) => meter.state === state));
+  if (troubled.length === 0) return ['good', meters.length === 1 ? 'The meter is good' : `All ${meters.length} meters are good`];
+  const [worst] = troubled;
+  const more = troubled.length > 1 ? ` (and ${troubled.length - 1} more not good)` : '';
+  return [worst.state, `${worst.name} is ${worst.state}: ${causeOf(worst)}${more}`];
+}
+
+function taskRows(task) {
+  const number = (value) => html('td', { class: 'number' }, value);
+  const row = html('tr', {}, html('td', {}, task.name), html('td', { 'data-state': task.state }, signed(task.state)),
+    ...Object.keys(COUNTS).map((key) => number(task[key])), number(`${(task.lag_seconds * 1000).toFixed(1)} ms`));
+  if (task.silent_inputs.length === 0) return [row];
+  const silent = signed('stale', `silent: ${task.silent_inputs.join(', ')}`);
+  return [row, html('tr', {}, html('td'), html('td', { colspan: 7, 'data-state': 'stale' }, silent))];
+}
+
+function choose(name) {
+  detail.open(detail.meter === name ? null : cell.meters.find((meter) => meter.name === name));
+}
+
+function rebuild() {
+  for (const tile of tiles.values()) tile.trend.destroy();
+  tiles = new Map(cell.meters.map((meter) => [meter.name, new Tile(meter, choose)]));
+  byId('tiles').replaceChildren(...[...tiles.values()].map((tile) => tile.node));
+  detail.open(cell.meters.find((meter) => meter.name === detail.meter));
+}
+
+function show() {
+  const [state, words] = verdictOf(cell);
+  document.title = signed(state, `${cell.cell} · cellflow`);
+  byId('cell').textContent = cell.cell;
+  byId('verdict').dataset.state = state;
+  byId('verdict').textContent = signed(state, words);
+  byId('alarms').replaceChildren(...cell.alarms.map((alarm) => html('p', {}, signed('bad', `Alarm: ${alarm}`))));
+  for (const meter of cell.meters) tiles.get(meter.name).show(meter, meter.name === detail.meter);
+  drawPipeline(byId('pipeline'), cell.meters);
+  const headings = [...Object.values(COUNTS), 'Lag'].map((text) => html('th', { class: 'number' }, text));
+  byId('tasks').replaceChildren(html('tr', {}, html('th', {}, 'Process'), html('th', {}, 'State'), ...headings),
+    ...cell.tasks.flatMap(taskRows));
+}
+
+/** What was last known, with no value left looking current. */
+function withoutServer() {
+  const lapsed = (meter) => ({
+    ...meter, state: 'stale', reasons: ['no connection'], suspects: [], age: null,
+    outputs: meter.outputs.map((output) => ({ ...output, value: null })),
+  });
+  return { ...cell, connected: false, meters: cell.meters.map(lapsed), tasks: [] };
+}
+
+async function pollValues() {
+  const next = await fetchJson('api/values').catch(() => null);
+  const reloaded = next && next.revision !== cell?.revision;
+  cell = next ?? (cell && withoutServer());
+  if (reloaded) rebuild();
+  if (!next) detail.blank();
+  if (cell) show();
+  setTimeout(pollValues, 500);
+}
+
+/** Apart from the values, so that slow trends never hold a status back. */
+async function pollTrends() {
+  if (cell?.connected && !document.hidden) {
+    const inView = ({ node }) => node.getBoundingClientRect().top < innerHeight && node.getBoundingClientRect().bottom > 0;
+    const shown = [detail, ...[...tiles.values()].filter(inView).map((tile) => tile.trend)];
+    await Promise.allSettled(shown.map((part) => part.update(cell.now_ms)));
+  }
+  setTimeout(pollTrends, 500);
+}
+
+pollValues();
+pollTrends();

@@ -1,0 +1,37 @@
+// A meter at a glance: its first output large, its status with the cause, and its last minute.
+import { figure, html, signed, unitText, valueRow } from './dom.js';
+import { Trend } from './trend.js';
+
+export function causeOf({ reasons, suspects }) {
+  return reasons.join(', ') + (suspects.length > 0 ? ` — check ${suspects.join(', ')}` : '');
+}
+
+export class Tile {
+  constructor(meter, onChoose) {
+    this.badge = html('span', { class: 'badge' });
+    this.main = html('div', { class: 'bar' });
+    this.cause = html('p', { class: 'cause' });
+    this.others = html('table');
+    this.foot = html('p', { class: 'foot' });
+    const spark = html('div', { class: 'spark' });
+    this.node = html('article', { class: 'tile', role: 'button', tabindex: 0, 'data-meter': meter.name },
+      html('div', { class: 'bar' }, html('h2', {}, meter.name), html('span', { class: 'type' }, meter.type), this.badge),
+      this.main, this.cause, this.others, spark, this.foot);
+    this.node.addEventListener('click', () => onChoose(meter.name));
+    this.node.addEventListener('keydown', ({ key }) => (key === 'Enter' || key === ' ') && onChoose(meter.name));
+    this.trend = new Trend(spark, meter.name, meter.outputs[0].name, { small: true });
+  }
+
+  show(meter, chosen) {
+    const [first, ...others] = meter.outputs;
+    this.node.dataset.state = meter.state;
+    this.node.setAttribute('aria-pressed', chosen);
+    this.badge.textContent = signed(meter.state);
+    this.main.replaceChildren(html('span', { class: 'value' }, figure(first?.value ?? null)),
+      html('span', {}, unitText(first?.unit ?? '')), html('span', { class: 'what' }, first?.name ?? ''));
+    this.cause.textContent = causeOf(meter);
+    this.others.replaceChildren(...others.map((output) => valueRow(output)));
+    this.foot.textContent = meter.age === null ? 'no rows'
+      : `${meter.rate.toFixed(meter.rate < 10 ? 1 : 0)} rows/s · last ${meter.age.toFixed(1)} s ago`;
+  }
+}

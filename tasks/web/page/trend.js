@@ -1,0 +1,61 @@
+// One output against the wall clock: its mean with a band for its uncertainty, and its extremes as thin lines.
+import { fetchJson, figure } from './dom.js';
+
+const KEPT_MS = 30 * 60 * 1000;
+
+const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(name).trim();
+const exact = (value) => [value, value, value];
+
+function chartRow([ms, least, mean, greatest, uncertainty]) {
+  if (mean === undefined) return [new Date(ms), exact(NaN), exact(NaN), exact(NaN)];
+  return [new Date(ms), exact(least), exact(greatest), [mean - uncertainty, mean, mean + uncertainty]];
+}
+
+export class Trend {
+  /** A small one shows the last minute, and has no time axis. */
+  constructor(node, meter, output, { small = false, onPoint = () => {} } = {}) {
+    Object.assign(this, { node, meter, output, small, onPoint, rows: [], since: 0, chart: null });
+    this.keptMs = small ? 60 * 1000 : KEPT_MS;
+  }
+
+  async update(nowMs) {
+    const since = Math.max(this.since, nowMs - this.keptMs);
+    const points = await fetchJson('api/trend', { meter: this.meter, output: this.output, since });
+    if (!this.node || !points) return;
+    if (points.length > 0) this.since = points.at(-1)[0];
+    this.rows = this.rows.filter((row) => row[0] >= nowMs - this.keptMs).concat(points.map(chartRow));
+    if (this.rows.length === 0) return;
+    // The line ends where the data does, and the axis goes on to now.
+    const rows = [...this.rows, chartRow([nowMs])];
+    if (this.chart) this.chart.updateOptions({ file: rows });
+    else this.chart = new Dygraph(this.node, rows, this.options());
+  }
+
+  options() {
+    const size = parseFloat(getComputedStyle(this.node).fontSize);
+    const extreme = { color: colour('--line'), strokeWidth: 0.4 };
+    return {
+      labels: ['time', 'least', 'greatest', 'mean'],
+      series: { least: extreme, greatest: extreme, mean: { color: colour('--line'), strokeWidth: 1.8 } },
+      customBars: true,
+      fillAlpha: 0.2,
+      legend: 'never',
+      yRangePad: 4,
+      axisLabelFontSize: 0.8 * size,
+      axisLineColor: colour('--rule'),
+      gridLineColor: colour('--rule'),
+      axes: {
+        x: { drawAxis: !this.small, drawGrid: !this.small, pixelsPerLabel: 7 * size, axisLabelWidth: 6 * size },
+        y: { axisLabelWidth: 3.4 * size, pixelsPerLabel: 1.7 * size, axisLabelFormatter: (y) => `${+y.toPrecision(6)}` },
+      },
+      highlightCallback: (event, ms, points) =>
+        this.onPoint(`${new Date(ms).toLocaleTimeString()}: ${figure(Number.isFinite(points.at(-1).yval) ? points.at(-1).yval : null)}`),
+      unhighlightCallback: () => this.onPoint(''),
+    };
+  }
+
+  destroy() {
+    this.chart?.destroy();
+    this.node = null;
+  }
+}

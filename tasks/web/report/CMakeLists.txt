@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_report STATIC cellflow_engine)

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "conversions/table.hpp"
+
+namespace cellflow::report {
+
+/// A chart as inline SVG. Its styles differ in shape, so it also reads in black and white.
+struct Plot {
+    enum class Style {
+        line,  ///< broken wherever y is NaN
+        dots,
+        rings,  ///< points that were left out
+        ticks,  ///< marks along the bottom, at each x
+    };
+    struct Series {
+        Style style = Style::line;
+        std::vector<Point> points;
+    };
+
+    std::string x_label;
+    std::string y_label;
+    std::vector<Series> series;
+    bool shows_zero = false;
+    int height = 260;
+
+    std::string svg() const;
+};
+
+}  // namespace cellflow::report

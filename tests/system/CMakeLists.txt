@@ -1,0 +1,13 @@
+cellflow_tests(system cellflow_runtime)
+add_dependencies(system_tests cellflow completion)
+
+# The generated Protobuf classes, as a Python client would make them.
+find_package(Protobuf REQUIRED)
+set(frame_proto ${PROJECT_SOURCE_DIR}/proto/cellflow/v1/frame.proto)
+add_custom_command(OUTPUT cellflow/v1/frame_pb2.py DEPENDS ${frame_proto}
+                   COMMAND protobuf::protoc -I ${PROJECT_SOURCE_DIR}/proto --python_out=. ${frame_proto})
+add_custom_target(python_classes DEPENDS cellflow/v1/frame_pb2.py)
+add_dependencies(system_tests python_classes)
+
+add_test(NAME browser COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/browser_test.py ${PROJECT_BINARY_DIR})
+set_tests_properties(browser PROPERTIES TIMEOUT 300)

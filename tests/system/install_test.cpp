@@ -1,0 +1,47 @@
+#include "tests/system/site.hpp"
+
+namespace cellflow::testing {
+namespace {
+
+void must(const Command& command) {
+    const Finished finished = run_to_end(command);
+    REQUIRE_MESSAGE(finished.status == 0, (finished.out + finished.err));
+}
+
+TEST_CASE("an installed tree can be moved, and an outside plugin built against it runs like a built-in type") {
+    const Site site(contents(SOURCE_DIR "/config/plugin/cell.toml"));
+    must({"cmake", "--install", BUILD_DIR, "--prefix", site.path("first")});
+    std::filesystem::rename(site.path("first"), site.path("tree"));
+    must({"cmake", "-S", site.path("tree/share/cellflow/config/plugin"), "-B", site.path("build"),
+          "-DCMAKE_PREFIX_PATH=" + site.path("tree")});
+    must({"cmake", "--build", site.path("build")});
+
+    const std::string installed = site.path("tree/bin/cellflow");
+    CHECK(run_to_end({"ldd", installed}).out == Has{site.path("tree/bin/../lib/libcellflow.so")});
+    Process cell({installed, "run", site.cell, "--record", site.path("r.mcap")});
+    cell.await("ready");
+    Peer daq(site, {"duct"});
+    CHECK(daq.ask("duct", 62.5).values == std::vector<double>{6.25, 5, 10});
+    CHECK(daq.ask("duct", -62.5).status == "uncertain reverse");
+    CHECK(cell.stop() == 0);
+
+    const Finished wary = run_to_end({installed, "verify", site.path("r.mcap")});
+    CHECK(wary.status == 2);
+    CHECK(wary.err == Has{"build/libpitot.so"});
+    must({installed, "verify", site.path("r.mcap"), "--plugins", site.path()});
+    must({installed, "export", site.path("r.mcap")});
+
+    std::filesystem::copy(site.path("build/libpitot.so"), site.path("twin.so"));
+    const std::string twice = site.write("twice.toml", "cell.plugins = ['build/libpitot.so', 'twin.so']");
+    CHECK(run_to_end({installed, "check", twice}).err == Has{"twin.so: there is already a meter type named 'pitot'"});
+
+    const std::string old_source = site.write(
+        "old.cpp",
+        R"(extern "C" int cellflow_plugin_interface() { return 0; } extern "C" void cellflow_register() {})");
+    must({"c++", "-shared", "-fPIC", old_source, "-o", site.path("old.so")});
+    const std::string outdated = site.write("old.toml", "cell.plugins = ['old.so']");
+    CHECK(run_to_end({installed, "check", outdated}).err == Has{"old.so was built for version 0"});
+}
+
+}  // namespace
+}  // namespace cellflow::testing
