@@ -68,6 +68,18 @@ struct OpenLog {
     }
 };
 
+/// Beside a log with dates, one that counts from its own zero lies in 1970, and their rows never meet.
+void warn_of_separate_clocks(const std::vector<LogContents>& contents, const std::vector<WantedStream>& streams,
+                             const Warn& warn) {
+    const auto dated = std::ranges::find_if(contents, &LogContents::dates);
+    const auto undated = std::ranges::find(contents, false, &LogContents::dates);
+    const bool shifted =
+        std::ranges::any_of(streams, [](const auto& stream) { return stream.settings.time_offset_ns != 0; });
+    if (dated == contents.end() || undated == contents.end() || shifted) return;
+    warn(fmt::format("{} has dates and {} has none; unless its times are Unix times, set `time_offset` in [stream.{}]",
+                     dated->file, undated->file, undated->stream));
+}
+
 struct Numbering {
     std::uint64_t sequence = 0;
     bool ended = false;
@@ -174,6 +186,7 @@ LogSet::LogSet(const std::vector<std::string>& arguments, const std::vector<Want
     } catch (const InputError&) {
         if (!state_->must_stop()) throw;  // a pipe that was left in mid-header is not at fault
     }
+    warn_of_separate_clocks(state_->contents, streams, warn);
 }
 
 LogSet::~LogSet() = default;

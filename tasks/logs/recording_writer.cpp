@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <filesystem>
 #include <optional>
 
@@ -62,6 +63,7 @@ public:
 
     void write(std::string_view stream, std::string_view frame, std::uint64_t sequence, std::int64_t now_ns) {
         if (closed_) fail("{} is closed", file_.name());
+        frame = frame.substr(0, most_frame_bytes + 1);  // still malformed, but cannot make its chunk too large to read
         mcap_.add(mcap::Message{channel_of(stream), static_cast<std::uint32_t>(sequence), log_time(now_ns), frame});
         if (stream == event_stream) attach_if_reload(frame, now_ns);
         if (mcap_.open_chunk_bytes() >= chunk_bytes) send_chunk();
@@ -122,8 +124,11 @@ private:
 
     void sync() {
         waiting_since_ns_.reset();
-        send_chunk();
-        background_.post([this] { file_.sync(); });
+        mcap_.close_chunk();
+        background_.post([this, bytes = std::exchange(gathered_, {}), number = ++syncs_asked_] {
+            file_.write(bytes);
+            if (number == syncs_asked_) file_.sync();  // a slow disk catches up by doing one sync for several
+        });
     }
 
     /// A wall clock that has been set back must not put the sync off.
@@ -134,6 +139,7 @@ private:
 
     Descriptor file_;
     std::string gathered_;
+    std::atomic<std::uint64_t> syncs_asked_ = 0;
     Background background_{most_chunks_waiting};
     mcap::Writer mcap_;
     std::uint16_t schema_ = 0;

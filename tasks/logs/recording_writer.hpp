@@ -15,7 +15,7 @@ struct RecordingOptions {
 };
 
 /// Writes frames to an MCAP file, one channel a stream. The disk is served by a thread of its own, so a call waits for
-/// it only when some 32 MB are outstanding. After a failed write, such as on a full disk, calls throw with the reason,
+/// it only when 32 chunks are outstanding. After a failed write, such as on a full disk, calls throw with the reason,
 /// and the file stays readable up to that point.
 class RecordingWriter {
 public:

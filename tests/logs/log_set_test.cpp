@@ -74,6 +74,15 @@ TEST_CASE("logs merge by time, and then by argument order") {
     CHECK(read_set({"daq=" + fast, "slow=" + slow}, shifted) == Has{"replay | slow#1 -5: 7; -1: 8 | daq#1 0: 1;"});
 }
 
+TEST_CASE("a log with dates beside one without is worth a warning") {
+    const Scratch scratch;
+    std::string warnings;
+    const LogSet logs({"daq=" + scratch.write("a.csv", "time,dp\n2024-01-31 10:00:00,1\n"),
+                       "slow=" + scratch.write("b.csv", "time,dp\n0,1\n")},
+                      two_streams, [&](const std::string& warning) { warnings += warning; });
+    CHECK(warnings == Has{"set `time_offset` in [stream.slow]"});
+}
+
 TEST_CASE("frames hold at most 512 rows") {
     const Scratch scratch;
     std::string text = "time,dp\n";

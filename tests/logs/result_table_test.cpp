@@ -1,6 +1,7 @@
 #include "tasks/logs/results/result_table.hpp"
 
 #include <algorithm>
+#include <charconv>
 #include <map>
 #include <random>
 
@@ -155,6 +156,19 @@ TEST_CASE("and also where one stream's rows wait on disk for another's") {
     const std::vector<Message> messages = results.in_batches(random, 2000);
     CHECK((table_of(three_streams, messages) == results.expected));
     CHECK((table_of(three_streams, interleaved(messages, random)) == results.expected));
+}
+
+TEST_CASE("numbers are the shortest text, as the standard library has it") {
+    std::mt19937_64 random(6);
+    for (int i = 0; i < 200000; ++i) {
+        const std::string written = fmt::format("{}{}e{}", i % 2 == 0 ? "-" : "", random() >> random() % 64,
+                                                static_cast<int>(random() % 40) - 28);
+        const double value = std::stod(written);
+        char ours[longest_number_text];
+        char expected[longest_number_text];
+        REQUIRE(std::string(ours, write_number(ours, value)) ==
+                std::string(expected, std::to_chars(expected, std::end(expected), value).ptr));
+    }
 }
 
 TEST_CASE("times are exact, and dates are ISO 8601") {

@@ -44,6 +44,7 @@ TEST_CASE("decimal commas and thousands marks") {
     CHECK(read_log("time,dp\n0,\"1,234.5\"\n1,\"2,345\"\n2,\"1,234,567\"\n").rows == "0: 1234.5; 1: 2345; 2: 1234567");
     CHECK(read_log("time;dp\n0;2.345\n1;1.234,5\n").rows == "0: 2345; 1: 1234.5");
     CHECK(read_log("time;dp\n0;1\u00a0234,5\n1;−2\n2;+1'000\n").rows == "0: 1234.5; 1: -2; 2: 1000");
+    CHECK(read_log("time,dp\n0,－１２．５\n").rows == "0: -12.5");
     CHECK(read_log("time\tdp\n0\t1.234\n").rows == "0: 1.234");
 }
 
@@ -53,6 +54,7 @@ TEST_CASE("1,234 is settled by other rows or by the settings, and otherwise refu
           "log.csv:2: the ',' in '1,234', in column 'dp', could mark decimals or thousands: "
           "set `decimal` in [stream.daq] to \",\" or \".\"");
     CHECK(log_refusal("time;dp\n0;1.234\n") == Has{"could mark decimals or thousands"});
+    CHECK(log_refusal("time\tdp\n0\t1.234\n1\t987\n") == Has{"could mark decimals or thousands"});
     CHECK(log_refusal("time;dp\n0.5;1,234\n") == Has{"could mark decimals or thousands"});
     CHECK(read_log(doubtful, {"dp"}, {.decimal = ','}).rows == "0: 1.234");
     CHECK(read_log(doubtful, {"dp"}, {.decimal = '.'}).rows == "0: 1234");
@@ -106,7 +108,8 @@ TEST_CASE("a row that cannot be read is counted and shown with its line") {
     CHECK(read_log("time,dp\n0,1\n" + many_rows("x,1")).warnings.ends_with("log.csv: 2490 rows were skipped in all\n"));
     CHECK(read_log("time,dp,x\n0,1.25,1\n1,1.2").warnings == Has{"skipped '1,1.2': it is cut off"});
     CHECK(read_log("time dp x\n0 1 2\n1 2\n").warnings == Has{"too few cells"});
-    CHECK(log_refusal("time,dp\nx,1\ny,2\n", {"dp"}, {.time = "time"}) == "log.csv: none of its rows can be read");
+    CHECK(log_refusal("time,dp\nx,1\ny,2\n", {"dp"}, {.time = "time"}) ==
+          "log.csv:2: skipped 'x,1': its time cannot be read; no other row can be read either");
 }
 
 TEST_CASE("with a period, a garbled row takes its time and a remark does not") {
@@ -122,6 +125,27 @@ TEST_CASE("quotes and remarks move no number") {
     CHECK(read_log("time,dp,note\n0,1,ok\n1,2,warm, 5 min\n").rows == "0: 1; 1: 2");
     CHECK(read_log("time,dp\n0,1\n1,2,warm\n").rows == "0: 1; 1: 2");
     CHECK(read_log("time,note,dp\n0,ok,1\n1,warm, 5,2\n").rows == "0: 1");
+}
+
+TEST_CASE("a row reads the same with its cells in quotes, which takes it the slower way") {
+    const std::vector<std::string> cells{
+        "1", "-2.5", " 3", "4 ", "5e2", "6e", "7,5", "", "x", "1e40", ".5", "0.12345678901234567891", "Total"};
+    std::mt19937 random(7);
+    for (const std::string header : {"time;dp;x;y\n0;0.5;0;0.5\n", "x;dp;time;y\n0;0.5;0;0.5\n"}) {
+        std::string plain = header;
+        std::string quoted = header;
+        for (int row = 0; row < 3000; ++row) {
+            for (auto left = row % 4 == 0 ? 3 + random() % 3 : 4; left > 0; --left) {
+                const std::string& cell = cells[random() % (row % 2 == 0 ? cells.size() : 3)];
+                plain += cell + (left > 1 ? ";" : "\n");
+                quoted += '"' + cell + (left > 1 ? "\";" : "\"\n");
+            }
+        }
+        for (const StreamSettings& settings :
+             {StreamSettings{.header_line = 1}, StreamSettings{.period_ns = 1, .header_line = 1}}) {
+            CHECK((read_log(plain, {"dp", "y"}, settings).rows == read_log(quoted, {"dp", "y"}, settings).rows));
+        }
+    }
 }
 
 TEST_CASE("a description gives the layout and each column's mean and range") {

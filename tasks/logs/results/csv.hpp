@@ -10,8 +10,8 @@ namespace cellflow {
 /// formula.
 std::string csv_cell(std::string_view text);
 
-/// Room enough for any one number or time.
-inline constexpr std::size_t longest_number_text = 32;
+/// Room enough to write any one number or time. What lies after its end may be overwritten.
+inline constexpr std::size_t longest_number_text = 48;
 
 /// Each writes at `out` and returns the end.
 /// The shortest text that reads back to the same double.

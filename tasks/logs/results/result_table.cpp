@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 #include <optional>
 
 #include "tasks/logs/io/background.hpp"
@@ -14,8 +15,8 @@ namespace {
 /// For the rows that all streams together hold back: 8 MB.
 constexpr std::size_t shared_words = 1 << 20;
 constexpr std::size_t fewest_stream_words = 1 << 11;
-constexpr std::size_t block_words = 1 << 15;
-constexpr std::size_t most_blocks_waiting = 8;
+constexpr std::size_t block_words = 1 << 13;
+constexpr std::size_t most_blocks_waiting = 64;
 
 using Place = std::pair<std::int64_t, std::int64_t>;
 
@@ -35,6 +36,7 @@ public:
             widths_.push_back(word::values + stream.columns.size());
             streams_.emplace_back(stream.columns, RowQueue::Limits{widths_.back(), stream.hold_back_ns, words}, spill_);
         }
+        block_.resize(std::accumulate(widths_.begin(), widths_.end(), block_words));
     }
 
     void take(std::string_view stream, const Frame& frame) {
@@ -70,25 +72,28 @@ private:
         }
         const Place place = place_of(earliest);
         if (!dates_) dates_ = earliest[word::dates].integer != 0;
-        block_.push_back(earliest[word::time]);
+        Word* out = &block_[filled_];
+        *out++ = earliest[word::time];
         for (std::size_t i = 0; i < streams_.size(); ++i) {
             const Word* row = streams_[i].queue().front();
             if (row != nullptr && place_of(row) == place) {
-                block_.insert(block_.end(), row + word::status, row + widths_[i]);
+                out = std::copy(row + word::status, row + widths_[i], out);
                 streams_[i].queue().pop();
             } else {
-                block_.push_back({.text = nullptr});
+                *out++ = {.text = nullptr};
             }
         }
-        if (block_.size() >= block_words) hand_over();
+        filled_ = out - block_.data();
+        if (filled_ >= block_words) hand_over();
     }
 
     void hand_over() {
-        const std::size_t capacity = block_.capacity();
+        const std::size_t size = block_.size();
+        block_.resize(std::exchange(filled_, 0));
         background_.post([this, lines = std::exchange(block_, {}), dates = dates_.value_or(false)] {
             printer_.print(lines, dates);
         });
-        block_.reserve(capacity);
+        block_.resize(size);
     }
 
     SpillFile spill_;
@@ -97,7 +102,8 @@ private:
     std::map<std::string, std::size_t, std::less<>> index_;
     std::size_t awaited_ = 0;
     std::optional<bool> dates_;
-    std::vector<Word> block_;
+    std::vector<Word> block_;  ///< with room for one more line after `block_words`
+    std::size_t filled_ = 0;
     TablePrinter printer_;
     Background background_{most_blocks_waiting};  // last, so that it stops before what it uses goes
 };

@@ -33,7 +33,8 @@ Conventions::Conventions(const Layout& layout, const TimeColumns& time, const Te
       time_(&time),
       request_(&request),
       warn_(&warn),
-      marks_(layout.columns.size(), request.settings.decimal.value_or('\0')) {
+      marks_(layout.columns.size(), request.settings.decimal.value_or('\0')),
+      has_whole_numbers_(layout.columns.size()) {
     if (time.column) {
         marks_[*time.column] = '\0';
         orders_ = orders_in_unit(layout.columns[time.date_column.value_or(*time.column)]);
@@ -62,7 +63,9 @@ void Conventions::learn(Cells cells) {
         if (marks_[i] != '\0' || layout_->columns[i].kind == CellKind::text ||
             layout_->columns[i].kind == CellKind::timestamp)
             continue;
-        if (const auto evidence = mark_evidence(cells[i])) learn_mark(evidence->proven, i);
+        const std::optional<MarkEvidence> evidence = mark_evidence(cells[i]);
+        if (evidence) learn_mark(evidence->proven, i);
+        if (evidence && evidence->doubtful == '\0') has_whole_numbers_[i] = true;
     }
 }
 
@@ -97,9 +100,11 @@ char Conventions::settle_mark(char doubtful, std::size_t column) {
     if (request_->settings.decimal) return *request_->settings.decimal;
     if (others_agree()) return doubtful;
     if (seen_point_ != seen_comma_) return column == time_->column ? '\0' : decimal_mark();
-    // With no evidence at all a point is decimal, except beside semicolons, which go with decimal commas.
-    const bool time_has_point = time_->column && marks_[*time_->column] == '.';
-    return is_point && !seen_comma_ && (layout_->separator != ';' || time_has_point) ? '.' : '\0';
+    if (!is_point || seen_comma_) return '\0';
+    if (layout_->separator == ',' || (time_->column && marks_[*time_->column] == '.')) return '.';
+    // With no evidence at all a point is decimal, unless it looks like grouping: semicolons go with decimal commas, and
+    // a logger that writes 1.234 for a fraction writes 987.000 rather than 987.
+    return layout_->separator == ';' || has_whole_numbers_[column] ? '\0' : '.';
 }
 
 std::optional<std::string> Conventions::number(std::string_view cell, std::size_t column, std::uint64_t line) {

@@ -46,6 +46,7 @@ private:
     const Warn* warn_;
     std::optional<LineReader> ahead_;  ///< none for a pipe, and once the end has been seen
     std::vector<char> marks_;
+    std::vector<bool> has_whole_numbers_;
     bool seen_point_ = false;  ///< in a column of values, since a point in the time is common beside decimal commas
     bool seen_comma_ = false;
     DateOrders orders_ = any_date_order;

@@ -48,7 +48,7 @@ LineReader::LineReader(ByteSource source, const std::string& encoding)
     }
 }
 
-std::size_t LineReader::Finder::find(std::string_view text, std::size_t from) {
+inline std::size_t LineReader::Finder::find(std::string_view text, std::size_t from) {
     searched = std::max(searched, from);
     if (searched < text.size() && text[searched] != character) {
         searched = std::min(text.find(character, searched), text.size());
@@ -56,7 +56,19 @@ std::size_t LineReader::Finder::find(std::string_view text, std::size_t from) {
     return searched;
 }
 
-LineReader::Result LineReader::next(Line& line, bool wait) {
+/// The usual line: at hand, without quotes or a byte-order mark, and ending in LF or CRLF.
+bool LineReader::next_plain(Line& line) {
+    const std::string_view text = text_;
+    const std::size_t feed = line_feed_.find(text, start_);
+    if (feed == text.size() || feed - start_ > longest_line || after_carriage_return_) return false;
+    const std::size_t end = std::min(feed, carriage_return_.find(text, start_));
+    if (end + 1 < feed || quote_.find(text, start_) < feed || text[start_] == byte_order_mark[0]) return false;
+    line = {.text = {text.data() + start_, end - start_}, .number = number_++};
+    start_ = feed + 1;
+    return true;
+}
+
+LineReader::Result LineReader::next_with_care(Line& line, bool wait) {
     std::optional<std::size_t> end;
     while (!(end = find_end()) && text_.size() - start_ <= longest_line) {
         if (ended_) return Result::end;
@@ -73,6 +85,7 @@ LineReader::Result LineReader::next(Line& line, bool wait) {
     number_ += 1 + (line.has_quotes ? line_ends_in(line.text) : 0);
     after_carriage_return_ = text_[*end] == '\r';
     start_ = std::min(*end + 1, text_.size());
+    pass_line_feed();
     return Result::line;
 }
 

@@ -30,7 +30,7 @@ public:
     LineReader(ByteSource source, const std::string& encoding);
 
     /// Unless told to wait, gives `not_yet` where a pipe has no whole line. Throws InputError for too long a line.
-    Result next(Line& line, bool wait);
+    Result next(Line& line, bool wait) { return next_plain(line) ? Result::line : next_with_care(line, wait); }
 
     /// Goes back to the first line. All that is read is kept until then, and none of it afterwards.
     void rewind();
@@ -49,6 +49,8 @@ private:
         std::size_t find(std::string_view text, std::size_t from);
     };
 
+    bool next_plain(Line& line);
+    Result next_with_care(Line& line, bool wait);
     std::optional<std::size_t> find_end();
     std::optional<std::size_t> end_past_quotes(std::size_t end) const;
     void pass_line_feed();

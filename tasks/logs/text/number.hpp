@@ -1,26 +1,14 @@
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
 
+#include "tasks/logs/text/decimal.hpp"
+
 namespace cellflow {
 
-/// A number as it was written, to 19 digits: `digits` times ten to the `exponent`.
-struct Decimal {
-    std::uint64_t digits = 0;
-    int exponent = 0;
-    bool negative = false;
-};
-
-/// Reads the whole of `text` as a sign, digits with at most one `mark`, and an exponent. The mark '\0' allows none.
-bool read_decimal(std::string_view text, char mark, Decimal& number);
-
-/// The same, to the nearest double; infinite if it is too large for one.
-bool read_double(std::string_view text, char mark, double& value);
-
-/// A number as people write it ("−1 234,5"), with this decimal mark, in the form that those two read ("-1234.5").
+/// A number as people write it ("−1 234,5"), with this decimal mark, in the form that `read_decimal` reads ("-1234.5").
 std::optional<std::string> plain_number(std::string_view text, char mark);
 
 /// What a number shows of its writer's decimal mark.

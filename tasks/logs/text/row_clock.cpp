@@ -1,55 +1,49 @@
 #include "tasks/logs/text/row_clock.hpp"
 
 #include "conversions/error.hpp"
-#include "proto/frame.hpp"
 
 namespace cellflow {
 
 bool RowClock::read(Cells cells, std::uint64_t line, std::int64_t& time_ns) {
-    std::optional<std::int64_t> time;
-    if (!time_->column) {
-        time = from_period();
-    } else if (time_->kind == TimeColumns::Kind::number) {
-        time = from_number(cell_at(cells, *time_->column), *time_->column, line);
-    } else {
-        time = from_timestamp(cells, *time_->column, line);
-    }
-    return time && !__builtin_add_overflow(*time, request_->settings.time_offset_ns, &time_ns) &&
-           time_ns <= latest_time_ns && time_ns >= -latest_time_ns;
+    if (!time_->column) return offset(from_period(), time_ns);
+    const std::size_t column = *time_->column;
+    const bool is_number = time_->kind == TimeColumns::Kind::number;
+    return offset(is_number ? from_number(cell_at(cells, column), column, line) : from_timestamp(cells, column, line),
+                  time_ns);
 }
 
-std::optional<std::int64_t> RowClock::from_period() {
+std::int64_t RowClock::from_period() {
     std::int64_t time = 0;
-    if (__builtin_mul_overflow(rows_++, request_->settings.period_ns.value_or(0), &time)) return std::nullopt;
+    if (__builtin_mul_overflow(rows_++, request_->settings.period_ns.value_or(0), &time)) return no_time;
     return time;
 }
 
-std::optional<std::int64_t> RowClock::from_number(std::string_view cell, std::size_t column, std::uint64_t line) {
+std::int64_t RowClock::from_number(std::string_view cell, std::size_t column, std::uint64_t line) {
     Decimal number;
     if (!read_decimal(cell, conventions_->decimal_mark(column), number)) {
         const std::optional<std::string> plain = conventions_->number(cell, column, line);
-        if (!plain || !read_decimal(*plain, '.', number)) return std::nullopt;
+        if (!plain || !read_decimal(*plain, '.', number)) return no_time;
     }
     return time_->unit.nanoseconds(number);
 }
 
-std::optional<std::int64_t> RowClock::from_timestamp(Cells cells, std::size_t column, std::uint64_t line) {
+std::int64_t RowClock::from_timestamp(Cells cells, std::size_t column, std::uint64_t line) {
     std::optional<Timestamp> stamp = read_timestamp(cell_at(cells, column));
-    if (!stamp) return std::nullopt;
+    if (!stamp) return no_time;
     const std::string_view date_cell = cell_at(cells, time_->date_column.value_or(column));
     if (time_->date_column) {
-        if (!stamp->clock_ns || stamp->lacks_hours) return std::nullopt;
+        if (!stamp->clock_ns || stamp->lacks_hours) return no_time;
         stamp->date = read_timestamp(date_cell).value_or(Timestamp{}).date;
     }
     std::int64_t clock_ns = stamp->clock_ns.value_or(0);  // spreadsheets leave out midnight
     if (time_->minutes_first && stamp->lacks_seconds) clock_ns /= 60;
     if (time_->millisecond_column) {
         Decimal count;
-        if (!read_decimal(cell_at(cells, *time_->millisecond_column), '\0', count)) return std::nullopt;
-        if (count.digits > 999 || count.exponent != 0 || count.negative) return std::nullopt;
+        if (!read_decimal(cell_at(cells, *time_->millisecond_column), '\0', count)) return no_time;
+        if (count.digits > 999 || count.exponent != 0 || count.negative) return no_time;
         if (clock_ns % second_ns == 0) clock_ns += static_cast<std::int64_t>(count.digits) * (second_ns / 1000);
     }
-    if (stamp->date.has_value() != time_->dates) return std::nullopt;
+    if (stamp->date.has_value() != time_->dates) return no_time;
     if (!stamp->date) return from_clock_alone(*stamp, clock_ns);
 
     if (stamp->zone_by_name && !request_->settings.utc_offset_ns) {
@@ -57,7 +51,7 @@ std::optional<std::int64_t> RowClock::from_timestamp(Cells cells, std::size_t co
                excerpt(cell_at(cells, column)), request_->advice("utc_offset"));
     }
     const std::optional<std::int64_t> days = conventions_->days(*stamp->date, date_cell, line);
-    if (!days) return std::nullopt;
+    if (!days) return no_time;
     return *days * day_ns + clock_ns - stamp->utc_offset_ns.value_or(request_->settings.utc_offset_ns.value_or(0));
 }
 

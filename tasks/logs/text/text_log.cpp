@@ -48,6 +48,7 @@ TextLog::TextLog(ByteSource source, TextRequest request, Warn warn)
       clock_(layout_, time_, request_, conventions_),
       splitter_(layout_.separator) {
     choose_columns();
+    plain_rows_ = PlainRows(layout_, used_, time_, conventions_, clock_);
     layout_.sample = {};
 }
 
@@ -95,10 +96,19 @@ bool TextLog::read(Frame& frame) {
     frame_lines_.clear();
     std::size_t rows = 0;
     for (Line line; rows < most_rows && lines_.next(line, rows == 0) == LineReader::Result::line;) {
-        if (line.number >= layout_.first_row_line && read_row(line, frame, rows)) ++rows;
+        if (line.number < layout_.first_row_line) continue;
+        if (plain_rows_.read(line, frame, rows)) {
+            last_width_ = layout_.columns.size();
+        } else if (!read_row(line, frame, rows)) {
+            continue;
+        }
+        frame_lines_.push_back(line.number);
+        ++rows;
+        ++rows_;
     }
     resize_rows(frame, rows);
-    if (rows_ == 0 && skipped_rows() > 0) refuse("{}: none of its rows can be read", name());
+    for (Column& column : frame.columns) flag_failures(column);
+    if (rows_ == 0 && skipped_rows() > 0) refuse("{}; no other row can be read either", first_fault_);
     return rows > 0;
 }
 
@@ -114,24 +124,25 @@ bool TextLog::read_row(const Line& line, Frame& frame, std::size_t row) {
         skip(line, cells, "its time cannot be read");
         return false;
     }
-    const std::vector<double>& failed = request_.settings.failed_values;
     for (std::size_t i = 0; i < used_.size(); ++i) {
         const std::string_view cell = cell_at(cells, used_[i]);
-        Column& column = frame.columns[i];
-        double& value = column.values[row];
+        double& value = frame.columns[i].values[row];
         if (cell.empty()) {
-            raise_flag(column, row, flag::no_sample);
-            continue;
-        }
-        if (!read_double(cell, conventions_.decimal_mark(used_[i]), value))
+            raise_flag(frame.columns[i], row, flag::no_sample);
+        } else if (!read_double(cell, conventions_.decimal_mark(used_[i]), value)) {
             read_unusual_cell(cell, used_[i], line.number, value);
-        const bool measured = std::abs(value) < overload && (failed.empty() || std::ranges::count(failed, value) == 0);
-        if (!measured) raise_flag(column, row, flag::invalid);
+        }
     }
-    frame_lines_.push_back(line.number);
     last_width_ = cells.size();
-    ++rows_;
     return true;
+}
+
+void TextLog::flag_failures(Column& column) const {
+    for (const double failed : request_.settings.failed_values) std::ranges::replace(column.values, failed, no_value);
+    for (std::size_t row = 0; row < column.values.size(); ++row) {
+        const bool measured = std::abs(column.values[row]) < overload;
+        if (!measured && column.flags_at(row) == 0) raise_flag(column, row, flag::invalid);
+    }
 }
 
 /// Why a line cannot be taken as a row; empty if it can.
@@ -157,9 +168,7 @@ std::string_view TextLog::fault_in(const Line& line, Cells cells) const {
 /// A comment, a repeated header or a line of totals. Where the time comes first, its absence shows these as well.
 bool TextLog::is_remark(const Line& line, Cells cells) const {
     const std::string_view first = cells[0];
-    if (!first.empty() && first[0] >= '+' && first[0] <= '9' && first[0] != '/' &&
-        cells.size() == layout_.columns.size())
-        return false;
+    if (!first.empty() && starts_number(first[0]) && cells.size() == layout_.columns.size()) return false;
     if (kind_of(first) == CellKind::text) {
         const bool labelled = layout_.columns[0].kind == CellKind::text;
         if (!labelled && (first[0] == '#' || first[0] == '%' || first.starts_with("//") || is_summary_label(first)))
@@ -232,10 +241,14 @@ void TextLog::skip(const Line& line, Cells cells, std::string_view reason) {
     const bool has_values = std::ranges::any_of(cells, [](auto cell) { return is_value(kind_of(cell)); });
     if ((!has_values && repeats_header(line)) || std::ranges::count(layout_.head, line.text) > 0) return;
     if (!has_values) refuse_new_units(line, cells);
-    if (skipped_rows_.add())
-        warn_(fmt::format("{}:{}: skipped '{}': {}", name(), line.number, excerpt(line.text), reason));
+    if (skipped_rows_.add()) {
+        const std::string fault =
+            fmt::format("{}:{}: skipped '{}': {}", name(), line.number, excerpt(line.text), reason);
+        if (first_fault_.empty()) first_fault_ = fault;
+        warn_(fault);
+    }
     if (rows_ == 0 && skipped_rows() == most_skipped_at_first) {
-        refuse("{}: none of its first {} rows can be read", name(), most_skipped_at_first);
+        refuse("{}; none of the first {} rows can be read", first_fault_, most_skipped_at_first);
     }
 }
 

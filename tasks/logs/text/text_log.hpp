@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "proto/frame.hpp"
-#include "tasks/logs/text/row_clock.hpp"
+#include "tasks/logs/text/plain_row.hpp"
 
 namespace cellflow {
 
@@ -42,6 +42,7 @@ public:
 private:
     void choose_columns();
     bool read_row(const Line& line, Frame& frame, std::size_t row);
+    void flag_failures(Column& column) const;
     std::string_view fault_in(const Line& line, Cells cells) const;
     bool is_remark(const Line& line, Cells cells) const;
     void read_unusual_cell(std::string_view cell, std::size_t column, std::uint64_t line, double& value);
@@ -59,10 +60,12 @@ private:
     RowClock clock_;
     CellSplitter splitter_;
     std::vector<std::size_t> used_;
+    PlainRows plain_rows_;
     std::vector<std::uint64_t> frame_lines_;
     std::uint64_t rows_ = 0;
     std::size_t last_width_ = 0;
     Tally skipped_rows_;
+    std::string first_fault_;
     Tally unreadable_cells_;
 };
 

@@ -166,7 +166,14 @@ TimeColumns number_column(const Layout& layout, std::size_t index, const TextReq
 
 }  // namespace
 
-std::optional<std::int64_t> TimeUnit::nanoseconds(const Decimal& number) const {
+std::int64_t TimeUnit::nanoseconds(const Decimal& number) const {
+    static constexpr std::int64_t powers_of_ten[] = {1,       10,        100,        1000,        10'000,
+                                                     100'000, 1'000'000, 10'000'000, 100'000'000, 1'000'000'000};
+    const auto places = static_cast<std::size_t>(number.exponent + exponent);
+    if (std::int64_t time = 0; places < std::size(powers_of_ten) && multiple == 1 &&
+                               !__builtin_mul_overflow(number.digits, powers_of_ten[places], &time)) {
+        return number.negative ? -time : time;
+    }
     __extension__ using Wide = unsigned __int128;
     constexpr Wide limit = latest_time_ns;
     Wide value = Wide{number.digits} * multiple;
@@ -177,7 +184,7 @@ std::optional<std::int64_t> TimeUnit::nanoseconds(const Decimal& number) const {
         for (; power < 0 && divisor <= 2 * value; ++power) divisor *= 10;
         value = (value + divisor / 2) / divisor;
     }
-    if (value > limit) return std::nullopt;
+    if (value > limit) return no_time;
     return number.negative ? -static_cast<std::int64_t>(value) : static_cast<std::int64_t>(value);
 }
 

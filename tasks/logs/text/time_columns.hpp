@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <vector>
 
@@ -8,13 +9,16 @@
 
 namespace cellflow {
 
+/// Stands for a time that cannot be read.
+inline constexpr std::int64_t no_time = std::numeric_limits<std::int64_t>::min();
+
 /// A unit of time as `multiple` times ten to the `exponent` nanoseconds, so that conversion is exact.
 struct TimeUnit {
     std::uint64_t multiple = 1;
     int exponent = 9;
 
-    /// To the nearest nanosecond; none if that is out of range.
-    std::optional<std::int64_t> nanoseconds(const Decimal& number) const;
+    /// To the nearest nanosecond; `no_time` if that is far out of range.
+    std::int64_t nanoseconds(const Decimal& number) const;
 };
 
 /// Where a log's rows get their times.
