@@ -154,6 +154,8 @@ TEST_CASE("what is no log is refused, and the limits quickly") {
     CHECK(log_refusal("time,dp\n" + std::string(longest_line + 1, '7')) ==
           Has{"log.csv:2: the line is longer than the limit"});
     CHECK(log_refusal("time,dp" + std::string(5000, ',') + "x\n0,1\n") == Has{"more than the limit of 4096 columns"});
+    CHECK(log_refusal("time," + std::string(2000, 'x') + ",y\n0,1,2\n", {}) ==
+          Has{"column 2 is longer than the limit"});
     CHECK(read_log("time [s],dp [Pa]\n").warnings == "log.csv has no rows\n");
 }
 

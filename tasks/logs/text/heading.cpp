@@ -4,6 +4,7 @@
 
 #include "conversions/text.hpp"
 #include "conversions/units.hpp"
+#include "proto/frame.hpp"
 
 namespace cellflow {
 namespace {
@@ -13,7 +14,7 @@ std::string tidied(std::string_view text) {
     static constexpr std::pair<std::string_view, std::string_view> substitutes[] = {
         {"\r\n", " "},   {"\n", " "}, {"\r", " "}, {"\t", " "}, {"\u00a0", " "},
         {"\u3000", " "}, {"（", "("}, {"）", ")"}, {"［", "["}, {"］", "]"}};
-    std::string result(text);
+    std::string result(text.substr(0, 4 * longest_name));  // still too long to be used, and quick to go through
     for (const auto& [from, to] : substitutes) replace_all(result, from, to);
     return printable(trimmed(result));
 }

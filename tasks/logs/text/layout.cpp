@@ -99,7 +99,7 @@ void name_columns_from_header(const Table& table, std::size_t header, const Text
         if (sense <= most) continue;
         most = sense;
         layout.columns = std::move(columns);
-        layout.encoding = code_page;
+        layout.encoding = layout.code_page = code_page;
     }
 }
 

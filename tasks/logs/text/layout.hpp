@@ -21,6 +21,7 @@ struct LayoutColumn : Heading {
 struct Layout {
     std::string file;
     std::string encoding;
+    std::string code_page = code_pages[0];  ///< of whatever is not UTF-8 as it is read
     char separator = ',';
     std::uint64_t header_line = 0;  ///< 0 where there is none
     std::uint64_t units_line = 0;

@@ -41,6 +41,8 @@ std::string in_ascii(std::string_view text) {
 }  // namespace
 
 std::optional<std::string> plain_number(std::string_view text, char mark) {
+    constexpr std::size_t longest = 400;
+    if (text.size() > longest) return std::nullopt;
     const std::string ascii = in_ascii(text);
     const std::size_t start = ascii.starts_with('-') || ascii.starts_with('+') ? 1 : 0;
     const std::size_t exponent = std::min(ascii.find_first_of("eE"), ascii.size());

@@ -14,13 +14,6 @@ namespace {
 /// So many rows that cannot be read, before any that can, mean that the layout is wrong.
 constexpr std::uint64_t most_skipped_at_first = 1000;
 
-bool is_summary_label(std::string_view cell) {
-    static constexpr std::string_view labels[] = {"total", "sum", "mean", "average", "avg",
-                                                  "min",   "max", "std",  "count"};
-    const std::string word = lowered(cell);
-    return std::ranges::any_of(labels, [&](std::string_view label) { return word.starts_with(label); });
-}
-
 void raise_flag(Column& column, std::size_t row, Flags flags) {
     column.values[row] = no_value;
     column.flags.resize(column.values.size());
@@ -115,8 +108,13 @@ bool TextLog::read(Frame& frame) {
 bool TextLog::read_row(const Line& line, Frame& frame, std::size_t row) {
     const Cells cells = splitter_.split(line);
     if (cells.empty()) return false;
+    // Where the time comes first, its absence shows a remark.
+    if (time_.column != 0 && screen_.is_remark(line, cells)) {
+        skip(line, cells, "it is not data");
+        return false;
+    }
     if (const std::string_view fault = fault_in(line, cells); !fault.empty()) {
-        if (!is_remark(line, cells)) clock_.skip();
+        clock_.skip();
         skip(line, cells, fault);
         return false;
     }
@@ -145,43 +143,11 @@ void TextLog::flag_failures(Column& column) const {
     }
 }
 
-/// Why a line cannot be taken as a row; empty if it can.
+/// Why a row cannot be trusted; empty if it can.
 std::string_view TextLog::fault_in(const Line& line, Cells cells) const {
-    const std::size_t width = layout_.columns.size();
-    if (time_.column != 0 && is_remark(line, cells)) return "it is not data";
-    if (splitter_.quote_left_open() && cells.size() < width) return "a quote in it is not closed";
-    if (cells.size() < last_width_ && !line.terminated && cells.back().end() == line.text.end()) return "it is cut off";
-    if (cells.size() == width) return {};
-    // A remark in the last column may hold separators, and moves no number.
-    const CellKind last = layout_.columns.back().kind;
-    const bool ends_in_remark =
-        (last == CellKind::text || last == CellKind::empty) && (used_.empty() || used_.back() + 1 < width);
-    if (cells.size() < width) {
-        const bool full = layout_.separator != blanks || (ends_in_remark && cells.size() + 1 == width);
-        return full ? "" : "it has too few cells, and between blanks it is not known which are missing";
-    }
-    if (ends_in_remark && kind_of(cells[width - 1]) == CellKind::text) return {};
-    const bool could_be_shifted = std::ranges::count(layout_.columns, CellKind::text, &LayoutColumn::kind) > 0;
-    return !could_be_shifted && kind_of(cells[width]) == CellKind::text ? "" : "it has more cells than the header";
-}
-
-/// A comment, a repeated header or a line of totals. Where the time comes first, its absence shows these as well.
-bool TextLog::is_remark(const Line& line, Cells cells) const {
-    const std::string_view first = cells[0];
-    if (!first.empty() && starts_number(first[0]) && cells.size() == layout_.columns.size()) return false;
-    if (kind_of(first) == CellKind::text) {
-        const bool labelled = layout_.columns[0].kind == CellKind::text;
-        if (!labelled && (first[0] == '#' || first[0] == '%' || first.starts_with("//") || is_summary_label(first)))
-            return true;
-        if (same_name(first, "total")) return true;
-    }
-    const auto is_word = [](std::string_view cell) { return kind_of(cell) == CellKind::text; };
-    const auto is_datum = [&](std::string_view cell) { return !cell.empty() && !is_word(cell); };
-    if (std::ranges::any_of(cells, is_datum)) return false;
-    // With a period, a word in every column is a garbled sample, and takes its time.
-    if (time_.kind != TimeColumns::Kind::period || cells.size() != layout_.columns.size()) return true;
-    refuse_new_units(line, cells);
-    return repeats_header(line);
+    if (splitter_.quote_left_open() && cells.size() < layout_.columns.size()) return "a quote in it is not closed";
+    const bool ends_in_a_cell = !line.terminated && cells.back().end() == line.text.end();
+    return ends_in_a_cell && cells.size() < last_width_ ? "it is cut off" : screen_.misfit(cells);
 }
 
 void TextLog::read_unusual_cell(std::string_view cell, std::size_t column, std::uint64_t line, double& value) {
@@ -195,52 +161,8 @@ void TextLog::read_unusual_cell(std::string_view cell, std::size_t column, std::
                       other_mark ? "does not have the column's decimal mark" : "is not a number"));
 }
 
-/// A logger that restarts writes its header again. If the columns have changed, every later row would be misread.
-bool TextLog::repeats_header(const Line& line) const {
-    if (std::ranges::count(layout_.head, line.text) > 0) return true;
-    std::vector<Heading> names;
-    const std::string code_page =
-        lines_.encoding().empty() && layout_.encoding != "UTF-8" ? layout_.encoding : code_pages[0];
-    for (const std::string& cell : heading_cells({std::string(line.text)}, layout_.separator, code_page)) {
-        names.push_back(read_heading(cell));
-    }
-    std::vector<std::size_t> needed = used_;
-    if (time_.column) needed.push_back(*time_.column);
-    const auto is_named = [&](std::size_t i) {
-        return find_named(names, read_heading(layout_.columns[i].whole).name).has_value();
-    };
-    if (std::ranges::count_if(needed, is_named) < std::min<std::ptrdiff_t>(2, std::ssize(needed)) || needed.empty())
-        return false;
-    for (const std::size_t i : needed) {
-        const Heading before = read_heading(layout_.columns[i].whole);
-        if (i < names.size() && same_name(names[i].name, before.name) &&
-            (names[i].unit == before.unit || layout_.header_line == 0))
-            continue;
-        refuse("{}:{}: a new header moves or changes the column '{}': split the file at this line", name(), line.number,
-               excerpt(before.whole));
-    }
-    return true;
-}
-
-void TextLog::refuse_new_units(const Line& line, Cells cells) const {
-    const auto is_unit = [&](std::size_t i) {
-        return layout_.columns[i].unit.empty() || looks_like_unit(cell_at(cells, i));
-    };
-    if (layout_.units_line == 0 || std::ranges::count(layout_.head, line.text) > 0 ||
-        !std::ranges::all_of(used_, is_unit))
-        return;
-    for (const std::size_t i : used_) {
-        const LayoutColumn& column = layout_.columns[i];
-        if (column.unit.empty() || read_unit(as_utf8(cell_at(cells, i))) == column.unit) continue;
-        refuse("{}:{}: a new header changes the unit of '{}': split the file there", name(), line.number,
-               excerpt(column.name));
-    }
-}
-
 void TextLog::skip(const Line& line, Cells cells, std::string_view reason) {
-    const bool has_values = std::ranges::any_of(cells, [](auto cell) { return is_value(kind_of(cell)); });
-    if ((!has_values && repeats_header(line)) || std::ranges::count(layout_.head, line.text) > 0) return;
-    if (!has_values) refuse_new_units(line, cells);
+    if (screen_.repeats_head(line, cells)) return;
     if (skipped_rows_.add()) {
         const std::string fault =
             fmt::format("{}:{}: skipped '{}': {}", name(), line.number, excerpt(line.text), reason);

@@ -5,6 +5,7 @@
 
 #include "proto/frame.hpp"
 #include "tasks/logs/text/plain_row.hpp"
+#include "tasks/logs/text/row_screen.hpp"
 
 namespace cellflow {
 
@@ -44,11 +45,8 @@ private:
     bool read_row(const Line& line, Frame& frame, std::size_t row);
     void flag_failures(Column& column) const;
     std::string_view fault_in(const Line& line, Cells cells) const;
-    bool is_remark(const Line& line, Cells cells) const;
     void read_unusual_cell(std::string_view cell, std::size_t column, std::uint64_t line, double& value);
     void skip(const Line& line, Cells cells, std::string_view reason);
-    bool repeats_header(const Line& line) const;
-    void refuse_new_units(const Line& line, Cells cells) const;
 
     TextRequest request_;
     Warn warn_;
@@ -60,6 +58,7 @@ private:
     RowClock clock_;
     CellSplitter splitter_;
     std::vector<std::size_t> used_;
+    RowScreen screen_{layout_, time_, used_};
     PlainRows plain_rows_;
     std::vector<std::uint64_t> frame_lines_;
     std::uint64_t rows_ = 0;

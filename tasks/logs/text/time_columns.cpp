@@ -169,8 +169,8 @@ TimeColumns number_column(const Layout& layout, std::size_t index, const TextReq
 std::int64_t TimeUnit::nanoseconds(const Decimal& number) const {
     static constexpr std::int64_t powers_of_ten[] = {1,       10,        100,        1000,        10'000,
                                                      100'000, 1'000'000, 10'000'000, 100'000'000, 1'000'000'000};
-    const auto places = static_cast<std::size_t>(number.exponent + exponent);
-    if (std::int64_t time = 0; places < std::size(powers_of_ten) && multiple == 1 &&
+    const int places = number.exponent + exponent;
+    if (std::int64_t time = 0; places >= 0 && places < std::ssize(powers_of_ten) && multiple == 1 &&
                                !__builtin_mul_overflow(number.digits, powers_of_ten[places], &time)) {
         return number.negative ? -time : time;
     }
