@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <bit>
 #include <charconv>
 #include <chrono>
@@ -15,30 +16,26 @@ namespace {
 
 constexpr std::uint64_t ns_per_second = 1'000'000'000;
 
-char* write_digits(char* out, std::uint64_t value, int count) {
-    for (int i = count - 1; i >= 0; --i, value /= 10) out[i] = static_cast<char>('0' + value % 10);
-    return out + count;
-}
+constexpr std::uint64_t eight_digits = 100'000'000;
 
-/// Eight digits at once, each in a byte of its own: the value is halved into lanes three times.
-inline void write_eight_digits(char* out, std::uint64_t value) {
+/// The last `count` digits, from 1 to 8, of a value below 10^8. All eight are found at once, each in a byte of its own,
+/// by halving the value into lanes three times.
+inline char* write_lanes(char* out, std::uint64_t value, int count) {
     static_assert(std::endian::native == std::endian::little);
     const std::uint64_t fours = value / 10'000 | value % 10'000 << 32;
     const std::uint64_t hundreds = fours * 10'486 >> 20 & 0x0000'007f'0000'007f;  // each lane / 100
     const std::uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
     const std::uint64_t tens = twos * 103 >> 10 & 0x000f'000f'000f'000f;  // each lane / 10
-    const std::uint64_t characters = tens | (twos - 10 * tens) << 8 | 0x3030'3030'3030'3030;
+    const std::uint64_t characters = (tens | (twos - 10 * tens) << 8 | 0x3030'3030'3030'3030) >> 8 * (8 - count);
     std::memcpy(out, &characters, sizeof characters);
+    return out + count;
 }
 
-/// At most 17 digits, with leading zeros to 24.
-char* write_padded(char* out, std::uint64_t value) {
-    constexpr std::uint64_t eight_digits = 100'000'000;
-    std::memset(out, '0', 8);
-    out[7] = static_cast<char>('0' + value / eight_digits / eight_digits);
-    write_eight_digits(out + 8, value / eight_digits % eight_digits);
-    write_eight_digits(out + 16, value % eight_digits);
-    return out + 24;
+/// The last `count` digits, from 1 to 24, with leading zeros.
+inline char* write_digits(char* out, std::uint64_t value, int count) {
+    if (count > 16) out = write_lanes(out, value / eight_digits / eight_digits, count - 16);
+    if (count > 8) out = write_lanes(out, value / eight_digits % eight_digits, std::min(count - 8, 8));
+    return write_lanes(out, value % eight_digits, std::min(count, 8));
 }
 
 char* write_fraction(char* out, std::uint64_t nanoseconds) {
@@ -70,20 +67,12 @@ char* write_number(char* out, double value) {
     const auto [significand, exponent] = fmt::detail::dragonbox::to_decimal(magnitude);
     const bool exponent_may_be_shorter = exponent > 3 || (significand < 10 && exponent < -3);
     if (exponent_may_be_shorter) return in_general();
-    char digits[64] = {};
-    char* const end = write_padded(digits, significand);
-    std::memset(end, '0', 8);
-    const int count = fmt::detail::count_digits(significand);
-    const int whole = std::max(count + exponent, 1);
-    const int decimals = std::max(-exponent, 0);
-    const char* const point = end + exponent;
-    *out = '-';
-    out += value < 0 ? 1 : 0;
-    // Copies of a fixed size are a few instructions each.
-    std::memcpy(out, point - whole, 8);
-    out[whole] = '.';
-    std::memcpy(out + whole + 1, point, 24);
-    return out + whole + (decimals > 0 ? decimals + 1 : 0);
+    if (value < 0) *out++ = '-';
+    const auto whole = static_cast<std::uint32_t>(magnitude);
+    out = write_lanes(out, whole, fmt::detail::count_digits(whole));
+    if (exponent >= 0) return out;
+    *out++ = '.';
+    return write_digits(out, significand, -exponent);
 }
 
 char* write_seconds(char* out, std::int64_t time_ns) {

@@ -36,7 +36,7 @@ public:
             widths_.push_back(word::values + stream.columns.size());
             streams_.emplace_back(stream.columns, RowQueue::Limits{widths_.back(), stream.hold_back_ns, words}, spill_);
         }
-        block_.resize(std::accumulate(widths_.begin(), widths_.end(), block_words));
+        block_ = new_block();
     }
 
     void take(std::string_view stream, const Frame& frame) {
@@ -83,17 +83,20 @@ private:
                 *out++ = {.text = nullptr};
             }
         }
-        filled_ = out - block_.data();
+        filled_ = out - block_.get();
         if (filled_ >= block_words) hand_over();
     }
 
+    /// With room for one more line after `block_words`.
+    std::shared_ptr<Word[]> new_block() const {
+        return std::make_unique_for_overwrite<Word[]>(std::accumulate(widths_.begin(), widths_.end(), block_words));
+    }
+
     void hand_over() {
-        const std::size_t size = block_.size();
-        block_.resize(std::exchange(filled_, 0));
-        background_.post([this, lines = std::exchange(block_, {}), dates = dates_.value_or(false)] {
-            printer_.print(lines, dates);
+        background_.post([this, block = std::exchange(block_, new_block()), words = std::exchange(filled_, 0),
+                          dates = dates_.value_or(false)] {
+            printer_.print({block.get(), words}, dates);
         });
-        block_.resize(size);
     }
 
     SpillFile spill_;
@@ -102,7 +105,7 @@ private:
     std::map<std::string, std::size_t, std::less<>> index_;
     std::size_t awaited_ = 0;
     std::optional<bool> dates_;
-    std::vector<Word> block_;  ///< with room for one more line after `block_words`
+    std::shared_ptr<Word[]> block_;
     std::size_t filled_ = 0;
     TablePrinter printer_;
     Background background_{most_blocks_waiting};  // last, so that it stops before what it uses goes
