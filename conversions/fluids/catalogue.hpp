@@ -29,7 +29,7 @@ FluidPointer constant_gas(const GasConstants& constants);
 
 /// A constant, or a table against temperature.
 using LiquidProperty = std::variant<double, Table>;
-FluidPointer liquid(LiquidProperty density, std::optional<LiquidProperty> viscosity);
+FluidPointer liquid(const LiquidProperty& density, const std::optional<LiquidProperty>& viscosity);
 
 /// The names that a composition may use: CH4, N2, …
 std::vector<std::string> component_names();

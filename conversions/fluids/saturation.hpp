@@ -1,0 +1,23 @@
+#pragma once
+
+#include "conversions/fluids/lanes.hpp"
+
+namespace cellflow::fluids {
+
+inline constexpr double water_critical_temperature = 647.096;
+
+/// The vapour pressure of liquid water (IAPWS-IF97, region 4); above the critical temperature, the critical pressure.
+Lanes pressure_over_water(const Lanes& temperature);
+
+/// The same, but over ice below the triple point.
+Lanes saturation_pressure(const Lanes& temperature);
+
+/// The mole fraction of water in saturated air. It is 1 or more where water would boil.
+Lanes saturation_fraction(const Lanes& pressure, const Lanes& temperature);
+
+/// Beyond rounding, so that air at exactly 100 % is not.
+constexpr bool is_supersaturated(double water_fraction, double saturated) {
+    return water_fraction > saturated * (1 + 1e-9);
+}
+
+}  // namespace cellflow::fluids
