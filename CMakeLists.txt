@@ -3,7 +3,7 @@ project(cellflow VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "The flow computer for engine and emissions test cells")
 
 option(CELLFLOW_TESTS "Configure the tests (built by the target 'tests')" OFF)
-option(CELLFLOW_TOOLS "With the tests, configure the benchmarks and the fuzzers' sources" OFF)
+option(CELLFLOW_TOOLS "With the tests, configure the benchmarks" OFF)
 option(CELLFLOW_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -12,7 +12,7 @@ endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(sanitizers "-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS")
 set(CMAKE_CXX_FLAGS_SANITIZE "${sanitizers}")
-set(CMAKE_CXX_FLAGS_FUZZ "${sanitizers} -fsanitize=fuzzer-no-link")
+set(CMAKE_CXX_FLAGS_FUZZ "${sanitizers} -fsanitize=fuzzer-no-link -w")
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)

@@ -96,7 +96,7 @@ go_lint() {
         exit 1
     fi
     say "the compiler with warnings as errors, and mypy"
-    "$python" tests/project/type_check.py build-lint/compile_commands.json "$jobs"
+    "$python" -B tests/project/type_check.py build-lint/compile_commands.json "$jobs"
     "$python" -m mypy --strict --ignore-missing-imports --cache-dir build-lint/mypy config
 }
 
@@ -108,19 +108,21 @@ go_sanitize() {
 go_fuzz() {
     need "${build_packages[@]}" doctest-dev clang libclang-rt-dev
     configure build-fuzz -DCMAKE_BUILD_TYPE=Fuzz -DCMAKE_CXX_COMPILER=clang++ -DCELLFLOW_TESTS=ON
-    compile build-fuzz fuzzers
-    "$python" tests/fuzz/run.py build-fuzz "$@"
+    compile build-fuzz fuzzer
+    "$python" -B tests/fuzz/run.py build-fuzz "$@"
 }
 
 go_soak() {
     build_tests build
-    "$python" tests/system/soak.py build "$@"
+    "$python" -B tests/system/soak.py build "$@"
 }
 
 go_bench() {
-    need libbenchmark-dev python3-pandas
-    build_tests build -DCELLFLOW_TOOLS=ON
-    "$python" tests/bench/run.py build "$@"
+    need libbenchmark-dev python3-pandas time
+    need "${build_packages[@]}" "${test_packages[@]}"
+    configure build -DCELLFLOW_TESTS=ON -DCELLFLOW_TOOLS=ON
+    compile build all benchmarks python_classes
+    "$python" -B tests/bench/run.py build "$@"
 }
 
 go_package() {

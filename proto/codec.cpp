@@ -128,6 +128,7 @@ void encode(const Health& health, std::string& bytes) {
     wire.set_lost_frames(health.lost_frames);
     wire.set_malformed_frames(health.malformed_frames);
     wire.set_lag_seconds(health.lag_seconds);
+    wire.mutable_sequences()->insert(health.sequences.begin(), health.sequences.end());
     wire.set_address(health.address);
     copy_in(health.silent_inputs, wire.mutable_silent_inputs());
     copy_in(health.alarms, wire.mutable_alarms());
@@ -149,6 +150,7 @@ void decode(std::string_view bytes, Health& health) {
     health.lost_frames = wire.lost_frames();
     health.malformed_frames = wire.malformed_frames();
     health.lag_seconds = wire.lag_seconds();
+    health.sequences = {wire.sequences().begin(), wire.sequences().end()};
     health.address = wire.address();
     copy_out(wire.silent_inputs(), health.silent_inputs);
     copy_out(wire.alarms(), health.alarms);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -23,6 +24,7 @@ struct Health {
     std::vector<std::string> silent_inputs;
     std::vector<std::string> alarms;
     std::string address;
+    std::map<std::string, std::uint64_t> sequences;
 };
 
 }  // namespace cellflow

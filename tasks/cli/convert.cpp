@@ -14,8 +14,8 @@ int convert_value(const Arguments& arguments) {
     if (value.unit.assumed_water_column) {
         std::fputs("warning: inH2O is taken at 60 °F; say which it is with inH2O@4C, inH2O@60F or inH2O@68F\n", stderr);
     }
-    // Fifteen digits are all that survive the two conversions.
-    print_now(fmt::format("{:.15g} {}\n", value.number, printable(arguments["UNIT"])));
+    // Fourteen digits are all that survive the two conversions.
+    print_now(fmt::format("{:.14g} {}\n", value.number, printable(arguments["UNIT"])));
     return 0;
 }
 

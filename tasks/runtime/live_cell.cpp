@@ -1,7 +1,6 @@
 #include "tasks/runtime/live_cell.hpp"
 
 #include <cstdio>
-#include <cstdlib>
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
@@ -14,8 +13,8 @@ namespace fs = std::filesystem;
 
 Cell load_running(const fs::path& file) {
     fs::path copy;
-    if (const char* named = std::getenv(running_copy_variable)) {
-        copy = named;
+    if (handover()) {
+        copy = handover()->running_copy;
     } else if (const MeetingPlace place = locate(file); place.processes().contains("supervisor")) {
         place.check();
         copy = running_copy(place);
@@ -36,7 +35,7 @@ MeetingPlace locate(const fs::path& file) {
 fs::path running_copy(const MeetingPlace& place) { return place.folder() / "running.toml"; }
 
 void print_warnings(const Cell& cell) {
-    if (supervised_restarts()) return;
+    if (handover()) return;
     for (const std::string& warning : cell.warnings) std::fprintf(stderr, "warning: %s\n", warning.c_str());
 }
 

@@ -48,9 +48,6 @@ MeetingPlace locate(const std::filesystem::path& file);
 /// Where the supervisor keeps its copy of the running cell.
 std::filesystem::path running_copy(const MeetingPlace& place);
 
-/// Names that copy to the supervisor's children, who must be able to start whatever has become of the file.
-inline constexpr const char* running_copy_variable = "CELLFLOW_RUNNING_CELL";
-
 /// Prints what `check` would warn of, unless a supervisor has done so.
 void print_warnings(const Cell& cell);
 

@@ -3,7 +3,6 @@
 #include <unistd.h>
 
 #include <charconv>
-#include <cstdlib>
 #include <cstring>
 #include <random>
 
@@ -30,14 +29,9 @@ std::string no_hub_message(const MeetingPlace& place) {
                        place.cell_name(), keys);
 }
 
-std::optional<unsigned> supervised_restarts() {
-    const char* restarts = std::getenv(restarts_variable);
-    return restarts != nullptr ? std::optional<unsigned>(std::atoi(restarts)) : std::nullopt;
-}
-
 void announce_ready(Member& member, const std::string& detail) {
     member.set_state("running");
-    if (supervised_restarts()) return;
+    if (handover()) return;
     print_now(fmt::format("ready: {} of cell '{}'{}{}\n", member.health().name, member.place().cell_name(),
                           detail.empty() ? "" : ", ", detail));
 }
@@ -47,8 +41,11 @@ Member::Member(MeetingPlace place, const std::string& name)
       claim_(name.empty() ? nullptr : place_.claim(name)),
       connection_(place_),
       id_(fmt::format("{}-{:08x}", getpid(), std::random_device()())),
-      health_{.name = name, .pid = getpid(), .state = "starting", .restarts = supervised_restarts().value_or(0)},
+      health_(handover() && !name.empty() ? handover()->counts : Health{}),
       hub_heard_(Clock::now()) {
+    health_.name = name;
+    health_.pid = getpid();
+    health_.state = "starting";
     if (!name.empty()) connection_.subscribe("_ping");
     listen_to({});
 }
@@ -57,10 +54,14 @@ void Member::listen_to(const std::set<std::string>& streams) {
     for (const std::string& stream : streams) {
         if (streams_.contains(stream)) continue;
         connection_.subscribe(stream);
-        screen_.forget(stream);
+        // What went by unheard is lost only if this process, or the one before it, was meant to be listening.
+        const auto [reported, is_new] = health_.sequences.try_emplace(stream);
+        screen_.set_sequence(stream, is_new ? std::nullopt : std::optional(reported->second));
     }
     for (const std::string& stream : streams_) {
-        if (!streams.contains(stream)) connection_.unsubscribe(stream);
+        if (streams.contains(stream)) continue;
+        connection_.unsubscribe(stream);
+        health_.sequences.erase(stream);
     }
     streams_ = streams;
     // The probes' topic is new each time, so that it is always the last one subscribed to.
@@ -174,6 +175,9 @@ void Member::take_report(std::string_view body) {
 void Member::report(std::string_view stream, std::string_view ping) {
     if (before_report) before_report();
     health_.ping = ping;
+    for (auto& [name, sequence] : health_.sequences) {
+        if (streams_.contains(name)) sequence = screen_.sequence(name);
+    }
     encode(health_, bytes_);
     connection_.send(stream, bytes_);
 }

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "proto/health.hpp"
+#include "tasks/runtime/handover.hpp"
 #include "tasks/runtime/log.hpp"
 #include "tasks/runtime/screen.hpp"
 
@@ -125,9 +126,5 @@ std::string no_hub_message(const MeetingPlace& place);
 
 /// Reports a member as running. One that was started by hand also prints a line that starts with "ready".
 void announce_ready(Member& member, const std::string& detail = "");
-
-/// Whether `cellflow run` started this process, and how often it has had to start it again.
-std::optional<unsigned> supervised_restarts();
-inline constexpr const char* restarts_variable = "CELLFLOW_RESTARTS";
 
 }  // namespace cellflow

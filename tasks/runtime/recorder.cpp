@@ -45,11 +45,11 @@ void record(const std::filesystem::path& cell_file, std::filesystem::path file, 
     LiveCell cell(cell_file);
     print_warnings(*cell);
     refuse_if_input(file, {cell_file});
-    if (supervised_restarts() > 0U) {
+    if (is_restart()) {
         file = next_free_name(file);
         log::warning("the recording goes on in " + file.string());
     }
-    Member member(cell.place(), supervised_restarts() ? "recorder" : fmt::format("recorder-{}", getpid()));
+    Member member(cell.place(), handover() ? "recorder" : fmt::format("recorder-{}", getpid()));
     RecordingWriter writer(file, {cell->name, cell->text, wall_clock_ns(), overwrite});
     member.health().cell_fingerprint = cell.fingerprint();
     member.listen_to({""});

@@ -36,11 +36,11 @@ void Screen::admit(const Connection::Packet& packet, Delivery& delivery) {
         if (printable(delivery.stream) != delivery.stream) throw MalformedMessage("a topic that is not printable");
         if (sequences_.size() >= most_streams)
             throw MalformedMessage(fmt::format("more than {} streams", most_streams));
-        known = sequences_.emplace(delivery.stream, 0).first;
+        known = sequences_.emplace(delivery.stream, std::nullopt).first;
     }
-    std::uint64_t& last = known->second;
-    delivery.lost = last != 0 && frame.sequence > last ? frame.sequence - last - 1 : 0;
-    if (frame.sequence != 0) last = frame.end ? 0 : frame.sequence;
+    std::optional<std::uint64_t>& last = known->second;
+    delivery.lost = last && frame.sequence > *last ? frame.sequence - *last - 1 : 0;
+    if (frame.sequence != 0) last = frame.sequence;
 }
 
 }  // namespace cellflow

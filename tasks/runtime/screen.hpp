@@ -22,11 +22,16 @@ public:
     /// Throws MalformedMessage.
     void admit(const Connection::Packet& packet, Delivery& delivery);
 
-    /// Before a stream is subscribed to again, since the frames in between were not lost.
-    void forget(const std::string& stream) { sequences_.erase(stream); }
+    /// The number of a stream's last frame. Where that is not known, the next frame is no jump, whatever its number.
+    std::uint64_t sequence(const std::string& stream) const {
+        return sequences_.contains(stream) ? sequences_.at(stream).value_or(0) : 0;
+    }
+    void set_sequence(const std::string& stream, std::optional<std::uint64_t> sequence) {
+        sequences_[stream] = sequence;
+    }
 
 private:
-    std::map<std::string, std::uint64_t, std::less<>> sequences_;
+    std::map<std::string, std::optional<std::uint64_t>, std::less<>> sequences_;
 };
 
 /// Unix time.

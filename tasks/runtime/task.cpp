@@ -49,11 +49,18 @@ private:
         if (delivery == nullptr) return;
         const std::string& complaint = engine_.take(delivery->stream, delivery->frame);
         if (!complaint.empty()) member_.complain(complaint);
+        if (starting_ && is_restart() && missed(*delivery)) ++member_.health().lost_frames;
         inputs_.see(*delivery);
         if (delivery->frame.rows() > 0) replaying_ = delivery->frame.replayed;
         if (!quiet_since_.empty()) quiet_since_.erase(delivery->stream);
         if (delivery->frame.event.kind == Event::Kind::replay) replaying_ = true;
         if (cell_.follow(*delivery)) reload();
+    }
+
+    /// Whether a frame that it needs has come before any of its meters could take it.
+    bool missed(const Delivery& delivery) {
+        return delivery.frame.rows() > 0 && member_.health().sequences.contains(delivery.stream) &&
+               member_.health().state != "running" && !engine_.unstarted().empty();
     }
 
     void send(const std::string& stream, const Frame& frame) {
@@ -154,7 +161,10 @@ private:
 
     void count_rows() {
         Health& health = member_.health();
-        health.rows = health.uncertain_rows = health.bad_rows = 0;
+        const Health before = handover() ? handover()->counts : Health{};
+        health.rows = before.rows;
+        health.uncertain_rows = before.uncertain_rows;
+        health.bad_rows = before.bad_rows;
         engine_.for_each_runner([&](const Runner& runner) {
             health.rows += runner.tally().rows;
             health.uncertain_rows += runner.tally().uncertain_rows;

@@ -1,10 +1,6 @@
 #include "tasks/runtime/ward.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-
-#include "tasks/runtime/live_cell.hpp"
 
 namespace cellflow {
 namespace {
@@ -28,8 +24,8 @@ Ward::Ward(std::string name, Role role, std::vector<std::string> command, std::s
 
 void Ward::start_if_due() {
     if (child_ || dismissed_ || Clock::now() < next_start_) return;
-    child_ = std::make_unique<Child>(command_, std::vector{fmt::format("{}={}", restarts_variable, starts_++),
-                                                           fmt::format("{}={}", running_copy_variable, running_copy_)});
+    counts_.restarts = starts_++;
+    child_ = std::make_unique<Child>(command_, Handover{running_copy_, counts_}.environment());
     started_ = heard_ = Clock::now();
 }
 
@@ -37,7 +33,9 @@ void Ward::hear(const Report& report, std::uint64_t cell_fingerprint) {
     const Health& health = report.health;
     if (!child_ || dismissed_ || health.pid != child_->pid() || health.state != "running") return;
     if (health.cell_fingerprint != 0 && health.cell_fingerprint != cell_fingerprint) return;
+    if (report.heard <= heard_ && ready_) return;
     heard_ = std::max(heard_, report.heard);
+    counts_ = health;
     ready_ = true;
 }
 
@@ -67,7 +65,12 @@ void Ward::dismiss() {
 }
 
 Health Ward::obituary() const {
-    return {.name = name_, .state = dismissed_ ? "failed" : "restarting", .restarts = std::max(starts_, 1U) - 1};
+    Health health = counts_;
+    health.name = name_;
+    health.pid = 0;
+    health.state = dismissed_ ? "failed" : "restarting";
+    health.ping.clear();
+    return health;
 }
 
 }  // namespace cellflow

@@ -51,6 +51,7 @@ private:
 
     std::unique_ptr<Child> child_;
     unsigned starts_ = 0;
+    Health counts_;  ///< from its last report
     bool ready_ = false;
     bool dismissed_ = false;
     Clock::time_point started_;

@@ -19,7 +19,7 @@ int serve(const std::string& cell_file, const std::string& address) {
     member.follow_health();
     member.listen_to(observer.streams());
     member.health().address = server.url();
-    if (supervised_restarts() > 0U) log::info("the page is at " + server.url());
+    if (is_restart()) log::info("the page is at " + server.url());
     while (!stop_requested()) {
         if (member.in_step() && member.health().state != "running") announce_ready(member, server.url());
         const Delivery* delivery = member.next();

@@ -68,9 +68,10 @@ void add_routes(httplib::Server& server, const Observer& observer) {
 }
 
 void guard(httplib::Server& server, const std::string& bound) {
-    server.set_default_headers({{"Content-Security-Policy", "default-src 'self'; frame-ancestors 'none'"},
-                                {"X-Content-Type-Options", "nosniff"},
-                                {"Cache-Control", "no-store"}});
+    server.set_default_headers(
+        {{"Content-Security-Policy", "default-src 'self'; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'"},
+         {"X-Content-Type-Options", "nosniff"},
+         {"Cache-Control", "no-store"}});
     server.set_pre_routing_handler([bound](const Request& request, Response& response) {
         const bool reads = request.method == "GET" || request.method == "HEAD";
         if (reads && is_our_host(request.get_header_value("Host"), bound))

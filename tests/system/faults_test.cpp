@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "tasks/bus/hub.hpp"
+#include "tasks/runtime/totals_store.hpp"
 #include "tests/system/site.hpp"
 
 namespace cellflow::testing {
@@ -24,6 +25,10 @@ TEST_CASE("a task that dies or hangs is started again, and the others do not not
     daq.ask("c", 1);
     daq.until([&] { return daq.rows["b"].size() == daq.sent; });
     CHECK(daq.rows["c"].size() == daq.sent);
+    const Health mended = daq.health("lfe");
+    CHECK(mended.rows + mended.lost_frames == daq.sent);
+    CHECK(mended.lost_frames >= daq.sent - daq.rows["a"].size());
+    CHECK(daq.health("other").lost_frames == 0);
     CHECK(std::ranges::count(daq.rows["c"], "bad missing:m", &Peer::Row::status) > 0);
     CHECK(site.call("status").status == 0);
     CHECK(cell->stop() == 0);
@@ -68,15 +73,8 @@ TEST_CASE("totals survive a crash, saying so, and a clean stop; a replay leaves 
     Peer daq(site, {"a"});
     daq.send(5);
     CHECK(daq.ask("a", 5).values[1] == 5);
-    const std::filesystem::path folder = site.path("state/cellflow");
-    daq.until([&] {
-        for (const auto& entry : std::filesystem::recursive_directory_iterator(folder)) {
-            if (entry.path().extension() == ".toml" &&
-                contents(entry.path()).find("mass_kg = 5.0") != std::string::npos)
-                return true;
-        }
-        return false;
-    });
+    const std::filesystem::path saved = state_folder(*LiveCell(site.cell)) / "a.totals.toml";
+    daq.until([&] { return exists(saved) && contents(saved).find("mass_kg = 5.0") != std::string::npos; });
     kill(daq.health("lfe").pid, SIGKILL);
     cell->await("totals resume from 5 kg, 5 m3, as saved before a crash");
     daq.health("lfe");

@@ -10,6 +10,9 @@ void must(const Command& command) {
 
 TEST_CASE("an installed tree can be moved, and an outside plugin built against it runs like a built-in type") {
     const Site site(contents(SOURCE_DIR "/config/plugin/cell.toml"));
+#ifdef __SANITIZE_ADDRESS__
+    setenv("CXXFLAGS", "-fsanitize=address,undefined", 1);
+#endif
     must({"cmake", "--install", BUILD_DIR, "--prefix", site.path("first")});
     std::filesystem::rename(site.path("first"), site.path("tree"));
     must({"cmake", "-S", site.path("tree/share/cellflow/config/plugin"), "-B", site.path("build"),
@@ -24,6 +27,17 @@ TEST_CASE("an installed tree can be moved, and an outside plugin built against i
     CHECK(daq.ask("duct", 62.5).values == std::vector<double>{6.25, 5, 10});
     CHECK(daq.ask("duct", -62.5).status == "uncertain reverse");
     CHECK(cell.stop() == 0);
+
+    const std::string guide = contents(SOURCE_DIR "/docs/plugins.md");
+    const std::size_t example = guide.find("```cpp\n") + 7;
+    site.write("user/main.cpp", guide.substr(example, guide.find("```", example) - example));
+    site.write("user/CMakeLists.txt",
+               "cmake_minimum_required(VERSION 3.25)\nproject(user CXX)\nfind_package(cellflow REQUIRED)\n"
+               "add_executable(user main.cpp)\ntarget_link_libraries(user cellflow::cellflow)\n");
+    must({"cmake", "-S", site.path("user"), "-B", site.path("user"), "-DCMAKE_PREFIX_PATH=" + site.path("tree")});
+    must({"cmake", "--build", site.path("user")});
+    CHECK(run_to_end({"env", "-C", site.path("tree/share/cellflow/config/devices"), site.path("user/user")}).out ==
+          "2.55 psi\n");
 
     const Finished wary = run_to_end({installed, "verify", site.path("r.mcap")});
     CHECK(wary.status == 2);

@@ -1,0 +1,160 @@
+"""Measures cellflow beside each peer, checks that both gave the same flows, and prints ratios: run.py BUILD [PART...]"""
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import fluids
+import numpy as np
+import pandas
+import peers
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "system"))
+from rig import BUILD, CELLFLOW, endpoints, running, site, tasks  # noqa: E402
+
+PLATE = f"type = 'orifice'\npipe_diameter = '{peers.PIPE} m'\nbore = '{peers.BORE} m'\ntaps = 'corner'\n"
+IN_AIR = PLATE + "fluid = 'air'\ninputs = { dp = 'daq.dp', pressure = 'daq.p', temperature = 'daq.t' }\n"
+random = np.random.default_rng(1)
+
+
+def output(*command):
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def best_seconds(work, repeats=5):
+    def once():
+        start = time.perf_counter()
+        work()
+        return time.perf_counter() - start
+    return min(once() for _ in range(repeats))
+
+
+def report(work, ours, peer, ratio, target, agreement=None):
+    same = "" if agreement is None else f"; flows agree within {agreement:.1e}"
+    print(f"{work}\n  cellflow {ours}; peer {peer}{same}\n  {ratio}  (target: {target})", flush=True)
+
+
+def agreement(ours, theirs, tolerance):
+    worst = np.max(np.abs(np.asarray(ours) / np.asarray(theirs) - 1))
+    assert worst < tolerance, f"the flows differ by {worst}"
+    return worst
+
+
+def write_cell(folder, *meters):
+    cell = folder / "bench.toml"
+    cell.write_text("".join(f"[meter.m{index or ''}]\n{keys}" for index, keys in enumerate(meters)))
+    return cell
+
+
+def write_log(file, rows):
+    with open(file, "w") as log:
+        log.write("time [s],dp [Pa],p [kPa],t [degC]\n")
+        for first in range(0, rows, 100_000):
+            times = np.arange(first, min(rows, first + 100_000)) / 1000
+            columns = [random.uniform(*limits, len(times)).tolist() for limits in [(500, 9000), (100, 300), (10, 60)]]
+            log.writelines(map("{:.3f},{:.2f},{:.3f},{:.2f}\n".format, times.tolist(), *columns))
+    return file
+
+
+def our_meter(folder, keys, ranges, count):
+    """Random points, cellflow's flows at them, and its seconds a point."""
+    points = np.array([random.uniform(*limits, count) for limits in ranges.values()])
+    points.tofile(folder / "points")
+    cell = write_cell(folder, keys + "outputs = ['mass_flow']\n" + "".join(f"inputs.{n} = 'daq.{n}'\n" for n in ranges))
+    runs = json.loads(output(BUILD / "tests/bin/meter_bench", cell, folder / "points", folder / "flows",
+                             "--benchmark_format=json", "--benchmark_repetitions=3"))["benchmarks"]
+    return points, np.fromfile(folder / "flows"), min(run["real_time"] for run in runs[:3]) * 1e-9 / count
+
+
+def orifice(folder):
+    ranges = dict(dp=(500, 20e3), pressure=(2e5, 6e5), density=(2, 7), viscosity=(1.7e-5, 2.1e-5),
+                  isentropic_exponent=(1.3, 1.4))
+    points, flows, ours = our_meter(folder, PLATE, ranges, 20_000)
+    rows = points.T.tolist()
+
+    def solve():
+        return [fluids.differential_pressure_meter_solver(D=peers.PIPE, D2=peers.BORE, P1=p, P2=p - dp, rho=rho, mu=mu,
+                                                          k=k, meter_type="ISO 5167 orifice", taps="corner")
+                for dp, p, rho, mu, k in rows]
+    peer = best_seconds(solve, 3) / len(rows)
+    report("ISO orifice, properties given, against fluids", f"{ours * 1e9:.1f} ns a point", f"{peer * 1e6:.1f} µs",
+           f"{peer / ours:.0f} times faster", "200", agreement(flows, solve(), 1e-8))
+
+
+def humid_lfe(folder):
+    keys = (f"type = 'lfe'\nfluid = 'air'\ncorrelation = 'classic'\ncoefficients = [{peers.B}, {peers.C}]\n"
+            "coefficient_units = 'meriam'\n")
+    ranges = dict(dp=(50, 1900), pressure=(95e3, 105e3), temperature=(293, 313), dew_point=(275, 290))
+    points, flows, ours = our_meter(folder, keys, ranges, 1_000_000)
+    peer = best_seconds(lambda: peers.lfe_in_numpy(*points)) / len(flows)
+    report("Humid air and an LFE, against NumPy with an ideal gas", f"{ours * 1e9:.1f} ns a row", f"{peer * 1e9:.1f} ns",
+           f"{ours / peer:.2f} times its time", "at most 3", agreement(flows, peers.lfe_in_numpy(*points), 0.005))
+
+
+def compute_and_replay(folder):
+    cell, log = write_cell(folder, IN_AIR), write_log(folder / "log.csv", 1_000_000)
+    ours = best_seconds(lambda: output(CELLFLOW, "compute", cell, log, "-o", folder / "ours.csv"))
+    peer = best_seconds(lambda: output(sys.executable, peers.__file__, log, folder / "peer.csv"), 2)
+    flows = [pandas.read_csv(folder / name)["m.mass_flow [kg/s]"] for name in ("ours.csv", "peer.csv")]
+    report("compute, a million rows from CSV to CSV, against pandas", f"{ours:.3f} s", f"{peer:.2f} s",
+           f"{peer / ours:.1f} times faster", "10, and aim for 20", agreement(*flows, 0.002))
+    with running(CELLFLOW, "run", cell):
+        replay = best_seconds(lambda: output(CELLFLOW, "replay", cell, log, "--speed", "max"))
+        assert tasks(cell)["orifice"]["rows"] == 5_000_000
+    report("replay --speed max through the processes, against compute", f"{replay:.3f} s", f"{ours:.3f} s",
+           f"{ours / replay:.2f} times its speed", "0.5 or more")
+
+
+def bus(folder):
+    tool, cell = BUILD / "tests/bin/bus_bench", write_cell(folder, IN_AIR)
+    bare = [f"ipc://{folder}/in", f"ipc://{folder}/out"]
+    with running(CELLFLOW, "run", cell), running(tool, "proxy", *bare), running(tool, "relay", *bare):
+        def in_turns(role, rounds):
+            runs = [[output(tool, role, *ends).split() for ends in (endpoints(cell), bare)] for _ in range(rounds)]
+            return np.array(runs, dtype=float).transpose(1, 0, 2)
+        ours, peer = (np.percentile(side, [50, 99]) for side in in_turns("latency", 5))
+        report("Sample in to flow out at 1 kHz, against a bare relay", f"median {ours[0]:.0f} µs, p99 {ours[1]:.0f} µs",
+               f"{peer[0]:.0f} µs, {peer[1]:.0f} µs", "median {:.2f} times, p99 {:.2f} times".format(*ours / peer),
+               "1.15 and 1.5")
+        ours, peer = (side.max(axis=0) for side in in_turns("rate", 3))
+        assert tasks(cell)["orifice"]["lost_frames"] == 0
+        report("One-row frames a second, none lost, against that relay", f"{ours[0]:.0f}", f"{peer[0]:.0f}",
+               f"{ours[0] / peer[0]:.2f} times its rate", "0.5 or more",
+               agreement(ours[1], peers.orifice_in_numpy(2500, 250e3, 298.15)[0], 0.002))
+
+
+def cost_of_compute(cell, log):
+    run = subprocess.run(["/usr/bin/time", "-f", "%e %M", CELLFLOW, "compute", cell, log, "-o", os.devnull],
+                         capture_output=True, text=True, check=True)
+    seconds, kilobytes = run.stderr.split()[-2:]
+    return f"{seconds} s, {int(kilobytes) / 1024:.0f} MB"
+
+
+def scaling(folder):
+    for rows in (1_000_000, 3_000_000, 10_000_000):
+        print(f"compute, {rows} rows:", cost_of_compute(write_cell(folder, IN_AIR), write_log(folder / "log.csv", rows)))
+    log = write_log(folder / "log.csv", 20_000)
+    for meters in (10, 100, 1000):
+        print(f"compute, 20000 rows, {meters} meters:", cost_of_compute(write_cell(folder, *[IN_AIR] * meters), log))
+
+
+def idle(_folder):
+    cell = Path(__file__).parents[2] / "config/demo/cell.toml"
+    with running(CELLFLOW, "run", cell) as run:
+        pids = [run.pid, *(task["pid"] for task in tasks(cell).values())]
+
+        def busy_seconds():
+            return sum(int(stat.read_text().split()[0]) for pid in pids
+                       for stat in Path(f"/proc/{pid}/task").glob("*/schedstat")) / 1e9
+        before = busy_seconds()
+        time.sleep(10)
+        print(f"The idle demo cell, {len(pids)} processes: {10 * (busy_seconds() - before):.2f} % of a core "
+              "(target: under 1 %)")
+
+
+with site() as scratch:
+    for part in [orifice, humid_lfe, compute_and_replay, bus, scaling, idle]:
+        if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
+            part(scratch)

@@ -1,0 +1,166 @@
+#include "tests/project/published_examples.hpp"
+
+#include <fmt/core.h>
+
+#include "tests/support/meters.hpp"
+
+namespace cellflow::testing {
+namespace {
+
+struct Example {
+    std::string name;
+    std::string keys;
+    Given given;
+    std::string solve;
+    Given printed;  ///< each result as its source prints it
+};
+
+std::vector<Example> lecture_examples() {
+    const std::string pipe = "type = 'orifice'\npipe_diameter = '100 mm'\nbore = '50 mm'\npump_efficiency = 0.7\n";
+    const Given water = {{"density", "1000 kg/m3"}, {"mass_flow", "10 kg/s"}};
+    return {
+        {"Lecture, orifice",
+         pipe + "taps = 'corner'\ndischarge = 0.6",
+         water,
+         "dp",
+         {{"dp", "33.774 kPa"}, {"pressure_loss", "24.81 kPa"}, {"pump_power", "354.43 W"}}},
+        {"Lecture, venturi (with the C = 1 that it computes with)",
+         pipe + "element = 'venturi_machined'\ndischarge = 1\ndiffuser_angle = '15 deg'",
+         water,
+         "dp",
+         {{"dp", "12.158 kPa"}, {"pressure_loss", "1.8663 kPa"}, {"pump_power", "26.66 W"}}},
+        {"Lecture, nozzle",
+         pipe + "element = 'isa1932_nozzle'\ndischarge = 0.96",
+         water,
+         "dp",
+         {{"dp", "13.19 kPa"}, {"pressure_loss", "8.4368 kPa"}, {"pump_power", "120.53 W"}}},
+        {"Lecture, ideal flow of air",
+         "type = 'orifice'\npipe_diameter = '60 mm'\nbore = '24 mm'\ntaps = 'flange'\ndischarge = 1\nexpansibility = "
+         "'isentropic'",
+         {{"dp", "24.525 kPa"}, {"pressure", "93.7 kPa"}, {"density", "1.1143 kg/m3"}, {"isentropic_exponent", "1.4"}},
+         "",
+         {{"expansibility", "0.8442"}, {"mass_flow", "90.45 g/s"}}}};
+}
+
+std::vector<Example> handbook_examples() {
+    const auto probe = [](const char* pipe, int size, double growth, const std::string& more = "") {
+        return fmt::format(
+            "type = 'annubar'\npipe_diameter = '{}'\nsensor_size = {}\nthermal_expansion_factor = {}\n{}", pipe, size,
+            growth, more);
+    };
+    const auto gas = [](double z) {
+        return fmt::format(
+            "fluid = 'gas'\nstandard = {{ pressure = '14.73 psia', temperature = '60 degF' }}\n[fluid.gas]\ntype = "
+            "'gas'\n"
+            "specific_gravity = 0.63\ncompressibility = {}\nisentropic_exponent = 1.3",
+            z);
+    };
+    return {
+        {"Annubar 1, oil",
+         probe("19.26 in", 2, 1),
+         {{"density", "824.24 kg/m3"}, {"volume_flow", "6000 GPM"}},
+         "dp",
+         {{"dp", "18.316 inH2O@68F"}}},
+        {"Annubar 2, oil",
+         probe("50 cm", 2, 1),
+         {{"density", "824.24 kg/m3"}, {"volume_flow", "22700 LPM"}},
+         "dp",
+         {{"dp", "4.159 kPa"}}},
+        {"Annubar 3, steam",
+         probe("24 in", 3, 1.008, "probe_width = '1.920 in'"),
+         {{"dp", "15 inH2O@68F"},
+          {"pressure", "500 psia"},
+          {"density", "0.8413 lb/ft3"},
+          {"isentropic_exponent", "1.3"}},
+         "",
+         {{"mass_flow", "432890.93 PPH"}}},
+        {"Annubar 4, steam",
+         probe("60.96 cm", 3, 1.009),
+         {{"dp", "7.5 kPa"}, {"pressure", "3500 kPa"}, {"density", "13.0249 kg/m3"}, {"isentropic_exponent", "1.3"}},
+         "",
+         {{"mass_flow", "273824.1 kg/h"}}},
+        {"Annubar 5, natural gas",
+         probe("11.376 in", 2, 1.001, gas(0.8838)),
+         {{"pressure", "1264 psia"}, {"temperature", "120 degF"}, {"standard_volume_flow", "6e6 SCFH"}},
+         "dp",
+         {{"dp", "27.07 inH2O@68F"}}},
+        {"Annubar 6, natural gas",
+         probe("300 mm", 2, 1.001, gas(0.876)),
+         {{"pressure", "8700 kPa"}, {"temperature", "50 degC"}, {"standard_volume_flow", "1700 Nm3/min"}},
+         "dp",
+         {{"dp", "2.2986 kPa"}}}};
+}
+
+std::vector<Example> coriolis_examples() {
+    const std::string cmf100 =
+        "type = 'coriolis_dp'\ntube_diameter = '0.647 in'\ntube_length = '38.1 in'\nbends = 3\nbend_angle = '90 "
+        "deg'\nbend_radius = '2 in'\n"
+        "manifold = { form = 'exponential', coefficients = [0.58252, 2.7704, 8.029e-05, 0.89789, 2.5228e-05] }";
+    const auto water = [](const char* flow) {
+        return Given{{"mass_flow", flow}, {"density", "997.9 kg/m3"}, {"viscosity", "0.9979 cP"}};
+    };
+    const std::string u_tube =
+        "type = 'coriolis'\ntube_length = '0.579 m'\ntube_width = '0.373 m'\ncalibration_factor = '1 kg/s/us'";
+    return {{"CMF100 at 140 lb/min",
+             cmf100,
+             water("140 lb/min"),
+             "",
+             {{"pressure_drop", "1.19 psi"}, {"friction_factor", "0.02189"}}},
+            {"CMF100 at 380 lb/min",
+             cmf100,
+             water("380 lb/min"),
+             "",
+             {{"pressure_drop", "6.75 psi"}, {"friction_factor", "0.01786"}}},
+            {"Coriolis at 111 K",
+             u_tube,
+             {{"time_lag", "1 us"}, {"temperature", "111 K"}},
+             "",
+             {{"shear_correction", "1.013"}}},
+            {"Coriolis at 77 K",
+             u_tube,
+             {{"time_lag", "1 us"}, {"temperature", "77 K"}},
+             "",
+             {{"shear_correction", "1.016"}}}};
+}
+
+std::vector<Example> regulation_examples() {
+    return {
+        {"40 CFR 1065.642(a), PDP",
+         "type = 'pdp'\nfluid = 'air'\nslope = '0.8405 m3/s'\nintercept = '0.056 m3'",
+         {{"speed", "12.58 Hz"},
+          {"outlet_pressure", "99.950 kPa"},
+          {"pressure", "98.575 kPa"},
+          {"temperature", "323.5 K"}},
+         "",
+         {{"molar_flow", "29.428 mol/s"}}},
+        {"40 CFR 1065.642(b), SSV",
+         "type = 'ssv'\nfluid = 'air'\nthroat_area = '0.01824 m2'\nbeta = 0.8\ndischarge = 0.99",
+         {{"dp", "2.312 kPa"}, {"pressure", "99.132 kPa"}, {"temperature", "298.15 K"}, {"water_fraction", "0.0169"}},
+         "",
+         {{"molar_flow", "58.173 mol/s"}}},
+        {"40 CFR 1065.642(c), CFV",
+         "type = 'cfv'\nfluid = 'air'\nthroat_area = '0.00456 m2'\nbeta = 0.7\ndischarge = 0.985",
+         {{"pressure", "98.836 kPa"}, {"temperature", "378.15 K"}, {"water_fraction", "0.0169"}},
+         "",
+         {{"molar_flow", "33.690 mol/s"}, {"flow_coefficient", "0.7219"}}}};
+}
+
+}  // namespace
+
+std::string published_examples_table() {
+    std::string table = "| Example | Result | Printed | cellflow | Difference |\n| --- | --- | --- | --- | --- |\n";
+    for (const auto& source : {lecture_examples(), handbook_examples(), coriolis_examples(), regulation_examples()}) {
+        for (const Example& example : source) {
+            const OperatingPoint point = point_of(example.keys, example.given, example.solve);
+            for (const auto& [result, text] : example.printed) {
+                const Value printed = parse_value(text, std::nullopt);
+                table += fmt::format("| {} | `{}` | {} | {:.6g} | {:+.3f} % |\n",
+                                     result == example.printed[0].first ? example.name : "", result, text,
+                                     printed.unit.from_si(point[result]), 100 * (point[result] / printed.si() - 1));
+            }
+        }
+    }
+    return table;
+}
+
+}  // namespace cellflow::testing

@@ -1,0 +1,54 @@
+#include "plugins/registry/reference.hpp"
+
+#include <fstream>
+
+#include "plugins/builtin/builtin.hpp"
+#include "plugins/registry/cell/sections.hpp"
+#include "plugins/registry/general.hpp"
+#include "tests/project/published_examples.hpp"
+#include "tests/support/checks.hpp"
+#include "tests/support/scratch.hpp"
+
+namespace cellflow::testing {
+namespace {
+
+std::map<std::string, std::string> generated_texts() {
+    std::map<std::string, std::string> texts = {{"cell keys", key_table(cell_keys())},
+                                                {"meter keys", key_table(general::keys())},
+                                                {"input keys", key_table(general::input_keys())},
+                                                {"general inputs", variable_table("Input", general::inputs())},
+                                                {"general outputs", variable_table("Output", general::outputs())},
+                                                {"gas keys", key_table(gas_keys())},
+                                                {"liquid keys", key_table(liquid_keys())},
+                                                {"stream keys", key_table(stream_keys())},
+                                                {"bus keys", key_table(bus_keys())},
+                                                {"published examples", published_examples_table()}};
+    for (const std::string& type : builtin_types().names()) texts[type] = type_reference(*builtin_types().find(type));
+    return texts;
+}
+
+/// The page with what stands between each pair of markers made anew. Each text that it uses is taken out of `texts`.
+std::string regenerated(std::string page, std::map<std::string, std::string>& texts) {
+    const std::string opening = "<!-- generated: ";
+    for (std::size_t at = page.find(opening); at != page.npos; at = page.find(opening, at + 1)) {
+        const std::size_t name_end = page.find(" -->\n", at);
+        const auto text = texts.extract(page.substr(at + opening.size(), name_end - at - opening.size()));
+        REQUIRE_FALSE(text.empty());
+        page.replace(name_end + 5, page.find("<!-- end -->", at) - name_end - 5, "\n" + text.mapped() + "\n");
+    }
+    return page;
+}
+
+TEST_CASE("the docs' reference tables are current, and every type has its page; `./go docs` rewrites them") {
+    std::map<std::string, std::string> texts = generated_texts();
+    for (const auto& entry : std::filesystem::recursive_directory_iterator(SOURCE_DIR "/docs")) {
+        if (entry.path().extension() != ".md") continue;
+        const std::string current = regenerated(contents(entry.path()), texts);
+        if (std::getenv("CELLFLOW_REWRITE_DOCS") != nullptr) std::ofstream(entry.path()) << current;
+        CHECK_MESSAGE((contents(entry.path()) == current), entry.path().string());
+    }
+    for (const auto& unused : texts) FAIL_CHECK("no page has " << unused.first);
+}
+
+}  // namespace
+}  // namespace cellflow::testing

@@ -1,0 +1,138 @@
+"""The web page in headless Chromium, and the server behind it: browser_test.py BUILD"""
+import contextlib
+import http.client
+import json
+import os
+import shutil
+import signal
+import unittest
+from urllib.parse import urlparse
+
+from rig import CELLFLOW, Daq, cellflow, running, site, tasks
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.common.by import By
+from selenium.webdriver.support.wait import WebDriverWait
+
+HOSTILE = "<img src=x onerror=alert(1)>"
+CELL = f"""
+[cell]
+name = 'bed "7"'
+[meter.intake]
+type = "lfe"
+correlation = "classic"
+coefficients = [1, 0]
+coefficient_units = "si"
+standard_viscosity = "1 cP"
+inputs = {{ dp = "daq.{HOSTILE}", viscosity = "1 cP", density = "2 kg/m3" }}
+"""
+FOLLOWER = """
+[meter.twice]
+type = "formula"
+inputs.m = "intake.mass_flow"
+formulas.y = { expression = "2 * m", unit = "1" }
+"""
+
+
+def ramp(row):
+    return [(HOSTILE, "Pa", 1 + row / 1000)]
+
+
+@contextlib.contextmanager
+def browser():
+    options = webdriver.ChromeOptions()
+    for flag in ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+                 "--disable-component-update", "--disable-sync", "--window-size=1400,900"]:
+        options.add_argument(flag)
+    if os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
+        yield driver
+
+
+class Page(unittest.TestCase):
+    def setUp(self):
+        self.cell = self.enterContext(site()) / "cell.toml"
+        self.cell.write_text(CELL)
+        self.run_process = self.enterContext(running(CELLFLOW, "run", self.cell, "--web", "0"))
+        self.url = self.run_process.ready.split()[-1]
+
+    def open(self):
+        self.driver = self.enterContext(browser())
+        self.driver.get(self.url)
+
+    def text(self, selector):
+        return self.driver.execute_script("return document.querySelector(arguments[0])?.textContent ?? ''", selector)
+
+    def until(self, condition):
+        WebDriverWait(self.driver, 30, poll_frequency=0.1).until(lambda _: condition())
+
+    def until_shown(self, selector, text):
+        self.until(lambda: text in self.text(selector))
+
+    def request(self, path, method="GET", **headers):
+        with contextlib.closing(http.client.HTTPConnection(urlparse(self.url).netloc, timeout=30)) as connection:
+            connection.request(method, path, headers=headers)
+            response = connection.getresponse()
+            return response.status, response.read().decode()
+
+    def test_values_change_then_turn_stale_and_names_stay_text(self):
+        self.open()
+        with Daq(self.cell, ramp):
+            self.until_shown(".tile .badge", "good")
+            first = float(self.text(".tile .value"))
+            self.until(lambda: float(self.text(".tile .value")) > first)
+            self.driver.find_element(By.CSS_SELECTOR, ".tile").click()
+            self.until_shown("#inputs", HOSTILE)
+            self.until_shown("#factors", "volume_flow")
+            self.until(lambda: self.driver.find_elements(By.CSS_SELECTOR, "#detail-trend canvas"))
+            self.cell.write_text(CELL + FOLLOWER)
+            cellflow("reload", self.cell)
+            self.until_shown("[data-meter=twice] .badge", "good")
+            self.until_shown("#pipeline", "twice")
+        self.until_shown(".tile .badge", "stale")
+        self.assertEqual(self.text(".tile .value"), "—")
+        self.assertIn(f"check daq.{HOSTILE}", self.text(".tile .cause"))
+        self.assertEqual(self.driver.find_elements(By.TAG_NAME, "img"), [])
+        self.assertEqual(self.driver.get_log("browser"), [])
+        self.run_process.send_signal(signal.SIGINT)
+        self.until_shown("#verdict", "The cell is gone")
+
+    def test_five_pages_under_a_kilohertz_cost_the_tasks_no_frame(self):
+        self.open()
+        with Daq(self.cell, ramp) as daq:
+            for _ in range(4):
+                self.driver.switch_to.new_window("window")
+                self.driver.get(self.url)
+            opened_at = daq.sent
+            for window in self.driver.window_handles:
+                self.driver.switch_to.window(window)
+                self.until_shown(".tile .badge", "good")
+                self.until(lambda: float(self.text(".tile .value")) > 2 * (1 + (opened_at + 3000) / 1000))
+        self.until(lambda: tasks(self.cell)["lfe"]["rows"] == daq.sent)
+        self.assertEqual(tasks(self.cell)["lfe"]["lost_frames"], 0)
+
+    def test_api_keeps_peaks_and_shows_bad_rows_as_gaps(self):
+        self.driver = None
+        with Daq(self.cell, lambda row: [(HOSTILE, "Pa", {100: 50, 200: float("nan")}.get(row, 3))]):
+            def trend():
+                return json.loads(self.request("/api/trend?meter=intake&output=mass_flow")[1])
+            self.until(lambda: len(trend()) > 4)
+            self.assertEqual(max(point[3] for point in trend() if len(point) > 1), 100)
+            self.assertIn(1, [len(point) for point in trend()[1:]])
+            meter = json.loads(self.request("/api/values")[1])["meters"][0]
+            self.assertEqual(meter["outputs"][0], {"name": "mass_flow", "value": 6, "unit": "kg/s"})
+            self.assertIn('cellflow_value{cell="bed \\"7\\"",meter="intake",output="mass_flow",unit="kg/s"} 6\n',
+                          self.request("/metrics")[1])
+
+    def test_server_is_read_only_and_answers_to_its_own_name_only(self):
+        self.assertTrue(self.url.startswith("http://127.0.0.1:"))
+        self.assertEqual(self.request("/", Host="localhost:1")[0], 200)
+        self.assertEqual(self.request("/api/values", Host="rebound.example")[0], 403)
+        self.assertEqual(self.request("/api/values", "POST")[0], 405)
+        self.assertEqual(self.request("/api/factors?meter=none")[0], 404)
+
+
+if __name__ == "__main__":
+    unittest.main(argv=["browser_test"])

@@ -1,0 +1,84 @@
+"""Runs the README and the docs as a reader would: docs_test.py BUILD
+
+A block with title="FILE" is written to that file, or added to it with `append`. Any other TOML must pass `check`.
+In a console block each `$` line is run, and the lines under it must be among those that it prints, in order. There,
+`...` stands for anything, and runs of spaces do not matter. Every link must lead somewhere.
+"""
+import os
+import re
+import subprocess
+import unittest
+from pathlib import Path
+
+from rig import CELLFLOW, site
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+ANY_METER = "\n[meter.any]\ntype = 'filter'\nwindow = '1 s'\ninputs.x = 'daq.x'\n"
+
+
+def pattern_of(lines):
+    def line_pattern(line):
+        return ".*".join(" +".join(map(re.escape, re.split(" +", part))) for part in line.strip().split("..."))
+    return "(?m)" + r"(?s:.*)".join(f"^ *{line_pattern(line)} *$" for line in lines)
+
+
+class Shell:
+    """One bash for a page. A command that ends in & is left running once it has printed its first line."""
+
+    def __init__(self, folder):
+        path = f"{CELLFLOW.parent}:{os.environ['PATH']}"
+        self.process = subprocess.Popen(["bash"], cwd=folder, env=os.environ | {"PATH": path}, text=True, bufsize=1,
+                                        stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+
+    def run(self, command):
+        if command.endswith("&"):
+            print(command, file=self.process.stdin)
+            return 0, next(line for line in self.process.stdout if line.startswith(("ready", "error")))
+        print(f"{command}\necho ended with $?", file=self.process.stdin)
+        printed = ""
+        while not (line := self.process.stdout.readline()).startswith("ended with"):
+            printed += line
+        return int(line.split()[-1]), printed
+
+    def close(self):
+        self.process.communicate("kill $(jobs -p) 2>/dev/null; wait\n")
+
+
+class Docs(unittest.TestCase):
+    def follow(self, page, folder, shell):
+        for language, options, body in re.findall(r"^```(\w+)([^\n]*)\n(.*?)^```$", page.read_text(), re.M | re.S):
+            if title := re.search(r'title="(.+?)"', options):
+                with open(folder / title[1], "a" if "append" in options else "w") as file:
+                    file.write(body)
+            elif language == "toml":
+                (folder / "block.toml").write_text(body if "[meter." in body else body + ANY_METER)
+                status, printed = shell.run("cellflow check block.toml")
+                self.assertEqual(status, 0, printed)
+            elif language == "console":
+                for command, *expected in (step.splitlines() for step in re.split(r"^\$ ", body, flags=re.M)[1:]):
+                    status, printed = shell.run(command)
+                    self.assertEqual(status, 0, f"{command}\n{printed}")
+                    self.assertTrue(re.search(pattern_of(expected), printed), f"{command}\n{printed}")
+
+    def test_blocks_do_what_they_say(self):
+        for page in PAGES:
+            with self.subTest(page.name), site() as folder:
+                shell = Shell(folder)
+                try:
+                    self.follow(page, folder, shell)
+                finally:
+                    shell.close()
+
+    def test_links_lead_somewhere(self):
+        for page in PAGES:
+            for target in re.findall(r"\]\((?!http)([^)#]+)[^)]*\)", page.read_text()):
+                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+
+    def test_the_readme_lists_every_page(self):
+        for page in PAGES[1:]:
+            self.assertIn(f"({page.relative_to(ROOT)})", PAGES[0].read_text())
+
+
+if __name__ == "__main__":
+    unittest.main(argv=["docs_test"])

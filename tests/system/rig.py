@@ -1,0 +1,81 @@
+"""What the Python tests share: a running cell, and a publisher on plain sockets."""
+import contextlib
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from pathlib import Path
+
+import zmq
+
+BUILD = Path(sys.argv[1]).resolve()
+CELLFLOW = BUILD / "bin/cellflow"
+sys.path.insert(0, str(BUILD / "tests/system"))
+from cellflow.v1.frame_pb2 import Frame  # noqa: E402
+
+
+def cellflow(*arguments):
+    return subprocess.run([CELLFLOW, *arguments], capture_output=True, text=True, check=True).stdout
+
+
+@contextlib.contextmanager
+def site():
+    """A folder for cell files, which also holds their sockets and saved totals."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.update(CELLFLOW_RUNTIME_DIR=f"{folder}/run", XDG_STATE_HOME=f"{folder}/state")
+        yield Path(folder)
+
+
+@contextlib.contextmanager
+def running(*command):
+    """A process, from its first line of output until a Ctrl-C. That line is its `ready`."""
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        try:
+            process.ready = process.stdout.readline()
+            assert process.ready.startswith("ready"), f"{command} did not start"
+            yield process
+        finally:
+            process.send_signal(signal.SIGINT)
+
+
+def tasks(cell):
+    return {task["name"]: task for task in json.loads(cellflow("status", cell, "--json"))["tasks"]}
+
+
+def endpoints(cell):
+    return re.findall(r"(?:publish|subscribe) to +(\S+)", cellflow("check", cell))
+
+
+class Daq(threading.Thread):
+    """Publishes one row a millisecond to the stream daq. `columns` gives (name, unit, value) for a row's number."""
+
+    def __init__(self, cell, columns):
+        super().__init__()
+        self.columns, self.sent, self.stopping = columns, 0, threading.Event()
+        self.socket = zmq.Context.instance().socket(zmq.XPUB)
+        self.socket.setsockopt(zmq.SNDHWM, 0)
+        self.socket.connect(endpoints(cell)[0])
+        self.socket.recv()  # the hub's subscription
+
+    def run(self):
+        origin = time.time_ns()
+        while not self.stopping.wait(max(0, (origin + self.sent * 10**6 - time.time_ns()) / 1e9)):
+            frame = Frame(sequence=self.sent + 1, time_ns=[origin + self.sent * 10**6])
+            for name, unit, value in self.columns(self.sent):
+                frame.columns.add(name=name, unit=unit, values=[value])
+            self.socket.send_multipart([b"daq/", frame.SerializeToString()])
+            self.sent += 1
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *exception):
+        self.stopping.set()
+        self.join()
+        self.socket.close(linger=5000)
