@@ -48,8 +48,8 @@ constexpr Simple simple_table[] = {
     {pressure, "inHg@60F", 3376.85},
 
     {temperature, "K|kelvin", 1},
-    {temperature, "degC|℃|celsius", 1, ice_point},
-    {temperature, "degF|℉|fahrenheit", 5. / 9, 459.67},
+    {temperature, "degC|celsius", 1, ice_point},
+    {temperature, "degF|fahrenheit", 5. / 9, 459.67},
     {temperature, "degR|rankine", 5. / 9},
 
     {length, "m", 1},

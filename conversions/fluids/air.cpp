@@ -1,7 +1,6 @@
-#include "conversions/fluids/air.hpp"
-
 #include "conversions/fluids/catalogue.hpp"
 #include "conversions/fluids/gases.hpp"
+#include "conversions/fluids/models.hpp"
 #include "conversions/fluids/saturation.hpp"
 
 namespace cellflow::fluids {

@@ -1,16 +1,43 @@
 #include "conversions/fluids/catalogue.hpp"
 
-#include "conversions/error.hpp"
-#include "conversions/fluids/air.hpp"
+#include "conversions/fluids/gases.hpp"
+#include "conversions/fluids/models.hpp"
+#include "conversions/text.hpp"
 
 namespace cellflow {
+namespace {
 
-std::vector<std::string> builtin_fluid_names() { return {"air"}; }
+struct BuiltinFluid {
+    std::string_view name;
+    FluidPointer fluid;
+};
 
-FluidPointer builtin_fluid(std::string_view name) { return name == "air" ? fluids::air() : nullptr; }
+BuiltinFluid builtin_gas(std::string_view name, const fluids::Gas& gas) { return {name, fluids::pure_gas(name, gas)}; }
 
-std::vector<std::string> component_names() { return {}; }
+const std::vector<BuiltinFluid>& builtin_fluids() {
+    static const std::vector<BuiltinFluid> all = {
+        {"air", fluids::air()},
+        builtin_gas("nitrogen", fluids::nitrogen()),
+        builtin_gas("oxygen", fluids::oxygen()),
+        builtin_gas("argon", fluids::argon()),
+        builtin_gas("carbon_dioxide", fluids::carbon_dioxide()),
+        builtin_gas("methane", fluids::methane()),
+        builtin_gas("hydrogen", fluids::hydrogen()),
+        builtin_gas("helium", fluids::helium()),
+        {"water", fluids::water(Phase::either)},
+        {"steam", fluids::water(Phase::gas)},
+        {"liquid_water", fluids::water(Phase::liquid)},
+    };
+    return all;
+}
 
-FluidPointer gas_mixture(const Composition& /*composition*/) { refuse("no component of a mixture is known"); }
+}  // namespace
+
+std::vector<std::string> builtin_fluid_names() { return names_of(builtin_fluids()); }
+
+FluidPointer builtin_fluid(std::string_view name) {
+    const auto found = std::ranges::find(builtin_fluids(), name, &BuiltinFluid::name);
+    return found == builtin_fluids().end() ? nullptr : found->fluid;
+}
 
 }  // namespace cellflow

@@ -34,7 +34,7 @@ FluidPointer liquid(const LiquidProperty& density, const std::optional<LiquidPro
 /// The names that a composition may use: CH4, N2, …
 std::vector<std::string> component_names();
 
-/// Mole fractions by component name. They must sum to 1.
+/// Mole fractions by component name. They must sum to 1 (within 1e-6); throws InputError otherwise.
 using Composition = std::vector<std::pair<std::string, double>>;
 FluidPointer gas_mixture(const Composition& composition);
 

@@ -40,7 +40,8 @@ struct FluidTraits {
     bool needs_temperature = true;
     bool has_viscosity = true;
     bool has_isentropic_exponent = true;
-    bool has_molar_mass = true;  ///< and `compressibility`
+    bool has_molar_mass = true;       ///< and `compressibility`
+    bool viscosity_is_rough = false;  ///< off by several per cent: for a Reynolds number, not for a laminar meter
 };
 
 /// State to properties. Each row's result depends on that row alone, to the last bit. A state outside the model's

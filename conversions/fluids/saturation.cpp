@@ -57,4 +57,19 @@ CELLFLOW_VECTORISED Lanes saturation_fraction(const Lanes& pressure, const Lanes
                 temperature, saturation_pressure(temperature));
 }
 
+CELLFLOW_VECTORISED void flag_condensing_water(double fraction, const StateBlock& state, LaneFlags& flags) {
+    const Lanes limit = saturation_pressure(state.temperature);
+    for_lanes([&](std::size_t i) { flags[i] |= flag_if(fraction * state.pressure[i] > limit[i], flag::phase); });
+}
+
+/// The vapour pressure of Span and Wagner 1996. Above the critical temperature it is NaN, and nothing is flagged.
+CELLFLOW_VECTORISED void flag_condensing_carbon_dioxide(double fraction, const StateBlock& state, LaneFlags& flags) {
+    for_lanes([&](std::size_t i) {
+        const double reduced = state.temperature[i] / 304.1282;
+        const double s = 1 - reduced;
+        const double sum = s * (-7.0602087 + 1.9391218 * std::sqrt(s) - 1.6463597 * s - 3.2995634 * math::cube(s));
+        flags[i] |= flag_if(fraction * state.pressure[i] > 7.3773e6 * math::exp(sum / reduced), flag::phase);
+    });
+}
+
 }  // namespace cellflow::fluids

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "conversions/fluids/lanes.hpp"
+#include "conversions/fluids/block_fluid.hpp"
 
 namespace cellflow::fluids {
 
@@ -14,6 +14,10 @@ Lanes saturation_pressure(const Lanes& temperature);
 
 /// The mole fraction of water in saturated air. It is 1 or more where water would boil.
 Lanes saturation_fraction(const Lanes& pressure, const Lanes& temperature);
+
+/// Adds `phase` where the given mole fraction of a gas is more than can stay a vapour, as an ideal mixture.
+void flag_condensing_water(double fraction, const StateBlock& state, LaneFlags& flags);
+void flag_condensing_carbon_dioxide(double fraction, const StateBlock& state, LaneFlags& flags);
 
 /// Beyond rounding, so that air at exactly 100 % is not.
 constexpr bool is_supersaturated(double water_fraction, double saturated) {
