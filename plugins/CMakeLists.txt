@@ -1,11 +1,21 @@
 # The built-in meter types. Each is the folder of that name, which defines cellflow::NAME::type().
 set(meter_types
+    annubar
+    cfv
+    coriolis
+    coriolis_dp
     curve
     filter
     formula
-    properties
-
     lfe
+    magnetic
+    orifice
+    pdp
+    properties
+    rotameter
+    ssv
+    turbine
+    vortex
 )
 
 # The library that the programs, outside plugins and other projects link: units, fluids, meters and the registry.
@@ -23,6 +33,7 @@ function(cellflow_library_part name)
 endfunction()
 
 add_subdirectory(registry)
+add_subdirectory(common)
 foreach(type IN LISTS meter_types)
   add_subdirectory(${type})
 endforeach()

@@ -114,6 +114,9 @@ public:
     /// If `value` is outside the limit, warns at `key` and flags every row.
     virtual void limit_geometry(std::string_view key, double value, Limit limit) = 0;
 
+    /// Warns at `key`, and gives every row `reason`.
+    virtual void doubt(std::string_view key, Flags reason, const std::string& why) = 0;
+
     /// A line for `check` and `calc`: the method with its edition, or a coefficient in SI.
     virtual void describe(std::string label, std::string text) = 0;
 

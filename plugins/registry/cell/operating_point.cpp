@@ -47,6 +47,9 @@ void explain_status(Evaluator& evaluator, OperatingPoint& point) {
             point.reasons.push_back(reason + ":" + model.inputs.readings[r].name);
         }
     }
+    for (const auto& [reason, why] : model.equations.doubts()) {
+        if (has(point.flags, reason)) point.limits_passed.push_back(why);
+    }
     for (const auto& [slot, limit] : model.equations.limits()) {
         const std::string passed = breach(limit, std::abs(rows[slot][0]));
         if (has(point.flags, limit.reason) && !passed.empty()) point.limits_passed.push_back(passed);

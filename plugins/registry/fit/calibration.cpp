@@ -50,7 +50,7 @@ const Series& Trial::operator[](std::string_view name) const {
     return found->second;
 }
 
-Calibration::Calibration(CellSource source, Registry registry, std::string meter, std::vector<TableColumn> table,
+Calibration::Calibration(CellSource source, Registry registry, const std::string& meter, std::vector<TableColumn> table,
                          FitOptions options)
     : source_(std::move(source)),
       registry_(std::move(registry)),
@@ -114,9 +114,9 @@ void Calibration::sort_columns() {
     table_ = std::move(kept);
     if (!reference_) refuse("the table needs a column with the reference, such as \"mass_flow [kg/h]\"");
     signal_ = reference_ == 0 && table_.size() > 1 ? 1 : 0;
-    for (auto input = type_->inputs.rbegin(); input != type_->inputs.rend(); ++input) {
-        signal_ = find_named(table_, input->name).value_or(signal_);
-    }
+    const auto in_table = [&](const Variable& input) { return find_named(table_, input.name).has_value(); };
+    const auto primary = std::ranges::find_if(type_->inputs, in_table);
+    if (primary != type_->inputs.end()) signal_ = *find_named(table_, primary->name);
 }
 
 /// So that the table that is printed is complete, even if the cell file had only the type and its geometry.

@@ -59,7 +59,7 @@ struct Fitted {
 class Calibration {
 public:
     /// Throws InputError for a table that does not suit the meter.
-    Calibration(CellSource source, Registry registry, std::string meter, std::vector<TableColumn> table,
+    Calibration(CellSource source, Registry registry, const std::string& meter, std::vector<TableColumn> table,
                 FitOptions options);
 
     const MeterType& type() const { return *type_; }

@@ -96,9 +96,12 @@ public:
 
     void limit_geometry(std::string_view key, double value, Limit limit) override {
         const std::string passed = breach(limit, value);
-        if (passed.empty()) return;
-        (keys().has(key) ? keys()[key] : keys().table()).warn(passed + ", the method's limit; rows will be uncertain");
-        model_.equations.add_limit(model_.layout.constant(value), std::move(limit));
+        if (!passed.empty()) doubt(key, limit.reason, passed + ", the method's limit");
+    }
+
+    void doubt(std::string_view key, Flags reason, const std::string& why) override {
+        (keys().has(key) ? keys()[key] : keys().table()).warn(why + "; rows will be uncertain");
+        model_.equations.add_doubt(reason, why);
     }
 
     void describe(std::string label, std::string text) override {

@@ -39,6 +39,9 @@ void Equations::run(Block& rows, const Memories& memories, std::span<const std::
         if (!memories.empty() && memories[i]) memories[i]->apply(rows, time_ns);
     }
     for (const auto& [slot, limit] : limits_) apply_limit(limit, rows[slot], rows.flags());
+    for (const auto& [reason, why] : doubts_) {
+        for (Flags& flags : rows.flags()) flags |= reason;
+    }
 }
 
 std::string breach(const Limit& limit, double value) {

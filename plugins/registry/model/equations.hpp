@@ -18,6 +18,10 @@ public:
     void add_limit(Slot slot, Limit limit) { limits_.emplace_back(slot, std::move(limit)); }
     const std::vector<std::pair<Slot, Limit>>& limits() const { return limits_; }
 
+    /// A reason that every row gets, and why.
+    void add_doubt(Flags reason, std::string why) { doubts_.emplace_back(reason, std::move(why)); }
+    const std::vector<std::pair<Flags, std::string>>& doubts() const { return doubts_; }
+
     Memories make_memories() const;
 
     /// Without memories, each row is taken as a steady state.
@@ -26,6 +30,7 @@ public:
 private:
     std::vector<std::shared_ptr<const Meter>> steps_;
     std::vector<std::pair<Slot, Limit>> limits_;
+    std::vector<std::pair<Flags, std::string>> doubts_;
 };
 
 /// "reynolds 3200 is below 5000", or empty if `value` is within the limit.

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "plugins/registry/fit/calibration.hpp"
+
+namespace cellflow {
+
+/// A meter whose flow is in proportion to one coefficient, or to its inverse.
+struct Coefficient {
+    std::string key;
+    std::string unit;  ///< in SI; empty for a pure number
+    bool divides = false;
+};
+
+/// The coefficient's value at each point in use, from a trial with a value of 1; and each point's Reynolds number,
+/// if the meter has one.
+struct CoefficientPoints {
+    Series values;
+    Series reynolds;
+};
+CoefficientPoints coefficient_points(const Calibration& calibration, const Coefficient& coefficient);
+
+/// Its mean; or its table against Re, if the form "curve" is asked for or the cell file has a table.
+Fitted fit_coefficient(Calibration& calibration, const Coefficient& coefficient);
+
+inline std::vector<std::string> coefficient_forms() { return {"constant", "curve"}; }
+
+}  // namespace cellflow

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "plugins/registry/meter.hpp"
+
+/// What the emissions sampler's meters of 40 CFR 1065 have in common.
+namespace cellflow {
+
+/// The gas at a meter's inlet. Air has the regulation's own constants by default, so that results match a regulator's
+/// arithmetic. A bound `density`, `viscosity` or `isentropic_exponent` overrides either source.
+class SamplerGas {
+public:
+    struct Needs {
+        bool viscosity = false;
+        bool isentropic_exponent = false;
+    };
+
+    SamplerGas(Setup& setup, Needs needs);
+
+    void prepare(Block& rows) const;
+
+    static Key key();
+
+    Slot pressure;
+    Slot density;
+    std::optional<Slot> viscosity;
+    Slot isentropic_exponent;
+
+private:
+    struct Regulation {
+        Slot temperature;
+        Slot water_fraction;
+        Slot molar_mass;
+        bool gives_density = false;
+        bool gives_viscosity = false;
+    };
+
+    std::optional<Regulation> regulation_;
+};
+
+/// A venturi's throat, from `throat_area` or `throat_diameter`, and `beta`.
+struct Throat {
+    double area = 0;
+    double diameter = 0;
+    double beta4 = 0;
+
+    static Throat read(Keys& keys);
+    static std::vector<Key> keys();
+
+    /// The ratio of throat to inlet pressure at which it chokes: r^((1-γ)/γ) + (γ - 1)/2·β⁴·r^(2/γ) = (γ + 1)/2.
+    double critical_ratio(double gamma) const;
+
+    /// Cf of 1065.640(c)(3), at r = 1 - `drop_ratio`. The flow is Cd·Cf·At·sqrt(p·ρ).
+    double flow_coefficient(double drop_ratio, double gamma) const;
+};
+
+}  // namespace cellflow
