@@ -49,7 +49,7 @@ public:
         model_uncertainty_ = setup.method_uncertainty("temperature_factor");
         if (keys.has("calibration_uncertainty"))
             setup.method_uncertainty("calibration", keys.positive("calibration_uncertainty"));
-        setup.describe("method", "Flow Measurement and Instrumentation 76 (2020) 101811, eqs. 4 and 6");
+        setup.describe("method", "\"Modeling temperature effects on a Coriolis mass flowmeter\" (2020), eqs. 4 and 6");
     }
 
     void compute(Block& rows) const override {
@@ -65,7 +65,8 @@ public:
             const double by_pressure =
                 pressure_ ? 1 + pressure_->coefficient * (rows[pressure_->slot][i] - pressure_->reference) : 1;
             rows[mass_flow_][i] = factor_ * rows[temperature_factor_][i] * rows[signal_][i] * by_pressure;
-            if (model_uncertainty_) rows[*model_uncertainty_][i] = uncertainty(steel, bracket, growth);
+            if (model_uncertainty_)
+                rows[*model_uncertainty_][i] = uncertainty(steel, bracket, growth) / rows[temperature_factor_][i];
             if (!densitometer_) continue;
             rows[densitometer_->density][i] = density(rows[densitometer_->frequency][i], steel, growth);
             rows.flags()[i] |= flag_if(rows[densitometer_->density][i] <= 0, flag::invalid);
@@ -112,12 +113,13 @@ private:
                (section.bore_area() * growth * growth);
     }
 
-    /// Table 1's standard uncertainties, each times the change in ξ that it bears on, and k = 2.
+    /// Of ξ as the sum of its parts (eq. 11): Table 1's standard uncertainties, each times the change that it bears on,
+    /// and k = 2. Those of L and W are the paper's shares of 10.1 cm.
     double uncertainty(const Steel& steel, const Bracket& bracket, double growth) const {
         const double by_shape = bracket.sensitivity() - reference_bracket_.sensitivity();
         const double shares[] = {0.0126 * (steel.youngs / reference_steel_.youngs - 1),
                                  0.0104 * (bracket.value() / reference_bracket_.value() - 1), 0.10 * (growth - 1),
-                                 0.116 * by_shape, 0.090 * by_shape};
+                                 0.101 * 2 / 3 / 0.579 * by_shape, 0.101 / 3 / 0.373 * by_shape};
         double variance = 0;
         for (const double share : shares) variance += share * share;
         return 2 * std::sqrt(variance);

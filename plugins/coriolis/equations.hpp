@@ -5,7 +5,7 @@
 
 #include "conversions/elementary.hpp"
 
-/// The model of a U-tube of 316 stainless steel in Flow Measurement and Instrumentation 76 (2020) 101811.
+/// The model of a U-tube of 316 stainless steel in "Modeling temperature effects on a Coriolis mass flowmeter".
 namespace cellflow::coriolis {
 
 /// An elastic modulus from 5 to 320 K: Tables B1 and B2, in GPa.

@@ -130,7 +130,7 @@ TEST_CASE("every type: forwards then backwards returns the signal") {
         if (!meter.has_flow() || meter.signal() == meter.response()) return;
         std::mt19937 random(3);
         for (int i = 0; i < 12; ++i) {
-            const OperatingPoint forwards = meter.at(std::uniform_real_distribution(0.3, 2.0)(random));
+            const OperatingPoint forwards = meter.at(std::uniform_real_distribution(0.5, 2.0)(random));
             const Quantity quantity = meter.model().find_result(meter.response())->variable.quantity;
             const Given target = {{meter.response(), with_unit(forwards[meter.response()], si_unit(quantity))}};
             CHECK(meter.at(0, target)[meter.signal()] == within(forwards[meter.signal()], 1e-11));

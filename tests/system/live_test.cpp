@@ -56,8 +56,8 @@ TEST_CASE("the example client, on plain sockets, gets all four meters' results")
     const auto printed = [&](const std::string& name) {
         return std::stod(client.out.substr(client.out.find(name) + name.size()));
     };
-    // By hand: 4.416 inH2O gives 271.1 cfm, which at 183.0 µP and 1.1484 kg/m3 is 525.6 kg/h.
-    CHECK(printed("intake.mass_flow ") == within(525.6, 2e-3));
+    // By hand: 4.416 inH2O gives 271.1 cfm, which at 183.5 µP and 1.1484 kg/m3 is 524.2 kg/h.
+    CHECK(printed("intake.mass_flow ") == within(524.2, 5e-4));
     CHECK(printed("fuel.mass_flow ") == within(17.5, 1e-14));
     for (const char* name : {"egr.mass_flow ", "exhaust.mass_flow ", "fuel.pressure_drop "}) CHECK(printed(name) > 0);
     CHECK(client.out.find(" bad") == std::string::npos);
