@@ -89,10 +89,11 @@ void Connection::send(std::string_view stream, std::string_view body) {
 
 std::optional<Connection::Packet> Connection::receive(std::chrono::milliseconds patience) {
     State& state = *state_;
-    if (patience != state.patience) state.in.set(zmq::sockopt::rcvtimeo, static_cast<int>(patience.count()));
-    state.patience = patience;
+    const bool waits = patience.count() > 0;
+    if (waits && std::exchange(state.patience, patience) != patience)
+        state.in.set(zmq::sockopt::rcvtimeo, static_cast<int>(patience.count()));
     try {
-        if (!state.in.recv(state.topic)) return std::nullopt;
+        if (!state.in.recv(state.topic, waits ? zmq::recv_flags::none : zmq::recv_flags::dontwait)) return std::nullopt;
     } catch (const zmq::error_t& error) {
         if (error.num() == EINTR) return std::nullopt;
         throw;

@@ -61,6 +61,12 @@ void Engine::find_routes() {
 }
 
 const std::string& Engine::take(const std::string& stream, const Frame& frame) {
+    accept(stream, frame);
+    compute();
+    return complaint_;
+}
+
+const std::string& Engine::accept(const std::string& stream, const Frame& frame) {
     complaint_.clear();
     if (stream == event_stream) {
         take_event(frame);
@@ -75,8 +81,11 @@ const std::string& Engine::take(const std::string& stream, const Frame& frame) {
             if (!route.computed) aligner.take_measured(stream, frame, restarted, complaint_);
         }
     }
-    for (Station& station : stations_) drain(station);
     return complaint_;
+}
+
+void Engine::compute() {
+    for (Station& station : stations_) drain(station);
 }
 
 void Engine::take_event(const Frame& frame) {

@@ -28,6 +28,11 @@ public:
     /// Returns what was wrong with the frame, or nothing. A `reload` event is the caller's to act on.
     const std::string& take(const std::string& stream, const Frame& frame);
 
+    /// The two halves of `take`, so that the rows of several frames can be computed together. The results are the
+    /// same, as long as `compute` comes before each event.
+    const std::string& accept(const std::string& stream, const Frame& frame);
+    void compute();
+
     /// Swaps the cell between two frames. Unchanged meters go on as they were; changed ones keep their totals.
     void reload(std::shared_ptr<const Cell> cell);
 

@@ -14,7 +14,7 @@ void run_hub(const std::filesystem::path& cell_file) {
     const Hub hub(member.place());
     while (!stop_requested() && !member.in_step()) member.next();
     if (member.in_step()) announce_ready(member);
-    while (!stop_requested()) member.next();
+    while (!stop_requested()) member.next(heartbeat_period);
     member.leave();
 }
 

@@ -72,7 +72,7 @@ void Member::listen_to(const std::set<std::string>& streams) {
 }
 
 void Member::follow_health() {
-    follows_health_ = true;
+    if (std::exchange(follows_health_, true)) return;
     connection_.subscribe("_health");
     connection_.subscribe("_pong/" + id_);
     listen_to(std::set(streams_));
@@ -112,21 +112,24 @@ void Member::send_probe(Clock::time_point now) {
 }
 
 std::chrono::milliseconds Member::probe_period() const {
-    if (in_step()) return heartbeat_period;
     return last_probe_ - hub_heard_ < patience_with_silence ? 10ms : 100ms;  // a hub that is away may stay away
 }
 
 void Member::keep_alive() {
     const auto now = Clock::now();
-    if (now - last_probe_ >= probe_period()) send_probe(now);
-    if (now < next_report_ || health_.name.empty()) return;
-    next_report_ = now + heartbeat_period;
-    report("_health", "");
+    const bool beats = now >= next_beat_;
+    if (beats || (!in_step() && now - last_probe_ >= probe_period())) send_probe(now);
+    if (!beats) return;
+    // All processes of a machine beat together, so that each wakes once for all the others' reports.
+    next_beat_ = now + heartbeat_period - now.time_since_epoch() % heartbeat_period;
+    if (!health_.name.empty()) report("_health", "");
 }
 
 const Delivery* Member::next(std::chrono::milliseconds patience) {
     keep_alive();
-    const auto packet = connection_.receive(std::min(patience, probe_period()));
+    if (patience > 0ms && in_step())
+        patience = std::min(patience, std::chrono::ceil<std::chrono::milliseconds>(next_beat_ - Clock::now()));
+    const auto packet = connection_.receive(in_step() ? patience : std::min(patience, probe_period()));
     if (!packet) return nullptr;
     try {
         if (packet->topic.starts_with('_') && packet->topic != "_event/") {

@@ -90,7 +90,7 @@ public:
 private:
     void take_own(const Connection::Packet& packet);
     void take_report(std::string_view body);
-    std::chrono::milliseconds probe_period() const;
+    std::chrono::milliseconds probe_period() const;  ///< while it is not in step
     void send_probe(Clock::time_point now);
     void report(std::string_view stream, std::string_view ping);
 
@@ -104,7 +104,7 @@ private:
     std::string bytes_;
 
     Health health_;
-    Clock::time_point next_report_;
+    Clock::time_point next_beat_;
     log::Throttle malformed_log_;
     log::Throttle loss_log_;
 

@@ -86,7 +86,8 @@ private:
             if (starting && ward.role() <= *starting) ward.start_if_due();
         }
         const auto before = Clock::now();
-        if (const Delivery* delivery = member_.next(stopping_ ? 10ms : 100ms)) take_event(*delivery);
+        const bool calm = std::ranges::all_of(wards_, &Ward::is_ready) && !stopping_;  // a death interrupts the wait
+        if (const Delivery* delivery = member_.next(calm ? heartbeat_period : 20ms)) take_event(*delivery);
         // Nobody can be heard while the hub is away, or while this process was itself suspended.
         const bool suspended = std::max(before - last_step_, Clock::now() - before) > 1s;
         const bool deaf = Clock::now() - member_.hub_heard() > 3 * heartbeat_period;

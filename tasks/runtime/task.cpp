@@ -30,8 +30,10 @@ public:
           engine_(cell_.shared(), {name_, true},
                   [this](const std::string& stream, const Frame& frame) { send(stream, frame); }),
           store_(state_folder(*cell_)) {
-        member_.before_report = [this] { count_rows(); };
-        member_.follow_health();
+        member_.before_report = [this] {
+            compute_backlog();
+            count_rows();
+        };
         adopt_cell();
     }
 
@@ -44,10 +46,16 @@ public:
     }
 
 private:
+    /// Frames that are already queued are computed together, so a task that has fallen behind catches up quickly.
     void step() {
-        const Delivery* delivery = member_.next();
-        if (delivery == nullptr) return;
-        const std::string& complaint = engine_.take(delivery->stream, delivery->frame);
+        const Delivery* delivery = member_.next(backlog_rows_ > 0 ? 0ms : heartbeat_period);
+        if (delivery == nullptr) return compute_backlog();
+        const std::size_t rows = delivery->stream == event_stream ? 0 : delivery->frame.rows();
+        const bool may_wait = rows > 0 && backlog_rows_ + rows < Block::capacity;
+        if (!may_wait) compute_backlog();
+        const std::string& complaint = may_wait ? engine_.accept(delivery->stream, delivery->frame)
+                                                : engine_.take(delivery->stream, delivery->frame);
+        if (may_wait) backlog_rows_ += rows;
         if (!complaint.empty()) member_.complain(complaint);
         if (starting_ && is_restart() && missed(*delivery)) ++member_.health().lost_frames;
         inputs_.see(*delivery);
@@ -55,6 +63,10 @@ private:
         if (!quiet_since_.empty()) quiet_since_.erase(delivery->stream);
         if (delivery->frame.event.kind == Event::Kind::replay) replaying_ = true;
         if (cell_.follow(*delivery)) reload();
+    }
+
+    void compute_backlog() {
+        if (std::exchange(backlog_rows_, 0) > 0) engine_.compute();
     }
 
     /// Whether a frame that it needs has come before any of its meters could take it.
@@ -91,10 +103,13 @@ private:
         std::set<std::string> streams(needed.begin(), needed.end());
         streams.emplace(event_stream);
         if (overhearing_) streams.emplace();
+        const auto is_meter = [&](const std::string& stream) { return cell_->find(stream) != nullptr; };
+        if (std::ranges::any_of(needed, is_meter)) member_.follow_health();  // to know whether its feeders live
         member_.listen_to(streams);
     }
 
     void do_chores() {
+        compute_backlog();
         if (starting_ && member_.in_step()) start_meters();
         if (Clock::now() < next_chores_) return;
         next_chores_ = Clock::now() + chore_period;
@@ -174,10 +189,12 @@ private:
 
     /// Computes what has reached the hub already, and sees its results on their way.
     void finish() {
+        compute_backlog();
         for (const std::string& stream : engine_.awaited()) {
             if (cell_->find(stream) == nullptr) member_.publish({Event::Kind::silent, stream});
         }
         member_.drain([&] { step(); });
+        compute_backlog();
         save_totals(true);
         member_.leave();
     }
@@ -190,6 +207,7 @@ private:
     InputWatch inputs_;
     log::Throttle hub_log_;
 
+    std::size_t backlog_rows_ = 0;  ///< accepted, and not yet computed
     bool starting_ = true;
     bool overhearing_ = true;
     bool replaying_ = false;

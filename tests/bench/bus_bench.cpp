@@ -74,13 +74,14 @@ int measure_rate(Client& client) {
     constexpr int count = 500'000;
     constexpr int in_flight = 5000;
     const auto start = Clock::now();
-    for (int sent = 0, received = 0; received < count; ++received) {
+    cellflow::Frame last;
+    for (int sent = 0, received = 0; received < count; received += static_cast<int>(last.rows())) {
         const bool room = sent - received <= in_flight / 2;
         for (; room && sent < std::min(count, received + in_flight); ++sent) client.send_sample();
         if (!client.receive()) return 1;
+        // A task may answer several frames with one. The relay never does, and is spared the decoding.
+        if (received == 0 || last.columns[0].name != "dp") cellflow::decode(client.body(), last);
     }
-    cellflow::Frame last;
-    cellflow::decode(client.body(), last);
     fmt::print("{} {}\n", count / std::chrono::duration<double>(Clock::now() - start).count(),
                last.columns[0].values[0]);
     return 0;

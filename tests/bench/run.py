@@ -1,4 +1,5 @@
 """Measures cellflow beside each peer, checks that both gave the same flows, and prints ratios: run.py BUILD [PART...]"""
+import itertools
 import json
 import os
 import subprocess
@@ -95,9 +96,10 @@ def humid_lfe(folder):
 
 def compute_and_replay(folder):
     cell, log = write_cell(folder, IN_AIR), write_log(folder / "log.csv", 1_000_000)
-    ours = best_seconds(lambda: output(CELLFLOW, "compute", cell, log, "-o", folder / "ours.csv"))
-    peer = best_seconds(lambda: output(sys.executable, peers.__file__, log, folder / "peer.csv"), 2)
-    flows = [pandas.read_csv(folder / name)["m.mass_flow [kg/s]"] for name in ("ours.csv", "peer.csv")]
+    tables = (folder / f"{number}.csv" for number in itertools.count())  # a new file for each run
+    ours = best_seconds(lambda: output(CELLFLOW, "compute", cell, log, "-o", next(tables)))
+    peer = best_seconds(lambda: output(sys.executable, peers.__file__, log, next(tables)), 2)
+    flows = [pandas.read_csv(folder / name)["m.mass_flow [kg/s]"] for name in ("0.csv", "5.csv")]
     report("compute, a million rows from CSV to CSV, against pandas", f"{ours:.3f} s", f"{peer:.2f} s",
            f"{peer / ours:.1f} times faster", "10, and aim for 20", agreement(*flows, 0.002))
     with running(CELLFLOW, "run", cell):

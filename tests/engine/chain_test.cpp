@@ -91,7 +91,7 @@ std::vector<Message> rebatched(const std::vector<Message>& frames, std::mt19937&
     return pieces;
 }
 
-/// One engine a task, each reading the hub's one order at a pace of its own.
+/// One engine a task, each reading the hub's one order at a pace of its own, and computing now and then.
 std::map<std::string, Results> run_apart(const std::vector<Message>& measured, std::mt19937& random) {
     std::list<Rig> tasks;
     for (const char* task : {"one", "two", "three"}) tasks.emplace_back(diamond, Engine::Options{task});
@@ -104,7 +104,9 @@ std::map<std::string, Results> run_apart(const std::vector<Message>& measured, s
             if (turn == 3 || read[turn] == hub.size()) continue;
             Rig& task = *std::next(tasks.begin(), static_cast<int>(turn));
             const Message& message = hub[read[turn]++];
-            task.take(message.stream, message.frame);
+            if (message.stream == event_stream) task.engine.compute();
+            task.engine.accept(message.stream, message.frame);
+            if (random() % 3 == 0 || read[turn] == hub.size()) task.engine.compute();
             for (Message& result : std::exchange(task.sent, {})) hub.push_back(std::move(result));
         }
     }
