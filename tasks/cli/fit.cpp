@@ -16,10 +16,11 @@ namespace {
 std::vector<TableColumn> read_points(const Arguments& arguments, const CellSource& source) {
     const StreamSettings settings =
         arguments.has("--stream") ? stream_settings(source, arguments["--stream"]) : StreamSettings{};
-    SmallTable table = read_small_table(ByteSource::open(arguments["TABLE"]), {}, settings, print_warning);
+    SmallTable table = read_small_table(ByteSource::open(arguments["TABLE"]), settings, print_warning);
     std::vector<TableColumn> columns;
     columns.reserve(table.columns.size());
-    for (Column& column : table.columns) columns.push_back({column.name, column.unit, std::move(column.values)});
+    for (Column& column : table.columns)
+        columns.push_back({column.name, column.unit, std::move(column.values), table.lines});
     return columns;
 }
 

@@ -43,10 +43,11 @@ void add_meters(std::vector<Line>& lines, const std::vector<MeterView>& views) {
         for (const MeterView::Value& each : view.values) {
             const bool first = &each == view.values.data();
             const std::string value = std::isnan(each.value) ? "-" : fmt::format("{:#.6g}", each.value);
-            rows.push_back({first ? view.meter->name : "", first ? view.state : "", each.name,
-                            fmt::format("{:>12}", value), each.unit == "1" ? "" : each.unit,
-                            first && !std::isnan(view.age) ? fmt::format("{:.1f} s", view.age) : "",
-                            first && view.rate > 0 ? fmt::format("{:.{}f}/s", view.rate, view.rate < 10 ? 1 : 0) : ""});
+            rows.push_back(
+                {first ? view.meter->name : "", first ? view.state : "", each.name, fmt::format("{:>12}", value),
+                 each.unit == "1" ? "" : each.unit,
+                 first && !std::isnan(view.age) ? fmt::format("{:.1f} s", view.age) : "",
+                 first && view.rate > 0 ? fmt::format("{:.{}f}/s", view.rate, view.rate < 9.95 ? 1 : 0) : ""});
             styles.push_back(style_of(view.state));
         }
         if (view.reasons.empty()) continue;

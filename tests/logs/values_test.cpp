@@ -46,6 +46,7 @@ TEST_CASE("decimal commas and thousands marks") {
     CHECK(read_log("time;dp\n0;1\u00a0234,5\n1;−2\n2;+1'000\n").rows == "0: 1234.5; 1: -2; 2: 1000");
     CHECK(read_log("time,dp\n0,－１２．５\n").rows == "0: -12.5");
     CHECK(read_log("time\tdp\n0\t1.234\n").rows == "0: 1.234");
+    CHECK(read_log("time,dp\n0,(1.5)\n1,2.25-\n2,3\n").rows == "0: -1.5; 1: -2.25; 2: 3");
 }
 
 TEST_CASE("1,234 is settled by other rows or by the settings, and otherwise refused") {
@@ -168,9 +169,8 @@ TEST_CASE("a description gives the layout and each column's mean and range") {
 }
 
 TEST_CASE("a small table needs no time") {
-    const std::string text = "Calibration\npoint;dp [Pa];mass_flow [kg/h]\nA;10,5;1\n\nB;20;\n";
-    const SmallTable table = read_small_table(ByteSource(text, "points.csv"), {}, {}, [](const std::string&) {});
-    CHECK(table.names == std::vector<std::string>{"point", "dp", "mass_flow"});
+    const std::string text = "Calibration\npoint;dp [Pa];mass_flow [kg/h]\nA;10,5;1\n-;-;-\nB;20;\n";
+    const SmallTable table = read_small_table(ByteSource(text, "points.csv"), {}, [](const std::string&) {});
     CHECK(table.lines == std::vector<std::uint64_t>{3, 5});
     CHECK(rows_text({.time_ns = {0, 0}, .columns = table.columns}) == "0: 10.5 1; 0: 20 -");
     CHECK(table.columns.at(1).unit == "kg/h");

@@ -177,6 +177,7 @@ class Fit(unittest.TestCase):
             return {"dp [Pa]": dp, "volume_flow [cfm]": flow}
         keys = LFE + WATER
         self.assert_refused("too few points", keys, points([100, 200], [1, 2]))
+        self.assert_refused("line 3 of the table has no number for dp", keys, points([1, np.nan, 3], [1, 2, 3]))
         self.assert_refused("repeated", keys, points([100, 100, 100, 200], [1, 1, 1, 2]))
         self.assert_refused("singular", keys, points(100 + np.arange(5) * 1e-9, [1, 2, 3, 4, 5]))
         self.assert_refused("does not rise", keys, points([100, 200, 300, 400], [3, 4, 3, 1]))

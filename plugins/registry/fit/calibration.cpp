@@ -68,7 +68,8 @@ Calibration::Calibration(CellSource source, Registry registry, const std::string
     for (const TableColumn& column : table_) {
         const auto gap = std::ranges::find_if(column.values, [](double value) { return !std::isfinite(value); });
         if (gap != column.values.end())
-            refuse("point {} has no number for {}", gap - column.values.begin() + 1, column.name);
+            refuse("line {} of the table has no number for {}", column.lines.at(gap - column.values.begin()),
+                   column.name);
     }
 }
 

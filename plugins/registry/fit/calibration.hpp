@@ -12,6 +12,7 @@ struct TableColumn {
     std::string name;
     std::string unit;
     std::vector<double> values;
+    std::vector<std::uint64_t> lines;  ///< of each value in its file
 };
 
 struct FitOptions {

@@ -38,12 +38,19 @@ std::string in_ascii(std::string_view text) {
     return std::string(trimmed(result));
 }
 
+/// A spreadsheet's "(1.5)" and "1.5-" as "-1.5". Without the mark they are more likely a column's number or a range.
+std::string with_leading_minus(std::string text, char mark) {
+    if (text.find(mark) == text.npos) return text;
+    if (text.starts_with('(') && text.ends_with(')')) return "-" + text.substr(1, text.size() - 2);
+    return text.ends_with('-') ? "-" + text.substr(0, text.size() - 1) : text;
+}
+
 }  // namespace
 
 std::optional<std::string> plain_number(std::string_view text, char mark) {
     constexpr std::size_t longest = 400;
     if (text.size() > longest) return std::nullopt;
-    const std::string ascii = in_ascii(text);
+    const std::string ascii = with_leading_minus(in_ascii(text), mark);
     const std::size_t start = ascii.starts_with('-') || ascii.starts_with('+') ? 1 : 0;
     const std::size_t exponent = std::min(ascii.find_first_of("eE"), ascii.size());
     const std::size_t end = std::min(ascii.find(mark), exponent);

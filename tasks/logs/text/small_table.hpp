@@ -15,14 +15,12 @@ inline constexpr std::size_t most_table_cells = 4'000'000;
 
 /// A table that is read whole, such as a calibration's points.
 struct SmallTable {
-    std::vector<Column> columns;       ///< those that were read. An empty or bad cell is NaN, with its flag
+    std::vector<Column> columns;       ///< an empty or bad cell is NaN, with its flag
     std::vector<std::uint64_t> lines;  ///< of each row in the file
-    std::vector<std::string> names;    ///< of all the file's columns
 };
 
-/// Reads as any text log, but needs no time. Gives those of `variables` that the file has, or with none, every column
-/// of numbers. Throws InputError.
-SmallTable read_small_table(ByteSource source, const std::vector<std::string>& variables,
-                            const StreamSettings& settings, const Warn& warn);
+/// Reads as any text log, but needs no time. Gives every column of numbers, and every row that has one.
+/// Throws InputError.
+SmallTable read_small_table(ByteSource source, const StreamSettings& settings, const Warn& warn);
 
 }  // namespace cellflow

@@ -32,6 +32,6 @@ export class Tile {
     this.cause.textContent = causeOf(meter);
     this.others.replaceChildren(...others.map((output) => valueRow(output)));
     this.foot.textContent = meter.age === null ? 'no rows'
-      : `${meter.rate.toFixed(meter.rate < 10 ? 1 : 0)} rows/s · last ${meter.age.toFixed(1)} s ago`;
+      : `${meter.rate.toFixed(meter.rate < 9.95 ? 1 : 0)} rows/s · last ${meter.age.toFixed(1)} s ago`;
   }
 }
