@@ -157,7 +157,7 @@ double resident_megabytes(int pid) {
 TEST_CASE("a subscriber that stalls loses its own frames, costs the others nothing, and does not swell the hub") {
     const Site site(linear_meter("a", 1));
     const auto cell = site.run();
-    Process stalled(site.command("echo", {"a"}));
+    Process stalled(site.command("echo", {"daq"}));
     stalled.await("ready");
     stalled.signal(SIGSTOP);
     Peer daq(site, {"a"});
@@ -177,7 +177,7 @@ TEST_CASE("a subscriber that stalls loses its own frames, costs the others nothi
     CHECK(full > 0);
     CHECK(daq.rows["a"].size() == daq.sent);
     stalled.signal(SIGCONT);
-    daq.stream_until([&] { return stalled.err().find("frames of 'a' were lost") != std::string::npos; });
+    daq.stream_until([&] { return stalled.err().find("frames of 'daq' were lost") != std::string::npos; });
 }
 
 TEST_CASE("a replay whose consumer dies, or that has none, ends with an error") {
