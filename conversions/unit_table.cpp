@@ -86,7 +86,7 @@ constexpr Simple simple_table[] = {
     {mass, "kg", 1},
     {mass, "g|gm", 1e-3},
     {mass, "mg", 1e-6},
-    {mass, "t|tonne|T(met)", 1e3},
+    {mass, "t|tonne|Mg|T(met)", 1e3},
     {mass, "lb|lbm|lbs", pound},
 
     {amount, "mol", 1},

@@ -141,6 +141,13 @@ std::optional<Unit> find_plain(const std::string& text, Quantity quantity, const
     return std::nullopt;
 }
 
+/// As "ML/d" is: a megalitre to a waterworks, and a millilitre to whoever is careless of case.
+bool may_be_mega_volume(const std::string& text) {
+    const std::string above = text.substr(0, text.find('/'));
+    const bool minds_case = std::ranges::any_of(text, [](char c) { return c >= 'a' && c <= 'z'; });
+    return minds_case && (above == "ML" || above == "Ml" || above == "Mm3");
+}
+
 /// Spellings to suggest for `quantity`, or for any.
 std::vector<std::string> examples(std::optional<Quantity> quantity) {
     std::vector<std::string> found;
@@ -165,6 +172,7 @@ std::optional<Unit> find_unit(std::string_view spelling, Quantity quantity, cons
     if (spelling == "in_h2o" || spelling == "in_h20") spelling = "inH2O@60F";  // CyFlex has no other inch of water
     if (spelling.empty()) spelling = "1";
     std::string text = plain(spelling);
+    if (may_be_mega_volume(text)) return std::nullopt;
     if (lowered(text) == "r" && quantity != Quantity::angle) text = "degR";
     auto unit = find_plain(text, quantity, context);
     if (unit) unit->quantity = quantity;
@@ -191,6 +199,9 @@ Unit parse_unit(std::string_view spelling, std::optional<Quantity> quantity, con
     }
     if (const std::string lower = lowered(shown); lower.starts_with("mpa") && find_unit("k" + lower.substr(1))) {
         refuse("'{}' could be mPa or MPa: write it in its proper case", shown);
+    }
+    if (shown.starts_with('M') && find_unit("m" + lowered(shown.substr(1)))) {
+        refuse("the M of '{}' could be milli or mega: write m for milli, or use a unit without a prefix", shown);
     }
     refuse("unknown unit '{}'{}", shown, suggestion(shown, examples(quantity)));
 }

@@ -1,6 +1,7 @@
 #include "plugins/common/coefficient_fit.hpp"
 
 #include "conversions/error.hpp"
+#include "plugins/common/pulse_meter.hpp"
 
 namespace cellflow {
 namespace {
@@ -28,10 +29,17 @@ Fitted fit_coefficient(Calibration& calibration, const Coefficient& coefficient)
     const CoefficientPoints points = coefficient_points(calibration, coefficient);
     if (!as_curve) return {{{{coefficient.key, written(mean_of(points.values), coefficient)}}}, 1};
 
-    if (points.reynolds.size() == 0)
+    const bool by_frequency = coefficient.key == "k_factor" &&
+                              (points.reynolds.size() == 0 || (given != nullptr && is_against_frequency(*given)));
+    if (points.reynolds.size() == 0 && !by_frequency)
         refuse("a curve against Re needs the pipe's diameter, and the fluid's density and viscosity");
-    Node table = table_through(points.reynolds, points.values, 0.02);
-    for (Node& row : table.children) row.children[1] = written(row.children[1].number, coefficient);
+    const Series x =
+        by_frequency ? calibration.run({{{coefficient.key, written(1, coefficient)}}})["frequency"] : points.reynolds;
+    Node table = table_through(x, points.values, 0.02);
+    for (Node& row : table.children) {
+        if (by_frequency) row.children[0] = figure_with_unit(row.children[0].number, "Hz");
+        row.children[1] = written(row.children[1].number, coefficient);
+    }
     return {{{{coefficient.key, table}}}, table.children.size()};
 }
 

@@ -19,7 +19,8 @@ struct CoefficientPoints {
 };
 CoefficientPoints coefficient_points(const Calibration& calibration, const Coefficient& coefficient);
 
-/// Its mean; or its table against Re, if the form "curve" is asked for or the cell file has a table.
+/// Its mean; or its table, if the form "curve" is asked for or the cell file has a table. That is against Re, but a
+/// K-factor's is against the frequency if the cell file's is, or the meter has no Re.
 Fitted fit_coefficient(Calibration& calibration, const Coefficient& coefficient);
 
 inline std::vector<std::string> coefficient_forms() { return {"constant", "curve"}; }

@@ -23,6 +23,7 @@ DpFluid::DpFluid(Setup& setup, Slot dp)
     pressure_ = setup.input("pressure");
     isentropic_exponent = setup.input("isentropic_exponent");
     vapour_pressure_ = setup.optional_input("vapour_pressure");
+    setup.limit(isentropic_exponent, {"isentropic_exponent", {0.8, HUGE_VAL}});  // even a heavy vapour has more
     setup.limit(drop_ratio, {"dp/p", {0, 0.25}, flag::pressure_ratio});
 }
 

@@ -5,15 +5,11 @@
 #include "plugins/common/geometry.hpp"
 
 namespace cellflow {
-namespace {
 
-/// A frequency has a unit, and a Reynolds number has none.
 bool is_against_frequency(const Node& table) {
     return !table.children.empty() && !table.children[0].children.empty() &&
            table.children[0].children[0].kind == Node::Kind::text;
 }
-
-}  // namespace
 
 PulseMeter::PulseMeter(Setup& setup, std::string_view key, Quantity quantity, double scale)
     : scale_(scale),

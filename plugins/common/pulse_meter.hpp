@@ -4,6 +4,9 @@
 
 namespace cellflow {
 
+/// Of a table of K-factors: a frequency has a unit, and a Reynolds number has none.
+bool is_against_frequency(const Node& table);
+
 /// A meter that gives so many pulses for each volume: V = f/K.
 class PulseMeter final : public Meter {
 public:

@@ -40,6 +40,7 @@ SamplerGas::SamplerGas(Setup& setup, Needs needs) : pressure(setup.input("pressu
     viscosity = own("viscosity")  ? setup.output("viscosity")
                 : needs.viscosity ? setup.input("viscosity")
                                   : setup.optional_input("viscosity");
+    if (own("density")) setup.constant_output("compressibility", 1);
     if (own("isentropic_exponent")) setup.constant_output("isentropic_exponent", regulation_gamma);
     if (needs.isentropic_exponent) isentropic_exponent = setup.input("isentropic_exponent");
 }

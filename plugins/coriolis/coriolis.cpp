@@ -48,7 +48,7 @@ public:
         setup.limit_geometry("reference_temperature", reference_temperature_, fitted);
         model_uncertainty_ = setup.method_uncertainty("temperature_factor");
         if (keys.has("calibration_uncertainty"))
-            setup.method_uncertainty("calibration", keys.positive("calibration_uncertainty"));
+            setup.method_uncertainty("calibration", keys["calibration_uncertainty"].percentage());
         setup.describe("method", "\"Modeling temperature effects on a Coriolis mass flowmeter\" (2020), eqs. 4 and 6");
     }
 
@@ -163,7 +163,7 @@ MeterType type() {
                  {"tube_density", density, "", "of the steel, for the density"},
                  {"tubes", "whole number", "2", "for F from geometry"},
                  {"shape_factor", dimensionless, "1", "S, for F from geometry"},
-                 {"calibration_uncertainty", dimensionless, "", "of F, in per cent at 95 %"}},
+                 {"calibration_uncertainty", "per cent", "", "of F, at 95 %"}},
         .inputs = {{"time_lag", time, "between the two pick-offs"},
                    {"indicated_flow", mass_flow, "a transmitter's uncompensated reading, in place of `time_lag`"},
                    {"frequency", frequency, "of the tubes' bending, which gives `density`", Variable::positive}},

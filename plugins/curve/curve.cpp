@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "conversions/text.hpp"
 #include "plugins/curve/fit.hpp"
@@ -27,7 +28,11 @@ public:
         const std::string form = keys.either({"points", "polynomial"});
         if (form == "points") read_points(setup, !flow.empty());
         if (form == "polynomial") read_polynomial(setup);
-        if (keys.has("calibrated_range")) limit(setup, keys["calibrated_range"].interval(Quantity::dimensionless));
+        if (!keys.has("calibrated_range")) return;
+        const Interval range = keys["calibrated_range"].interval(Quantity::dimensionless);
+        limit(setup, range);
+        if (!flow.empty() && turns_back(polynomial_over(range)))
+            keys["polynomial"].reject("the flow both rises and falls within `calibrated_range`");
     }
 
     void compute(Block& rows) const override {
@@ -42,6 +47,16 @@ private:
         double sum = 0;
         for (std::size_t k = coefficients_.size(); k > 0; --k) sum = sum * x + coefficients_[k - 1];
         return sum;
+    }
+
+    std::vector<Point> polynomial_over(Interval signals) const {
+        constexpr int steps = 200;
+        std::vector<Point> points(steps + 1);
+        for (int i = 0; i <= steps; ++i) {
+            points[i].x = std::lerp(signals.low, signals.high, static_cast<double>(i) / steps);
+            points[i].y = polynomial(points[i].x);
+        }
+        return points;
     }
 
     void read_signal(Setup& setup, const std::string& output) {

@@ -21,6 +21,8 @@ public:
             if (is_bad(flags)) continue;
             if (quality_of(flags) == Quality::uncertain) last_uncertain_ = time_ns[i];
             flags |= flag_if(last_uncertain_ && time_ns[i] - *last_uncertain_ <= smoothers_[0].reach_ns(), flag::input);
+            flags |= flag_if(time_ns[i] < newest_ns_, flag::input);  // it gets the value of a later time
+            newest_ns_ = std::max(newest_ns_, time_ns[i]);
             for (std::size_t k = 0; k < slots_.size(); ++k) {
                 rows[slots_[k]][i] = smoothers_[k].add({time_ns[i], rows[slots_[k]][i]});
             }
@@ -31,6 +33,7 @@ private:
     std::vector<Slot> slots_;
     std::vector<Smoother> smoothers_;
     std::optional<std::int64_t> last_uncertain_;
+    std::int64_t newest_ns_ = INT64_MIN;
 };
 
 class Filter final : public Meter {

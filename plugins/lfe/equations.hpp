@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <optional>
 
 #include "conversions/elementary.hpp"
 
@@ -34,12 +35,22 @@ struct Polynomial {
     double constant = 0;            ///< of μ/ρ: the curve's term 0, which most sheets lack
     double terms[most_terms] = {};  ///< of (ρ·Δp/μ²)^k · Δp/μ
 
-    constexpr double volume_flow(const State& s) const {
-        const double x = s.density * s.dp / math::square(s.viscosity);
+    static constexpr double abscissa(const State& s) { return s.density * s.dp / math::square(s.viscosity); }
+
+    constexpr double ordinate(double x) const {
         double sum = 0;
 #pragma GCC unroll 10
         for (std::size_t k = most_terms; k > 0; --k) sum = sum * x + terms[k - 1];
-        return (constant + sum * x) * s.viscosity / s.density;
+        return constant + sum * x;
+    }
+
+    constexpr double volume_flow(const State& s) const { return ordinate(abscissa(s)) * s.viscosity / s.density; }
+
+    /// The abscissa up to which the curve rises, within 1 %. Air at 1 kPa has 4e12.
+    constexpr std::optional<double> peak() const {
+        double x = 1e6;
+        while (x < 1e20 && ordinate(1.01 * x) >= ordinate(x)) x *= 1.01;
+        return x < 1e20 ? std::optional(x) : std::nullopt;
     }
 };
 

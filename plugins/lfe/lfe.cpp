@@ -55,24 +55,37 @@ public:
     void compute(Block& rows) const override {
         if (meriam_) find_meriam_viscosity(rows, *meriam_, columns_.viscosity);
         std::visit([&](const auto& equation) { find_flow(rows, columns_, equation); }, correlation_);
+        for (std::size_t i = 0; abscissa_ && i < rows.size(); ++i)
+            rows[*abscissa_][i] = Polynomial::abscissa(state_at(rows, i));
+        for (std::size_t i = 0; pressure_ && i < rows.size(); ++i) {
+            rows.flags()[i] |=
+                flag_if(rows[columns_.dp][i] >= rows[*pressure_][i], flag::invalid | flag::pressure_ratio);
+        }
         for (std::size_t i = 0; reynolds_ && i < rows.size(); ++i) {
-            rows[*reynolds_][i] =
-                std::get<Capillary>(correlation_)
-                    .reynolds({rows[columns_.dp][i], rows[columns_.density][i], rows[columns_.viscosity][i]});
+            rows[*reynolds_][i] = std::get<Capillary>(correlation_).reynolds(state_at(rows, i));
         }
     }
 
 private:
+    State state_at(Block& rows, std::size_t i) const {
+        return {rows[columns_.dp][i], rows[columns_.density][i], rows[columns_.viscosity][i]};
+    }
+
     void set_limits(Setup& setup) {
+        if (setup.phase() == Phase::gas) pressure_ = setup.optional_input("pressure");
         const auto limit_dp = [&](Interval allowed, Flags reason) {
             setup.limit(columns_.dp, {"dp", allowed, reason, Quantity::pressure_difference});
         };
         if (setup.keys().has("calibrated_range")) {
             limit_dp(setup.keys()["calibrated_range"].interval(Quantity::pressure_difference), flag::calibration);
         }
-        // Past its peak the parabola says that more drop is less flow.
+        // Past its peak a curve says that more drop is less flow.
         if (const auto* classic = std::get_if<Classic>(&correlation_); classic != nullptr && classic->c < 0) {
             limit_dp({0, -classic->b / (2 * classic->c)}, flag::calibration);
+        }
+        if (const auto* series = std::get_if<Polynomial>(&correlation_); series != nullptr && series->peak()) {
+            abscissa_ = setup.scratch();
+            setup.limit(*abscissa_, {"ρ·dp/μ²", {0, *series->peak()}, flag::calibration});
         }
         // A fitted curve that is followed far enough can turn negative.
         setup.limit(columns_.volume_flow, {"volume_flow", {0, HUGE_VAL}, flag::calibration, Quantity::volume_flow});
@@ -85,6 +98,8 @@ private:
     Correlation correlation_;
     Columns columns_;
     std::optional<MeriamScale> meriam_;
+    std::optional<Slot> pressure_;
+    std::optional<Slot> abscissa_;
     std::optional<Slot> reynolds_;
 };
 

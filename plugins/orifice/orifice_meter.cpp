@@ -114,7 +114,7 @@ void OrificeMeter::set_uncertainty(Setup& setup) {
     for (const auto& [dimension, sensitivity] : sensitivities) {
         const std::string key = dimension + "_uncertainty";
         if (device_.opening_key == "bore" && setup.keys().has(key))
-            setup.method_uncertainty(dimension, sensitivity * setup.keys().positive(key));
+            setup.method_uncertainty(dimension, sensitivity * setup.keys()[key].percentage());
     }
 }
 

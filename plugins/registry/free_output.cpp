@@ -15,9 +15,9 @@ Variable free_output(const std::string& name, const Unit& unit, const Setting& p
         place.reject(fmt::format("'{}' is a {}, so it needs a unit such as {}", name, name_of(known->quantity),
                                  si_unit(known->quantity)));
     }
-    if (unit.datum == Datum::gauge) return {name, Quantity::pressure_difference, "", Variable::main};
+    if (unit.datum == Datum::gauge) return {name, Quantity::pressure_difference, "", Variable::main, unit.datum};
     const bool is_flow = !general::flow_of(unit.quantity).empty();
-    return {name, unit.quantity, "", is_flow ? Variable::main | Variable::directional : Variable::main};
+    return {name, unit.quantity, "", is_flow ? Variable::main | Variable::directional : Variable::main, unit.datum};
 }
 
 }  // namespace cellflow

@@ -27,7 +27,7 @@ const std::vector<Key>& keys() {
         {"standard", "table", "", "the base of this meter's standard volumes; else the cell's"},
         {"trigger", "text", "", "the input whose samples each give a row; else the primary input"},
         {"solve", "text", "", "an input to solve for, given an output bound under `inputs`"},
-        {"uncertainty", Quantity::dimensionless, "", "the method's own, at 95 %, in place of any published figure"},
+        {"uncertainty", "per cent", "", "the method's own, at 95 %, in place of any published figure"},
         {"max_uncertainty", "per cent, or mass flow", "", "rows whose mass flow is less certain are `uncertain`"},
         {"task", "text", "", "the process that runs it; else one named after its type"},
         {"critical", "true or false", "false", "a failure of its task latches an alarm"},

@@ -44,6 +44,7 @@ struct Variable {
     Quantity quantity = Quantity::dimensionless;
     std::string help;
     unsigned traits = 0;
+    Datum datum = Datum::unstated;  ///< of a pressure that the cell file defines
 
     bool is(Trait trait) const { return (traits & trait) != 0; }
 };

@@ -50,13 +50,13 @@ private:
     void read_discharge(Setup& setup) {
         const Setting setting = setup.keys()["discharge"];
         if (!varies_) {
-            curve_.constant = setting.positive(Quantity::dimensionless);
+            curve_.constant = setting.plausible(Quantity::dimensionless, {0, 2}, "0.99");
             return;
         }
         Keys keys(setting, {{"a0", Quantity::dimensionless, "", "Cd at an infinite Re"},
                             {"a1", Quantity::dimensionless, "", "the coefficient of sqrt(10⁶/Re)"},
                             {"reynolds_range", "[low, high]", "", "that of the calibration"}});
-        curve_ = {.constant = keys.positive("a0"),
+        curve_ = {.constant = keys["a0"].plausible(Quantity::dimensionless, {0, 2}, "0.99"),
                   .x050 = -keys.value("a1"),
                   .greatest_v = DischargeCurve::v_at(least_reynolds)};
         if (std::abs(curve_.x050) > 0.04 * curve_.constant)

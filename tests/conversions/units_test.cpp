@@ -58,6 +58,11 @@ TEST_CASE("case separates mPa from MPa, and is never guessed") {
     CHECK(si("1 mPa", Quantity::pressure) == 1e-3);
     CHECK(si("1 MPa", Quantity::pressure) == 1e6);
     CHECK(refusal([] { si("1 mpa", Quantity::pressure); }) == Has{"could be mPa or MPa"});
+    CHECK(si("3.6 Mg/h", Quantity::mass_flow) == within(1, 1e-15));
+    CHECK(si("60 ML/MIN", Quantity::volume_flow) == within(1e-6, 1e-15));
+    for (const char* flow : {"1 ML/d", "1 Mm3/d"})
+        CHECK(refusal([&] { si(flow, Quantity::volume_flow); }) == Has{"milli or mega"});
+    CHECK(refusal([] { si("1 MG/S", Quantity::mass_flow); }) == Has{"milli or mega"});
 }
 
 TEST_CASE("a bare inch of water follows the cell, and CyFlex's never does") {

@@ -5,7 +5,8 @@
 namespace cellflow::testing {
 namespace {
 
-using enum HumidityMeasure;
+constexpr auto dew_point = HumidityMeasure::dew_point;
+constexpr auto relative_humidity = HumidityMeasure::relative_humidity;
 
 constexpr State room{101325, 293.15};
 

@@ -73,7 +73,6 @@ void check_factors(const FactorTable& table, const std::string& fluid, Given sta
     const double root_pressure = fluid.empty() ? 1 : 10;
     const Model& model = *point.meter.model;
     for (const auto& [name, factor] : table.factors) {
-        CAPTURE(name);
         const Unit unit = parse_unit(name, model.find_result(table.output)->variable.quantity, model.units);
         CHECK(unit.from_si(point[table.output]) / point["expansibility"] / 1e6 / root_pressure ==
               within(factor, tolerance));

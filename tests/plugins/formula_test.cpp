@@ -69,6 +69,7 @@ TEST_CASE("curve: a table that does not strictly rise is refused") {
     };
     CHECK(errors("points = [[4, 0], [4, 1]]") == Has{"must strictly rise, but point 2"});
     CHECK(errors("points = [[4, 0], [8, 9], [12, 8]]") == Has{"both rises and falls"});
+    CHECK(errors("polynomial = [0, 100, -10]\ncalibrated_range = [0, 8]") == Has{"both rises and falls"});
 }
 
 }  // namespace

@@ -79,6 +79,16 @@ TEST_CASE("lfe: beyond its calibration a row is uncertain") {
     CHECK(status("calibrated_range = ['0 Pa', '1 kPa']", "-0.5 kPa") == "good reverse");
     CHECK(status("calibrated_range = ['0 Pa', '1 kPa']", "1.1 kPa") == "uncertain calibration");
     CHECK(status("", "130 inH2O@4C") == "uncertain calibration");  // the parabola peaks at 124
+    CHECK(status("inputs = { pressure = '1.5 kPa', isentropic_exponent = 1.4 }", "2 kPa") ==
+          "bad invalid pressure_ratio");
+
+    const auto series = [](const char* dp) {  // which peaks at 5.1 kPa
+        return status_of(
+            point_of("type = 'lfe'\ncorrelation = 'ucc'\ncoefficients = [9500, -1e8]\ncoefficient_units = 'meriam'",
+                     {{"dp", dp}, {"density", "1.2 kg/m3"}, {"viscosity", "180 uP"}}));
+    };
+    CHECK(series("5 kPa") == "good");
+    CHECK(series("5.2 kPa") == "uncertain calibration");
 }
 
 }  // namespace

@@ -138,6 +138,7 @@ TEST_CASE("orifice: impossible geometry and keys that do not go together are ref
     CHECK(refused(half_bore) == Has{"taps"});
     CHECK(refused(element("cone", "50 mm", "40 mm") + "discharge = 'stolz'") == Has{"is for a plate"});
     CHECK(refused(plate + "discharge = 61") == Has{"near 0.6"});
+    CHECK(refused(plate + "bore_uncertainty = 0.05") == Has{"expected a percentage"});
     CHECK(refused(plate + "bore_material = 'stainles_316'") == Has{"did you mean 'stainless_316'?"});
 }
 

@@ -14,7 +14,7 @@ namespace {
 constexpr double inch = 0.0254;
 constexpr double foot = 0.3048;
 constexpr double pound = 0.45359237;
-constexpr double psi = pound * 9.80665 / (inch * inch);
+constexpr double pascals_in_psi = pound * 9.80665 / (inch * inch);
 
 /// The same quantity in the other system is `scale` times the number, plus `offset`. These are the units' definitions.
 struct Counterpart {
@@ -31,9 +31,9 @@ const std::map<std::string, Counterpart> counterparts = {{"mm", {"in", 1e-3 / in
                                                          {"m3/s", {"cfm", 60 / (foot * foot * foot)}},
                                                          {"L/min", {"gpm", 1e-3 / (231 * inch * inch * inch)}},
                                                          {"pulses/L", {"pulses/gal", 231e3 * inch* inch* inch}},
-                                                         {"kPa", {"psi", 1e3 / psi}},
-                                                         {"bar", {"psi", 1e5 / psi}},
-                                                         {"Pa", {"psi", 1 / psi}},
+                                                         {"kPa", {"psi", 1e3 / pascals_in_psi}},
+                                                         {"bar", {"psi", 1e5 / pascals_in_psi}},
+                                                         {"Pa", {"psi", 1 / pascals_in_psi}},
                                                          {"degC", {"degF", 1.8, 32}},
                                                          {"K", {"degR", 1.8}},
                                                          {"kg/m3", {"lb/ft3", foot* foot* foot / pound}},

@@ -57,6 +57,10 @@ TEST_CASE("each mistake is named") {
         {"type =", "outputs = { mass_flow = 'cfm' }\ntype =", "not of mass flow"},
         {"type =", "outputs = { standard_volume_flow = 'cfm' }\ntype =", "not of standard volume flow"},
         {"type =", "outputs = ['mass_flow_uncertainty']\ntype =", "no published uncertainty"},
+        {"type =", "uncertainty = '0.5'\ntype =", "expected a percentage"},
+        {"type =", "standard.temperature = '15 K'\ntype =", "usually lies near 20 degC"},
+        {"[meter.intake]", "fluid.oil = { type = 'liquid', specific_gravity = 835 }\n[meter.intake]", "not plausible"},
+        {"[meter.intake]", "fluid.gas = { type = 'gas', molar_mass = '29 kg/mol' }\n[meter.intake]", "near 29 g/mol"},
         {"type =", "task = 'hub'\ntype =", "own processes"},
         {"type =", "solve = 'dp'\ntype =", "cannot be bound too"},
         {"temperature = \"daq.t\"", "", "needs the input 'temperature'"},
@@ -90,6 +94,19 @@ TEST_CASE("a meter asks only for what its outputs need") {
         "[meter.m]\ntype = 'lfe'\ncorrelation = 'classic'\ncoefficients = [1, 0]\n"
         "coefficient_units = 'si'\ninputs = { dp = 'daq.dp', viscosity = '1 cP' }");
     CHECK(names_of(cell.meters[0].model->outputs) == std::vector<std::string>{"volume_flow"});
+}
+
+TEST_CASE("a gauge pressure stays one down a chain, in whichever unit it is published") {
+    const auto through = [](const std::string& unit, const std::string& outputs, const std::string& binding) {
+        return errors_in(edited("\"daq.p\"", binding) +
+                         "[meter.p]\ntype = 'curve'\npolynomial = [0, 1]\ninputs.signal = 'daq.v'\nunit = '" + unit +
+                         "'\n" + outputs);
+    };
+    CHECK(through("kPag", "", "'p.value'") == Has{"needs `ambient`"});
+    CHECK(through("kPag", "outputs.value = 'bar'", "'p.value'") == Has{"needs `ambient`"});
+    CHECK(through("kPag", "outputs.value = 'psia'", "'daq.p'") == Has{"cannot be given in an absolute unit"});
+    CHECK(through("psia", "", "{ from = 'p.value', ambient = '1 atm' }") == Has{"absolute already"});
+    CHECK(through("kPag", "", "{ from = 'p.value', ambient = '1 atm' }") == "(not refused)");
 }
 
 TEST_CASE("a chain is checked: its outputs, their units, and that it has no loop") {

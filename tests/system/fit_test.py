@@ -13,8 +13,8 @@ from rig import CELLFLOW, cellflow, site
 LFE = "type = 'lfe'\ncoefficient_units = 'meriam'\n"
 PLATE = "type = 'orifice'\npipe_diameter = '100 mm'\nbore = '50 mm'\ntaps = 'corner'\n"
 WATER = "inputs.density = '997.9 kg/m3'\ninputs.viscosity = '0.9979 cP'\n"
-CMF100 = ("type = 'coriolis_dp'\ntube_diameter = '0.647 in'\ntube_length = '38.1 in'\nbends = 3\nbend_angle = '90 deg'\n"
-          "bend_radius = '2 in'\n")
+CMF100 = ("type = 'coriolis_dp'\ntube_diameter = '0.647 in'\ntube_length = '38.1 in'\nbends = 3\n"
+          "bend_angle = '90 deg'\nbend_radius = '2 in'\n")
 VENTURI = "fluid = 'air'\nthroat_area = '0.01 m2'\nbeta = 0\ninputs.temperature = '300 K'\n"
 
 DP = np.linspace(0.5, 8, 12)
@@ -106,7 +106,8 @@ class Fit(unittest.TestCase):
         thick = np.repeat([False, True], 7)
         drop = np.where(thick, 9e3 * flow**2 + 9e4 * flow, 4.8e3 * flow**2 + 2.6e3 * flow) + 1e3 * flow
         fitted = self.fit(CMF100 + "inputs.density = '998 kg/m3'\n",
-                          {"mass_flow [kg/s]": flow, "viscosity [cP]": np.where(thick, 200, 1), "pressure_drop [Pa]": drop})
+                          {"mass_flow [kg/s]": flow, "viscosity [cP]": np.where(thick, 200, 1),
+                           "pressure_drop [Pa]": drop})
         self.assertLess(fitted["manifold_laminar"]["reynolds_range"][1], 946)
         assert_allclose(self.fitted_value("pressure_drop", "mass_flow=2 kg/s", "viscosity=200 cP"), drop[10], rtol=0.01)
 
@@ -127,6 +128,8 @@ class Fit(unittest.TestCase):
         frequency = np.array([50, 100, 200, 400])
         points = {"frequency [Hz]": frequency, "volume_flow [L/s]": frequency / 120}
         self.assertEqual(self.fit("type = 'turbine'\n", points)["k_factor"], "120000 pulses/m3")
+        self.assertEqual(self.fit("type = 'turbine'\n", points, "--form", "curve")["k_factor"][1],
+                         ["100 Hz", "120000 pulses/m3"])
         vortex = self.fit("type = 'vortex'\npipe_diameter = '20 mm'\nbluff_width = '6 mm'\n", points)
         assert_allclose(vortex["strouhal"], 120e3 * 0.006 * np.pi * 0.01**2, rtol=1e-9)
         volts = np.linspace(1, 5, 6)
@@ -154,14 +157,16 @@ class Fit(unittest.TestCase):
         cf = np.sqrt(1.399 * (2 / 2.399) ** (2.399 / 0.399))
         flow = cf * 0.01 * pressure * np.sqrt(0.02896559 / (8.314472 * 300)) * np.array(8 * [0.985] + [0.96, 0.9])
         fitted = self.fit("type = 'cfv'\n" + VENTURI,
-                          {"pressure [Pa]": pressure, "outlet_pressure [Pa]": ratio * pressure, "mass_flow [kg/s]": flow})
+                          {"pressure [Pa]": pressure, "outlet_pressure [Pa]": ratio * pressure,
+                           "mass_flow [kg/s]": flow})
         assert_allclose([fitted["discharge"], fitted["choke_ratio"]], [0.985, 0.85], rtol=1e-8)
         self.assertEqual(self.printed.count("not choked"), 2)
 
     def test_a_pump_at_one_speed(self):
         pressure = np.linspace(99e3, 90e3, 7)
         flow = (0.056 * 12.5 - 0.2 * np.sqrt(1 - pressure / 1e5)) * pressure / (8.314472 * 300)
-        fitted = self.fit("type = 'pdp'\nfluid = 'air'\ninputs = { temperature = '300 K', outlet_pressure = '1 bar' }\n",
+        fitted = self.fit("type = 'pdp'\nfluid = 'air'\n"
+                          "inputs = { temperature = '300 K', outlet_pressure = '1 bar' }\n",
                           {"speed [Hz]": np.full(7, 12.5), "pressure [Pa]": pressure, "molar_flow [mol/s]": flow})
         self.assertEqual((fitted["slope"], fitted["intercept"]), ("-0.2 m3/s", "0.056 m3"))
 

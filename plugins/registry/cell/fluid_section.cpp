@@ -35,14 +35,20 @@ Composition read_composition(const Setting& table) {
 }
 
 GasConstants read_gas_constants(Keys& keys, const std::string& weight) {
-    return {.molar_mass = keys.positive(weight) * (weight == "molar_mass" ? 1 : molar_mass_of_air),
+    const double molar_mass =
+        weight == "molar_mass"
+            ? keys[weight].plausible(Quantity::molar_mass, {1e-3, 0.5}, "29 g/mol")
+            : keys[weight].plausible(Quantity::dimensionless, {0.03, 15}, "0.6 to 1.5") * molar_mass_of_air;
+    return {.molar_mass = molar_mass,
             .compressibility = keys.positive("compressibility"),
             .isentropic_exponent = keys.optional_positive("isentropic_exponent"),
             .viscosity = keys.optional_positive("viscosity")};
 }
 
 LiquidProperty read_liquid_property(const Setting& setting, Quantity quantity, double scale = 1) {
-    if (!setting.is_list()) return setting.positive(quantity) * scale;
+    const bool is_gravity = quantity == Quantity::dimensionless;
+    if (!setting.is_list())
+        return is_gravity ? setting.plausible(quantity, {0, 25}, "0.8") * scale : setting.positive(quantity);
     const auto table = setting.points(Quantity::temperature, quantity);
     if (!table) return no_value;
     std::vector<Point> points = table->points();

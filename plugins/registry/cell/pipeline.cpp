@@ -64,6 +64,7 @@ void check_feed(const Reading& reading, const Model& model, const CellMeter& fee
                suggestion(source.variable, names_of(feeder.model->outputs)));
     }
     reading.unit_of(output->unit_text, model.units);
+    reading.check_datum(output->unit.datum);  // which the unit that it is published in may not say
     const bool standard = reading.quantity == Quantity::standard_volume_flow && !output->unit.normal;
     if (standard && feeder.model->standard != model.standard) {
         refuse("its standard volume is at {}, and this meter's at {}", feeder.model->standard.description(),

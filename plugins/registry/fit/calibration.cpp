@@ -127,6 +127,8 @@ void Calibration::bind_columns() {
     Node& inputs = keys_.entry("inputs");
     for (const TableColumn& column : table_) {
         if (!is_input(column.name) || inputs.find(column.name) != nullptr || column.name == unknown) continue;
+        warnings_.push_back(fmt::format(
+            "the meter has no input '{0}', so it is printed with daq.{0}: see that this is right", column.name));
         Node binding;
         binding.set("from", Node::of("daq." + column.name));
         const bool free = general::find_input(*type_, column.name) == nullptr;

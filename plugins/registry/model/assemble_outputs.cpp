@@ -28,7 +28,12 @@ std::vector<std::string> output_names(const Assembly& assembly) {
 }
 
 Output in_si(const Variable& variable, Slot slot) {
-    return {variable.name, std::string(si_unit(variable.quantity)), {variable.quantity}, Output::Kind::plain, slot};
+    const char* datum = variable.datum == Datum::gauge ? "g" : variable.datum == Datum::absolute ? "a" : "";
+    return {variable.name,
+            std::string(si_unit(variable.quantity)) + datum,
+            {.quantity = variable.quantity, .datum = variable.datum},
+            Output::Kind::plain,
+            slot};
 }
 
 std::optional<Output> requested_output(Assembly& assembly, const Setting& entry, const std::string& name) {
@@ -63,7 +68,11 @@ void read_outputs(Assembly& assembly, const Setting& table) {
             if (unit->datum == Datum::gauge && unit->quantity == Quantity::pressure) {
                 entry.reject("this pressure is absolute, and cannot be given in a gauge unit");
             }
+            const Datum own = output->unit.datum;
+            if (own == Datum::gauge && unit->datum == Datum::absolute)
+                entry.reject("this pressure is gauge, and cannot be given in an absolute unit");
             output->unit = *unit;
+            if (own != Datum::unstated) output->unit.datum = own;
             if (!trimmed(entry.text()).empty()) output->unit_text = trimmed(entry.text());
         }
         if (find_named(assembly.model->outputs, name)) entry.reject("is listed twice");
@@ -119,11 +128,7 @@ void assemble_uncertainty(Assembly& assembly) {
     Keys& keys = assembly.keys;
     Model& model = *assembly.model;
     if (keys.has("uncertainty")) {
-        const double stated = keys.value("uncertainty");
-        if (stated < 0 || (stated > 0 && keys["uncertainty"].is_number())) {
-            keys["uncertainty"].reject("expected a percentage, such as \"0.5 %\"");
-        }
-        assembly.method_shares = {{"method", model.layout.constant(stated)}};
+        assembly.method_shares = {{"method", model.layout.constant(keys["uncertainty"].percentage())}};
     }
     if (!assembly.wants_uncertainty()) return;
     const bool requested = assembly.is_requested("mass_flow_uncertainty") || keys.has("max_uncertainty");

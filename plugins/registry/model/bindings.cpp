@@ -92,6 +92,8 @@ void BindingReader::read(const Setting& entry, const Variable& variable, bool ta
         input.as = as->unit(variable.quantity).value_or(input.as);
         if (input.as.datum == Datum::gauge && variable.quantity == Quantity::pressure_difference) {
             reading.datum = Datum::gauge;
+        } else if (input.as.datum == Datum::gauge && part(entry, "ambient")) {
+            as->reject("with `ambient` the pressure is absolute, so this unit cannot be gauge");
         } else {
             check_datum(*as, reading, input.as.datum);
         }

@@ -29,7 +29,9 @@ CELLFLOW_VECTORISED void flag_outside(std::span<const double> values, Interval a
 void Reading::check_datum(Datum given) const {
     if (given == Datum::unstated || given == datum) return;
     if (given == Datum::gauge && datum != Datum::difference) {
-        refuse("a gauge pressure needs `ambient`, the barometer to add to it");
+        refuse(
+            "a gauge pressure needs `ambient`, the barometer to add to it; `calc` and `fit` take the absolute "
+            "pressure");
     }
     if (datum == Datum::unstated || (datum == Datum::gauge && given == Datum::difference)) return;
     if (datum == Datum::gauge) refuse("expected a gauge pressure, but this one is absolute already");

@@ -28,8 +28,9 @@ Standard read_standard(const Setting& table, Standard base) {
     Keys keys(table, {{"pressure", Quantity::pressure, "", "absolute"},
                       {"temperature", Quantity::temperature, "", "of the base state"},
                       {"real", "true or false", "", "use the fluid model's density there"}});
-    base.pressure = keys.optional_positive("pressure").value_or(base.pressure);
-    base.temperature = keys.optional_positive("temperature").value_or(base.temperature);
+    if (keys.has("pressure")) base.pressure = keys["pressure"].plausible(Quantity::pressure, {5e4, 2e5}, "101.325 kPa");
+    if (keys.has("temperature"))
+        base.temperature = keys["temperature"].plausible(Quantity::temperature, {250, 350}, "20 degC");
     if (keys.has("real")) base.real = keys["real"].boolean();
     return base;
 }

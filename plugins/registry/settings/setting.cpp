@@ -118,6 +118,20 @@ double Setting::positive(Quantity quantity) const {
     return no_value;
 }
 
+double Setting::plausible(Quantity quantity, Interval allowed, std::string_view usual) const {
+    const double result = positive(quantity);
+    if (std::isnan(result) || allowed.contains(result)) return result;
+    reject(fmt::format("is not plausible: it usually lies near {}", usual));
+    return no_value;
+}
+
+double Setting::percentage() const {
+    const double result = value(Quantity::dimensionless);
+    const bool marked = is_text() && trimmed(text()).ends_with('%');
+    if (result < 0 || (result > 0 && !marked)) reject("expected a percentage, such as \"0.5 %\"");
+    return result;
+}
+
 std::int64_t Setting::nanoseconds() const {
     constexpr double longest_seconds = 4e9;
     const double seconds = value(Quantity::time);

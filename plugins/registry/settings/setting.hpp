@@ -46,6 +46,10 @@ public:
     std::optional<Value> written_value(std::optional<Quantity> quantity) const;
     double value(Quantity quantity) const;     ///< in SI
     double positive(Quantity quantity) const;  ///< in SI, above 0
+    /// In SI. Outside `allowed` lies only a slip of the unit or the decimal point, which `usual` helps to find.
+    double plausible(Quantity quantity, Interval allowed, std::string_view usual) const;
+    /// As a fraction. It must be written with its "%", since 0.5 could be either.
+    double percentage() const;
     std::int64_t nanoseconds() const;
     std::optional<Unit> unit(std::optional<Quantity> quantity) const;
 
