@@ -17,15 +17,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path runtime_root() {
-    if (const char* chosen = std::getenv("CELLFLOW_RUNTIME_DIR"); chosen != nullptr && *chosen != 0) {
-        return fs::absolute(chosen);
-    }
-    const char* session = std::getenv("XDG_RUNTIME_DIR");
-    if (session != nullptr && access(session, W_OK) == 0) return fs::absolute(session) / "cellflow";
-    return fmt::format("/tmp/cellflow-{}", geteuid());
-}
-
 void require_own(const fs::path& folder, mode_t forbidden) {
     struct stat found {};
     if (lstat(folder.c_str(), &found) != 0) return;
@@ -35,6 +26,15 @@ void require_own(const fs::path& folder, mode_t forbidden) {
 }
 
 }  // namespace
+
+fs::path runtime_root() {
+    if (const char* chosen = std::getenv("CELLFLOW_RUNTIME_DIR"); chosen != nullptr && *chosen != 0) {
+        return fs::absolute(chosen);
+    }
+    const char* session = std::getenv("XDG_RUNTIME_DIR");
+    if (session != nullptr && access(session, W_OK) == 0) return fs::absolute(session) / "cellflow";
+    return fmt::format("/tmp/cellflow-{}", geteuid());
+}
 
 std::string file_name_for(const std::string& cell_name) {
     constexpr std::size_t longest = 32;

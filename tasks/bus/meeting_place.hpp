@@ -35,6 +35,9 @@ private:
     std::filesystem::path folder_;
 };
 
+/// The folder that holds every cell's.
+std::filesystem::path runtime_root();
+
 /// A cell's name as that of a file: readable, short, and different for different cells.
 std::string file_name_for(const std::string& cell_name);
 

@@ -93,7 +93,7 @@ int calc(const Arguments& arguments) {
     const OperatingPoint point = calculate(CellSource::read(arguments["CELL"]), builtin_types(), query);
     for (const std::string& warning : point.warnings) std::fprintf(stderr, "warning: %s\n", warning.c_str());
     print_now(arguments.has("--json") ? point_as_json(point) + "\n" : point_as_text(point));
-    if (has(point.flags, flag::not_converged)) {
+    if (has(point.flags, flag::not_converged) && (arguments.has("--solve") || point.meter.model->inverse)) {
         std::fprintf(stderr, "no solution: no single value of %s gives that result at this state\n",
                      point.results[0].name.c_str());
     }

@@ -46,6 +46,10 @@ void print_summary(const Engine& engine) {
     Rows rows(cell.meters.size() + 1);
     rows[0] = {"meter", "rows", "good", "uncertain", "bad", "total mass", "total volume", "skipped", "reasons"};
     engine.for_each_runner([&](const Runner& runner) {
+        if (const std::uint64_t late = runner.tally().replay.late_rows(); late > 0) {
+            print_warning(fmt::format("{}: {} rows lie before an earlier row's time, and are not in its totals",
+                                      runner.meter().name, late));
+        }
         rows[1 + (cell.find(runner.meter().name) - cell.meters.data())] = summary_row(runner.meter(), runner.tally());
     });
     std::fputs(in_columns(rows).c_str(), stderr);
@@ -106,7 +110,7 @@ Verb compute_verb() {
          logs_parameter(),
          {"-o,--output", "write the table here, in place of standard output", "FILE"},
          {"--report", "also write a page with trends, totals and statuses", "FILE.html"}},
-        {"cellflow compute cell.toml log.csv -o flows.csv", "cellflow compute cell.toml fast=dp.csv slow=ambient.csv",
+        {"cellflow compute cell.toml log.csv -o flows.csv", "cellflow compute cell.toml slow=ambient.csv fast=dp.csv",
          "cellflow compute corrected.toml test-42.mcap --report test-42.html -o flows.csv"},
         compute};
 }

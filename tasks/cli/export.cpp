@@ -24,10 +24,9 @@ Node all_meters(const std::string& file, const RecordingDescription& recording) 
     return document;
 }
 
-std::vector<TableStream> streams_to_export(const Arguments& arguments) {
+std::vector<TableStream> streams_to_export(const Arguments& arguments, const RecordingDescription& recording,
+                                           Node& cell_file) {
     const std::string file = arguments["FILE"];
-    const RecordingDescription recording = describe_recording(ByteSource::open(file));
-    Node cell_file = all_meters(file, recording);
     const bool chosen = arguments.has("--stream");
     std::vector<TableStream> streams;
     for (const std::string& name : chosen ? arguments.all("--stream") : names_of(cell_file.entry("meter").children)) {
@@ -43,7 +42,9 @@ std::vector<TableStream> streams_to_export(const Arguments& arguments) {
 }
 
 int export_recording(const Arguments& arguments) {
-    const std::vector<TableStream> streams = streams_to_export(arguments);
+    const RecordingDescription recording = describe_recording(ByteSource::open(arguments["FILE"]));
+    Node cell_file = all_meters(arguments["FILE"], recording);
+    const std::vector<TableStream> streams = streams_to_export(arguments, recording, cell_file);
     OutputFile output(arguments["--output"], {arguments["FILE"]});
     ResultTable table(streams, output);
     RecordingReader reader(arguments["FILE"]);
@@ -54,7 +55,8 @@ int export_recording(const Arguments& arguments) {
             print_warning(fmt::format("{} frames of '{}' did not reach the recorder", event.numbers[0], event.subject));
         }
         // A task that was restarted numbers its frames anew, but its rows go on in the same run.
-        if (!arguments.has("--stream")) message.frame.sequence = 0;
+        if (cell_file.entry("meter").find(message.stream) != nullptr) message.frame.sequence = 0;
+        if (event.kind == Event::Kind::started || event.kind == Event::Kind::reload) table.carry_on(event.subject);
         table.take(message.stream, message.frame);
     }
     table.finish();

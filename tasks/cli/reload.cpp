@@ -12,6 +12,12 @@ namespace {
 int reload(const Arguments& arguments) {
     constexpr std::chrono::seconds patience(10);
     const LiveCell running(arguments["CELL"]);
+    std::error_code no_supervisor;
+    const auto source = std::filesystem::read_symlink(source_link(running.place().folder()), no_supervisor);
+    if (!no_supervisor && !equivalent(source, running.file(), no_supervisor) &&
+        running.place().processes().contains("supervisor")) {
+        refuse("cell '{}' runs from {}: edit and reload that file", running->name, source.string());
+    }
     const Cell next = running.read_again();
     print_warnings(next);
     Member member(running.place());

@@ -5,6 +5,7 @@
 #include "conversions/error.hpp"
 #include "tasks/cli/verbs.hpp"
 #include "tasks/logs/text/timestamp.hpp"
+#include "tasks/runtime/live_source.hpp"
 #include "tasks/runtime/player.hpp"
 
 namespace cellflow::cli {
@@ -18,7 +19,18 @@ std::optional<TimeBound> bound_of(const Arguments& arguments, const std::string&
     return TimeBound{*days * day_ns + stamp->clock_ns.value_or(0) - stamp->utc_offset_ns.value_or(0), true};
 }
 
+int publish_lines(const Arguments& arguments) {
+    for (const char* option : {"--speed", "--loop", "--from", "--to"}) {
+        if (arguments.has(option)) refuse("--live publishes rows as they come, and takes no {}", option);
+    }
+    if (arguments.all("LOG").size() > 1)
+        refuse("--live takes one log, since it would wait for each: start one for every stream");
+    std::fputs(fmt::format("published {} rows\n", publish_live(arguments["CELL"], arguments["LOG"])).c_str(), stderr);
+    return 0;
+}
+
 int replay_logs(const Arguments& arguments) {
+    if (arguments.has("--live")) return publish_lines(arguments);
     ReplayOptions options{.cell_file = arguments["CELL"],
                           .logs = arguments.all("LOG"),
                           .loop = arguments.has("--loop"),
@@ -48,12 +60,13 @@ Verb replay_verb() {
              logs_parameter(),
              {"--speed", "times real time, or max; 1 by default, and max for standard input", "N"},
              {"--loop", "begin again at the end, until Ctrl-C"},
+             {"--live", "be a live source: totals are saved, every column is published, and nobody is waited for"},
              {"--from",
               "skip rows before this: the log's own time, or for a log of dates an ISO 8601 date or the time since its "
               "first row",
               "TIME"},
              {"--to", "skip rows after this", "TIME"}},
-            {"cellflow replay cell.toml log.csv --speed 10", "my-daq | cellflow replay cell.toml -"},
+            {"cellflow replay cell.toml log.csv --speed 10", "my-daq | cellflow replay cell.toml - --live"},
             replay_logs};
 }
 

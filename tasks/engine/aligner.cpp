@@ -53,7 +53,13 @@ void Aligner::take_measured(const std::string& stream, const Frame& frame, bool 
         for (ComputedFeed* feed : open_computed_) feed->take_clock_row(frame, row, clock_time_.horizon_ns());
         if (!is_clock) continue;
         clock_time_.advance(time_ns);
-        if (clock_.has_sample(row)) add_row(frame, time_ns);
+        if (!clock_.has_sample(row)) continue;
+        if (time_ns < last_row_ns_ && complaint.empty()) {
+            complaint = fmt::format("{}: a sample is {} s late, and no total or filter takes it", stream,
+                                    to_seconds(last_row_ns_ - time_ns));
+        }
+        last_row_ns_ = std::max(last_row_ns_, time_ns);
+        add_row(frame, time_ns);
     }
     if (!frame.end) return;
     for (ComputedFeed* feed : open_computed_) feed->end_clock();
@@ -64,6 +70,7 @@ void Aligner::take_measured(const std::string& stream, const Frame& frame, bool 
 void Aligner::restart_clock() {
     for (ComputedFeed& feed : computed_) feed.stop_waiting_for_clock();
     clock_time_.restart();
+    last_row_ns_ = before_all_time;
     restart_ = true;
 }
 

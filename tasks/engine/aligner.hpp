@@ -64,6 +64,7 @@ private:
 
     ColumnFinder clock_;
     StreamTime clock_time_;
+    std::int64_t last_row_ns_ = before_all_time;
     bool restart_ = true;
     std::vector<Slot> slots_;  ///< of each reading
     std::vector<Held> measured_;

@@ -18,6 +18,7 @@ Totals::Totals(const TotalValues& saved)
 void Totals::add(const Row& row, std::int64_t max_age_ns) {
     if (last_) {
         const std::int64_t step_ns = row.time_ns - last_->time_ns;
+        late_rows_ += step_ns < 0 ? 1 : 0;
         if (step_ns < 0) return;
         const double step = to_seconds(step_ns);
         gap_start_ = step_ns > max_age_ns ? to_seconds(last_->time_ns) : no_value;

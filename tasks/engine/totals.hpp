@@ -66,12 +66,14 @@ public:
     double mass() const { return mass_.value(); }
     double volume() const { return volume_.value(); }
     double skipped_time() const { return skipped_.value(); }
+    std::uint64_t late_rows() const { return late_rows_; }
     TotalValues values() const;
 
 private:
     CompensatedSum mass_;
     CompensatedSum volume_;
     CompensatedSum skipped_;
+    std::uint64_t late_rows_ = 0;
     std::optional<Row> last_;
     double last_time_ = no_value;  ///< of the last row before a restart
     double gap_start_ = no_value;  ///< if the last step was a gap

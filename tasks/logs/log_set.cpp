@@ -54,6 +54,7 @@ struct OpenLog {
     std::size_t row = 0;  ///< the first not yet passed on
     bool at_hand = false;
     bool ended = false;
+    bool begun = false;
 
     void fetch() {
         if (at_hand || ended) return;
@@ -80,6 +81,11 @@ void warn_of_separate_clocks(const std::vector<LogContents>& contents, const std
                      dated->file, undated->file, undated->stream));
 }
 
+bool share_a_column(const Frame& a, const Frame& b) {
+    return std::ranges::any_of(a.columns,
+                               [&](const Column& column) { return find_named(b.columns, column.name).has_value(); });
+}
+
 struct Numbering {
     std::uint64_t sequence = 0;
     bool ended = false;
@@ -95,6 +101,7 @@ struct LogSet::State {
     std::vector<std::string> streams;
     std::map<std::string, Numbering> numbering;
     StopRequested stop_requested;
+    Warn warn_of_overlap;  ///< empty once it has been used
     bool begun = false;
     bool merging = true;
     std::size_t streams_ended = 0;
@@ -129,7 +136,21 @@ struct LogSet::State {
         return first != nullptr;
     }
 
+    /// Two tests that each begin at zero would otherwise be shuffled into one without a word.
+    void note_beginning(OpenLog& log) {
+        log.begun = true;
+        for (const OpenLog& other : logs) {
+            const bool same_stream =
+                &other != &log && other.begun && other.at_hand && other.message.stream == log.message.stream;
+            if (!same_stream || !warn_of_overlap || !share_a_column(other.message.frame, log.message.frame)) continue;
+            std::exchange(warn_of_overlap, {})(fmt::format(
+                "{} and {} give the same variables for the same times, and their rows are merged as one run",
+                files[&other - logs.data()], files[&log - logs.data()]));
+        }
+    }
+
     void pass_on(OpenLog& log, Message& message) {
+        if (!log.begun && log.message.frame.rows() > 0) note_beginning(log);
         const LogSource::Step step = log.row == 0 ? log.source->step() : LogSource::Step::onward;
         message.stream = log.message.stream;
         Numbering& numbers = numbering[message.stream];
@@ -181,6 +202,7 @@ LogSet::LogSet(const std::vector<std::string>& arguments, const std::vector<Want
     state_->streams = names_of(streams);
     state_->stop_requested = std::move(stop_requested);
     if (!warn) warn = [](const std::string&) {};
+    state_->warn_of_overlap = warn;
     try {
         for (const std::string& argument : arguments) state_->open(parse_argument(argument, streams), warn);
     } catch (const InputError&) {

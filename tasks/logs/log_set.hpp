@@ -16,6 +16,7 @@ struct WantedStream {
     std::string name;
     std::vector<std::string> variables;  ///< those that are used; no other column can cause a refusal
     StreamSettings settings;
+    bool every_column = false;  ///< a text log gives its other columns of numbers too
 };
 
 /// What a log offers for one stream.

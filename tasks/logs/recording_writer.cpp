@@ -1,6 +1,7 @@
 #include "tasks/logs/recording_writer.hpp"
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -27,11 +28,16 @@ constexpr std::int64_t longest_wait_ns = 500'000'000;
 Descriptor create_recording(const std::string& path, bool overwrite) {
     struct stat old {};
     const bool device = ::stat(path.c_str(), &old) == 0 && !S_ISREG(old.st_mode);
-    const int flags = O_WRONLY | O_CREAT | O_CLOEXEC | (overwrite || device ? O_TRUNC : O_EXCL);
+    const int flags = O_WRONLY | O_CREAT | O_CLOEXEC | (overwrite || device ? 0 : O_EXCL);
     const int number = ::open(path.c_str(), flags, DEFFILEMODE);
     if (number < 0 && errno == EEXIST) refuse("{} exists, and a recording is not overwritten unasked", printable(path));
     if (number < 0) refuse("cannot write {}: {}", printable(path), system_reason());
-    return {number, printable(path)};
+    Descriptor file(number, printable(path));
+    if (device) return file;
+    if (::flock(number, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+        refuse("another recorder is writing {}", file.name());
+    if (::ftruncate(number, 0) != 0) refuse("cannot write {}: {}", file.name(), system_reason());
+    return file;
 }
 
 /// A new file survives a power cut only once its folder is on the disk too.

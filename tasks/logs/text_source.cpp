@@ -8,7 +8,11 @@ class TextSource : public LogSource {
 public:
     TextSource(ByteSource bytes, const WantedStream& stream, const Warn& warn)
         : stream_(stream.name),
-          log_(std::move(bytes), {.settings = stream.settings, .variables = stream.variables, .stream = stream.name},
+          log_(std::move(bytes),
+               {.settings = stream.settings,
+                .variables = stream.variables,
+                .stream = stream.name,
+                .every_column = stream.every_column},
                warn) {}
 
     std::vector<LogContents> contents() const override {

@@ -9,8 +9,9 @@
 /// Logs and result tables as one cell needs them.
 namespace cellflow {
 
-/// Whether the logs must supply every measured stream, or others may come live.
-enum class Supply { every_stream, some_streams };
+/// Whether the logs must supply every measured stream, or others may come live; or they are a live source themselves,
+/// and give the columns that no meter uses too.
+enum class Supply { every_stream, some_streams, live };
 
 /// Opens logs as a cell's measured streams. Throws InputError, naming every input whose column is absent or in a unit
 /// that does not fit.

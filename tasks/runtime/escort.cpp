@@ -47,7 +47,8 @@ void Escort::check(const Consumer& consumer) const {
         fail("{} stopped during the replay, so its results are incomplete", consumer.name);
     }
     if (health.lost_frames > consumer.at_start.lost_frames) {
-        fail("{} lost {} frames during the replay", consumer.name, health.lost_frames - consumer.at_start.lost_frames);
+        fail("{} lost {} frames during the replay, or something else publishes the same stream", consumer.name,
+             health.lost_frames - consumer.at_start.lost_frames);
     }
 }
 
@@ -75,6 +76,7 @@ void Escort::listen(std::chrono::milliseconds patience) {
 
 void Escort::publish(const std::string& stream, const Frame& frame) {
     while (frames_sent_ - frames_taken_ >= window_ && !stop_requested()) listen(100ms);
+    if (Clock::now() - last_listen_ > 100ms) wait_until(Clock::now() + 2ms);  // a slow pipe never fills the window
     member_.publish(stream, frame);
     if (++frames_sent_ - frames_pinged_ >= (window_ + 3) / 4) ping();
 }

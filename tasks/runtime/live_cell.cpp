@@ -11,6 +11,13 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr std::string_view running_name = "running.toml";
+
+MeetingPlace place_in(const fs::path& file) {
+    const Cell located = locate_cell(CellSource::read(file));
+    return {located.name, located.bus};
+}
+
 Cell load_running(const fs::path& file) {
     fs::path copy;
     if (handover()) {
@@ -28,11 +35,25 @@ Cell load_running(const fs::path& file) {
 }  // namespace
 
 MeetingPlace locate(const fs::path& file) {
-    const Cell located = locate_cell(CellSource::read(file));
-    return {located.name, located.bus};
+    try {
+        return place_in(file);
+    } catch (const InputError&) {
+        std::error_code gone;
+        for (const auto& folder : fs::directory_iterator(runtime_root(), gone)) {
+            const bool runs_it =
+                fs::equivalent(source_link(folder), file, gone) && LockFile::owner(folder.path() / "supervisor.pid");
+            if (runs_it) return place_in(folder.path() / running_name);
+        }
+        throw;
+    }
 }
 
-fs::path running_copy(const MeetingPlace& place) { return place.folder() / "running.toml"; }
+void link_source(const MeetingPlace& place, const fs::path& file) {
+    fs::remove(source_link(place.folder()));
+    fs::create_symlink(fs::absolute(file), source_link(place.folder()));
+}
+
+fs::path running_copy(const MeetingPlace& place) { return place.folder() / running_name; }
 
 void print_warnings(const Cell& cell) {
     if (handover()) return;
@@ -50,8 +71,9 @@ void LiveCell::adopt(Cell cell) {
 
 Cell LiveCell::read_again() const {
     Cell next = load_cell(file_);
-    if (next.name != cell_->name || next.bus != cell_->bus) {
-        refuse("{}: a reload cannot change the cell's name or its [bus]; restart the cell for that", file_.string());
+    if (next.name != cell_->name || next.bus != cell_->bus || next.state_folder != cell_->state_folder) {
+        refuse("{}: a reload cannot change the cell's name, its state_folder or its [bus]; restart the cell for that",
+               file_.string());
     }
     return next;
 }

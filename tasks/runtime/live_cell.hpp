@@ -42,11 +42,15 @@ private:
     log::Throttle refusals_;
 };
 
-/// Where a cell meets, from its file's name and `[bus]` alone.
+/// Where a cell meets, from its file's name and `[bus]` alone; or, if an edit has broken those, from the running copy.
 MeetingPlace locate(const std::filesystem::path& file);
 
 /// Where the supervisor keeps its copy of the running cell.
 std::filesystem::path running_copy(const MeetingPlace& place);
+
+/// A link in a running cell's folder, to the file that `run` was given.
+inline std::filesystem::path source_link(const std::filesystem::path& folder) { return folder / "source"; }
+void link_source(const MeetingPlace& place, const std::filesystem::path& file);
 
 /// Prints what `check` would warn of, unless a supervisor has done so.
 void print_warnings(const Cell& cell);

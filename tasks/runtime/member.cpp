@@ -185,6 +185,11 @@ void Member::report(std::string_view stream, std::string_view ping) {
     connection_.send(stream, bytes_);
 }
 
+void Member::warn_without_hub() {
+    const bool unanswered = probes_sent_ > probe_answered_ + 1;  // the last one may be on its way
+    if (unanswered && Clock::now() - hub_heard_ > patience_with_silence) hub_log_.warning(no_hub_message(place_));
+}
+
 void Member::set_state(const std::string& state) {
     if (health_.state == state) return;
     health_.state = state;

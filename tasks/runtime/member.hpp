@@ -74,6 +74,9 @@ public:
     /// When the hub last returned a probe.
     Clock::time_point hub_heard() const { return hub_heard_; }
 
+    /// Logs, at a limited rate, if that was long ago.
+    void warn_without_hub();
+
     /// What it reports. Its state is "starting" until its owner says otherwise.
     Health& health() { return health_; }
     void set_state(const std::string& state);
@@ -107,6 +110,7 @@ private:
     Clock::time_point next_beat_;
     log::Throttle malformed_log_;
     log::Throttle loss_log_;
+    log::Throttle hub_log_;
 
     std::string probe_stream_;
     std::uint64_t probes_sent_ = 0;

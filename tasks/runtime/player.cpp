@@ -115,6 +115,8 @@ std::uint64_t replay(const ReplayOptions& options) {
     const Cell cell = load_cell(options.cell_file);
     std::unique_ptr<LogSet> logs = open_logs(cell, options.logs, Supply::some_streams);
     const LiveCell running(options.cell_file);
+    if (running->text != cell.text)
+        print_warning("the running cell is not the one in its file: `cellflow reload` makes it so");
     Escort escort(running.place(), *running);
     std::uint64_t rows = Pass(options, escort).play(*logs);
     while (options.loop && rows > 0 && !stop_requested()) {

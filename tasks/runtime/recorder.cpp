@@ -24,7 +24,7 @@ void record_next(Member& member, LiveCell& cell, RecordingWriter& writer) {
     const Delivery* delivery = member.next();
     const std::int64_t now_ns = wall_clock_ns();
     writer.poll(now_ns);
-    if (delivery == nullptr) return;
+    if (delivery == nullptr) return member.warn_without_hub();
     // A reload that the tasks will refuse is no part of what happened.
     if (delivery->frame.event.kind == Event::Kind::reload && !cell.follow(*delivery)) return;
     member.health().cell_fingerprint = cell.fingerprint();

@@ -26,6 +26,7 @@ public:
         : cell_(options.cell_file, load_cell(options.cell_file)), member_(cell_.place(), "supervisor") {
         print_warnings(*cell_);
         member_.before_report = [this] { report_for_the_dead(); };
+        link_source(member_.place(), options.cell_file);
         member_.follow_health();
         member_.listen_to({std::string(event_stream)});
         add("hub", Role::hub, {command_path(), "hub", cell_.file()});
@@ -34,7 +35,10 @@ public:
         adopt_cell();
     }
 
-    ~Supervisor() { std::remove(running_copy(member_.place()).c_str()); }
+    ~Supervisor() {
+        std::remove(running_copy(member_.place()).c_str());
+        std::remove(source_link(member_.place().folder()).c_str());
+    }
 
     int run() {
         if (start()) {
@@ -71,12 +75,27 @@ private:
 
     void stop() {
         stopping_ = true;
+        if (started_) flush_chains();
         for (const Role role : {Role::task, Role::recorder, Role::hub}) {
             for (Ward& ward : wards_) {
                 if (ward.role() >= role && !ward.is_dismissed()) ward.dismiss();
             }
             const auto awaited = [&](const Ward& ward) { return ward.role() >= role && ward.is_alive(); };
             while (std::ranges::any_of(wards_, awaited)) step(std::nullopt);
+        }
+    }
+
+    /// Releases the rows that wait for a measured stream, and sees them down their chains while every task still runs.
+    void flush_chains() {
+        const std::size_t longest = std::ranges::max(cell_->meters, {}, &CellMeter::depth).depth;
+        if (longest == 0) return;
+        for (const auto& [stream, variables] : cell_->measured()) member_.publish({Event::Kind::silent, stream});
+        const auto deadline = Clock::now() + 1s;
+        for (std::size_t round = 0; round <= longest; ++round) {
+            const auto awaited = [&, ping = member_.ping()](const Ward& ward) {
+                return ward.role() == Role::task && ward.is_ready() && member_.answered(ward.name()) < ping;
+            };
+            while (std::ranges::any_of(wards_, awaited) && Clock::now() < deadline) step(std::nullopt);
         }
     }
 

@@ -62,6 +62,7 @@ private:
         if (delivery->frame.rows() > 0) replaying_ = delivery->frame.replayed;
         if (!quiet_since_.empty()) quiet_since_.erase(delivery->stream);
         if (delivery->frame.event.kind == Event::Kind::replay) replaying_ = true;
+        if (delivery->frame.event.kind == Event::Kind::reset) secure_totals();
         if (cell_.follow(*delivery)) reload();
     }
 
@@ -80,8 +81,14 @@ private:
         if (frame.rows() >= Block::capacity) member_.keep_alive();
     }
 
-    void reload() {
+    /// Before it confirms a reset, and before another task takes a meter over.
+    void secure_totals() {
         save_totals(false);
+        store_.flush();
+    }
+
+    void reload() {
+        secure_totals();
         engine_.reload(cell_.shared());
         const std::vector<std::string> tasks = cell_->tasks();
         retired_ = std::ranges::find(tasks, name_) == tasks.end();
@@ -120,8 +127,7 @@ private:
         }
         release_waiting_rows();
         save_totals(false);
-        if (Clock::now() - member_.hub_heard() > patience_with_silence)
-            hub_log_.warning(no_hub_message(member_.place()));
+        member_.warn_without_hub();
     }
 
     /// Each meter begins where its `started` event falls in the hub's order.
@@ -205,7 +211,6 @@ private:
     Engine engine_;
     TotalsStore store_;
     InputWatch inputs_;
-    log::Throttle hub_log_;
 
     std::size_t backlog_rows_ = 0;  ///< accepted, and not yet computed
     bool starting_ = true;

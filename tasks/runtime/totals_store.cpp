@@ -44,7 +44,7 @@ TotalsStore::~TotalsStore() {
         const std::lock_guard lock(mutex_);
         closed_ = true;
     }
-    wake_.notify_one();
+    wake_.notify_all();
     writer_.join();
 }
 
@@ -85,7 +85,12 @@ void TotalsStore::save(const std::string& meter, const TotalValues& values, bool
     if (!writer_.joinable()) writer_ = std::thread([this] { write_until_closed(); });
     const std::lock_guard lock(mutex_);
     waiting_[meter] = std::move(text);
-    wake_.notify_one();
+    wake_.notify_all();
+}
+
+void TotalsStore::flush() {
+    std::unique_lock lock(mutex_);
+    wake_.wait(lock, [&] { return waiting_.empty() && !writing_; });
 }
 
 void TotalsStore::write_until_closed() {
@@ -95,6 +100,7 @@ void TotalsStore::write_until_closed() {
         wake_.wait(lock, [&] { return closed_ || !waiting_.empty(); });
         if (waiting_.empty()) return;
         const auto files = std::exchange(waiting_, {});
+        writing_ = true;
         lock.unlock();
         try {
             fs::create_directories(folder_);
@@ -103,6 +109,8 @@ void TotalsStore::write_until_closed() {
             failures.warning(std::string("totals are not being saved: ") + error.what());
         }
         lock.lock();
+        writing_ = false;
+        wake_.notify_all();
     }
 }
 

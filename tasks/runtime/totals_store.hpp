@@ -28,6 +28,9 @@ public:
     /// `final` says that nothing was totalled after these values.
     void save(const std::string& meter, const TotalValues& values, bool final);
 
+    /// Waits until all that was given to `save` is written.
+    void flush();
+
 private:
     std::filesystem::path file_of(const std::string& meter) const { return folder_ / (meter + ".totals.toml"); }
     void write_until_closed();
@@ -37,6 +40,7 @@ private:
     std::mutex mutex_;
     std::condition_variable wake_;
     std::map<std::string, std::string> waiting_;
+    bool writing_ = false;
     bool closed_ = false;
     std::thread writer_;
 };

@@ -1,4 +1,4 @@
-"""Measures cellflow beside each peer, checks that both gave the same flows, and prints ratios: run.py BUILD [PART...]"""
+"""Measures cellflow beside each peer, checks that the flows agree, and prints ratios: run.py BUILD [PART...]"""
 import itertools
 import json
 import os
@@ -90,7 +90,8 @@ def humid_lfe(folder):
     ranges = dict(dp=(50, 1900), pressure=(95e3, 105e3), temperature=(293, 313), dew_point=(275, 290))
     points, flows, ours = our_meter(folder, keys, ranges, 1_000_000)
     peer = best_seconds(lambda: peers.lfe_in_numpy(*points)) / len(flows)
-    report("Humid air and an LFE, against NumPy with an ideal gas", f"{ours * 1e9:.1f} ns a row", f"{peer * 1e9:.1f} ns",
+    report("Humid air and an LFE, against NumPy with an ideal gas", f"{ours * 1e9:.1f} ns a row",
+           f"{peer * 1e9:.1f} ns",
            f"{ours / peer:.2f} times its time", "at most 3", agreement(flows, peers.lfe_in_numpy(*points), 0.005))
 
 
@@ -136,7 +137,8 @@ def cost_of_compute(cell, log):
 
 def scaling(folder):
     for rows in (1_000_000, 3_000_000, 10_000_000):
-        print(f"compute, {rows} rows:", cost_of_compute(write_cell(folder, IN_AIR), write_log(folder / "log.csv", rows)))
+        log = write_log(folder / "log.csv", rows)
+        print(f"compute, {rows} rows:", cost_of_compute(write_cell(folder, IN_AIR), log))
     log = write_log(folder / "log.csv", 20_000)
     for meters in (10, 100, 1000):
         print(f"compute, 20000 rows, {meters} meters:", cost_of_compute(write_cell(folder, *[IN_AIR] * meters), log))

@@ -43,6 +43,12 @@ TEST_CASE("a filter passes over bad rows, and stays uncertain while an uncertain
     CHECK(joined(mean.statuses) == "good, bad invalid:x, uncertain input:x, uncertain input, uncertain input, good");
 }
 
+TEST_CASE("a filter that a glitch in time has frozen says so") {
+    Results lag = filtered("time_constant = '1 ms'", {0, 4, 1, 2, 5}, {1, 1, 9, 9, 9});
+    CHECK(lag["x"] == "1 1 1 1 9");
+    CHECK(joined(lag.statuses) == "good, good, uncertain input, uncertain input, good");
+}
+
 TEST_CASE("water that changes phase during a run is flagged") {
     Rig rig("[meter.m]\ntype = 'properties'\nfluid = 'water'\ninputs = { pressure = '1 atm', temperature = 'daq.t' }");
     rig.take("daq", frame_of({0, 1, 2}, {{"t", "degC", {60, 140, 60}}}));

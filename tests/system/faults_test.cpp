@@ -36,6 +36,7 @@ TEST_CASE("a task that dies or hangs is started again, and the others do not not
     const Finished verified = run_to_end(cellflow({"verify", site.path("r.mcap")}));
     CHECK_MESSAGE(verified.status == 0, verified.out);
     CHECK(site.call("compute", {site.path("r.mcap")}).out.find("bad") == std::string::npos);
+    CHECK(std::ranges::count(run_to_end(cellflow({"export", site.path("r.mcap")})).out, '\n') == daq.sent + 1);
 }
 
 TEST_CASE("a hub that dies or hangs is started again, and the tasks live on") {
@@ -84,6 +85,35 @@ TEST_CASE("totals survive a crash, saying so, and a clean stop; a replay leaves 
     CHECK(cell->stop() == 0);
     cell = site.run();
     CHECK(cell->err() == Has{"totals resume from 6 kg, 6 m3\n"});
+}
+
+TEST_CASE("a reset that was confirmed survives a crash") {
+    const Site site(two_tasks);
+    const auto cell = site.run();
+    Peer daq(site, {"a"});
+    daq.send(5);
+    daq.ask("a", 5);
+    const std::filesystem::path saved = state_folder(*LiveCell(site.cell)) / "a.totals.toml";
+    daq.until([&] { return exists(saved) && contents(saved).find("mass_kg = 5.0") != std::string::npos; });
+    const int task = daq.health("lfe").pid;
+    CHECK(site.call("reset", {"a"}).status == 0);
+    kill(task, SIGKILL);
+    cell->await("totals resume from 0 kg");
+}
+
+TEST_CASE("a stop sees the rows that wait for a slow source down their whole chain") {
+    const Site site(linear_meter("a", 2) +
+                    "[meter.b]\ntype = 'formula'\ninputs = { x = 'other.x', m = 'a.mass_flow' }\n"
+                    "formulas.mass_flow = { expression = 'm', unit = 'kg/s' }\n" +
+                    follower_meter("c", "b", "task = 'last'"));
+    const auto cell = site.run({"--record", site.path("r.mcap")});
+    Peer daq(site, {"a"});
+    daq.ask("a", 5);
+    daq.member.publish("other", frame_of({1, 2, 3}, {{"x", "", {0, 0, 0}}}));
+    daq.health("last");
+    CHECK(cell->stop() == 0);
+    CHECK(run_to_end(cellflow({"export", site.path("r.mcap"), "--stream", "c"})).out ==
+          Has{"1,11,good\n2,11,good\n3,11,good\n"});
 }
 
 TEST_CASE("saved totals of format 1 are read, and a damaged file is kept aside") {

@@ -95,6 +95,26 @@ TEST_CASE("replay takes live lines from standard input as they come") {
     CHECK(replay.stop(SIGINT) == 0);
 }
 
+TEST_CASE("with --live, lines are a live source: every column, saved totals, and no waiting for a hung recorder") {
+    const Site site(linear_meter("a", 2, "outputs = ['total_mass']"));
+    auto cell = site.run({"--record", site.path("r.mcap")});
+    Peer consumer(site, {"a"});
+    const int recorder = consumer.health("recorder").pid;
+    kill(recorder, SIGSTOP);
+    Process source(site.command("replay", {"-", "--live"}));
+    source.write("t [s],dp [Pa],spare [K]\n");
+    for (std::size_t second = 0; second <= 200; ++second) {
+        source.write(fmt::format("{},1,300\n", second));
+        consumer.until([&] { return consumer.rows["a"].size() > second; });
+    }
+    kill(recorder, SIGCONT);
+    source.close_input();
+    CHECK(source.wait() == 0);
+    CHECK(cell->stop() == 0);
+    CHECK(run_to_end(cellflow({"export", site.path("r.mcap"), "--stream", "daq"})).out == Has{"\n200,1,300,good"});
+    CHECK(site.run()->err() == Has{"totals resume from 400 kg"});
+}
+
 TEST_CASE("replay keeps to --from and --to, and --loop begins again") {
     const Site site(linear_meter("a", 1));
     const auto cell = site.run();

@@ -123,6 +123,7 @@ TEST_CASE("a recording that began after the cell did is verified by its totals' 
     daq.ask("a", 7);
     Process recorder(site.command("record", {"-o", site.path("r.mcap")}));
     recorder.await("ready");
+    CHECK(site.call("record", {"-o", site.path("r.mcap"), "--overwrite"}).err == Has{"another recorder is writing"});
     for (int i = 0; i < 5; ++i) daq.ask("a", i);
     CHECK(recorder.stop() == 0);
     const Finished verified = run_to_end(cellflow({"verify", site.path("r.mcap")}));

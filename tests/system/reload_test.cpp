@@ -37,7 +37,13 @@ TEST_CASE("a bad file changes nothing, even for a task that has to be started ag
     CHECK(reload.status == 2);
     CHECK(reload.err == Has{"did you mean 'cutoff'?"});
 
+    const std::string twin = site.write("twin/cell.toml", linear_meter("a", 3));
+    CHECK(run_to_end(cellflow({"reload", twin})).err == Has{"runs from " + site.cell});
+    site.write("cell.toml", "cell.state_folder = 'elsewhere'\n" + linear_meter("a", 2));
+    CHECK(site.call("reload").err == Has{"cannot change"});
+
     site.write("cell.toml", "not even TOML");
+    CHECK(site.call("status").status == 0);
     cell->signal(SIGHUP);
     cell->await("the cell runs on as it was");
     kill(daq.health("lfe").pid, SIGKILL);

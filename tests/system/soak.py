@@ -26,7 +26,8 @@ EACH = 8
 
 def measurements(row):
     wave = math.sin(row / 500)
-    return [("dp", "Pa", 1000 + 400 * wave), ("p", "kPa", 100 + wave), ("t", "degC", 25 + wave), ("m", "kg/s", 2 + wave)]
+    return [("dp", "Pa", 1000 + 400 * wave), ("p", "kPa", 100 + wave),
+            ("t", "degC", 25 + wave), ("m", "kg/s", 2 + wave)]
 
 
 def megabytes(pid):

@@ -46,6 +46,15 @@ public:
         while (every_stream_has_a_row()) join_line();
     }
 
+    void carry_on(std::string_view stream) {
+        if (stream.empty()) std::ranges::for_each(streams_, &StreamRows::carry_on);
+        const auto found = index_.find(stream);
+        if (found == index_.end()) return;
+        StreamRows& started = streams_[found->second];
+        started.carry_on();
+        for (StreamRows& other : streams_) started.queue().catch_up(other.queue().run());
+    }
+
     void finish() {
         for (StreamRows& stream : streams_) stream.queue().end_run();
         const auto has_row = [](StreamRows& stream) { return stream.queue().front() != nullptr; };
@@ -118,6 +127,7 @@ ResultTable::~ResultTable() = default;
 
 void ResultTable::take(std::string_view stream, const Frame& frame) { merger_->take(stream, frame); }
 
+void ResultTable::carry_on(std::string_view stream) { merger_->carry_on(stream); }
 void ResultTable::finish() { merger_->finish(); }
 
 }  // namespace cellflow

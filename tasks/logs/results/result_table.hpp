@@ -32,6 +32,10 @@ public:
     /// Ignores a stream that is not in the table. Throws if earlier rows could not be written.
     void take(std::string_view stream, const Frame& frame);
 
+    /// A meter has been started or changed, and its source has not: its next rows go beside the other streams' present
+    /// run. The empty name is every stream, each in the run that it is in.
+    void carry_on(std::string_view stream);
+
     /// Writes all that is left, and throws if anything could not be written.
     void finish();
 

@@ -25,6 +25,12 @@ void RowQueue::end_run() {
     run_has_rows_ = false;
 }
 
+void RowQueue::catch_up(std::int64_t run) {
+    if (run <= run_) return;
+    end_run();
+    run_ = run;
+}
+
 void RowQueue::release_settled() {
     while (held_ < recent_.size() &&
            (newest_ns_ - time_at(held_) >= limits_.hold_back_ns || recent_.size() - held_ > limits_.memory_words)) {

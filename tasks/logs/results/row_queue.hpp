@@ -43,6 +43,11 @@ public:
     /// Releases every row. The next to be added begins a new run.
     void end_run();
 
+    std::int64_t run() const { return run_; }
+
+    /// Ends this run, if that is what it takes for the next row to be in `run` or later.
+    void catch_up(std::int64_t run);
+
     /// The oldest released row, or null.
     const Word* front() { return taken_ < taking_.size() || refill() ? &taking_[taken_] : nullptr; }
     void pop() { taken_ += limits_.width; }

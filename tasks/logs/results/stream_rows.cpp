@@ -33,7 +33,8 @@ StreamRows::StreamRows(std::vector<Column> columns, const RowQueue::Limits& limi
 void StreamRows::take(const Frame& frame) {
     const bool fell = frame.sequence != 0 && frame.sequence < sequence_;
     if (frame.sequence != 0) sequence_ = frame.sequence;
-    if (fell || (frame.restart && frame.rows() > 0)) queue_.end_run();
+    const bool restarts = frame.rows() > 0 && !std::exchange(carries_on_, false) && frame.restart;
+    if (fell || restarts) queue_.end_run();
 
     if (frame.rows() > 0) match_columns(frame);
     const bool flagged = has_flags(frame);

@@ -16,6 +16,9 @@ public:
 
     void take(const Frame& frame);
 
+    /// The next rows do not begin a run just because their frame says so.
+    void carry_on() { carries_on_ = true; }
+
     /// A row's `word::status` points to a finished CSV cell, which lives as long as this.
     RowQueue& queue() { return queue_; }
 
@@ -27,6 +30,7 @@ private:
     std::vector<const Column*> sources_;  ///< in the frame at hand, for each of `columns_`; null where it has none
     RowQueue queue_;
     std::uint64_t sequence_ = 0;
+    bool carries_on_ = false;
     std::set<std::string> status_cells_;
 };
 

@@ -15,6 +15,8 @@ struct TextRequest {
     std::string stream = "NAME";         ///< for messages
     bool timed = true;                   ///< if not, the log needs neither times nor names
 
+    bool every_column = false;  ///< read all that hold numbers, besides `variables`
+
     /// The end of a message: "set `decimal` in [stream.daq]".
     std::string advice(std::string_view key) const {
         return "set `" + std::string(key) + "` in [stream." + stream + "]";

@@ -56,10 +56,11 @@ void TextLog::choose_columns() {
         column.name = column.whole;
         if (!find_unit(column.unit)) column.unit.clear();
     }
-    for (std::size_t i = 0; i < layout_.columns.size() && request_.variables.empty(); ++i) {
+    for (std::size_t i = 0; i < layout_.columns.size() && (request_.variables.empty() || request_.every_column); ++i) {
         const LayoutColumn& column = layout_.columns[i];
         const bool numeric = column.kind == CellKind::number || column.kind == CellKind::empty;
-        if (numeric && !column.name.empty() && !time_.includes(i)) used_.push_back(i);
+        if (numeric && !column.name.empty() && !time_.includes(i) && std::ranges::count(used_, i) == 0)
+            used_.push_back(i);
     }
     std::ranges::sort(used_);
     for (const std::size_t i : used_) {
