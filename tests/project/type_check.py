@@ -7,7 +7,9 @@ from pathlib import Path
 
 
 def passes(unit):
-    return subprocess.run(unit["command"] + " -fsyntax-only", shell=True, cwd=unit["directory"]).returncode == 0
+    # A folder's files are joined by #include, which makes GCC take their anonymous namespaces for a header's.
+    command = unit["command"] + " -fsyntax-only -Wno-subobject-linkage"
+    return subprocess.run(command, shell=True, cwd=unit["directory"]).returncode == 0
 
 
 database = Path(sys.argv[1]).resolve()
