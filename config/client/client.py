@@ -21,7 +21,7 @@ MEASUREMENTS = {
 }
 
 
-def connect(publish: str, subscribe: str) -> tuple[zmq.Socket, zmq.Socket]:
+def connect(publish: str, subscribe: str) -> tuple[zmq.Socket[bytes], zmq.Socket[bytes]]:
     """ZeroMQ drops what is sent before a connection is up. So probe a topic of our own until the hub returns it."""
     context = zmq.Context.instance()
     publisher, subscriber = context.socket(zmq.PUB), context.socket(zmq.SUB)
@@ -40,7 +40,7 @@ def connect(publish: str, subscribe: str) -> tuple[zmq.Socket, zmq.Socket]:
     sys.exit(f"no hub answers at {publish}")
 
 
-def publish_sample(publisher: zmq.Socket, sequence: int) -> None:
+def publish_sample(publisher: zmq.Socket[bytes], sequence: int) -> None:
     frame = frame_pb2.Frame(sequence=sequence, time_ns=[time.time_ns()], dates=True)
     for name, (value, unit) in MEASUREMENTS.items():
         frame.columns.add(name=name, unit=unit, values=[value])
@@ -51,7 +51,7 @@ def quality(flags: int) -> str:
     return "bad" if flags & frame_pb2.FLAG_BAD else "uncertain" if flags & frame_pb2.FLAG_UNCERTAIN else "good"
 
 
-def print_results(subscriber: zmq.Socket) -> None:
+def print_results(subscriber: zmq.Socket[bytes]) -> None:
     """Prints frames as they come, until each meter has given a row."""
     waiting = set(METERS)
     while waiting:
