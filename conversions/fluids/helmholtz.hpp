@@ -31,8 +31,8 @@ struct EquationOfState {
     double molar_mass = 0;
     double gas_constant = 0;  ///< the value with which the terms were fitted
     ReducingPoint reducing;
-    std::vector<Term>
-        residual;  ///< at most 64 (DETAIL has 63), with d ≤ 12 and l ≤ 4; neighbours with the same t share its power
+    /// At most 64 (DETAIL has 63), with d ≤ 12 and l ≤ 4. Neighbours with the same t share its power.
+    std::vector<Term> residual;
     HeatCapacity ideal;
 };
 

@@ -55,9 +55,8 @@ public:
         : probe_(read_probe(setup.keys())),
           diameter_(setup.keys().positive("pipe_diameter")),
           blockage_(blockage(probe_, diameter_)),
-          k_(setup.keys().has("flow_coefficient")
-                 ? setup.keys()["flow_coefficient"].plausible(Quantity::dimensionless, {0, 2}, "0.6")
-                 : flow_coefficient(probe_, blockage_)),
+          k_(setup.keys().has("flow_coefficient") ? setup.keys()["flow_coefficient"].coefficient("0.6")
+                                                  : flow_coefficient(probe_, blockage_)),
           growth_(read_growth(setup.keys(), "pipe_material")),
           fixed_area_factor_(setup.keys().optional_positive("thermal_expansion_factor").value_or(1)),
           dp_(setup.signal("dp")),

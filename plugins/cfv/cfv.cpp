@@ -15,7 +15,7 @@ class CriticalVenturi final : public Meter {
 public:
     explicit CriticalVenturi(Setup& setup)
         : throat_(Throat::read(setup.keys())),
-          discharge_(setup.keys()["discharge"].plausible(Quantity::dimensionless, {0, 2}, "0.99")),
+          discharge_(setup.keys()["discharge"].coefficient("0.99")),
           gas_(setup, {.isentropic_exponent = true}),
           mass_flow_(setup.output("mass_flow")),
           flow_coefficient_(setup.output("flow_coefficient")) {

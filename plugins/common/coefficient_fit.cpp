@@ -18,6 +18,7 @@ CoefficientPoints coefficient_points(const Calibration& calibration, const Coeff
     const Series correction = trial.correction();
     CoefficientPoints points{coefficient.divides ? Series(1.0 / correction) : correction};
     if (trial.columns.contains("reynolds")) points.reynolds = trial["reynolds"] * correction;
+    if (trial.columns.contains("frequency")) points.frequency = trial["frequency"];
     return points;
 }
 
@@ -33,9 +34,7 @@ Fitted fit_coefficient(Calibration& calibration, const Coefficient& coefficient)
                               (points.reynolds.size() == 0 || (given != nullptr && is_against_frequency(*given)));
     if (points.reynolds.size() == 0 && !by_frequency)
         refuse("a curve against Re needs the pipe's diameter, and the fluid's density and viscosity");
-    const Series x =
-        by_frequency ? calibration.run({{{coefficient.key, written(1, coefficient)}}})["frequency"] : points.reynolds;
-    Node table = table_through(x, points.values, 0.02);
+    Node table = table_through(by_frequency ? points.frequency : points.reynolds, points.values, 0.02);
     for (Node& row : table.children) {
         if (by_frequency) row.children[0] = figure_with_unit(row.children[0].number, "Hz");
         row.children[1] = written(row.children[1].number, coefficient);

@@ -11,11 +11,12 @@ struct Coefficient {
     bool divides = false;
 };
 
-/// The coefficient's value at each point in use, from a trial with a value of 1; and each point's Reynolds number,
-/// if the meter has one.
+/// The coefficient's value at each point in use, from a trial with a value of 1; and each point's Reynolds number
+/// and pulse frequency, if the meter has them.
 struct CoefficientPoints {
     Series values;
     Series reynolds;
+    Series frequency;
 };
 CoefficientPoints coefficient_points(const Calibration& calibration, const Coefficient& coefficient);
 

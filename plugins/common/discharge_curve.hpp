@@ -8,8 +8,8 @@ namespace cellflow {
 
 /// A discharge coefficient as a sum of powers of x = 10⁶/Re, which is the form of every published one.
 ///
-/// The flow depends on C, and C on the flow's Reynolds number. All the powers are multiples of 1/20, so with v =
-/// x^(1/20) that loop is a polynomial in v, and takes one logarithm.
+/// The flow depends on C, and C on the flow's Reynolds number. All the powers are multiples of 1/20, so with
+/// v = x^(1/20) that loop is a polynomial in v, and takes one logarithm.
 struct DischargeCurve {
     double constant = 0;
     double x030 = 0;  ///< the coefficient of x^0.30, and so on

@@ -83,9 +83,10 @@ private:
         if (const auto* classic = std::get_if<Classic>(&correlation_); classic != nullptr && classic->c < 0) {
             limit_dp({0, -classic->b / (2 * classic->c)}, flag::calibration);
         }
-        if (const auto* series = std::get_if<Polynomial>(&correlation_); series != nullptr && series->peak()) {
+        const auto* series = std::get_if<Polynomial>(&correlation_);
+        if (const auto peak = series != nullptr ? series->peak() : std::nullopt) {
             abscissa_ = setup.scratch();
-            setup.limit(*abscissa_, {"ρ·dp/μ²", {0, *series->peak()}, flag::calibration});
+            setup.limit(*abscissa_, {"ρ·dp/μ²", {0, *peak}, flag::calibration});
         }
         // A fitted curve that is followed far enough can turn negative.
         setup.limit(columns_.volume_flow, {"volume_flow", {0, HUGE_VAL}, flag::calibration, Quantity::volume_flow});

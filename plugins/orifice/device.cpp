@@ -39,7 +39,7 @@ void Device::read_discharge(Keys& keys) {
         table = ReynoldsTable::read(setting, Quantity::dimensionless, ReynoldsTable::Flow::times);
     } else if (setting.is_number()) {
         discharge = Discharge::fixed;
-        fixed_discharge = setting.plausible(Quantity::dimensionless, {0, 2}, "0.6 to 1");
+        fixed_discharge = setting.coefficient("0.6 to 1");
     } else if (setting.choice({"iso5167", "stolz"}) == 1) {
         discharge = Discharge::stolz;
         if (element != Element::orifice) setting.reject("Stolz's equation is for a plate");

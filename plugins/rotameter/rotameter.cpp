@@ -6,9 +6,9 @@
 namespace cellflow::rotameter {
 namespace {
 
-/// The float rests where drag equals its weight less its buoyancy: V = (A_tube -
-/// A_float)·sqrt(2·g·V_f/(C_D·A_float)·(ρ_f/ρ - 1)). A scale is that equation for one density, so a reading needs only
-/// the last factor anew.
+/// The float rests where drag equals its weight less its buoyancy:
+///     V = (A_tube - A_float)·sqrt(2·g·V_f/(C_D·A_float)·(ρ_f/ρ - 1))
+/// A scale is that equation for one density, so a reading needs only the last factor anew.
 class Rotameter final : public Meter {
 public:
     explicit Rotameter(Setup& setup)

@@ -50,13 +50,13 @@ private:
     void read_discharge(Setup& setup) {
         const Setting setting = setup.keys()["discharge"];
         if (!varies_) {
-            curve_.constant = setting.plausible(Quantity::dimensionless, {0, 2}, "0.99");
+            curve_.constant = setting.coefficient("0.99");
             return;
         }
         Keys keys(setting, {{"a0", Quantity::dimensionless, "", "Cd at an infinite Re"},
                             {"a1", Quantity::dimensionless, "", "the coefficient of sqrt(10⁶/Re)"},
                             {"reynolds_range", "[low, high]", "", "that of the calibration"}});
-        curve_ = {.constant = keys["a0"].plausible(Quantity::dimensionless, {0, 2}, "0.99"),
+        curve_ = {.constant = keys["a0"].coefficient("0.99"),
                   .x050 = -keys.value("a1"),
                   .greatest_v = DischargeCurve::v_at(least_reynolds)};
         if (std::abs(curve_.x050) > 0.04 * curve_.constant)
@@ -81,7 +81,9 @@ private:
 /// 1065.640(d)
 Fitted fit(Calibration& calibration) {
     calibration.require_points(3);
-    const auto [cd, reynolds] = coefficient_points(calibration, {"discharge"});
+    const CoefficientPoints points = coefficient_points(calibration, {"discharge"});
+    const Series& cd = points.values;
+    const Series& reynolds = points.reynolds;
     const LinearFit line = least_squares({Series(1.0, cd.size()), -std::sqrt(1e6 / reynolds)}, cd);
     Node discharge;
     discharge.set("a0", rounded(line.coefficients[0]));

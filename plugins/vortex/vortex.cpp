@@ -11,7 +11,7 @@ std::unique_ptr<Meter> build(Setup& setup) {
     const bool by_strouhal = keys.either({"strouhal", "k_factor"}) != "k_factor";
     setup.describe("method", by_strouhal ? "V = f·d/St·(π/4)D²" : "V = f/K");
     if (!by_strouhal) return std::make_unique<PulseMeter>(setup, "k_factor", Quantity::per_volume);
-    if (keys["strouhal"].is_number()) keys["strouhal"].plausible(Quantity::dimensionless, {0, 2}, "0.2");
+    if (keys["strouhal"].is_number()) keys["strouhal"].coefficient("0.2");
     const double width = keys.positive("bluff_width");
     const double diameter = keys.positive("pipe_diameter");
     if (width >= diameter) keys["bluff_width"].reject("must be less than pipe_diameter");

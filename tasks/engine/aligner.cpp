@@ -114,8 +114,8 @@ void Aligner::set_silent(const std::string& stream, bool silent) {
     }
 }
 
-void Aligner::take_totals_event(Event::Kind kind, bool replayed) {
-    segments_.push_back({.replayed = replayed, .event = kind});
+void Aligner::take_totals_event(Event::Kind kind) {
+    segments_.push_back({.event = kind});
     if (kind != Event::Kind::replay) return;
     // A replay gives what `compute` gives, so nothing from before it may linger.
     for (const std::string& stream : streams()) restart_stream(stream);

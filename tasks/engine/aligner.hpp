@@ -35,7 +35,7 @@ public:
     void take_computed(const std::string& meter, const Frame& frame);
 
     void set_silent(const std::string& stream, bool silent);
-    void take_totals_event(Event::Kind kind, bool replayed);
+    void take_totals_event(Event::Kind kind);
 
     /// Stops waiting for anything, so that every row is ready.
     void give_up();

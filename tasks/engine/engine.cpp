@@ -103,7 +103,7 @@ void Engine::take_event(const Frame& frame) {
         if (event.kind == Event::Kind::started) aligner.set_silent(event.subject, false);
         if (event.kind == Event::Kind::silent && !local) aligner.set_silent(event.subject, true);
         if (event.kind == Event::Kind::replay || (event.kind == Event::Kind::reset && is_subject)) {
-            aligner.take_totals_event(event.kind, frame.replayed);
+            aligner.take_totals_event(event.kind);
         }
     }
 }

@@ -51,13 +51,13 @@ Runner::Runner(CellMeter meter, const Cell& cell, const MeterTally& so_far)
 
 const Frame* Runner::next_frame() {
     while (const auto segment = aligner_.next_ready(most_rows_in_frame)) {
-        Totals& totals = segment->replayed ? tally_.replay : tally_.live;
         if (segment->event == Event::Kind::replay) tally_.replay = {};
         if (segment->event == Event::Kind::reset) {
             tally_.live.reset();
             tally_.replay.reset();
         }
         if (segment->event != Event::Kind::none) continue;
+        Totals& totals = segment->replayed ? tally_.replay : tally_.live;
         if (segment->restart) {
             evaluator_.restart();
             totals.restart();

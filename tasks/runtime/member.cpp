@@ -206,9 +206,7 @@ void Member::publish(std::string_view stream, const Frame& frame) {
     connection_.send(stream, bytes_);
 }
 
-void Member::publish(Event event, bool replayed) {
-    publish(event_stream, {.replayed = replayed, .event = std::move(event)});
-}
+void Member::publish(Event event) { publish(event_stream, {.event = std::move(event)}); }
 
 void Member::publish(const Health& health) {
     encode(health, bytes_);

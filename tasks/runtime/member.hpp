@@ -49,7 +49,7 @@ public:
     const Delivery* next(std::chrono::milliseconds patience = std::chrono::milliseconds(100));
 
     void publish(std::string_view stream, const Frame& frame);
-    void publish(Event event, bool replayed = false);
+    void publish(Event event);
     void publish(const Health& health);
 
     /// Asks every process for an answer once it has dealt with all that came before. Returns the ping's number.

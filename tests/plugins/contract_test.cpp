@@ -129,8 +129,10 @@ TEST_CASE("every type: forwards then backwards returns the signal") {
     for_every_type([](const Specimen& meter) {
         if (!meter.has_flow() || meter.signal() == meter.response()) return;
         std::mt19937 random(3);
+        // A signal that does not rest at zero, such as a choked venturi's pressure, has less room below.
+        const double least = meter.model().direction.signed_signal ? 0.3 : 0.5;
         for (int i = 0; i < 12; ++i) {
-            const OperatingPoint forwards = meter.at(std::uniform_real_distribution(0.5, 2.0)(random));
+            const OperatingPoint forwards = meter.at(std::uniform_real_distribution(least, 2.0)(random));
             const Quantity quantity = meter.model().find_result(meter.response())->variable.quantity;
             const Given target = {{meter.response(), with_unit(forwards[meter.response()], si_unit(quantity))}};
             CHECK(meter.at(0, target)[meter.signal()] == within(forwards[meter.signal()], 1e-11));

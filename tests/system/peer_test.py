@@ -10,7 +10,7 @@ import fluids
 from rig import cellflow, site
 
 # Each element's name in fluids, and its limits of D, beta and Re after ISO 5167.
-ELEMENTS = {"orifice": ("ISO 5167 orifice", (0.05, 1), (0.25, 0.75), (1e5, 1e7)),
+ELEMENTS = {"orifice": ("ISO 5167 orifice", (0.05, 1), (0.25, 0.75), (5000, 1e7)),
             "isa1932_nozzle": ("ISA 1932 nozzle", (0.05, 0.5), (0.3, 0.8), (7e4, 1e7)),
             "long_radius_nozzle": ("long radius nozzle", (0.05, 0.63), (0.2, 0.8), (1e4, 1e7))}
 TAPS = {"corner": "corner", "flange": "flange", "d_d2": "D"}
@@ -28,7 +28,7 @@ def random_point(seeded):
     _, pipes, betas, (least, most) = ELEMENTS[element]
     pipe, beta = seeded.uniform(*pipes), seeded.uniform(*betas)
     if element == "orifice":
-        least = max(5000, 170e3 * beta**2 * pipe if taps == "flange" else 16000 * beta**2)
+        least = max(least, 170e3 * beta**2 * pipe if taps == "flange" else 16000 * beta**2)
     pressure, density, exponent = seeded.uniform(1e5, 5e6), seeded.uniform(1, 50), seeded.uniform(1.1, 1.67)
     dp = pressure * seeded.uniform(0.001, 0.25)
     state = [element, taps, pipe, beta * pipe, dp, pressure, density]

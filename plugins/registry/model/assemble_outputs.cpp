@@ -104,8 +104,7 @@ void default_outputs(Assembly& assembly) {
 }
 
 std::optional<Accuracy> uncertainty_limit(const Setting& setting) {
-    const bool relative = setting.is_text() && trimmed(setting.node()->text).ends_with('%');
-    if (relative) return Accuracy{.of_reading = setting.positive(Quantity::dimensionless)};
+    if (setting.is_percentage()) return Accuracy{.of_reading = setting.positive(Quantity::dimensionless)};
     return Accuracy{.absolute = setting.positive(Quantity::mass_flow)};
 }
 

@@ -17,7 +17,7 @@ std::optional<Setting> part(const Setting& entry, std::string_view key) {
 Accuracy read_accuracy(const Setting& setting, Quantity quantity) {
     Accuracy sum;
     for (const Setting& term : setting.is_list() ? setting.items() : std::vector{setting}) {
-        const bool relative = term.is_text() && trimmed(term.node()->text).ends_with('%');
+        const bool relative = term.is_percentage();
         const double value = term.value(relative ? Quantity::dimensionless : difference_of(quantity));
         if (value < 0) term.reject("cannot be negative");
         (relative ? sum.of_reading : sum.absolute) += value;

@@ -125,10 +125,11 @@ double Setting::plausible(Quantity quantity, Interval allowed, std::string_view 
     return no_value;
 }
 
+bool Setting::is_percentage() const { return is_text() && trimmed(node_->text).ends_with('%'); }
+
 double Setting::percentage() const {
     const double result = value(Quantity::dimensionless);
-    const bool marked = is_text() && trimmed(text()).ends_with('%');
-    if (result < 0 || (result > 0 && !marked)) reject("expected a percentage, such as \"0.5 %\"");
+    if (result < 0 || (result > 0 && !is_percentage())) reject("expected a percentage, such as \"0.5 %\"");
     return result;
 }
 

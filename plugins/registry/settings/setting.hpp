@@ -31,6 +31,7 @@ public:
     bool is_text() const { return is(Node::Kind::text); }
     bool is_list() const { return is(Node::Kind::list); }
     bool is_table() const { return is(Node::Kind::table); }
+    bool is_percentage() const;
 
     double number() const;
     std::vector<double> numbers() const;
@@ -48,6 +49,8 @@ public:
     double positive(Quantity quantity) const;  ///< in SI, above 0
     /// In SI. Outside `allowed` lies only a slip of the unit or the decimal point, which `usual` helps to find.
     double plausible(Quantity quantity, Interval allowed, std::string_view usual) const;
+    /// A meter's pure number, such as a discharge coefficient. One above 2 was meant as a percentage, or is a slip.
+    double coefficient(std::string_view usual) const { return plausible(Quantity::dimensionless, {0, 2}, usual); }
     /// As a fraction. It must be written with its "%", since 0.5 could be either.
     double percentage() const;
     std::int64_t nanoseconds() const;
