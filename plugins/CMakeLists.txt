@@ -1,4 +1,4 @@
-# The built-in meter types. Each is the folder of that name, which defines cellflow::NAME::type().
+# The built-in meter types. Each is the folder meters/NAME, which defines cellflow::NAME::type().
 set(meter_types
     annubar
     cfv
@@ -33,8 +33,8 @@ function(cellflow_library_part name)
 endfunction()
 
 add_subdirectory(registry)
-add_subdirectory(common)
+add_subdirectory(meters/common)
 foreach(type IN LISTS meter_types)
-  add_subdirectory(${type})
+  add_subdirectory(meters/${type})
 endforeach()
 add_subdirectory(builtin)

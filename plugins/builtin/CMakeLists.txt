@@ -1,7 +1,7 @@
 # Writes the list of types that builtin.cpp registers, each with the text of its sample.toml.
 set(list_of_types "")
 foreach(type IN LISTS meter_types)
-  set(sample ${PROJECT_SOURCE_DIR}/plugins/${type}/sample.toml)
+  set(sample ${PROJECT_SOURCE_DIR}/plugins/meters/${type}/sample.toml)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sample})
   file(READ ${sample} text)
   string(APPEND list_of_types "CELLFLOW_TYPE(${type}, R\"toml(${text})toml\")\n")

@@ -13,22 +13,26 @@ namespace fs = std::filesystem;
 /// Includes point down this list only. A `*` is any other folder there, and two such know nothing of each other.
 const std::vector<std::string> layers = {
     "tasks/cli",       "tasks/*",   "tasks/web",      "tasks/runtime",    "tasks/bus",   "tasks/logs", "tasks/engine",
-    "plugins/builtin", "plugins/*", "plugins/common", "plugins/registry", "conversions", "proto"};
+    "plugins/builtin", "plugins/meters/*", "plugins/meters/common", "plugins/registry", "conversions", "proto"};
 
 /// The libraries that only some folders may know of.
 const std::vector<std::pair<std::string, std::vector<std::string>>> confined = {
     {"zmq", {"tasks/bus"}},           {"google/protobuf", {"proto"}}, {"cellflow/v1", {"proto"}},
     {"toml++", {"plugins/registry"}}, {"CLI/", {"tasks/cli"}},        {"httplib", {"tasks/web"}},
-    {"muParser", {"plugins/formula"}}};
+    {"muParser", {"plugins/meters/formula"}}};
 
 std::string folder_of(const fs::path& file) {
-    const std::string top = *file.begin();
-    return top == "tasks" || top == "plugins" ? top + "/" + std::next(file.begin())->string() : top;
+    fs::path folder;
+    for (const fs::path& part : file) {
+        folder /= part;
+        if (part != "tasks" && part != "lib" && part != "plugins" && part != "meters") break;
+    }
+    return folder;
 }
 
 std::ptrdiff_t layer_of(const std::string& folder) {
     const auto named = std::ranges::find(layers, folder);
-    return (named != layers.end() ? named : std::ranges::find(layers, folder.substr(0, folder.find('/')) + "/*")) -
+    return (named != layers.end() ? named : std::ranges::find(layers, folder.substr(0, folder.rfind('/')) + "/*")) -
            layers.begin();
 }
 
@@ -44,14 +48,14 @@ std::string objection(const std::string& folder, const std::string& line) {
     const std::string other = folder_of(included);
     if (layer_of(other) <= layer_of(folder) || layer_of(other) == std::ssize(layers)) return "is not below it";
     if (!folder.starts_with("tasks/") && other == "proto") return "is the wire";
-    if (folder.starts_with("tasks/") && layers[layer_of(other)] == "plugins/*") return "is one meter type";
+    if (folder.starts_with("tasks/") && layers[layer_of(other)] == "plugins/meters/*") return "is one meter type";
     return "";
 }
 
 TEST_CASE("the rule for includes tells right from wrong") {
     CHECK(objection("tasks/engine", "#include \"conversions/units.hpp\"").empty());
     CHECK_FALSE(objection("conversions", "#include \"plugins/registry/meter.hpp\"").empty());
-    CHECK_FALSE(objection("plugins/orifice", "#include \"plugins/lfe/equations.hpp\"").empty());
+    CHECK_FALSE(objection("plugins/meters/orifice", "#include \"plugins/meters/lfe/equations.hpp\"").empty());
     CHECK_FALSE(objection("tasks/engine", "#include <zmq.hpp>").empty());
 }
 

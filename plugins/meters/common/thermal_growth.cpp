@@ -1,0 +1,40 @@
+#include "plugins/meters/common/thermal_growth.hpp"
+
+#include <cmath>
+
+#include "conversions/text.hpp"
+
+namespace cellflow {
+namespace {
+
+struct Material {
+    std::string_view name;
+    ThermalGrowth growth;
+};
+
+/// Carbon steel's second figure is inferred from F_aa in the Rosemount 485 handbook's examples.
+constexpr Material materials[] = {{"carbon_steel", {11.16e-6, 13.3e-6}},
+                                  {"stainless_304", {17.3e-6, 17.3e-6}},
+                                  {"stainless_316", {16.0e-6, 16.0e-6}},
+                                  {"monel", {13.9e-6, 13.9e-6}},
+                                  {"aluminium", {23.6e-6, 23.6e-6}}};
+
+}  // namespace
+
+Key material_key(std::string name, const std::string& part) {
+    return {std::move(name), "material, or a coefficient such as `16 ppm/K`", "",
+            "lets the " + part + " grow from 20 °C: " + joined(names_of(materials))};
+}
+
+ThermalGrowth read_growth(Keys& keys, std::string_view key) {
+    if (!keys.has(key)) return {};
+    const Setting setting = keys[key];
+    if (setting.is_text() && !looks_like_value(setting.text())) {
+        return materials[setting.choice(names_of(materials)).value_or(0)].growth;
+    }
+    const double coefficient = setting.is_number() ? setting.number() : setting.value(Quantity::per_temperature);
+    if (std::abs(coefficient) > 5e-4) setting.reject("no solid grows that much; steel has about \"12 ppm/K\"");
+    return {coefficient, coefficient};
+}
+
+}  // namespace cellflow

@@ -1,0 +1,88 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "plugins/meters/filter/smoothers.hpp"
+#include "plugins/registry/free_output.hpp"
+
+namespace cellflow::filter {
+namespace {
+
+/// Bad rows are passed over. An uncertain one makes the rows after it uncertain for as long as it has a say in them.
+template <typename Smoother>
+class Smoothing final : public Memory {
+public:
+    Smoothing(std::vector<Slot> slots, std::int64_t length_ns)
+        : slots_(std::move(slots)), smoothers_(slots_.size(), Smoother(length_ns)) {}
+
+    void apply(Block& rows, std::span<const std::int64_t> time_ns) override {
+        for (std::size_t i = 0; i < rows.size(); ++i) {
+            Flags& flags = rows.flags()[i];
+            if (is_bad(flags)) continue;
+            if (quality_of(flags) == Quality::uncertain) last_uncertain_ = time_ns[i];
+            flags |= flag_if(last_uncertain_ && time_ns[i] - *last_uncertain_ <= smoothers_[0].reach_ns(), flag::input);
+            flags |= flag_if(time_ns[i] < newest_ns_, flag::input);  // it gets the value of a later time
+            newest_ns_ = std::max(newest_ns_, time_ns[i]);
+            for (std::size_t k = 0; k < slots_.size(); ++k) {
+                rows[slots_[k]][i] = smoothers_[k].add({time_ns[i], rows[slots_[k]][i]});
+            }
+        }
+    }
+
+private:
+    std::vector<Slot> slots_;
+    std::vector<Smoother> smoothers_;
+    std::optional<std::int64_t> last_uncertain_;
+    std::int64_t newest_ns_ = INT64_MIN;
+};
+
+class Filter final : public Meter {
+public:
+    explicit Filter(Setup& setup) {
+        constexpr std::int64_t one_day_ns = 86'400'000'000'000;
+        Keys& keys = setup.keys();
+        for (const FreeInput& input : setup.free_inputs({})) {
+            inputs_.push_back(input.slot);
+            outputs_.push_back(setup.output(free_output(input.name, input.unit, keys["inputs"])));
+        }
+        const std::string form = keys.either({"time_constant", "window"});
+        if (form.empty()) return;
+        is_lag_ = form == "time_constant";
+        length_ns_ = keys[form].nanoseconds();
+        if (length_ns_ <= 0 || length_ns_ > one_day_ns) keys[form].reject("must be above zero, and at most a day");
+        setup.describe("method", fmt::format("{} of {} s", is_lag_ ? "first-order lag" : "moving mean",
+                                             static_cast<double>(length_ns_) / 1e9));
+    }
+
+    /// A steady input passes unchanged.
+    void compute(Block& rows) const override {
+        for (std::size_t k = 0; k < inputs_.size(); ++k) std::ranges::copy(rows[inputs_[k]], rows[outputs_[k]].begin());
+    }
+
+    std::unique_ptr<Memory> memory() const override {
+        if (is_lag_) return std::make_unique<Smoothing<Lag>>(outputs_, length_ns_);
+        return std::make_unique<Smoothing<MovingMean>>(outputs_, length_ns_);
+    }
+
+private:
+    std::vector<Slot> inputs_;
+    std::vector<Slot> outputs_;
+    bool is_lag_ = false;
+    std::int64_t length_ns_ = 0;
+};
+
+}  // namespace
+
+MeterType type() {
+    return {
+        .name = "filter",
+        .summary = "First-order lag or moving mean, on data time",
+        .keys = {{"time_constant", Quantity::time, "", "of a first-order lag"},
+                 {"window", Quantity::time, "", "of a moving mean, in place of a lag"}},
+        .reversible = true,
+        .has_free_inputs = true,
+        .build = [](Setup& setup) -> std::unique_ptr<Meter> { return std::make_unique<Filter>(setup); },
+    };
+}
+
+}  // namespace cellflow::filter

@@ -1,0 +1,100 @@
+#include "plugins/meters/lfe/fit.hpp"
+
+#include "conversions/error.hpp"
+#include "plugins/meters/lfe/sheet.hpp"
+#include "plugins/registry/fit/calibration.hpp"
+
+namespace cellflow::lfe {
+namespace {
+
+/// The calibration points in the vendor's units, so that the coefficients come out in them too.
+struct Points {
+    Series flow;
+    Series dp;
+    Series density;  ///< empty if the meter has none
+    Series viscosity;
+    double standard_viscosity = 0;
+};
+
+/// Any coefficients will do to learn the fluid's properties.
+Points read_points(const Calibration& calibration, const Trial& trial, const Node& trial_keys) {
+    Diagnostics reported_by_the_trial;
+    Keys keys = meter_keys({&trial_keys, "", reported_by_the_trial, trial.model->units}, calibration.type());
+    const ConversionFactors units = read_coefficient_units(keys);
+    Points points{.flow = trial["volume_flow"] * trial.correction() / units.flow,
+                  .dp = trial["dp"] / units.dp,
+                  .viscosity = trial["viscosity"] / units.viscosity,
+                  .standard_viscosity = keys.value("standard_viscosity") / units.viscosity};
+    if (trial.columns.contains("density")) points.density = trial["density"] / units.density;
+    return points;
+}
+
+/// lfe.8: V·μ/μ_std = B·Δp + C·Δp²
+std::vector<double> fit_classic(const Points& s) {
+    return least_squares(powers_of(s.dp, 1, 2), s.flow * s.viscosity / s.standard_viscosity).coefficients;
+}
+
+/// lfe.9: V/Z = Σ Ak·(ρ·Δp/μ²)^k
+std::vector<double> fit_series(const Points& s, bool ucc, int first_power, int terms) {
+    const Series z = ucc ? Series(s.viscosity / s.density) : s.dp / s.viscosity;
+    return least_squares(powers_of(s.density * s.dp / (s.viscosity * s.viscosity), first_power, terms), s.flow / z)
+        .coefficients;
+}
+
+/// lfe.32: ln(Δp/(ρ·V²)) = ln a + b·ln(ρ·V/μ)
+std::vector<double> fit_power_law(const Points& s) {
+    const std::vector<double> line = least_squares(powers_of(std::log(s.density * s.flow / s.viscosity), 0, 2),
+                                                   std::log(s.dp / (s.density * s.flow * s.flow)))
+                                         .coefficients;
+    return {std::exp(line[0]), line[1]};
+}
+
+std::string form_to_fit(const Calibration& calibration) {
+    if (!calibration.options().form.empty()) return calibration.options().form;
+    const Node* given = calibration.keys().find("correlation");
+    if (given != nullptr && given->text == "capillary")
+        refuse("a capillary has no coefficients: choose a --form to fit");
+    return given != nullptr ? given->text : "classic";
+}
+
+}  // namespace
+
+Fitted fit(Calibration& calibration) {
+    const std::string form = form_to_fit(calibration);
+    const bool series = form == "baker_shafer" || form == "ucc";
+    const int terms = series ? calibration.options().terms.value_or(3) : 2;
+    const Node* given_power = calibration.keys().find("first_power");
+    const int first_power = form == "ucc" && (given_power == nullptr || given_power->number != 0) ? 1 : 0;
+    calibration.require_points(terms + 1);
+
+    Changes changes{{{"correlation", Node::of(form)}, {"coefficients", rounded({1.0, 0.0})}},
+                    {"passages", "passage_diameter", "passage_length", "calibrated_range"}};
+    if (form == "ucc" && first_power == 0) changes.set[1].second = rounded({0.0, 1.0});
+    if (form != "ucc") changes.erase.emplace_back("first_power");
+    if (form != "classic") changes.erase.emplace_back("standard_viscosity");
+    Node trial_keys = calibration.keys();
+    changes.apply_to(trial_keys);
+    const Trial trial = calibration.run(changes);
+    const Points points = read_points(calibration, trial, trial_keys);
+
+    const std::vector<double> coefficients = series              ? fit_series(points, form == "ucc", first_power, terms)
+                                             : form == "classic" ? fit_classic(points)
+                                                                 : fit_power_law(points);
+    if (coefficients[form == "ucc" && first_power == 0 && terms > 1 ? 1 : 0] <= 0 ||
+        (form == "power_law" && coefficients[1] <= -2)) {
+        refuse("the fitted curve does not rise from zero. Look for a wrong point, or fit fewer terms");
+    }
+    changes.set[1].second = rounded(coefficients);
+    Node range = range_of(trial["dp"]);
+    for (Node& end : range.children) end = figure_with_unit(end.number, "Pa");
+    changes.set.emplace_back("calibrated_range", range);
+    Fitted fitted{changes, coefficients.size()};
+    if (points.density.size() > 0) {
+        const double slope = fit_power_law(points)[1];
+        fitted.notes = {fmt::format("the log-log slope (lfe.32) is {:.6f}, which is {:+.6f} from an ideal element's -1",
+                                    slope, slope + 1)};
+    }
+    return fitted;
+}
+
+}  // namespace cellflow::lfe
