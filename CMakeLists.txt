@@ -37,9 +37,11 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-con
                     $<$<BOOL:${CELLFLOW_WERROR}>:-Werror>)
 include_directories(${PROJECT_SOURCE_DIR})
 
-# One target from the current folder's sources: cellflow_folder(NAME OBJECT|STATIC LIBRARY...)
+# One target from the current folder's sources, without a program's main.cpp:
+# cellflow_folder(NAME OBJECT|STATIC LIBRARY...)
 function(cellflow_folder name kind)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
   add_library(${name} ${kind} ${sources})
   target_link_libraries(${name} PUBLIC fmt::fmt ${ARGN})
 endfunction()

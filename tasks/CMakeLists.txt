@@ -6,6 +6,6 @@ function(cellflow_program name)
   set_property(GLOBAL APPEND PROPERTY cellflow_programs ${name})
 endfunction()
 
-foreach(folder engine logs bus runtime web lfe orifice annubar coriolis_dp task cli)
+foreach(folder lib hub meter lfe orifice annubar coriolis_dp recorder replay supervisor web cli)
   add_subdirectory(${folder})
 endforeach()

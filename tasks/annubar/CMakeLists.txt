@@ -1,1 +1,1 @@
-cellflow_program(annubar cellflow_runtime)
+cellflow_program(annubar cellflow_meter)

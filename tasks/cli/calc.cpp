@@ -7,8 +7,8 @@
 #include "plugins/registry/cell/operating_point.hpp"
 #include "tasks/cli/columns.hpp"
 #include "tasks/cli/verbs.hpp"
-#include "tasks/runtime/json.hpp"
-#include "tasks/runtime/process.hpp"
+#include "tasks/lib/display/json.hpp"
+#include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 namespace {

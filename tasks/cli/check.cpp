@@ -6,9 +6,9 @@
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/cli/columns.hpp"
 #include "tasks/cli/verbs.hpp"
-#include "tasks/runtime/live_cell.hpp"
-#include "tasks/runtime/process.hpp"
-#include "tasks/runtime/totals_store.hpp"
+#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/os/process.hpp"
+#include "tasks/meter/totals_store.hpp"
 
 namespace cellflow::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/cli/verbs.hpp"
-#include "tasks/runtime/process.hpp"
+#include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 namespace {

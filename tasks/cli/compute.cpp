@@ -5,11 +5,11 @@
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/cli/columns.hpp"
 #include "tasks/cli/verbs.hpp"
-#include "tasks/engine/engine.hpp"
-#include "tasks/runtime/cell_logs.hpp"
-#include "tasks/runtime/live_cell.hpp"
-#include "tasks/runtime/progress.hpp"
-#include "tasks/web/report/run_report.hpp"
+#include "tasks/lib/engine/engine.hpp"
+#include "tasks/lib/cell/cell_logs.hpp"
+#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/display/progress.hpp"
+#include "tasks/lib/display/report/run_report.hpp"
 
 namespace cellflow::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include "conversions/text.hpp"
 #include "conversions/units.hpp"
 #include "tasks/cli/verbs.hpp"
-#include "tasks/runtime/process.hpp"
+#include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 namespace {

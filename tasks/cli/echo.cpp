@@ -6,11 +6,11 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/cli/verbs.hpp"
-#include "tasks/engine/row_status.hpp"
-#include "tasks/logs/results/csv.hpp"
-#include "tasks/runtime/cell_logs.hpp"
-#include "tasks/runtime/live_cell.hpp"
-#include "tasks/runtime/process.hpp"
+#include "tasks/lib/engine/row_status.hpp"
+#include "tasks/lib/results/csv.hpp"
+#include "tasks/lib/cell/cell_logs.hpp"
+#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 namespace {

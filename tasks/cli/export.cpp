@@ -3,10 +3,10 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/cli/verbs.hpp"
-#include "tasks/logs/mcap_description.hpp"
-#include "tasks/logs/recording_reader.hpp"
-#include "tasks/runtime/cell_logs.hpp"
-#include "tasks/runtime/progress.hpp"
+#include "tasks/lib/formats/mcap_description.hpp"
+#include "tasks/lib/formats/recording_reader.hpp"
+#include "tasks/lib/cell/cell_logs.hpp"
+#include "tasks/lib/display/progress.hpp"
 
 namespace cellflow::cli {
 namespace {

@@ -5,10 +5,10 @@
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/cli/columns.hpp"
 #include "tasks/cli/verbs.hpp"
-#include "tasks/logs/text/small_table.hpp"
-#include "tasks/runtime/cell_logs.hpp"
-#include "tasks/runtime/process.hpp"
-#include "tasks/web/report/fit_report.hpp"
+#include "tasks/lib/formats/text/small_table.hpp"
+#include "tasks/lib/cell/cell_logs.hpp"
+#include "tasks/lib/os/process.hpp"
+#include "tasks/lib/display/report/fit_report.hpp"
 
 namespace cellflow::cli {
 namespace {

@@ -1,5 +1,5 @@
 #include "tasks/cli/verbs.hpp"
-#include "tasks/runtime/hub_process.hpp"
+#include "tasks/hub/hub_process.hpp"
 
 namespace cellflow::cli {
 

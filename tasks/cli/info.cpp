@@ -2,12 +2,12 @@
 #include "conversions/text.hpp"
 #include "tasks/cli/columns.hpp"
 #include "tasks/cli/verbs.hpp"
-#include "tasks/logs/mcap/record_walk.hpp"
-#include "tasks/logs/mcap_description.hpp"
-#include "tasks/logs/results/csv.hpp"
-#include "tasks/logs/text/text_description.hpp"
-#include "tasks/runtime/cell_logs.hpp"
-#include "tasks/runtime/process.hpp"
+#include "tasks/lib/formats/mcap/record_walk.hpp"
+#include "tasks/lib/formats/mcap_description.hpp"
+#include "tasks/lib/results/csv.hpp"
+#include "tasks/lib/formats/text/text_description.hpp"
+#include "tasks/lib/cell/cell_logs.hpp"
+#include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 namespace {

@@ -1,6 +1,6 @@
-#include "tasks/bus/keys.hpp"
+#include "tasks/lib/bus/keys.hpp"
 #include "tasks/cli/verbs.hpp"
-#include "tasks/runtime/process.hpp"
+#include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 

@@ -6,7 +6,7 @@
 #include "conversions/text.hpp"
 #include "conversions/version.hpp"
 #include "tasks/cli/verb.hpp"
-#include "tasks/runtime/process.hpp"
+#include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 namespace {

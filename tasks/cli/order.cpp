@@ -1,7 +1,7 @@
 #include "tasks/cli/order.hpp"
 
 #include "conversions/error.hpp"
-#include "tasks/runtime/roll_call.hpp"
+#include "tasks/lib/bus/roll_call.hpp"
 
 namespace cellflow::cli {
 

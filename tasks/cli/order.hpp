@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tasks/runtime/live_cell.hpp"
+#include "tasks/lib/cell/live_cell.hpp"
 
 namespace cellflow::cli {
 

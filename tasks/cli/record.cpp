@@ -1,5 +1,5 @@
 #include "tasks/cli/verbs.hpp"
-#include "tasks/runtime/recorder.hpp"
+#include "tasks/recorder/recorder.hpp"
 
 namespace cellflow::cli {
 

@@ -3,8 +3,8 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/cli/verbs.hpp"
-#include "tasks/runtime/live_cell.hpp"
-#include "tasks/runtime/roll_call.hpp"
+#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/bus/roll_call.hpp"
 
 namespace cellflow::cli {
 namespace {

@@ -4,9 +4,9 @@
 
 #include "conversions/error.hpp"
 #include "tasks/cli/verbs.hpp"
-#include "tasks/logs/text/timestamp.hpp"
-#include "tasks/runtime/live_source.hpp"
-#include "tasks/runtime/player.hpp"
+#include "tasks/lib/formats/text/timestamp.hpp"
+#include "tasks/replay/live_source.hpp"
+#include "tasks/replay/player.hpp"
 
 namespace cellflow::cli {
 namespace {

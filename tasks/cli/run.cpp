@@ -1,6 +1,6 @@
 #include "tasks/cli/verbs.hpp"
-#include "tasks/runtime/process.hpp"
-#include "tasks/runtime/supervisor.hpp"
+#include "tasks/lib/os/process.hpp"
+#include "tasks/supervisor/supervisor.hpp"
 
 namespace cellflow::cli {
 namespace {

@@ -1,7 +1,7 @@
-#include "tasks/runtime/task.hpp"
+#include "tasks/meter/task.hpp"
 
 #include "tasks/cli/verbs.hpp"
-#include "tasks/runtime/process.hpp"
+#include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 

@@ -3,11 +3,11 @@
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/cli/columns.hpp"
 #include "tasks/cli/verbs.hpp"
-#include "tasks/logs/results/csv.hpp"
-#include "tasks/runtime/cell_logs.hpp"
-#include "tasks/runtime/live_cell.hpp"
-#include "tasks/runtime/process.hpp"
-#include "tasks/runtime/verifier.hpp"
+#include "tasks/lib/results/csv.hpp"
+#include "tasks/lib/cell/cell_logs.hpp"
+#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/os/process.hpp"
+#include "tasks/lib/verify/verifier.hpp"
 
 namespace cellflow::cli {
 namespace {

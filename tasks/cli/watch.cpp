@@ -10,10 +10,10 @@
 #include "conversions/text.hpp"
 #include "tasks/cli/health_rows.hpp"
 #include "tasks/cli/verbs.hpp"
-#include "tasks/runtime/board.hpp"
-#include "tasks/runtime/live_cell.hpp"
-#include "tasks/runtime/process.hpp"
-#include "tasks/runtime/roll_call.hpp"
+#include "tasks/lib/display/board.hpp"
+#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/os/process.hpp"
+#include "tasks/lib/bus/roll_call.hpp"
 
 namespace cellflow::cli {
 namespace {

@@ -1,5 +1,5 @@
 #include "tasks/cli/verbs.hpp"
-#include "tasks/runtime/process.hpp"
+#include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 

@@ -5,9 +5,9 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/cli/verbs.hpp"
-#include "tasks/engine/column_reader.hpp"
-#include "tasks/runtime/live_cell.hpp"
-#include "tasks/runtime/process.hpp"
+#include "tasks/lib/engine/column_reader.hpp"
+#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 namespace {

@@ -1,1 +1,1 @@
-cellflow_program(coriolis_dp cellflow_runtime)
+cellflow_program(coriolis_dp cellflow_meter)

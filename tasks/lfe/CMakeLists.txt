@@ -1,1 +1,1 @@
-cellflow_program(lfe cellflow_runtime)
+cellflow_program(lfe cellflow_meter)

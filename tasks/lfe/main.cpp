@@ -1,3 +1,3 @@
-#include "tasks/runtime/task.hpp"
+#include "tasks/meter/task.hpp"
 
 int main(int argc, char** argv) { return cellflow::task_main("lfe", argc, argv); }

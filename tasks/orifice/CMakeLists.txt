@@ -1,1 +1,1 @@
-cellflow_program(orifice cellflow_runtime)
+cellflow_program(orifice cellflow_meter)

@@ -1,5 +1,3 @@
-add_subdirectory(report)
-
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 find_path(DYGRAPHS_DIR dygraph.min.js PATHS /usr/share/javascript/dygraphs REQUIRED)
 
@@ -14,6 +12,6 @@ foreach(path IN LISTS page_files ITEMS ${DYGRAPHS_DIR}/dygraph.min.js)
 endforeach()
 file(CONFIGURE OUTPUT page_files.inc CONTENT "@list_of_files@" @ONLY)
 
-cellflow_program(web cellflow_runtime PkgConfig::httplib)
+cellflow_program(web cellflow_display PkgConfig::httplib)
 target_include_directories(web SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_options(web PRIVATE -Wno-overlength-strings)

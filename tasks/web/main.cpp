@@ -1,8 +1,8 @@
 #include <sys/resource.h>
 
 #include "conversions/error.hpp"
-#include "tasks/runtime/live_cell.hpp"
-#include "tasks/runtime/process.hpp"
+#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/os/process.hpp"
 #include "tasks/web/server.hpp"
 
 namespace cellflow::web {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tasks/runtime/board.hpp"
+#include "tasks/lib/display/board.hpp"
 
 namespace cellflow::web {
 

@@ -2,8 +2,8 @@
 
 #include <mutex>
 
-#include "tasks/engine/engine.hpp"
-#include "tasks/runtime/board.hpp"
+#include "tasks/lib/engine/engine.hpp"
+#include "tasks/lib/display/board.hpp"
 #include "tasks/web/trends.hpp"
 
 namespace cellflow::web {

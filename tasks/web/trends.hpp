@@ -6,7 +6,7 @@
 
 #include "plugins/registry/cell/cell.hpp"
 #include "proto/frame.hpp"
-#include "tasks/runtime/json.hpp"
+#include "tasks/lib/display/json.hpp"
 
 namespace cellflow::web {
 

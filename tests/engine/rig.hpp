@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "conversions/text.hpp"
-#include "tasks/engine/engine.hpp"
-#include "tasks/engine/row_status.hpp"
+#include "tasks/lib/engine/engine.hpp"
+#include "tasks/lib/engine/row_status.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/frames.hpp"
 #include "tests/support/meters.hpp"

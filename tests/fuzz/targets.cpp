@@ -3,11 +3,11 @@
 #include "conversions/error.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "proto/codec.hpp"
-#include "tasks/engine/engine.hpp"
-#include "tasks/engine/row_status.hpp"
-#include "tasks/logs/log_source.hpp"
-#include "tasks/logs/mcap_description.hpp"
-#include "tasks/logs/text/text_description.hpp"
+#include "tasks/lib/engine/engine.hpp"
+#include "tasks/lib/engine/row_status.hpp"
+#include "tasks/lib/formats/log_source.hpp"
+#include "tasks/lib/formats/mcap_description.hpp"
+#include "tasks/lib/formats/text/text_description.hpp"
 
 namespace cellflow::testing {
 namespace {

@@ -12,12 +12,12 @@ namespace fs = std::filesystem;
 
 /// Includes point down this list only. A `*` is any other folder there, and two such know nothing of each other.
 const std::vector<std::string> layers = {
-    "tasks/cli",       "tasks/*",   "tasks/web",      "tasks/runtime",    "tasks/bus",   "tasks/logs", "tasks/engine",
+    "tasks/cli", "tasks/*", "tasks/meter", "tasks/lib/verify", "tasks/lib/display", "tasks/lib/cell", "tasks/lib/bus", "tasks/lib/results", "tasks/lib/formats", "tasks/lib/os", "tasks/lib/engine",
     "plugins/builtin", "plugins/meters/*", "plugins/meters/common", "plugins/registry", "conversions", "proto"};
 
 /// The libraries that only some folders may know of.
 const std::vector<std::pair<std::string, std::vector<std::string>>> confined = {
-    {"zmq", {"tasks/bus"}},           {"google/protobuf", {"proto"}}, {"cellflow/v1", {"proto"}},
+    {"zmq", {"tasks/lib/bus", "tasks/hub"}},           {"google/protobuf", {"proto"}}, {"cellflow/v1", {"proto"}},
     {"toml++", {"plugins/registry"}}, {"CLI/", {"tasks/cli"}},        {"httplib", {"tasks/web"}},
     {"muParser", {"plugins/meters/formula"}}};
 
@@ -53,10 +53,10 @@ std::string objection(const std::string& folder, const std::string& line) {
 }
 
 TEST_CASE("the rule for includes tells right from wrong") {
-    CHECK(objection("tasks/engine", "#include \"conversions/units.hpp\"").empty());
+    CHECK(objection("tasks/lib/engine", "#include \"conversions/units.hpp\"").empty());
     CHECK_FALSE(objection("conversions", "#include \"plugins/registry/meter.hpp\"").empty());
     CHECK_FALSE(objection("plugins/meters/orifice", "#include \"plugins/meters/lfe/equations.hpp\"").empty());
-    CHECK_FALSE(objection("tasks/engine", "#include <zmq.hpp>").empty());
+    CHECK_FALSE(objection("tasks/lib/engine", "#include <zmq.hpp>").empty());
 }
 
 TEST_CASE("includes point down the layers only") {

@@ -1,4 +1,4 @@
-cellflow_tests(system cellflow_runtime)
+cellflow_tests(system cellflow_meter)
 add_dependencies(system_tests cellflow completion)
 
 # The generated Protobuf classes, as a Python client would make them.

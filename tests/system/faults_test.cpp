@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "tasks/bus/hub.hpp"
-#include "tasks/runtime/totals_store.hpp"
+#include "tasks/hub/hub.hpp"
+#include "tasks/meter/totals_store.hpp"
 #include "tests/system/site.hpp"
 
 namespace cellflow::testing {

@@ -3,7 +3,7 @@
 #include <netinet/in.h>
 #include <unistd.h>
 
-#include "tasks/engine/row_status.hpp"
+#include "tasks/lib/engine/row_status.hpp"
 
 namespace cellflow::testing {
 

@@ -3,7 +3,7 @@
 #include <functional>
 #include <memory>
 
-#include "tasks/runtime/live_cell.hpp"
+#include "tasks/lib/cell/live_cell.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/frames.hpp"
 #include "tests/support/scratch.hpp"

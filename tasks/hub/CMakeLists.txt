@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_hub STATIC cellflow_running_cell)

@@ -1,0 +1,127 @@
+#include "tasks/hub/hub.hpp"
+
+#include <unistd.h>
+#include <zmq_addon.hpp>
+
+#include <algorithm>
+#include <csignal>
+#include <thread>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+#include "proto/frame.hpp"
+#include "tasks/lib/bus/keys.hpp"
+
+namespace cellflow {
+namespace {
+
+/// A socket file, held against other cells: ZeroMQ would let a second bind steal it, and remove whatever lies there.
+class SocketFile {
+public:
+    explicit SocketFile(const std::filesystem::path& path)
+        : path_(path), lock_(path.string() + ".lock", "a hub on " + path.string()) {
+        if (exists(path) && !is_socket(path)) fail("{} exists, and is not a socket", path.string());
+    }
+    ~SocketFile() { unlink(path_.c_str()); }
+
+private:
+    std::filesystem::path path_;
+    LockFile lock_;
+};
+
+/// Runs `work` until the context shuts down. Signals are left to the main thread.
+template <typename Work>
+std::jthread serve(Work work) {
+    return std::jthread([work] {
+        sigset_t all;
+        sigfillset(&all);
+        pthread_sigmask(SIG_BLOCK, &all, nullptr);
+        while (true) {
+            try {
+                work();
+            } catch (const zmq::error_t& error) {
+                if (error.num() == ETERM) return;
+                if (error.num() != EINTR) throw;
+            }
+        }
+    });
+}
+
+void relay_one_part(zmq::socket_t& from, zmq::socket_t& to) {
+    zmq::message_t part;
+    if (from.recv(part)) to.send(part, part.more() ? zmq::send_flags::sndmore : zmq::send_flags::none);
+}
+
+/// Answers one request of the ZeroMQ Authentication Protocol (RFC 27).
+void admit_or_refuse(zmq::socket_t& requests, const std::vector<std::string>& allowed_keys) {
+    zmq::multipart_t request(requests);
+    char key[41] = "";
+    if (request.size() == 7 && request[6].size() == 32) zmq_z85_encode(key, request[6].data<std::uint8_t>(), 32);
+    const bool allowed = std::ranges::find(allowed_keys, key) != allowed_keys.end();
+    zmq::multipart_t reply;
+    reply.addstr("1.0");
+    reply.add(std::move(request[1]));
+    for (const char* part : {allowed ? "200" : "400", allowed ? "OK" : "unknown key", "", ""}) reply.addstr(part);
+    reply.send(requests);
+}
+
+std::string hub_secret(const BusSettings& bus) {
+    if (bus.hub_key_file.empty()) refuse("the hub needs its secret key: give [bus] hub_key_file");
+    const KeyPair pair = read_key_file(bus.hub_key_file);
+    if (pair.public_key != bus.hub_key) refuse("[bus] hub_key is not the public key of {}", bus.hub_key_file.string());
+    return pair.secret_key;
+}
+
+void bind(zmq::socket_t& socket, std::string endpoint) {
+    replace_all(endpoint, "//localhost:", "//127.0.0.1:");
+    socket.set(zmq::sockopt::linger, 0);
+    socket.set(zmq::sockopt::ipv6, endpoint.starts_with("tcp://["));
+    socket.set(zmq::sockopt::maxmsgsize, static_cast<std::int64_t>(2 * most_frame_bytes));
+    try {
+        socket.bind(endpoint);
+    } catch (const zmq::error_t& error) {
+        const char* advice = error.num() == EADDRINUSE ? " (another program has this port)"
+                             : error.num() == ENODEV   ? " (the hub needs a numeric address of this machine)"
+                                                       : "";
+        fail("cannot listen on {}: {}{}", endpoint, error.what(), advice);
+    }
+}
+
+}  // namespace
+
+struct Hub::State {
+    std::vector<std::unique_ptr<SocketFile>> files;
+    zmq::context_t context;
+    zmq::socket_t from_publishers{context, zmq::socket_type::sub};
+    zmq::socket_t to_subscribers{context, zmq::socket_type::pub};
+    zmq::socket_t authentication{context, zmq::socket_type::rep};
+    std::vector<std::jthread> threads;
+};
+
+Hub::Hub(const MeetingPlace& place) : state_(std::make_unique<State>()) {
+    const BusSettings& bus = place.bus();
+    State& state = *state_;
+    for (const std::string& endpoint : {bus.publish, bus.subscribe}) {
+        if (!socket_path(endpoint).empty()) state.files.push_back(std::make_unique<SocketFile>(socket_path(endpoint)));
+    }
+    if (!bus.hub_key.empty()) {
+        state.authentication.bind("inproc://zeromq.zap.01");
+        for (zmq::socket_t* socket : {&state.from_publishers, &state.to_subscribers}) {
+            socket->set(zmq::sockopt::curve_server, true);
+            socket->set(zmq::sockopt::curve_secretkey, hub_secret(bus));
+            socket->set(zmq::sockopt::zap_domain, "cellflow");
+        }
+    }
+    // The hub takes everything, so a publisher never has to wait for a subscription to travel back to it.
+    state.from_publishers.set(zmq::sockopt::subscribe, "");
+    state.to_subscribers.set(zmq::sockopt::sndhwm, hub_queue_length);
+    bind(state.to_subscribers, bus.subscribe);
+    bind(state.from_publishers, bus.publish);
+    state.threads.push_back(serve([&state] { relay_one_part(state.from_publishers, state.to_subscribers); }));
+    if (bus.hub_key.empty()) return;
+    state.threads.push_back(serve([&state, keys = bus.allowed_keys] { admit_or_refuse(state.authentication, keys); }));
+}
+
+Hub::~Hub() { state_->context.shutdown(); }
+
+}  // namespace cellflow

@@ -1,0 +1,3 @@
+foreach(folder engine os formats results bus cell display verify)
+  add_subdirectory(${folder})
+endforeach()

@@ -1,0 +1,54 @@
+#include "tasks/lib/bus/handover.hpp"
+
+#include <fmt/core.h>
+
+#include <charconv>
+#include <cstdlib>
+
+#include "proto/codec.hpp"
+
+namespace cellflow {
+namespace {
+
+constexpr const char* copy_variable = "CELLFLOW_RUNNING_CELL";
+constexpr const char* counts_variable = "CELLFLOW_COUNTS";
+
+std::optional<Handover> read_handover() {
+    const char* copy = std::getenv(copy_variable);
+    const char* counts = std::getenv(counts_variable);
+    if (copy == nullptr || counts == nullptr) return std::nullopt;
+    std::string bytes;
+    for (std::string_view hex = counts; hex.size() >= 2; hex.remove_prefix(2)) {
+        unsigned byte = 0;
+        std::from_chars(hex.data(), hex.data() + 2, byte, 16);
+        bytes += static_cast<char>(byte);
+    }
+    Handover found{copy};
+    decode(bytes, found.counts);
+    return found;
+}
+
+}  // namespace
+
+std::vector<std::string> Handover::environment() const {
+    constexpr std::size_t most_sequences = 300;  // which keeps it under the kernel's limit for one variable
+    Health kept{.restarts = counts.restarts,
+                .rows = counts.rows,
+                .uncertain_rows = counts.uncertain_rows,
+                .bad_rows = counts.bad_rows,
+                .lost_frames = counts.lost_frames,
+                .malformed_frames = counts.malformed_frames};
+    if (counts.sequences.size() <= most_sequences) kept.sequences = counts.sequences;
+    std::string bytes;
+    encode(kept, bytes);
+    std::string hex;
+    for (const char byte : bytes) hex += fmt::format("{:02x}", static_cast<unsigned char>(byte));
+    return {fmt::format("{}={}", copy_variable, running_copy), fmt::format("{}={}", counts_variable, hex)};
+}
+
+const std::optional<Handover>& handover() {
+    static const std::optional<Handover> given = read_handover();
+    return given;
+}
+
+}  // namespace cellflow

@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_running_cell STATIC cellflow_bus cellflow_formats cellflow_results)

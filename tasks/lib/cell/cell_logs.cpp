@@ -1,0 +1,112 @@
+#include "tasks/lib/cell/cell_logs.hpp"
+
+#include <algorithm>
+#include <cstdio>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+#include "tasks/lib/os/process.hpp"
+
+namespace cellflow {
+namespace {
+
+constexpr std::int64_t default_max_age_ns = 5'000'000'000;
+
+/// The unit of the log's column for this reading. A recording may have several, of which one must fit.
+std::optional<Unit> unit_in(const LogContents& log, const Reading& reading, const UnitContext& units) {
+    const auto index = find_named(log.columns, reading.source->variable);
+    if (!index) return std::nullopt;
+    std::string misfit;
+    for (const Column& column : log.columns) {
+        try {
+            if (column.name == log.columns[*index].name) return reading.unit_of(column.unit, units);
+        } catch (const InputError& error) {
+            misfit = error.what();
+        }
+    }
+    refuse("column '{}' of {}: {}", log.columns[*index].name, log.file, misfit);
+}
+
+void check_reading(const LogSet& logs, const Reading& reading, const UnitContext& units, Diagnostics& diagnostics) {
+    std::vector<std::string> files;
+    std::vector<std::string> names;
+    bool found = false;
+    for (const LogContents& log : logs.contents()) {
+        if (log.stream != reading.source->stream) continue;
+        files.push_back(log.file);
+        for (const Column& column : log.columns) names.push_back(column.name);
+        const auto unit = unit_in(log, reading, units);
+        found |= unit.has_value();
+        if (unit && unit->assumed_water_column) diagnostics.assume_water_column({});
+    }
+    const std::string& variable = reading.source->variable;
+    if (!found && !files.empty())
+        refuse("{} has no column '{}'{}", joined(files), variable, suggestion(variable, names));
+}
+
+/// At equal times the first log comes first, and a row does not wait for a measured input.
+void warn_of_order(const Cell& cell, const std::vector<LogContents>& logs) {
+    const auto log_of = [&](const std::string& stream) {
+        return std::ranges::find(logs, stream, &LogContents::stream);
+    };
+    for (const CellMeter& meter : cell.meters) {
+        const auto trigger = log_of(meter.clock.stream);
+        for (const Reading& reading : meter.model->inputs.readings) {
+            const auto other = reading.source ? log_of(reading.source->stream) : logs.end();
+            if (other == logs.end() || other <= trigger || other->file == trigger->file) continue;
+            return print_warning(
+                fmt::format("where {0} and {1} have equal times, '{2}' takes the sample before in {1}; name {1} first "
+                            "to have it take that very one",
+                            trigger->file, other->file, meter.name));
+        }
+    }
+}
+
+std::int64_t longest_max_age(const Node& node) {
+    Diagnostics reported_by_check;
+    std::int64_t longest = node.name == "max_age" ? Setting(&node, "", reported_by_check).nanoseconds() : 0;
+    for (const Node& child : node.children) longest = std::max(longest, longest_max_age(child));
+    return longest;
+}
+
+}  // namespace
+
+void print_warning(const std::string& message) { std::fprintf(stderr, "warning: %s\n", printable(message).c_str()); }
+
+std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::string>& arguments, Supply supply) {
+    std::vector<WantedStream> wanted;
+    for (const auto& [stream, variables] : cell.measured()) {
+        wanted.push_back({stream, variables, cell.streams.contains(stream) ? cell.streams.at(stream) : StreamSettings{},
+                          supply == Supply::live});
+    }
+    auto logs = std::make_unique<LogSet>(arguments, wanted, print_warning, stop_requested);
+    for (const WantedStream& stream : wanted) {
+        if (std::ranges::count(logs->contents(), stream.name, &LogContents::stream) > 0) continue;
+        const std::string message = fmt::format("no log supplies the stream '{0}'; name one as {0}=FILE", stream.name);
+        if (supply == Supply::every_stream) throw InputError(message);
+        print_warning(message);
+    }
+    Diagnostics diagnostics;
+    for (const CellMeter& meter : cell.meters) {
+        for (const Reading& reading : meter.model->inputs.readings) {
+            try {
+                if (reading.source) check_reading(*logs, reading, meter.model->units, diagnostics);
+            } catch (const InputError& error) {
+                diagnostics.error(reading.where, error.what());
+            }
+        }
+    }
+    diagnostics.throw_errors();
+    warn_of_order(cell, logs->contents());
+    if (diagnostics.assumed_water_column() && !cell.warned_of_water_column)
+        print_warning(std::string(water_column_warning));
+    return logs;
+}
+
+TableStream table_stream(const std::string& name, std::vector<Column> columns, const Node& cell_file) {
+    const Node* meters = cell_file.find("meter");
+    const Node* meter = meters != nullptr ? meters->find(name) : nullptr;
+    return {name, std::move(columns), std::max(default_max_age_ns, meter != nullptr ? longest_max_age(*meter) : 0)};
+}
+
+}  // namespace cellflow

@@ -1,0 +1,108 @@
+#include "tasks/lib/display/board.hpp"
+
+#include <algorithm>
+
+#include "conversions/text.hpp"
+#include "tasks/lib/engine/row_status.hpp"
+
+namespace cellflow {
+namespace {
+
+using namespace std::chrono_literals;
+
+double seconds_of(Clock::duration duration) { return std::chrono::duration<double>(duration).count(); }
+
+/// The variable behind the input that a reason such as "stale:pressure" names.
+std::string suspect_in(const std::string& reason, const Model& model) {
+    const std::size_t colon = reason.find(':');
+    if (colon == reason.npos) return "";
+    const auto index = find_named(model.inputs.readings, reason.substr(colon + 1));
+    return index && model.inputs.readings[*index].source ? model.inputs.readings[*index].source->name() : "";
+}
+
+}  // namespace
+
+std::set<std::string> Board::streams_of(const Cell& cell) {
+    std::set<std::string> streams{std::string(event_stream)};
+    for (const CellMeter& meter : cell.meters) streams.insert(meter.name);
+    return streams;
+}
+
+void Board::take(const Delivery& delivery) {
+    const Frame& frame = delivery.frame;
+    if (frame.rows() == 0) {
+        if (const auto known = latest_.find(delivery.stream); known != latest_.end()) known->second.ended |= frame.end;
+        return;
+    }
+    Latest& latest = latest_[delivery.stream];
+    const auto now = Clock::now();
+    // It forgets a long wait by half for each further wait of that length, and the pause between two runs at once.
+    if (const Clock::duration wait = now - latest.arrived; latest.rows > 0 && !latest.ended) {
+        latest.usual_wait = std::max(wait, latest.usual_wait.value_or(wait) - wait / 2);
+    }
+    const std::size_t row = frame.rows() - 1;
+    latest.values.resize(frame.columns.size());
+    for (std::size_t k = 0; k < frame.columns.size(); ++k) {
+        latest.values[k].name = frame.columns[k].name;
+        latest.values[k].unit = frame.columns[k].unit;
+        latest.values[k].value = frame.columns[k].values[row];
+    }
+    latest.flags = row_flags(frame, row);
+    latest.reasons = latest.flags != 0 ? row_reasons(frame, row) : std::vector<std::string>{};
+    latest.time_ns = frame.time_ns[row];
+    latest.ended = frame.end;
+    latest.arrived = now;
+    latest.rows += frame.rows();
+    if (latest.counts.empty() || now - latest.counts.back().first > 250ms) latest.counts.emplace_back(now, latest.rows);
+    while (latest.counts.size() > 2 && now - latest.counts.front().first > 3s) latest.counts.pop_front();
+}
+
+bool Board::is_current(const CellMeter& meter) const {
+    const auto found = latest_.find(meter.name);
+    if (found == latest_.end() || found->second.ended) return false;
+    // A fast source is missed long before its max_age is up. Half a second is the least that a display can judge.
+    Clock::duration limit = std::chrono::nanoseconds(meter.model->inputs.readings[meter.model->trigger].max_age_ns);
+    if (const auto usual = found->second.usual_wait) limit = std::min<Clock::duration>(limit, 1500ms + 2 * *usual);
+    return Clock::now() - found->second.arrived <= std::max<Clock::duration>(limit, 500ms);
+}
+
+MeterView Board::view_of(const CellMeter& meter, const Health* task) const {
+    MeterView view{.meter = &meter, .state = "waiting"};
+    const bool task_runs = task != nullptr && task->state == "running";
+    const auto found = latest_.find(meter.name);
+    if (found != latest_.end()) {
+        const Latest& latest = found->second;
+        view.state = "stale";
+        view.age = seconds_of(Clock::now() - latest.arrived);
+        view.time = to_seconds(latest.time_ns);
+        const bool task_is_down = task != nullptr && !task_runs && task->state != "absent";
+        if (is_current(meter) && !task_is_down) {
+            view.state = name_of(quality_of(latest.flags));
+            view.reasons = latest.reasons;
+            view.values = latest.values;
+            const auto& [since, rows_then] = latest.counts.front();
+            if (latest.arrived > since)
+                view.rate = static_cast<double>(latest.rows - rows_then) / seconds_of(latest.arrived - since);
+            for (const std::string& reason : view.reasons) view.suspects.push_back(suspect_in(reason, *meter.model));
+            std::erase(view.suspects, "");
+            return view;
+        }
+    }
+    for (const Output& output : meter.model->outputs) view.values.push_back({output.name, output.unit_text});
+    const bool ended = found != latest_.end() && found->second.ended;
+    view.reasons = {!task_runs ? "task down" : ended ? "stream ended" : "no samples"};
+    view.suspects = {task_runs ? meter.clock.name() : "task " + meter.task};
+    return view;
+}
+
+std::vector<MeterView> Board::views(const Cell& cell, const std::vector<Health>& health) const {
+    std::vector<MeterView> all;
+    all.reserve(cell.meters.size());
+    for (const CellMeter& meter : cell.meters) {
+        const auto task = std::ranges::find(health, meter.task, &Health::name);
+        all.push_back(view_of(meter, task == health.end() ? nullptr : &*task));
+    }
+    return all;
+}
+
+}  // namespace cellflow

@@ -1,0 +1,47 @@
+#include "tasks/lib/display/json.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace cellflow {
+
+using nlohmann::ordered_json;
+
+Json::Json(ordered_json&& value) : value_(std::make_shared<ordered_json>(std::move(value))) {}
+Json::Json(double number) : Json(ordered_json(number)) {}
+Json::Json(std::int64_t number) : Json(ordered_json(number)) {}
+Json::Json(bool truth) : Json(ordered_json(truth)) {}
+Json::Json(std::string_view text) : Json(ordered_json(text)) {}
+Json::Json(const std::vector<std::string>& texts) : Json(ordered_json(texts)) {}
+
+Json Json::object() { return Json(ordered_json::object()); }
+Json Json::list() { return Json(ordered_json::array()); }
+
+Json& Json::set(const std::string& key, const Json& value) {
+    (*value_)[key] = *value.value_;
+    return *this;
+}
+
+Json& Json::add(const Json& item) {
+    value_->push_back(*item.value_);
+    return *this;
+}
+
+std::string Json::text() const { return value_->dump(-1, ' ', false, ordered_json::error_handler_t::replace); }
+
+Json to_json(const Health& health) {
+    const auto count = [](auto number) { return static_cast<std::int64_t>(number); };
+    return Json::object()
+        .set("name", health.name)
+        .set("pid", health.pid != 0 ? Json(count(health.pid)) : Json(std::nan("")))
+        .set("state", health.state)
+        .set("restarts", count(health.restarts))
+        .set("lost_frames", count(health.lost_frames))
+        .set("malformed_frames", count(health.malformed_frames))
+        .set("rows", count(health.rows))
+        .set("uncertain_rows", count(health.uncertain_rows))
+        .set("bad_rows", count(health.bad_rows))
+        .set("lag_seconds", health.lag_seconds)
+        .set("silent_inputs", health.silent_inputs);
+}
+
+}  // namespace cellflow

@@ -1,0 +1,61 @@
+#include "tasks/lib/display/report/fit_report.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "conversions/text.hpp"
+#include "tasks/lib/display/report/html.hpp"
+#include "tasks/lib/display/report/plot.hpp"
+
+namespace cellflow::report {
+namespace {
+
+std::string signed_per_cent(double value) { return std::isnan(value) ? "-" : fmt::format("{:+.4f} %", value); }
+
+}  // namespace
+
+std::vector<std::vector<std::string>> point_rows(const Assessment& assessment) {
+    std::vector<std::vector<std::string>> rows = {
+        {"point", assessment.signal_label, assessment.reference_label, "meter", "residual", ""}};
+    for (const Assessment::Row& row : assessment.rows) {
+        rows.push_back({std::to_string(rows.size()), fmt::format("{:.7g}", row.signal),
+                        fmt::format("{:.7g}", row.reference),
+                        std::isnan(row.meter) ? "-" : fmt::format("{:.7g}", row.meter), signed_per_cent(row.residual()),
+                        row.left_out.empty() ? "" : "left out: " + row.left_out});
+    }
+    return rows;
+}
+
+std::vector<std::vector<std::string>> statistics_rows(const Assessment& assessment) {
+    const double error = assessment.standard_error;
+    return {{"worst residual", signed_per_cent(assessment.worst_residual) + " of reading"},
+            {"standard error", std::isnan(error) ? "none: the curve goes through every point"
+                                                 : fmt::format("{:.4f} % of reading", error)},
+            {"r²", fmt::format("{:.8f}", assessment.r_squared)}};
+}
+
+std::string fit_report(const std::string& title, const std::string& table_file, const Assessment& assessment) {
+    Plot curve{assessment.signal_label,
+               assessment.reference_label,
+               {{Plot::Style::line, assessment.curve}, {Plot::Style::dots}, {Plot::Style::rings}},
+               false,
+               300};
+    Plot residuals{assessment.signal_label, "residual [% of reading]", {{Plot::Style::dots}}, true, 200};
+    for (const Assessment::Row& row : assessment.rows) {
+        curve.series[row.left_out.empty() ? 1 : 2].points.push_back({row.signal, row.reference});
+        residuals.series[0].points.push_back({row.signal, row.left_out.empty() ? row.residual() : no_value});
+    }
+    std::vector<std::vector<std::string>> facts = statistics_rows(assessment);
+    facts.insert(facts.begin(), {{}, {"points from", table_file}});
+    if (assessment.passed) facts.push_back({"verdict", *assessment.passed ? "PASS" : "FAIL"});
+    return page(
+        title,
+        table(facts) + (assessment.notes.empty() ? "" : listing(joined(assessment.notes, "\n"))) +
+            heading("Curve and residuals") + curve.svg() + residuals.svg() +
+            paragraph("The line is the meter at the state of a middle point; each residual is at its own point's "
+                      "state. Rings are points that were left out.") +
+            heading("Points") + table(point_rows(assessment)) + heading("The meter") + listing(assessment.table));
+}
+
+}  // namespace cellflow::report

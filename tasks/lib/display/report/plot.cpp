@@ -1,0 +1,108 @@
+#include "tasks/lib/display/report/plot.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "tasks/lib/display/report/html.hpp"
+
+namespace cellflow::report {
+namespace {
+
+constexpr double plot_width = 800;
+constexpr double plot_left = 70;
+constexpr double plot_top = 24;
+
+/// Maps values to pixels, between round numbers.
+class Axis {
+public:
+    Axis(Interval values, Interval pixels, double wanted_ticks) : pixels_(pixels) {
+        if (!(values.low <= values.high)) values = {0, 1};
+        const double size = std::max(std::abs(values.low), std::abs(values.high));
+        if (values.high - values.low <= 1e-9 * size)
+            values = {values.low - 0.01 * size, values.high + (size > 0 ? 0.01 * size : 1)};
+        const double rough = (values.high / wanted_ticks - values.low / wanted_ticks);
+        const double decade = std::pow(10, std::floor(std::log10(rough)));
+        step_ = decade * (rough > 5 * decade ? 10 : rough > 2 * decade ? 5 : rough > decade ? 2 : 1);
+        ticks_ = {std::floor(values.low / step_), std::ceil(values.high / step_)};
+    }
+
+    double pixel(double value) const {
+        return std::lerp(pixels_.low, pixels_.high, (value / step_ - ticks_.low) / (ticks_.high - ticks_.low));
+    }
+
+    std::vector<double> ticks() const {
+        std::vector<double> values;
+        for (int i = 0; i <= ticks_.high - ticks_.low; ++i) values.push_back((ticks_.low + i) * step_ + 0.0);
+        return values;
+    }
+
+private:
+    Interval pixels_;
+    double step_ = 1;
+    Interval ticks_;
+};
+
+Interval extent(const Plot& plot, double Point::*coordinate) {
+    const bool is_y = coordinate == &Point::y;
+    Interval all = is_y && plot.shows_zero ? Interval{0, 0} : Interval{HUGE_VAL, -HUGE_VAL};
+    for (const Plot::Series& series : plot.series) {
+        for (const Point& point : series.points) {
+            if (!std::isfinite(point.*coordinate) || (is_y && series.style == Plot::Style::ticks)) continue;
+            all = {std::min(all.low, point.*coordinate), std::max(all.high, point.*coordinate)};
+        }
+    }
+    return all;
+}
+
+std::string drawn(const Plot::Series& series, const Axis& x, const Axis& y, double bottom) {
+    std::string path;
+    std::string marks;
+    bool pen_down = false;
+    for (const auto& [across, up] : series.points) {
+        if (series.style == Plot::Style::ticks) {
+            path += fmt::format("M{:.1f} {}v-7", x.pixel(across), bottom);
+        } else if (std::isfinite(up) && series.style == Plot::Style::line) {
+            path += fmt::format("{}{:.1f} {:.1f}{}", pen_down ? "L" : "M", x.pixel(across), y.pixel(up),
+                                pen_down ? "" : "h0");
+        } else if (std::isfinite(up)) {
+            marks += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="3.2" stroke="#18212c" fill="{}"/>)",
+                                 x.pixel(across), y.pixel(up), series.style == Plot::Style::dots ? "#18212c" : "#fff");
+        }
+        pen_down = std::isfinite(up);
+    }
+    if (path.empty()) return marks;
+    return fmt::format(
+        R"(<path d="{}" fill="none" stroke="{}" stroke-width="1.4" stroke-linecap="round" stroke-linejoin="round"/>)",
+        path, series.style == Plot::Style::ticks ? "#cf222e" : "#1f6feb");
+}
+
+}  // namespace
+
+std::string Plot::svg() const {
+    const double right = plot_width - 24;
+    const double bottom = height - 38;
+    const Axis x(extent(*this, &Point::x), {plot_left, right}, 9);
+    const Axis y(extent(*this, &Point::y), {bottom, plot_top}, height / 45.0);
+    std::string markup = fmt::format(R"(<svg viewBox="0 0 {} {}" role="img" aria-label="{} against {}">)", plot_width,
+                                     height, escaped(y_label), escaped(x_label));
+    for (const double tick : x.ticks()) {
+        markup += fmt::format(
+            R"(<path d="M{0:.1f} {1}V{2}" stroke="#e3e8ee"/><text x="{0:.1f}" y="{3}" text-anchor="middle">{4:.10g}</text>)",
+            x.pixel(tick), plot_top, bottom, bottom + 16, tick);
+    }
+    for (const double tick : y.ticks()) {
+        markup += fmt::format(
+            R"(<path d="M{0} {1:.1f}H{2}" stroke="{3}"/><text x="{4}" y="{1:.1f}" dy="4" text-anchor="end">{5:.10g}</text>)",
+            plot_left, y.pixel(tick), right, tick == 0 ? "#93a1b1" : "#e3e8ee", plot_left - 6, tick);
+    }
+    for (const Series& each : series) markup += drawn(each, x, y, bottom);
+    return markup +
+           fmt::format(
+               R"(<text x="{}" y="13" font-weight="600">{}</text><text x="{}" y="{}" text-anchor="middle">{}</text></svg>)"
+               "\n",
+               plot_left, escaped(y_label), (plot_left + right) / 2, height - 4, escaped(x_label));
+}
+
+}  // namespace cellflow::report

@@ -1,0 +1,110 @@
+#include "tasks/lib/display/report/run_report.hpp"
+
+#include <fmt/core.h>
+
+#include "conversions/text.hpp"
+#include "tasks/lib/engine/row_status.hpp"
+#include "tasks/lib/display/report/html.hpp"
+#include "tasks/lib/display/report/plot.hpp"
+
+namespace cellflow::report {
+
+void Envelope::Stretch::join(const Stretch& other) {
+    if (other.least.y < least.y) least = other.least;
+    if (other.greatest.y > greatest.y) greatest = other.greatest;
+    if (!bad_at) bad_at = other.bad_at;
+}
+
+void Envelope::add(Point point) {
+    constexpr std::size_t most_stretches = 1024;
+    if (rows_ == most_stretches * rows_each_) {
+        for (std::size_t i = 0; i < most_stretches / 2; ++i) {
+            stretches_[i] = stretches_[2 * i];
+            stretches_[i].join(stretches_[2 * i + 1]);
+        }
+        stretches_.resize(most_stretches / 2);
+        rows_each_ *= 2;
+    }
+    if (rows_++ % rows_each_ == 0) stretches_.emplace_back();
+    stretches_.back().join(std::isnan(point.y) ? Stretch{.bad_at = point.x} : Stretch{point, point});
+}
+
+std::vector<Point> Envelope::line() const {
+    std::vector<Point> points;
+    for (const auto& [least, greatest, bad_at] : stretches_) {
+        if (least.y <= greatest.y) points.push_back(least.x <= greatest.x ? least : greatest);
+        if (least.y < greatest.y) points.push_back(least.x <= greatest.x ? greatest : least);
+        if (bad_at) points.push_back({*bad_at, no_value});
+    }
+    return points;
+}
+
+std::vector<Point> Envelope::bad_rows() const {
+    std::vector<Point> points = line();
+    std::erase_if(points, [](const Point& point) { return !std::isnan(point.y); });
+    return points;
+}
+
+void RunReport::take(const std::string& meter, const Frame& frame) {
+    if (frame.rows() == 0) return;
+    if (!origin_ns_) origin_ns_ = frame.dates ? frame.time_ns[0] : 0;
+    Record& record = meters_[meter];
+    record.columns.resize(frame.columns.size());
+    if (frame.restart && record.current != nullptr && frame.time_ns[0] < record.last_ns) {
+        record.shift += to_seconds(record.last_ns - frame.time_ns[0]);
+        record.last_ns = frame.time_ns[0];
+    }
+    const Model& model = *cell_.meter(meter).model;
+    for (std::size_t row = 0; row < frame.rows(); ++row) {
+        const std::int64_t time_ns = frame.time_ns[row];
+        if (record.current != nullptr && time_ns > record.last_ns) {
+            const bool gap = time_ns - record.last_ns > model.inputs.readings[model.trigger].max_age_ns;
+            (gap ? record.statuses["no rows"] : *record.current).seconds += to_seconds(time_ns - record.last_ns);
+        }
+        record.last_ns = record.current != nullptr ? std::max(record.last_ns, time_ns) : time_ns;
+        record.current = &record.statuses[row_status(frame, row)];
+        ++record.current->rows;
+        const double x = to_seconds(time_ns - *origin_ns_) + record.shift;
+        for (std::size_t k = 0; k < frame.columns.size(); ++k) record.columns[k].add({x, frame.columns[k].values[row]});
+    }
+}
+
+std::string RunReport::meter_section(const CellMeter& meter, const Record& record) const {
+    const Model& model = *meter.model;
+    std::vector<std::vector<std::string>> facts(1);
+    const Totals& totals = record.tally.replay;
+    if (model.mass_flow) facts.push_back({"total mass", fmt::format("{:.7g} kg", totals.mass())});
+    if (model.volume_flow) facts.push_back({"total volume", fmt::format("{:.7g} m3", totals.volume())});
+    if (facts.size() > 1) facts.push_back({"time not totalled", fmt::format("{:.7g} s", totals.skipped_time())});
+    for (const auto& [label, text] : model.description) facts.push_back({label, text});
+
+    double whole = 0;
+    for (const auto& [status, share] : record.statuses) whole += share.seconds;
+    std::vector<std::vector<std::string>> statuses = {{"Status", "Rows", "Time", "Share of time"}};
+    for (const auto& [status, share] : record.statuses) {
+        statuses.push_back({status, std::to_string(share.rows), fmt::format("{:.6g} s", share.seconds),
+                            whole > 0 ? fmt::format("{:.1f} %", 100 * share.seconds / whole) : ""});
+    }
+    std::string markup = heading(meter.name + " (" + meter.type->name + ")") + table(facts) + table(statuses);
+    for (std::size_t k = 0; k < record.columns.size(); ++k) {
+        const Envelope& column = record.columns[k];
+        markup += Plot{.x_label = origin_ns_ == 0 ? "time [s]" : "time from the first row [s]",
+                       .y_label = fmt::format("{} [{}]", model.outputs[k].name, model.outputs[k].unit_text),
+                       .series = {{Plot::Style::line, column.line()}, {Plot::Style::ticks, column.bad_rows()}},
+                       .height = k == 0 ? 230 : 160}
+                      .svg();
+    }
+    return section(markup);
+}
+
+std::string RunReport::html() const {
+    std::string markup = table({{}, {"logs", joined(logs_)}, {"standard volumes at", cell_.standard.description()}}) +
+                         paragraph(
+                             "Trends keep every peak. A break in a line, with a mark beneath it, is a bad row. "
+                             "Where time starts again, the runs are laid end to end.");
+    for (const CellMeter& meter : cell_.meters) markup += meter_section(meter, meters_.at(meter.name));
+    return page("Flows of cell " + cell_.name,
+                markup + section(heading("The cell file, as used") + listing(cell_.text)));
+}
+
+}  // namespace cellflow::report

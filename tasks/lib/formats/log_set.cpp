@@ -1,0 +1,242 @@
+#include "tasks/lib/formats/log_set.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <map>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+#include "tasks/lib/formats/log_source.hpp"
+#include "tasks/lib/formats/mcap/record_walk.hpp"
+#include "tasks/lib/formats/rows.hpp"
+#include "tasks/lib/formats/text/text_log.hpp"
+
+namespace cellflow {
+namespace {
+
+struct LogArgument {
+    std::string file;
+    std::vector<WantedStream> streams;  ///< those that it may supply
+};
+
+bool file_exists(const std::string& path) { return path == "-" || ::access(path.c_str(), F_OK) == 0; }
+
+/// A file's own name may hold '=', so the part before it is a stream only if one has that name.
+LogArgument parse_argument(const std::string& argument, const std::vector<WantedStream>& streams) {
+    const std::size_t equals = argument.find('=');
+    if (equals == argument.npos) return {argument, streams};
+    const std::string stream = argument.substr(0, equals);
+    const std::string file = argument.substr(equals + 1);
+    if (file_exists(argument) && !file_exists(file)) return {argument, streams};
+    if (const auto named = find_named(streams, stream)) return {file, {streams[*named]}};
+    if (file_exists(argument) || !file_exists(file)) return {argument, streams};
+    refuse("{}: the cell has no measured stream '{}'{}", printable(argument), printable(stream),
+           suggestion(stream, names_of(streams)));
+}
+
+std::unique_ptr<LogSource> open_source(ByteSource bytes, const LogArgument& argument, const Warn& warn) {
+    if (mcap::is_mcap(bytes)) return recording_source(bytes, argument.streams, warn);
+    if (argument.streams.empty())
+        refuse("{}: the cell reads no measured stream, so it has no use for a log", bytes.name());
+    if (argument.streams.size() > 1) {
+        refuse("{}: the cell has several measured streams ({}), so say which this is, as in {}={}", bytes.name(),
+               joined(names_of(argument.streams)), argument.streams[0].name, printable(argument.file));
+    }
+    return text_source(std::move(bytes), argument.streams[0], warn);
+}
+
+/// A source, and the rows of it that are at hand.
+struct OpenLog {
+    std::unique_ptr<LogSource> source;
+    double weight = 0;  ///< its share of the work
+    Message message;
+    std::size_t row = 0;  ///< the first not yet passed on
+    bool at_hand = false;
+    bool ended = false;
+    bool begun = false;
+
+    void fetch() {
+        if (at_hand || ended) return;
+        at_hand = source->next(message);
+        ended = !at_hand;
+        row = 0;
+    }
+
+    /// A frame without rows keeps its place directly after the one before it.
+    std::int64_t time_at(std::size_t index) const {
+        return message.frame.rows() == 0 ? std::numeric_limits<std::int64_t>::min() : message.frame.time_ns[index];
+    }
+};
+
+/// Beside a log with dates, one that counts from its own zero lies in 1970, and their rows never meet.
+void warn_of_separate_clocks(const std::vector<LogContents>& contents, const std::vector<WantedStream>& streams,
+                             const Warn& warn) {
+    const auto dated = std::ranges::find_if(contents, &LogContents::dates);
+    const auto undated = std::ranges::find(contents, false, &LogContents::dates);
+    const bool shifted =
+        std::ranges::any_of(streams, [](const auto& stream) { return stream.settings.time_offset_ns != 0; });
+    if (dated == contents.end() || undated == contents.end() || shifted) return;
+    warn(fmt::format("{} has dates and {} has none; unless its times are Unix times, set `time_offset` in [stream.{}]",
+                     dated->file, undated->file, undated->stream));
+}
+
+bool share_a_column(const Frame& a, const Frame& b) {
+    return std::ranges::any_of(a.columns,
+                               [&](const Column& column) { return find_named(b.columns, column.name).has_value(); });
+}
+
+struct Numbering {
+    std::uint64_t sequence = 0;
+    bool ended = false;
+    bool dates = false;
+};
+
+}  // namespace
+
+struct LogSet::State {
+    std::vector<OpenLog> logs;
+    std::vector<LogContents> contents;
+    std::vector<std::string> files;
+    std::vector<std::string> streams;
+    std::map<std::string, Numbering> numbering;
+    StopRequested stop_requested;
+    Warn warn_of_overlap;  ///< empty once it has been used
+    bool begun = false;
+    bool merging = true;
+    std::size_t streams_ended = 0;
+
+    void open(const LogArgument& argument, const Warn& warn) {
+        if (argument.file == "-" && std::ranges::count(files, "-") > 0) refuse("standard input can be read only once");
+        files.push_back(argument.file);
+        ByteSource bytes = ByteSource::open(argument.file, stop_requested);
+        const auto weight = static_cast<double>(bytes.size());
+        OpenLog& log = logs.emplace_back(OpenLog{open_source(std::move(bytes), argument, warn), weight});
+        std::ranges::move(log.source->contents(), std::back_inserter(contents));
+        log.fetch();
+    }
+
+    bool must_stop() const { return stop_requested && stop_requested(); }
+
+    /// Whether a row of `log` at this time comes before all that the other logs have next.
+    bool leads(const OpenLog& log, std::int64_t time) const {
+        return std::ranges::all_of(logs, [&](const OpenLog& other) {
+            if (&other == &log || !other.at_hand) return true;
+            return &other < &log ? time < other.time_at(other.row) : time <= other.time_at(other.row);
+        });
+    }
+
+    bool next_merged(Message& message) {
+        OpenLog* first = nullptr;
+        for (OpenLog& log : logs) {
+            log.fetch();
+            if (log.at_hand && (first == nullptr || log.time_at(log.row) < first->time_at(first->row))) first = &log;
+        }
+        if (first != nullptr) pass_on(*first, message);
+        return first != nullptr;
+    }
+
+    /// Two tests that each begin at zero would otherwise be shuffled into one without a word.
+    void note_beginning(OpenLog& log) {
+        log.begun = true;
+        for (const OpenLog& other : logs) {
+            const bool same_stream =
+                &other != &log && other.begun && other.at_hand && other.message.stream == log.message.stream;
+            if (!same_stream || !warn_of_overlap || !share_a_column(other.message.frame, log.message.frame)) continue;
+            std::exchange(warn_of_overlap, {})(fmt::format(
+                "{} and {} give the same variables for the same times, and their rows are merged as one run",
+                files[&other - logs.data()], files[&log - logs.data()]));
+        }
+    }
+
+    void pass_on(OpenLog& log, Message& message) {
+        if (!log.begun && log.message.frame.rows() > 0) note_beginning(log);
+        const LogSource::Step step = log.row == 0 ? log.source->step() : LogSource::Step::onward;
+        message.stream = log.message.stream;
+        Numbering& numbers = numbering[message.stream];
+        if (step == LogSource::Step::fall && numbers.sequence < 2) {
+            message.frame = {};  // nothing can fall from 1, so an empty frame goes first
+            return;
+        }
+        if (step == LogSource::Step::fall) numbers.sequence = 0;
+        if (step == LogSource::Step::repeat && numbers.sequence > 0) --numbers.sequence;
+
+        const std::size_t rows = log.message.frame.rows();
+        const std::size_t limit = std::min(rows, log.row + most_frame_rows);
+        std::size_t last = logs.size() == 1 ? limit : log.row;
+        while (last < limit && leads(log, log.time_at(last))) ++last;
+        copy_rows(log.message.frame, log.row, last, message.frame);
+        log.row = last;
+        log.at_hand = last < rows;
+    }
+
+    bool next_end(Message& message) {
+        while (streams_ended < streams.size()) {
+            const std::string& stream = streams[streams_ended++];
+            if (numbering[stream].ended) continue;
+            message = {stream, {.dates = numbering[stream].dates, .end = true}};
+            return true;
+        }
+        return false;
+    }
+
+    void stop() {
+        if (!std::exchange(merging, false)) return;
+        for (const OpenLog& log : logs) log.source->conclude();
+    }
+
+    bool next_unnumbered(Message& message) {
+        if (!std::exchange(begun, true)) {
+            message = {std::string(event_stream), {.event = {.kind = Event::Kind::replay}}};
+            return true;
+        }
+        if (merging && !must_stop() && next_merged(message)) return true;
+        stop();
+        return next_end(message);
+    }
+};
+
+LogSet::LogSet(const std::vector<std::string>& arguments, const std::vector<WantedStream>& streams, Warn warn,
+               StopRequested stop_requested)
+    : state_(std::make_unique<State>()) {
+    state_->streams = names_of(streams);
+    state_->stop_requested = std::move(stop_requested);
+    if (!warn) warn = [](const std::string&) {};
+    state_->warn_of_overlap = warn;
+    try {
+        for (const std::string& argument : arguments) state_->open(parse_argument(argument, streams), warn);
+    } catch (const InputError&) {
+        if (!state_->must_stop()) throw;  // a pipe that was left in mid-header is not at fault
+    }
+    warn_of_separate_clocks(state_->contents, streams, warn);
+}
+
+LogSet::~LogSet() = default;
+
+const std::vector<LogContents>& LogSet::contents() const { return state_->contents; }
+
+const std::vector<std::string>& LogSet::files() const { return state_->files; }
+
+bool LogSet::next(Message& message) {
+    if (!state_->next_unnumbered(message)) return false;
+    Numbering& numbers = state_->numbering[message.stream];
+    numbers = {numbers.sequence + 1, message.frame.end, message.frame.dates};
+    message.frame.sequence = numbers.sequence;
+    message.frame.replayed = true;
+    return true;
+}
+
+void LogSet::stop() { state_->stop(); }
+
+double LogSet::progress() const {
+    double done = 0;
+    double all = 0;
+    for (const OpenLog& log : state_->logs) {
+        done += log.weight * log.source->progress();
+        all += log.weight;
+    }
+    if (!state_->merging) return 1;
+    return all > 0 ? done / all : 0;
+}
+
+}  // namespace cellflow

@@ -1,0 +1,87 @@
+#include "tasks/lib/formats/recording_reader.hpp"
+
+#include <charconv>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+#include "conversions/version.hpp"
+#include "proto/codec.hpp"
+
+namespace cellflow {
+
+RecordingReader::RecordingReader(ByteSource source) : mcap_(std::move(source)) {
+    bool labelled = false;
+    while (auto record = mcap_.next()) {
+        if (auto* metadata = std::get_if<mcap::Metadata>(&*record)) {
+            if (metadata->name != recording_names::metadata) continue;
+            read_metadata(*metadata);
+            labelled = true;
+        } else if (const auto* attachment = std::get_if<mcap::Attachment>(&*record)) {
+            if (attachment->name == recording_names::cell_file && head_.cell_text.empty()) {
+                head_.cell_text = attachment->data;
+            }
+        } else {
+            first_ = std::get<mcap::Message>(*record);
+            break;
+        }
+    }
+    if (labelled || written_by_us() || (first_ && holds_frame(*first_))) return;
+    if (!first_ && !problems().empty()) refuse("{}", problems().front());
+    refuse("{} is an MCAP file, but not a cellflow recording", mcap_.name());
+}
+
+void RecordingReader::read_metadata(mcap::Metadata& metadata) {
+    head_.version = printable(metadata.values[recording_names::version]);
+    head_.cell_name = printable(metadata.values[recording_names::cell]);
+    const std::string& format = metadata.values[recording_names::format];
+    const auto [end, error] = std::from_chars(format.data(), format.data() + format.size(), head_.format);
+    if (error == std::errc{} && end == format.data() + format.size() && head_.format <= recording_format) return;
+    refuse("{} has recording format '{}', from cellflow {}; this is cellflow {}, which reads formats up to {}",
+           mcap_.name(), printable(format), head_.version, version(), recording_format);
+}
+
+bool RecordingReader::written_by_us() const { return mcap_.library().starts_with(recording_names::library); }
+
+/// All our channels hold frames, even if the schema's record is lost. Another tool may have added channels of its own.
+bool RecordingReader::holds_frame(const mcap::Message& message) const {
+    return written_by_us() || mcap_.schema_name(mcap_.channels().at(message.channel)) == frame_schema_name;
+}
+
+std::optional<mcap::Message> RecordingReader::next_message() {
+    if (first_) return std::exchange(first_, std::nullopt);
+    while (const auto record = mcap_.next()) {
+        if (const auto* message = std::get_if<mcap::Message>(&*record)) return *message;
+    }
+    return std::nullopt;
+}
+
+bool RecordingReader::decode_frame(const mcap::Message& recorded, Message& message) {
+    // We write every message under a CRC, so one without is damage that happens to look like a message.
+    if (written_by_us() && !mcap_.vouched_for()) return false;
+    try {
+        decode(recorded.payload, message.frame);
+    } catch (const MalformedMessage&) {
+        return false;
+    }
+    return true;
+}
+
+bool RecordingReader::next(Message& message) {
+    while (const auto recorded = next_message()) {
+        const std::string& stream = mcap_.channels().at(recorded->channel).topic;
+        if (!holds_frame(*recorded) || (wanted_ && !wanted_(stream))) continue;
+        if (decode_frame(*recorded, message)) {
+            message.stream = stream;
+            wall_time_ns_ = static_cast<std::int64_t>(recorded->log_time);
+            return true;
+        }
+        ++undecodable_frames_;
+        ++unreported_frames_;
+    }
+    if (const std::uint64_t count = std::exchange(unreported_frames_, 0); count > 0) {
+        mcap_.report(fmt::format("frames before this that do not decode, and were skipped: {}", count));
+    }
+    return false;
+}
+
+}  // namespace cellflow

@@ -1,0 +1,44 @@
+#include "tasks/lib/formats/rows.hpp"
+
+#include <algorithm>
+
+namespace cellflow {
+
+void copy_rows(const Frame& whole, std::size_t first, std::size_t last, Frame& part) {
+    const auto copy = [&](const auto& from, auto& to) {
+        to.clear();
+        if (!from.empty()) to.assign(from.data() + first, from.data() + last);
+    };
+    copy(whole.time_ns, part.time_ns);
+    part.columns.resize(whole.columns.size());
+    for (std::size_t i = 0; i < whole.columns.size(); ++i) {
+        part.columns[i].name = whole.columns[i].name;
+        part.columns[i].unit = whole.columns[i].unit;
+        copy(whole.columns[i].values, part.columns[i].values);
+        copy(whole.columns[i].flags, part.columns[i].flags);
+    }
+    part.faults.resize(whole.faults.size());
+    for (std::size_t i = 0; i < whole.faults.size(); ++i) {
+        part.faults[i].input = whole.faults[i].input;
+        copy(whole.faults[i].flags, part.faults[i].flags);
+    }
+    const bool final = last == whole.rows();
+    part.sequence = whole.sequence;
+    part.dates = whole.dates;
+    part.replayed = whole.replayed;
+    part.restart = whole.restart && first == 0;
+    part.end = whole.end && final;
+    part.complete_until_ns = final ? whole.complete_until_ns : std::min(whole.complete_until_ns, part.time_ns.back());
+    part.event = whole.event;
+}
+
+void add_new_columns(const Frame& frame, std::vector<Column>& columns) {
+    for (std::size_t i = 0; i < frame.columns.size() && columns.size() < most_columns; ++i) {
+        const Column& column = frame.columns[i];
+        const auto same = [&](const Column& known) { return known.name == column.name && known.unit == column.unit; };
+        if ((i < columns.size() && same(columns[i])) || std::ranges::any_of(columns, same)) continue;
+        columns.push_back({.name = column.name, .unit = column.unit});
+    }
+}
+
+}  // namespace cellflow

@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_text_logs STATIC cellflow_os)

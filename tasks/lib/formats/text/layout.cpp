@@ -1,0 +1,252 @@
+#include "tasks/lib/formats/text/layout.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+#include "conversions/units.hpp"
+#include "proto/frame.hpp"
+#include "tasks/lib/formats/text/table_finder.hpp"
+
+namespace cellflow {
+namespace {
+
+constexpr std::size_t most_sample_lines = 2000;
+constexpr std::size_t most_sample_bytes = 2 * longest_line;
+constexpr std::size_t most_examples = 8;
+
+void refuse_if_binary(const std::string& file, const Line& first) {
+    static constexpr std::pair<std::string_view, std::string_view> signatures[] = {
+        {"PK\x03\x04", "a spreadsheet or a zip archive: save or unpack it as CSV"},
+        {"\xD0\xCF\x11\xE0", "a spreadsheet: save it as CSV"},
+        {"\x1F\x8B", "compressed with gzip: unpack it, or pipe it in through zcat"},
+        {"\x28\xB5\x2F\xFD", "compressed with zstd: unpack it, or pipe it in through zstdcat"},
+        {"TDSm", "a binary TDMS file: export it as text"},
+        {"MDF     ", "a binary MDF file: export it as text"},
+        {"\x89MCAP", "an MCAP file, not a text log"}};
+    for (const auto& [signature, what] : signatures) {
+        if (first.text.starts_with(signature)) refuse("{} is {}", file, what);
+    }
+}
+
+Table sample_table(LineReader& lines, const TextRequest& request, std::vector<SampleLine>& sample) {
+    const std::size_t most_lines = most_sample_lines + request.settings.header_line.value_or(0);
+    std::size_t bytes = 0;
+    bool wait = true;
+    for (Line line; sample.size() < most_lines && bytes < most_sample_bytes;) {
+        const LineReader::Result result = lines.next(line, wait);
+        if (result == LineReader::Result::end) break;
+        wait = result == LineReader::Result::not_yet;
+        if (wait) {
+            if (Table table = find_table(sample, request); table.certain) return table;
+            continue;
+        }
+        if (line.number == 1) refuse_if_binary(lines.source().name(), line);
+        bytes += line.text.size() + 1;
+        if (!trimmed(line.text).empty()) sample.push_back({std::string(line.text), line.number});
+    }
+    return find_table(sample, request);
+}
+
+std::size_t widest_row(const Table& table) {
+    std::size_t width = 0;
+    for (std::size_t i = table.first_row; i < table.rows.size(); ++i) {
+        if (!table.rows[i].heads) width = std::max(width, table.rows[i].width());
+    }
+    return width;
+}
+
+/// Where a name has brackets of its own and there is a units row too, the brackets are part of the name.
+void add_unit(Heading& heading, const std::string& unit) {
+    if (unit.empty() || (unit == "-" && !heading.unit.empty())) return;
+    if (!heading.unit.empty() && !same_name(heading.unit, unit)) heading.name = heading.whole;
+    heading.unit = unit;
+}
+
+std::vector<LayoutColumn> read_header(const Table& table, std::size_t header, const std::string& code_page) {
+    const auto cells_of = [&](std::size_t row) {
+        std::vector<std::string> cells = heading_cells(*table.rows[row].line, table.separator, code_page);
+        // A comment mark with a separator after it is a column's name only if the rows have a cell for it.
+        const bool mark = !cells.empty() && (cells[0] == "#" || cells[0] == "%");
+        if (mark && cells.size() == widest_row(table) + 1) cells.erase(cells.begin());
+        return cells;
+    };
+    std::vector<LayoutColumn> columns;
+    for (const std::string& cell : cells_of(header)) columns.push_back({read_heading(cell)});
+    if (!table.units) return columns;
+    const std::vector<std::string> units = cells_of(*table.units);
+    if (table.separator == blanks && units.size() != columns.size()) return columns;
+    for (std::size_t i = 0; i < std::min(units.size(), columns.size()); ++i) add_unit(columns[i], read_unit(units[i]));
+    return columns;
+}
+
+/// A file does not name its code page. The right one gives names that are wanted and units that are known.
+void name_columns_from_header(const Table& table, std::size_t header, const TextRequest& request, Layout& layout) {
+    const auto in_utf8 = [&](std::size_t row) { return is_utf8(table.rows[row].line->text); };
+    if (in_utf8(header) && in_utf8(table.units.value_or(header))) {
+        layout.columns = read_header(table, header, code_pages[0]);
+        return;
+    }
+    std::ptrdiff_t most = -1;
+    for (const char* code_page : code_pages) {
+        std::vector<LayoutColumn> columns = read_header(table, header, code_page);
+        const std::ptrdiff_t sense =
+            std::ranges::count_if(columns, names_time) +
+            std::ranges::count_if(columns, [](const Heading& column) { return find_unit(column.unit).has_value(); }) +
+            std::ranges::count_if(request.variables,
+                                  [&](const auto& name) { return find_named(columns, name).has_value(); });
+        if (sense <= most) continue;
+        most = sense;
+        layout.columns = std::move(columns);
+        layout.encoding = layout.code_page = code_page;
+    }
+}
+
+void name_columns(const Table& table, const TextRequest& request, Layout& layout) {
+    if (table.header) {
+        layout.header_line = table.rows[*table.header].line->number;
+        if (table.units) layout.units_line = table.rows[*table.units].line->number;
+        name_columns_from_header(table, *table.header, request, layout);
+    } else if (!request.settings.columns.empty()) {
+        for (const std::string& text : request.settings.columns) layout.columns.push_back({read_heading(text)});
+    } else if (request.settings.header_line) {
+        refuse("{}: `header_line` is {}, and that line holds nothing", layout.file, *request.settings.header_line);
+    } else if (table.first_row == table.rows.size()) {
+        refuse("{}:{}: no table of numbers begins here or below: '{}'", layout.file, table.rows[0].line->number,
+               excerpt(table.rows[0].line->text));
+    } else if (request.timed) {
+        const RowShape& row = table.rows[table.first_row];
+        refuse("{}:{}: no header names the {} columns of '{}': {}", layout.file, row.line->number, row.width(),
+               excerpt(row.line->text), request.advice("columns"));
+    } else {
+        for (std::size_t i = 1; i <= widest_row(table); ++i)
+            layout.columns.push_back({read_heading(fmt::format("column {}", i))});
+    }
+}
+
+void check_limits(const Table& table, const Layout& layout) {
+    if (std::ranges::any_of(table.rows, [](const RowShape& row) { return row.width() > most_columns; })) {
+        refuse("{} has more than the limit of {} columns", layout.file, most_columns);
+    }
+}
+
+/// Some row must fit the names. Names from the settings must fit exactly, since one too few would shift the rest.
+void check_width(const Table& table, const TextRequest& request, const Layout& layout) {
+    const std::size_t width = layout.columns.size();
+    const bool stated = !request.settings.columns.empty();
+    const RowShape* misfit = nullptr;
+    for (std::size_t i = stated ? 0 : table.first_row; i < table.rows.size(); ++i) {
+        const RowShape& row = table.rows[i];
+        if (row.heads) continue;
+        const auto cells = static_cast<std::size_t>(std::ranges::count(row.line->text, table.separator)) + 1;
+        const bool full = row.width() == width || (table.separator != blanks && (!stated || cells >= width));
+        if (row.value_width <= width && full) return;
+        if (misfit == nullptr || i == table.first_row) misfit = &row;
+    }
+    if (misfit == nullptr) return;
+    refuse("{}:{}: '{}' has {} cells, but {} names {} columns: {}", layout.file, misfit->line->number,
+           excerpt(misfit->line->text), misfit->width(),
+           stated ? "`columns`" : fmt::format("the header on line {}", layout.header_line), width,
+           request.advice(stated ? "columns` or `separator" : "separator`, `header_line` or `columns"));
+}
+
+/// Words that follow the named columns in every row are columns too.
+void add_unnamed_columns(const Table& table, Layout& layout) {
+    std::optional<std::size_t> narrowest;
+    for (std::size_t i = table.first_row; i < table.rows.size(); ++i) {
+        const RowShape& row = table.rows[i];
+        if (row.heads || row.value_width > layout.columns.size()) continue;
+        narrowest = std::min(row.width(), narrowest.value_or(row.width()));
+    }
+    if (narrowest > layout.columns.size() && table.separator != blanks) layout.columns.resize(narrowest.value_or(0));
+}
+
+void study_columns(const Table& table, Layout& layout) {
+    constexpr CellKind kinds[] = {CellKind::number, CellKind::timestamp, CellKind::text};
+    std::vector<std::array<std::size_t, 5>> counts(layout.columns.size());
+    for (std::size_t i = table.first_row; i < table.rows.size(); ++i) {
+        const RowShape& row = table.rows[i];
+        layout.sample.push_back(*row.line);
+        for (std::size_t j = 0; j < std::min(row.width(), counts.size()) && !row.heads; ++j) {
+            ++counts[j][static_cast<std::size_t>(row.kinds[j])];
+        }
+    }
+    for (std::size_t j = 0; j < counts.size(); ++j) {
+        const auto count = [&](CellKind kind) { return counts[j][static_cast<std::size_t>(kind)]; };
+        const CellKind commonest = *std::ranges::max_element(kinds, {}, count);
+        if (count(commonest) > 0) layout.columns[j].kind = commonest;
+    }
+}
+
+void collect_examples(Layout& layout) {
+    constexpr std::size_t most_rows = 50;
+    CellSplitter splitter(layout.separator);
+    for (std::size_t i = 0; i < std::min(layout.sample.size(), most_rows); ++i) {
+        const Cells cells = splitter.split(layout.sample[i].line());
+        for (std::size_t j = 0; j < std::min(cells.size(), layout.columns.size()); ++j) {
+            LayoutColumn& column = layout.columns[j];
+            if (column.examples.size() < most_examples && kind_of(cells[j]) == column.kind)
+                column.examples.emplace_back(cells[j]);
+        }
+    }
+}
+
+/// Passing over a preamble is no news, unless part of it could be data.
+void warn_of_rows_above(const Table& table, const Layout& layout, const Warn& warn) {
+    if (table.first_row == table.rows.size()) return;
+    for (std::size_t i = 0; i < table.first_row; ++i) {
+        const RowShape& row = table.rows[i];
+        if (row.heads || row.kinds != table.rows[table.first_row].kinds) continue;
+        warn(fmt::format("{}:{}: '{}' looks like a row, but is not read, as the table begins on line {}", layout.file,
+                         row.line->number, excerpt(row.line->text), layout.first_row_line));
+        return;
+    }
+}
+
+}  // namespace
+
+Layout find_layout(LineReader& lines, const TextRequest& request, const Warn& warn) {
+    std::vector<SampleLine> sample;
+    const Table table = sample_table(lines, request, sample);
+    lines.rewind();
+    Layout layout{.file = lines.source().name(),
+                  .encoding = lines.encoding().empty() ? "UTF-8" : lines.encoding(),
+                  .separator = table.separator};
+    if (table.rows.empty()) refuse("{} is empty", layout.file);
+    const bool has_rows = table.first_row < table.rows.size();
+    layout.first_row_line = has_rows ? table.rows[table.first_row].line->number : sample.back().number + 1;
+    check_limits(table, layout);
+    name_columns(table, request, layout);
+    check_width(table, request, layout);
+    for (std::size_t i = std::min(table.header.value_or(0), table.units.value_or(table.first_row)); i < table.first_row;
+         ++i) {
+        if (table.rows[i].heads) layout.head.push_back(table.rows[i].line->text);
+    }
+    add_unnamed_columns(table, layout);
+    study_columns(table, layout);
+    collect_examples(layout);
+    warn_of_rows_above(table, layout, warn);
+    return layout;
+}
+
+std::optional<std::size_t> find_column(const Layout& layout, std::string_view name, const TextRequest& request) {
+    for (const auto part : {&Heading::name, &Heading::whole}) {
+        for (const bool exactly : {true, false}) {
+            const auto matches = [&](const Heading& column) {
+                return exactly ? column.*part == name : same_name(column.*part, name);
+            };
+            const auto first = std::ranges::find_if(layout.columns, matches);
+            if (first == layout.columns.end()) continue;
+            const auto second = std::find_if(first + 1, layout.columns.end(), matches);
+            if (second == layout.columns.end()) return first - layout.columns.begin();
+            refuse("{}:{}: '{}' could be column {} ('{}') or column {} ('{}'): use one's whole heading, or {}",
+                   layout.file, layout.header_line, printable(name), first - layout.columns.begin() + 1,
+                   excerpt(first->whole), second - layout.columns.begin() + 1, excerpt(second->whole),
+                   request.advice("columns"));
+        }
+    }
+    return std::nullopt;
+}
+
+}  // namespace cellflow

@@ -1,0 +1,69 @@
+#include "tasks/lib/formats/text/row_clock.hpp"
+
+#include "conversions/error.hpp"
+
+namespace cellflow {
+
+bool RowClock::read(Cells cells, std::uint64_t line, std::int64_t& time_ns) {
+    if (!time_->column) return offset(from_period(), time_ns);
+    const std::size_t column = *time_->column;
+    const bool is_number = time_->kind == TimeColumns::Kind::number;
+    return offset(is_number ? from_number(cell_at(cells, column), column, line) : from_timestamp(cells, column, line),
+                  time_ns);
+}
+
+std::int64_t RowClock::from_period() {
+    std::int64_t time = 0;
+    if (__builtin_mul_overflow(rows_++, request_->settings.period_ns.value_or(0), &time)) return no_time;
+    return time;
+}
+
+std::int64_t RowClock::from_number(std::string_view cell, std::size_t column, std::uint64_t line) {
+    Decimal number;
+    if (!read_decimal(cell, conventions_->decimal_mark(column), number)) {
+        const std::optional<std::string> plain = conventions_->number(cell, column, line);
+        if (!plain || !read_decimal(*plain, '.', number)) return no_time;
+    }
+    return time_->unit.nanoseconds(number);
+}
+
+std::int64_t RowClock::from_timestamp(Cells cells, std::size_t column, std::uint64_t line) {
+    std::optional<Timestamp> stamp = read_timestamp(cell_at(cells, column));
+    if (!stamp) return no_time;
+    const std::string_view date_cell = cell_at(cells, time_->date_column.value_or(column));
+    if (time_->date_column) {
+        if (!stamp->clock_ns || stamp->lacks_hours) return no_time;
+        stamp->date = read_timestamp(date_cell).value_or(Timestamp{}).date;
+    }
+    std::int64_t clock_ns = stamp->clock_ns.value_or(0);  // spreadsheets leave out midnight
+    if (time_->minutes_first && stamp->lacks_seconds) clock_ns /= 60;
+    if (time_->millisecond_column) {
+        Decimal count;
+        if (!read_decimal(cell_at(cells, *time_->millisecond_column), '\0', count)) return no_time;
+        if (count.digits > 999 || count.exponent != 0 || count.negative) return no_time;
+        if (clock_ns % second_ns == 0) clock_ns += static_cast<std::int64_t>(count.digits) * (second_ns / 1000);
+    }
+    if (stamp->date.has_value() != time_->dates) return no_time;
+    if (!stamp->date) return from_clock_alone(*stamp, clock_ns);
+
+    if (stamp->zone_by_name && !request_->settings.utc_offset_ns) {
+        refuse("{}:{}: the zone in '{}' has a name, and names are not unique: {}", layout_->file, line,
+               excerpt(cell_at(cells, column)), request_->advice("utc_offset"));
+    }
+    const std::optional<std::int64_t> days = conventions_->days(*stamp->date, date_cell, line);
+    if (!days) return no_time;
+    return *days * day_ns + clock_ns - stamp->utc_offset_ns.value_or(request_->settings.utc_offset_ns.value_or(0));
+}
+
+/// A clock with no date counts on past midnight, and one with no hours past the hour.
+std::int64_t RowClock::from_clock_alone(const Timestamp& stamp, std::int64_t clock_ns) {
+    const std::int64_t turn = stamp.lacks_hours || (time_->minutes_first && stamp.lacks_seconds) ? hour_ns : day_ns;
+    const std::int64_t last = last_clock_ns_.value_or(clock_ns);
+    if (last < turn && last - clock_ns > turn / 2 && turns_ns_ < latest_time_ns) turns_ns_ += turn;
+    const bool late_from_before_the_turn = turns_ns_ > 0 && clock_ns - last > turn - minute_ns;
+    if (late_from_before_the_turn) turns_ns_ -= turn;
+    last_clock_ns_ = clock_ns;
+    return turns_ns_ + clock_ns;
+}
+
+}  // namespace cellflow

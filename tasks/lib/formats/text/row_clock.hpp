@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+
+#include "proto/frame.hpp"
+#include "tasks/lib/formats/text/conventions.hpp"
+
+namespace cellflow {
+
+/// Gives each row of a log its time, `time_offset` included.
+class RowClock {
+public:
+    /// The arguments must outlive this.
+    RowClock(const Layout& layout, const TimeColumns& time, const TextRequest& request, Conventions& conventions)
+        : layout_(&layout), time_(&time), request_(&request), conventions_(&conventions) {}
+
+    /// Returns false if the row has no time that can be read. Throws InputError if its meaning is in doubt.
+    bool read(Cells cells, std::uint64_t line, std::int64_t& time_ns);
+
+    /// The same, given the number in the time column.
+    bool read(const Decimal& number, std::int64_t& time_ns) const {
+        return offset(time_->unit.nanoseconds(number), time_ns);
+    }
+
+    /// A row has been left out. Where times come from a period, its time passes all the same.
+    void skip() { ++rows_; }
+
+private:
+    bool offset(std::int64_t logged_ns, std::int64_t& time_ns) const {
+        return logged_ns != no_time &&
+               !__builtin_add_overflow(logged_ns, request_->settings.time_offset_ns, &time_ns) &&
+               time_ns <= latest_time_ns && time_ns >= -latest_time_ns;
+    }
+
+    std::int64_t from_period();
+    std::int64_t from_number(std::string_view cell, std::size_t column, std::uint64_t line);
+    std::int64_t from_timestamp(Cells cells, std::size_t column, std::uint64_t line);
+    std::int64_t from_clock_alone(const Timestamp& stamp, std::int64_t clock_ns);
+
+    const Layout* layout_;
+    const TimeColumns* time_;
+    const TextRequest* request_;
+    Conventions* conventions_;
+    std::int64_t rows_ = 0;
+    std::optional<std::int64_t> last_clock_ns_;
+    std::int64_t turns_ns_ = 0;  ///< what a clock with no date has lost by starting again from zero
+};
+
+}  // namespace cellflow

@@ -1,0 +1,93 @@
+#include "tasks/lib/formats/text/row_screen.hpp"
+
+#include <algorithm>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+#include "proto/frame.hpp"
+
+namespace cellflow {
+namespace {
+
+bool starts_remark(std::string_view cell) {
+    static constexpr std::string_view starts[] = {"#",   "%",       "//",  "total", "sum", "mean",
+                                                  "avg", "average", "min", "max",   "std", "count"};
+    const std::string word = lowered(cell);
+    return std::ranges::any_of(starts, [&](std::string_view start) { return word.starts_with(start); });
+}
+
+bool is_word(std::string_view cell) { return kind_of(cell) == CellKind::text; }
+
+}  // namespace
+
+bool RowScreen::is_remark(const Line& line, Cells cells) const {
+    const std::string_view first = cells[0];
+    if (Decimal number; read_decimal(first, '.', number)) return false;
+    const bool rows_have_labels = layout_->columns[0].kind == CellKind::text;
+    if (is_word(first) && (rows_have_labels ? same_name(first, "total") : starts_remark(first))) return true;
+    if (!std::ranges::all_of(cells, [](std::string_view cell) { return cell.empty() || is_word(cell); })) return false;
+    // With a period, a word in every column is a garbled sample, and takes its time.
+    const bool could_be_sample = time_->kind == TimeColumns::Kind::period && cells.size() == layout_->columns.size();
+    return !could_be_sample || repeats_head(line, cells);
+}
+
+std::string_view RowScreen::misfit(Cells cells) const {
+    const std::size_t width = layout_->columns.size();
+    if (cells.size() == width) return {};
+    // A note in the last column may be absent or hold separators, and moves no number.
+    const CellKind last = layout_->columns.back().kind;
+    const bool last_is_used = !used_->empty() && used_->back() + 1 == width;
+    const bool ends_in_note = (last == CellKind::text || last == CellKind::empty) && !last_is_used;
+    if (cells.size() < width) {
+        const bool placed = layout_->separator != blanks || (ends_in_note && cells.size() + 1 == width);
+        return placed ? "" : "it has too few cells, and between blanks it is not known which are missing";
+    }
+    if (ends_in_note && is_word(cells[width - 1])) return {};
+    const bool could_be_shifted = std::ranges::count(layout_->columns, CellKind::text, &LayoutColumn::kind) > 0;
+    return !could_be_shifted && is_word(cells[width]) ? "" : "it has more cells than the header";
+}
+
+bool RowScreen::repeats_head(const Line& line, Cells cells) const {
+    if (std::ranges::count(layout_->head, line.text) > 0) return true;
+    if (std::ranges::any_of(cells, [](std::string_view cell) { return is_value(kind_of(cell)); })) return false;
+    if (repeats_names(line)) return true;
+    refuse_new_units(line, cells);
+    return false;
+}
+
+bool RowScreen::repeats_names(const Line& line) const {
+    std::vector<Heading> now;
+    for (const std::string& cell : heading_cells({std::string(line.text)}, layout_->separator, layout_->code_page)) {
+        if (now.size() < most_columns) now.push_back(read_heading(cell));
+    }
+    std::vector<std::size_t> needed = *used_;
+    if (time_->column) needed.push_back(*time_->column);
+    const auto before = [&](std::size_t i) { return read_heading(layout_->columns[i].whole); };
+    const auto named =
+        std::ranges::count_if(needed, [&](std::size_t i) { return find_named(now, before(i).name).has_value(); });
+    if (named < std::clamp<std::ptrdiff_t>(std::ssize(needed), 1, 2)) return false;
+    for (const std::size_t i : needed) {
+        const bool in_place = i < now.size() && same_name(now[i].name, before(i).name);
+        if (!in_place || (now[i].unit != before(i).unit && layout_->header_line != 0)) refuse_change(line, before(i));
+    }
+    return true;
+}
+
+void RowScreen::refuse_new_units(const Line& line, Cells cells) const {
+    const auto unit_at = [&](std::size_t i) { return as_utf8(cell_at(cells, i), layout_->code_page); };
+    const auto could_be_unit = [&](std::size_t i) {
+        return layout_->columns[i].unit.empty() || looks_like_unit(unit_at(i));
+    };
+    if (layout_->units_line == 0 || !std::ranges::all_of(*used_, could_be_unit)) return;
+    for (const std::size_t i : *used_) {
+        const LayoutColumn& column = layout_->columns[i];
+        if (!column.unit.empty() && read_unit(unit_at(i)) != column.unit) refuse_change(line, column);
+    }
+}
+
+void RowScreen::refuse_change(const Line& line, const Heading& column) const {
+    refuse("{}:{}: a new header moves or changes the column '{}': split the file there", layout_->file, line.number,
+           excerpt(column.whole));
+}
+
+}  // namespace cellflow

@@ -1,0 +1,34 @@
+#include "tasks/lib/formats/text/small_table.hpp"
+
+#include <algorithm>
+
+#include "conversions/error.hpp"
+#include "tasks/lib/formats/text/text_log.hpp"
+
+namespace cellflow {
+
+SmallTable read_small_table(ByteSource source, const StreamSettings& settings, const Warn& warn) {
+    TextLog log(std::move(source), {.settings = settings, .timed = false}, warn);
+    const std::vector<Column> all = log.columns();
+    SmallTable table;
+    for (const std::size_t i : log.used()) table.columns.push_back(all[i]);
+    for (Frame frame; log.read(frame);) {
+        for (std::size_t row = 0; row < frame.rows(); ++row) {
+            const auto has_number = [&](const Column& column) { return column.flags_at(row) == 0; };
+            if (std::ranges::none_of(frame.columns, has_number)) continue;
+            table.lines.push_back(log.frame_lines()[row]);
+            for (std::size_t i = 0; i < table.columns.size(); ++i) {
+                table.columns[i].values.push_back(frame.columns[i].values[row]);
+                table.columns[i].flags.push_back(frame.columns[i].flags_at(row));
+            }
+        }
+        if (table.lines.size() * (table.columns.size() + 1) > most_table_cells) {
+            refuse("{} has more than the limit of {} cells for a table that is read whole", log.name(),
+                   most_table_cells);
+        }
+    }
+    log.conclude();
+    return table;
+}
+
+}  // namespace cellflow

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "conversions/status.hpp"
+#include "plugins/registry/stream_settings.hpp"
+#include "tasks/lib/os/byte_source.hpp"
+#include "tasks/lib/formats/text/warnings.hpp"
+
+namespace cellflow {
+
+/// How a text log was understood: what `cellflow info` says of it.
+struct TextDescription {
+    struct Column {
+        enum class Role { numbers, time, text };
+
+        std::string name;
+        std::string unit;
+        Role role = Role::text;
+        // Of numbers.
+        std::uint64_t samples = 0;  ///< that are good
+        std::uint64_t bad = 0;
+        std::uint64_t empty = 0;
+        double mean = no_value;
+        double least = no_value;
+        double greatest = no_value;
+    };
+
+    std::string encoding;
+    std::string separator;  ///< in words: "comma", "tab", "blanks"
+    char decimal_mark = '.';
+    std::uint64_t header_line = 0;  ///< 0 where there is none; the columns are then "column 1" and so on
+    std::uint64_t units_line = 0;   ///< 0 where there is none
+    std::uint64_t first_row_line = 0;
+
+    bool timed = false;
+    std::string time;  ///< in words: where the times come from, or else why there are none
+    bool dates = false;
+    std::int64_t earliest_ns = 0;
+    std::int64_t latest_ns = 0;
+    std::uint64_t steps_back = 0;  ///< rows whose time is before that of the row above
+
+    std::uint64_t rows = 0;
+    std::uint64_t skipped_rows = 0;
+    std::vector<Column> columns;
+};
+
+/// Reads the whole log. A file that lacks names or times is described without them; other faults throw InputError.
+TextDescription describe_text_log(const ByteSource& source, const StreamSettings& settings, const Warn& warn);
+
+}  // namespace cellflow

@@ -1,0 +1,187 @@
+#include "tasks/lib/formats/text/text_log.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "conversions/error.hpp"
+#include "conversions/status.hpp"
+#include "conversions/text.hpp"
+#include "conversions/units.hpp"
+
+namespace cellflow {
+namespace {
+
+/// So many rows that cannot be read, before any that can, mean that the layout is wrong.
+constexpr std::uint64_t most_skipped_at_first = 1000;
+
+void raise_flag(Column& column, std::size_t row, Flags flags) {
+    column.values[row] = no_value;
+    column.flags.resize(column.values.size());
+    column.flags[row] = flags;
+}
+
+void resize_rows(Frame& frame, std::size_t rows) {
+    frame.time_ns.resize(rows);
+    for (Column& column : frame.columns) {
+        column.values.resize(rows);
+        if (!column.flags.empty()) column.flags.resize(rows);
+    }
+}
+
+}  // namespace
+
+TextLog::TextLog(ByteSource source, TextRequest request, Warn warn)
+    : request_(std::move(request)),
+      warn_(std::move(warn)),
+      start_(source),
+      lines_(std::move(source), request_.settings.encoding),
+      layout_(find_layout(lines_, request_, warn_)),
+      time_(find_time_columns(layout_, request_, warn_)),
+      conventions_(layout_, time_, request_, start_, warn_),
+      clock_(layout_, time_, request_, conventions_),
+      splitter_(layout_.separator) {
+    choose_columns();
+    plain_rows_ = PlainRows(layout_, used_, time_, conventions_, clock_);
+    layout_.sample = {};
+}
+
+void TextLog::choose_columns() {
+    for (const std::string& variable : request_.variables) {
+        const std::optional<std::size_t> found = find_column(layout_, variable, request_);
+        if (!found || std::ranges::count(used_, *found) > 0) continue;
+        used_.push_back(*found);
+        // Asked for as "p (inlet)", the column goes by that name, and its brackets hold a unit only if they can.
+        LayoutColumn& column = layout_.columns[*found];
+        if (same_name(column.name, variable)) continue;
+        column.name = column.whole;
+        if (!find_unit(column.unit)) column.unit.clear();
+    }
+    for (std::size_t i = 0; i < layout_.columns.size() && (request_.variables.empty() || request_.every_column); ++i) {
+        const LayoutColumn& column = layout_.columns[i];
+        const bool numeric = column.kind == CellKind::number || column.kind == CellKind::empty;
+        if (numeric && !column.name.empty() && !time_.includes(i) && std::ranges::count(used_, i) == 0)
+            used_.push_back(i);
+    }
+    std::ranges::sort(used_);
+    for (const std::size_t i : used_) {
+        if (std::max(layout_.columns[i].name.size(), layout_.columns[i].unit.size()) <= longest_name) continue;
+        refuse("{}: the name or unit of column {} is longer than the limit of {} bytes", name(), i + 1, longest_name);
+    }
+}
+
+std::vector<Column> TextLog::columns() const {
+    std::vector<Column> columns;
+    columns.reserve(layout_.columns.size());
+    for (const Heading& column : layout_.columns) columns.push_back({.name = column.name, .unit = column.unit});
+    return columns;
+}
+
+bool TextLog::read(Frame& frame) {
+    frame = {.time_ns = std::move(frame.time_ns), .columns = std::move(frame.columns), .dates = time_.dates};
+    frame.columns.resize(used_.size());
+    for (std::size_t i = 0; i < used_.size(); ++i) {
+        frame.columns[i].name = layout_.columns[used_[i]].name;
+        frame.columns[i].unit = layout_.columns[used_[i]].unit;
+        frame.columns[i].flags.clear();
+    }
+    // Half the limit on a frame's bytes leaves room for its flags and names.
+    const std::size_t most_rows = std::min(most_frame_rows, most_frame_bytes / 2 / sizeof(double) / (used_.size() + 1));
+    resize_rows(frame, most_rows);
+    frame_lines_.clear();
+    std::size_t rows = 0;
+    for (Line line; rows < most_rows && lines_.next(line, rows == 0) == LineReader::Result::line;) {
+        if (line.number < layout_.first_row_line) continue;
+        if (plain_rows_.read(line, frame, rows)) {
+            last_width_ = layout_.columns.size();
+        } else if (!read_row(line, frame, rows)) {
+            continue;
+        }
+        frame_lines_.push_back(line.number);
+        ++rows;
+        ++rows_;
+    }
+    resize_rows(frame, rows);
+    for (Column& column : frame.columns) flag_failures(column);
+    if (rows_ == 0 && skipped_rows() > 0) refuse("{}; no other row can be read either", first_fault_);
+    return rows > 0;
+}
+
+bool TextLog::read_row(const Line& line, Frame& frame, std::size_t row) {
+    const Cells cells = splitter_.split(line);
+    if (cells.empty()) return false;
+    // Where the time comes first, its absence shows a remark.
+    if (time_.column != 0 && screen_.is_remark(line, cells)) {
+        skip(line, cells, "it is not data");
+        return false;
+    }
+    if (const std::string_view fault = fault_in(line, cells); !fault.empty()) {
+        clock_.skip();
+        skip(line, cells, fault);
+        return false;
+    }
+    if (!clock_.read(cells, line.number, frame.time_ns[row])) {
+        skip(line, cells, "its time cannot be read");
+        return false;
+    }
+    for (std::size_t i = 0; i < used_.size(); ++i) {
+        const std::string_view cell = cell_at(cells, used_[i]);
+        double& value = frame.columns[i].values[row];
+        if (cell.empty()) {
+            raise_flag(frame.columns[i], row, flag::no_sample);
+        } else if (!read_double(cell, conventions_.decimal_mark(used_[i]), value)) {
+            read_unusual_cell(cell, used_[i], line.number, value);
+        }
+    }
+    last_width_ = cells.size();
+    return true;
+}
+
+void TextLog::flag_failures(Column& column) const {
+    for (const double failed : request_.settings.failed_values) std::ranges::replace(column.values, failed, no_value);
+    for (std::size_t row = 0; row < column.values.size(); ++row) {
+        const bool measured = std::abs(column.values[row]) < overload;
+        if (!measured && column.flags_at(row) == 0) raise_flag(column, row, flag::invalid);
+    }
+}
+
+/// Why a row cannot be trusted; empty if it can.
+std::string_view TextLog::fault_in(const Line& line, Cells cells) const {
+    if (splitter_.quote_left_open() && cells.size() < layout_.columns.size()) return "a quote in it is not closed";
+    const bool ends_in_a_cell = !line.terminated && cells.back().end() == line.text.end();
+    return ends_in_a_cell && cells.size() < last_width_ ? "it is cut off" : screen_.misfit(cells);
+}
+
+void TextLog::read_unusual_cell(std::string_view cell, std::size_t column, std::uint64_t line, double& value) {
+    value = no_value;
+    if (is_failure_mark(cell)) return;
+    const std::optional<std::string> plain = conventions_.number(cell, column, line);
+    if ((plain && read_double(*plain, '.', value)) || !unreadable_cells_.add()) return;
+    const bool other_mark = mark_evidence(cell).has_value();
+    warn_(fmt::format("{}:{}: '{}' in column '{}' {}, and is a bad sample", name(), line, excerpt(cell),
+                      excerpt(layout_.columns[column].name),
+                      other_mark ? "does not have the column's decimal mark" : "is not a number"));
+}
+
+void TextLog::skip(const Line& line, Cells cells, std::string_view reason) {
+    if (screen_.repeats_head(line, cells)) return;
+    if (skipped_rows_.add()) {
+        const std::string fault =
+            fmt::format("{}:{}: skipped '{}': {}", name(), line.number, excerpt(line.text), reason);
+        if (first_fault_.empty()) first_fault_ = fault;
+        warn_(fault);
+    }
+    if (rows_ == 0 && skipped_rows() == most_skipped_at_first) {
+        refuse("{}; none of the first {} rows can be read", first_fault_, most_skipped_at_first);
+    }
+}
+
+void TextLog::conclude() const {
+    if (rows_ == 0) warn_(fmt::format("{} has no rows", name()));
+    if (skipped_rows_.has_unshown()) warn_(fmt::format("{}: {} rows were skipped in all", name(), skipped_rows()));
+    if (unreadable_cells_.has_unshown()) {
+        warn_(fmt::format("{}: {} cells in all could not be read, and are bad samples", name(),
+                          unreadable_cells_.count()));
+    }
+}
+
+}  // namespace cellflow

@@ -1,0 +1,199 @@
+#include "tasks/lib/formats/text/time_columns.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+#include "conversions/units.hpp"
+#include "proto/frame.hpp"
+#include "tasks/lib/formats/text/timestamp.hpp"
+
+namespace cellflow {
+namespace {
+
+Timestamp first_timestamp(const LayoutColumn& column) {
+    if (column.kind != CellKind::timestamp || column.examples.empty()) return {};
+    return read_timestamp(column.examples[0]).value_or(Timestamp{});
+}
+
+/// From 1, how surely a column is the time; 0 if it is not.
+int time_likelihood(const LayoutColumn& column, std::size_t index, const TextRequest& request) {
+    const Timestamp stamp = first_timestamp(column);
+    const auto is_it = [&](const std::string& variable) { return same_name(variable, column.name); };
+    const bool measured = std::ranges::any_of(request.variables, is_it);
+    if (measured && same_name(column.name, "t")) return 0;
+    if (column.kind == CellKind::text) return names_time(column) ? 1 : 0;
+    if (names_time(column) && (stamp.clock_ns || !stamp.date)) return column.kind == CellKind::empty ? 1 : 5;
+    if (stamp.clock_ns) return stamp.date ? 4 : 3;
+    // Further right, a column in seconds is more likely a measurement, such as an injector's pulse.
+    if (index == 0 && !measured && !stamp.date && find_unit(time_unit_of(column), Quantity::time)) return 2;
+    return stamp.date ? 1 : 0;
+}
+
+std::size_t choose_column(const Layout& layout, const TextRequest& request) {
+    const std::string& stated = request.settings.time;
+    if (!stated.empty()) {
+        if (const auto found = find_column(layout, stated, request)) return *found;
+        refuse("{}: there is no column '{}', which is `time` in [stream.{}]{}", layout.file, printable(stated),
+               request.stream, suggestion(stated, names_of(layout.columns)));
+    }
+    std::vector<int> likelihoods(layout.columns.size());
+    for (std::size_t i = 0; i < likelihoods.size(); ++i)
+        likelihoods[i] = time_likelihood(layout.columns[i], i, request);
+    const auto best = std::ranges::max_element(likelihoods);
+    if (best == likelihoods.end() || *best == 0) {
+        refuse("{}: none of the columns ({}) is known to be the time: {}, or `period` if there is none", layout.file,
+               excerpt(joined(names_of(layout.columns))), request.advice("time"));
+    }
+    const auto index = static_cast<std::size_t>(best - likelihoods.begin());
+    const LayoutColumn& chosen = layout.columns[index];
+    for (const LayoutColumn& other : layout.columns) {
+        if (other.whole != chosen.whole || other.examples == chosen.examples) continue;
+        refuse("{}:{}: several columns are named '{}', and their times differ: to tell them apart, {}", layout.file,
+               layout.header_line, excerpt(chosen.whole), request.advice("columns` and `time"));
+    }
+    return index;
+}
+
+/// The column nearest to `index` for which `fits` holds.
+template <typename Predicate>
+std::optional<std::size_t> nearest_column(const Layout& layout, std::size_t index, Predicate fits) {
+    for (std::size_t distance = 1; distance < layout.columns.size(); ++distance) {
+        for (const std::size_t other : {index - distance, index + distance}) {
+            if (other < layout.columns.size() && fits(first_timestamp(layout.columns[other]))) return other;
+        }
+    }
+    return std::nullopt;
+}
+
+bool holds_milliseconds(const LayoutColumn& column) {
+    return column.kind == CellKind::number && column.unit.empty() &&
+           (find_unit(column.name, Quantity::time).value_or(Unit{}).scale == 1e-3 || same_name(column.name, "millitm"));
+}
+
+bool is_minutes_first(const Layout& layout, const LayoutColumn& column, const TextRequest& request) {
+    const std::string unit = lowered(request.settings.time_unit.empty() ? column.unit : request.settings.time_unit);
+    const double scale = find_unit(unit, Quantity::time).value_or(Unit{.scale = 0}).scale;
+    if (scale == 1 || unit.starts_with("mm:") || unit.starts_with("min:")) return true;
+    if (scale == 60 || unit.starts_with("h")) return false;
+    const auto has_decimals = [](const std::string& text) {
+        return read_timestamp(text).value_or(Timestamp{}).lacks_hours;
+    };
+    if (std::ranges::any_of(column.examples, has_decimals)) return true;
+    refuse("{}:{}: '{}' could be hours and minutes, or minutes and seconds: {} to its last part's, \"min\" or \"s\"",
+           layout.file, layout.first_row_line, excerpt(column.examples[0]), request.advice("time_unit"));
+}
+
+TimeColumns timestamp_columns(const Layout& layout, std::size_t index, const TextRequest& request) {
+    TimeColumns time{.kind = TimeColumns::Kind::timestamp};
+    const Timestamp stamp = first_timestamp(layout.columns[index]);
+    if (!stamp.clock_ns) {
+        const auto clock =
+            nearest_column(layout, index, [](const Timestamp& other) { return other.clock_ns && !other.date; });
+        if (clock) time.date_column = std::exchange(index, *clock);
+    } else if (!stamp.date && !stamp.lacks_hours) {
+        time.date_column = nearest_column(
+            layout, index, [](const Timestamp& other) { return other.date && other.clock_ns.value_or(0) == 0; });
+    }
+    time.column = index;
+    time.dates = stamp.date || time.date_column;
+    if (index + 1 < layout.columns.size() && holds_milliseconds(layout.columns[index + 1])) {
+        time.millisecond_column = index + 1;
+    }
+    if (!time.dates && stamp.lacks_seconds)
+        time.minutes_first = is_minutes_first(layout, layout.columns[index], request);
+    return time;
+}
+
+/// A number with no unit is in seconds, unless the first few look like something else.
+void question_seconds(const Layout& layout, const LayoutColumn& column, const TextRequest& request, const Warn& warn) {
+    std::vector<double> times;
+    for (const std::string& text : column.examples) {
+        if (double time = 0; read_double(text, '.', time) || read_double(text, ',', time)) times.push_back(time);
+    }
+    if (times.empty()) return;
+    const std::string place = fmt::format("{}:{}: the time '{}' has no unit", layout.file, layout.first_row_line,
+                                          excerpt(column.examples[0]));
+    const double step = times.size() < 2 ? 1 : (times.back() - times[0]) / static_cast<double>(times.size() - 1);
+    const auto has_many_decimals = [](double time) { return std::abs(time * 1e4 - std::round(time * 1e4)) > 1e-3; };
+    if (std::abs(times[0]) > to_seconds(latest_time_ns)) {
+        refuse("{}, and is too large for seconds: {}, such as \"ms\"", place, request.advice("time_unit"));
+    }
+    // Days since 1900, from 1995 to 2064.
+    if (times[0] > 35000 && times[0] < 60000 && step < 0.05 && std::ranges::any_of(times, has_many_decimals)) {
+        refuse("{}, and could be seconds or a spreadsheet's count of days: {} to \"s\" or \"d\"", place,
+               request.advice("time_unit"));
+    }
+    if (step >= 10 && std::ranges::all_of(times, [](double time) { return time == std::round(time); })) {
+        warn(fmt::format("{}, and is read as seconds, which puts {:g} s between rows; if that is wrong, {}", place,
+                         step, request.advice("time_unit")));
+    }
+}
+
+TimeUnit exact_unit(double seconds) {
+    TimeUnit unit{static_cast<std::uint64_t>(std::llround(seconds * 1e9)), 0};
+    for (; unit.multiple > 0 && unit.multiple % 10 == 0; unit.multiple /= 10) ++unit.exponent;
+    return unit;
+}
+
+TimeColumns number_column(const Layout& layout, std::size_t index, const TextRequest& request, const Warn& warn) {
+    const LayoutColumn& column = layout.columns[index];
+    const std::string own = column.unit == "-" ? "" : time_unit_of(column);
+    const std::string& stated = request.settings.time_unit;
+    const auto own_unit = find_unit(own, Quantity::time);
+    const auto stated_unit = find_unit(stated, Quantity::time);
+    if (!stated.empty() && !stated_unit)
+        refuse("`time_unit` in [stream.{}] is '{}', which is no unit of time", request.stream, printable(stated));
+    if (own_unit && stated_unit && own_unit->scale != stated_unit->scale) {
+        refuse("{}: '{}' is in {}, but `time_unit` in [stream.{}] is {}", layout.file, excerpt(column.name), own,
+               request.stream, stated);
+    }
+    if (!own_unit && !stated_unit) {
+        if (!own.empty() && column.kind == CellKind::number) {
+            refuse("{}: the time '{}' is in '{}', which is no unit of time: {}", layout.file, excerpt(column.name),
+                   excerpt(own), request.advice("time_unit"));
+        }
+        question_seconds(layout, column, request, warn);
+    }
+    return {.kind = TimeColumns::Kind::number,
+            .column = index,
+            .unit_name = own_unit      ? own
+                         : stated_unit ? stated
+                                       : "s",
+            .unit = exact_unit(own_unit.value_or(stated_unit.value_or(Unit{})).scale)};
+}
+
+}  // namespace
+
+std::int64_t TimeUnit::nanoseconds(const Decimal& number) const {
+    static constexpr std::int64_t powers_of_ten[] = {1,       10,        100,        1000,        10'000,
+                                                     100'000, 1'000'000, 10'000'000, 100'000'000, 1'000'000'000};
+    const int places = number.exponent + exponent;
+    if (std::int64_t time = 0; places >= 0 && places < std::ssize(powers_of_ten) && multiple == 1 &&
+                               !__builtin_mul_overflow(number.digits, powers_of_ten[places], &time)) {
+        return number.negative ? -time : time;
+    }
+    __extension__ using Wide = unsigned __int128;
+    constexpr Wide limit = latest_time_ns;
+    Wide value = Wide{number.digits} * multiple;
+    int power = value == 0 ? 0 : number.exponent + exponent;
+    for (; power > 0 && value <= limit; --power) value *= 10;
+    if (power < 0) {
+        Wide divisor = 1;
+        for (; power < 0 && divisor <= 2 * value; ++power) divisor *= 10;
+        value = (value + divisor / 2) / divisor;
+    }
+    if (value > limit) return no_time;
+    return number.negative ? -static_cast<std::int64_t>(value) : static_cast<std::int64_t>(value);
+}
+
+TimeColumns find_time_columns(const Layout& layout, const TextRequest& request, const Warn& warn) {
+    if (!request.timed) return {};
+    if (request.settings.time.empty() && request.settings.period_ns) return {.kind = TimeColumns::Kind::period};
+    const std::size_t index = choose_column(layout, request);
+    if (layout.columns[index].kind == CellKind::timestamp) return timestamp_columns(layout, index, request);
+    return number_column(layout, index, request, warn);
+}
+
+}  // namespace cellflow

@@ -1,0 +1,67 @@
+#include "tasks/lib/os/background.hpp"
+
+#include <csignal>
+
+namespace cellflow {
+
+Background::Background(std::size_t most_waiting) : most_waiting_(most_waiting) {
+    // The thread inherits this mask, so that signals interrupt the program's own waits. SIGPIPE goes to whoever wrote,
+    // and should end `cellflow compute | head` as it would any other command.
+    sigset_t blocked;
+    sigset_t before;
+    sigfillset(&blocked);
+    sigdelset(&blocked, SIGPIPE);
+    pthread_sigmask(SIG_BLOCK, &blocked, &before);
+    thread_ = std::thread([this] { work(); });
+    pthread_sigmask(SIG_SETMASK, &before, nullptr);
+}
+
+Background::~Background() {
+    {
+        const std::lock_guard lock(mutex_);
+        closing_ = true;
+    }
+    changed_.notify_all();
+    thread_.join();
+}
+
+void Background::post(std::function<void()> job) {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return failure_ || jobs_.size() <= most_waiting_; });
+    if (failure_) std::rethrow_exception(failure_);
+    jobs_.push_back(std::move(job));
+    changed_.notify_all();
+}
+
+void Background::drain() {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return failure_ || jobs_.empty(); });
+    if (failure_) std::rethrow_exception(failure_);
+}
+
+void Background::check() {
+    const std::lock_guard lock(mutex_);
+    if (failure_) std::rethrow_exception(failure_);
+}
+
+void Background::work() {
+    std::unique_lock lock(mutex_);
+    while (!failure_) {
+        changed_.wait(lock, [&] { return closing_ || !jobs_.empty(); });
+        if (closing_) return;
+        const std::function<void()> job = std::move(jobs_.front());
+        std::exception_ptr failure;
+        lock.unlock();
+        try {
+            job();
+        } catch (...) {
+            failure = std::current_exception();
+        }
+        lock.lock();
+        failure_ = failure;
+        jobs_.pop_front();
+        changed_.notify_all();
+    }
+}
+
+}  // namespace cellflow

@@ -1,0 +1,95 @@
+#include "tasks/lib/os/byte_source.hpp"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+
+namespace cellflow {
+namespace {
+
+bool readable_within(const Descriptor& file, int milliseconds) {
+    pollfd request{.fd = file.number(), .events = POLLIN};
+    return ::poll(&request, 1, milliseconds) > 0;
+}
+
+}  // namespace
+
+ByteSource ByteSource::open(const std::string& path, StopRequested stop) {
+    std::string name = path == "-" ? "standard input" : printable(path);
+    // Without O_NONBLOCK, opening a named pipe would wait for its writer, deaf to `stop`.
+    const int number = path == "-" ? ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
+                                   : ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (number < 0) refuse("cannot read {}: {}", name, system_reason());
+    return ByteSource(Descriptor(number, std::move(name)), std::move(stop));
+}
+
+ByteSource::ByteSource(Descriptor file, StopRequested stop)
+    : name_(file.name()), file_(std::make_shared<Descriptor>(std::move(file))), stop_(std::move(stop)) {
+    struct stat status {};
+    if (::fstat(file_->number(), &status) != 0) refuse("cannot read {}: {}", name_, system_reason());
+    if (S_ISDIR(status.st_mode)) refuse("{} is a folder, not a file", name_);
+    seekable_ = S_ISREG(status.st_mode);
+    if (!seekable_) return;
+    origin_ = std::clamp<off_t>(::lseek(file_->number(), 0, SEEK_CUR), 0, status.st_size);
+    size_ = status.st_size - origin_;
+}
+
+ByteSource::ByteSource(std::string_view bytes, std::string name)
+    : name_(std::move(name)), memory_(bytes), size_(bytes.size()) {}
+
+double ByteSource::progress() const {
+    return size_ == 0 ? 0 : std::min(1.0, static_cast<double>(position_) / static_cast<double>(size_));
+}
+
+bool ByteSource::ready() const { return seekable_ || stopped_ || !peeked_.empty() || readable_within(*file_, 0); }
+
+std::size_t ByteSource::read(char* bytes, std::size_t most) {
+    std::size_t count = 0;
+    if (seekable_) {
+        count = read_at(position_, bytes, most);
+    } else if (peeked_.empty()) {
+        count = read_pipe(bytes, most);
+    } else {
+        count = peeked_.copy(bytes, most);
+        peeked_.erase(0, count);
+    }
+    position_ += count;
+    return count;
+}
+
+std::string ByteSource::peek(std::size_t count) {
+    std::string bytes(count, '\0');
+    if (seekable_) return bytes.erase(read_at(0, bytes.data(), count));
+    while (peeked_.size() < count) {
+        const std::size_t got = read_pipe(bytes.data(), count - peeked_.size());
+        if (got == 0) break;
+        peeked_.append(bytes, 0, got);
+    }
+    return peeked_.substr(0, count);
+}
+
+std::size_t ByteSource::read_at(std::uint64_t offset, char* bytes, std::size_t count) const {
+    if (file_) return file_->read_at(origin_ + offset, bytes, count);
+    return offset < memory_.size() ? memory_.copy(bytes, count, offset) : 0;
+}
+
+std::size_t ByteSource::read_pipe(char* bytes, std::size_t most) {
+    // A signal ends poll() at once. The time-out covers one that comes just before it, or goes to another thread.
+    constexpr int patience_ms = 200;
+    while (!(stopped_ = stopped_ || (stop_ && stop_()))) {
+        if (!readable_within(*file_, patience_ms)) continue;
+        const ssize_t got = ::read(file_->number(), bytes, most);
+        if (got >= 0) return got;
+        if (errno != EINTR && errno != EAGAIN) fail("cannot read {}: {}", name_, system_reason());
+    }
+    return 0;
+}
+
+}  // namespace cellflow

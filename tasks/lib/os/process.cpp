@@ -1,0 +1,81 @@
+#include "tasks/lib/os/process.hpp"
+
+#include <unistd.h>
+
+#include <atomic>
+#include <cerrno>
+#include <csignal>
+#include <cstdio>
+#include <cstring>
+
+#include "conversions/error.hpp"
+
+namespace cellflow {
+namespace {
+
+std::atomic<bool> stop_signalled;
+std::atomic<bool> reload_signalled;
+
+void note_signal(int signal) {
+    if (signal == SIGHUP) reload_signalled = true;
+    if (signal == SIGINT || signal == SIGTERM) stop_signalled = true;
+}
+
+std::filesystem::path tree_root() {
+    // Asked once, since the link changes if the file is replaced under a running cell.
+    static const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe").parent_path();
+    return folder.filename() == "bin" ? folder.parent_path() : folder.parent_path().parent_path();
+}
+
+}  // namespace
+
+void catch_signals() {
+    struct sigaction action {};
+    action.sa_handler = note_signal;
+    for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGCHLD}) sigaction(signal, &action, nullptr);
+    std::signal(SIGPIPE, SIG_IGN);  // a closed pipe is then an error like any other, and everything is tidied up
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, nullptr);
+}
+
+bool stop_requested() { return stop_signalled.load(std::memory_order_relaxed); }
+
+bool take_reload_request() { return reload_signalled.exchange(false); }
+
+std::filesystem::path command_path() { return tree_root() / "bin/cellflow"; }
+
+std::filesystem::path program_path(const std::string& name) { return tree_root() / "libexec/cellflow" / name; }
+
+void replace_process(const std::vector<std::string>& command) {
+    std::vector<char*> arguments;
+    arguments.reserve(command.size() + 1);
+    for (const std::string& word : command) arguments.push_back(const_cast<char*>(word.c_str()));
+    arguments.push_back(nullptr);
+    execv(arguments[0], arguments.data());
+    fail("cannot run {}: {}", command[0], std::strerror(errno));
+}
+
+void print_now(const std::string& text) {
+    for (std::string_view rest = text; !rest.empty();) {
+        const ssize_t written = write(STDOUT_FILENO, rest.data(), rest.size());
+        if (written < 0 && errno == EINTR && stop_requested()) return;
+        if (written < 0 && errno != EINTR) fail("cannot write to standard output: {}", std::strerror(errno));
+        if (written > 0) rest.remove_prefix(written);
+    }
+}
+
+int exit_status_of(const std::function<int()>& body) {
+    std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size is then reported as a full disk is
+    try {
+        return body();
+    } catch (const std::bad_alloc&) {
+        std::fputs("error: out of memory\n", stderr);
+        return 1;
+    } catch (const std::exception& error) {
+        std::fprintf(stderr, "error: %s\n", error.what());
+        return dynamic_cast<const InputError*>(&error) != nullptr ? 2 : 1;
+    }
+}
+
+}  // namespace cellflow

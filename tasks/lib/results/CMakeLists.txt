@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_results STATIC cellflow_os cellflow_engine)

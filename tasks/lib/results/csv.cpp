@@ -1,0 +1,111 @@
+#include "tasks/lib/results/csv.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+#include <charconv>
+#include <chrono>
+#include <cmath>
+#include <cstring>
+
+#include "conversions/text.hpp"
+
+namespace cellflow {
+namespace {
+
+constexpr std::uint64_t ns_per_second = 1'000'000'000;
+
+constexpr std::uint64_t eight_digits = 100'000'000;
+
+/// The last `count` digits, from 1 to 8, of a value below 10^8. All eight are found at once, each in a byte of its own,
+/// by halving the value into lanes three times.
+inline char* write_lanes(char* out, std::uint64_t value, int count) {
+    static_assert(std::endian::native == std::endian::little);
+    const std::uint64_t fours = value / 10'000 | value % 10'000 << 32;
+    const std::uint64_t hundreds = fours * 10'486 >> 20 & 0x0000'007f'0000'007f;  // each lane / 100
+    const std::uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
+    const std::uint64_t tens = twos * 103 >> 10 & 0x000f'000f'000f'000f;  // each lane / 10
+    const std::uint64_t characters = (tens | (twos - 10 * tens) << 8 | 0x3030'3030'3030'3030) >> 8 * (8 - count);
+    std::memcpy(out, &characters, sizeof characters);
+    return out + count;
+}
+
+/// The last `count` digits, from 1 to 24, with leading zeros.
+inline char* write_digits(char* out, std::uint64_t value, int count) {
+    if (count > 16) out = write_lanes(out, value / eight_digits / eight_digits, count - 16);
+    if (count > 8) out = write_lanes(out, value / eight_digits % eight_digits, std::min(count - 8, 8));
+    return write_lanes(out, value % eight_digits, std::min(count, 8));
+}
+
+char* write_fraction(char* out, std::uint64_t nanoseconds) {
+    if (nanoseconds == 0) return out;
+    int count = 9;
+    for (; nanoseconds % 1000 == 0; count -= 3) nanoseconds /= 1000;
+    for (; nanoseconds % 10 == 0; --count) nanoseconds /= 10;
+    *out++ = '.';
+    return write_digits(out, nanoseconds, count);
+}
+
+}  // namespace
+
+std::string csv_cell(std::string_view text) {
+    std::string cell = printable(text);
+    if (trimmed(cell).find_first_of("=+-@") == 0) cell.insert(0, 1, '\'');
+    // Where the list separator is a semicolon, a spreadsheet would begin a new cell there.
+    if (cell.find_first_of(",;\"") == cell.npos) return cell;
+    replace_all(cell, "\"", "\"\"");
+    return '"' + cell + '"';
+}
+
+/// Gives what std::to_chars would, in little over half its time where that has no exponent. The digits come from fmt's
+/// Dragonbox, which its public calls wrap in as much time again.
+char* write_number(char* out, double value) {
+    const double magnitude = std::abs(value);
+    const auto in_general = [&] { return std::to_chars(out, out + longest_number_text, value).ptr; };
+    if (!(magnitude >= 1e-4 && magnitude < 1e8)) return in_general();
+    const auto [significand, exponent] = fmt::detail::dragonbox::to_decimal(magnitude);
+    const bool exponent_may_be_shorter = exponent > 3 || (significand < 10 && exponent < -3);
+    if (exponent_may_be_shorter) return in_general();
+    if (value < 0) *out++ = '-';
+    const auto whole = static_cast<std::uint32_t>(magnitude);
+    out = write_lanes(out, whole, fmt::detail::count_digits(whole));
+    if (exponent >= 0) return out;
+    *out++ = '.';
+    return write_digits(out, significand, -exponent);
+}
+
+char* write_seconds(char* out, std::int64_t time_ns) {
+    const auto bits = static_cast<std::uint64_t>(time_ns);
+    const std::uint64_t magnitude = time_ns < 0 ? -bits : bits;
+    char* const limit = out + longest_number_text;
+    if (time_ns < 0) *out++ = '-';
+    return write_fraction(std::to_chars(out, limit, magnitude / ns_per_second).ptr, magnitude % ns_per_second);
+}
+
+char* write_date(char* out, std::int64_t time_ns) {
+    using namespace std::chrono;
+    const sys_time<nanoseconds> time{nanoseconds(time_ns)};
+    const sys_days midnight = floor<days>(time);
+    const year_month_day date(midnight);
+    const hh_mm_ss clock(time - midnight);
+    const auto field = [&](std::uint64_t value, int count, char after) {
+        out = write_digits(out, value, count);
+        *out++ = after;
+    };
+    field(static_cast<int>(date.year()), 4, '-');
+    field(static_cast<unsigned>(date.month()), 2, '-');
+    field(static_cast<unsigned>(date.day()), 2, 'T');
+    field(clock.hours().count(), 2, ':');
+    field(clock.minutes().count(), 2, ':');
+    out = write_fraction(write_digits(out, clock.seconds().count(), 2), clock.subseconds().count());
+    *out++ = 'Z';
+    return out;
+}
+
+std::string time_text(std::int64_t time_ns, bool dates) {
+    char text[longest_number_text];
+    return {text, dates ? write_date(text, time_ns) : write_seconds(text, time_ns)};
+}
+
+}  // namespace cellflow

@@ -1,0 +1,133 @@
+#include "tasks/lib/results/result_table.hpp"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+#include <optional>
+
+#include "tasks/lib/os/background.hpp"
+#include "tasks/lib/results/stream_rows.hpp"
+#include "tasks/lib/results/table_printer.hpp"
+
+namespace cellflow {
+namespace {
+
+/// For the rows that all streams together hold back: 8 MB.
+constexpr std::size_t shared_words = 1 << 20;
+constexpr std::size_t fewest_stream_words = 1 << 11;
+constexpr std::size_t block_words = 1 << 13;
+constexpr std::size_t most_blocks_waiting = 64;
+
+using Place = std::pair<std::int64_t, std::int64_t>;
+
+Place place_of(const Word* row) { return {row[word::run].integer, row[word::time].integer}; }
+
+}  // namespace
+
+/// Joins the streams' rows into lines on the caller's thread, and has them printed on another.
+class ResultTable::Merger {
+public:
+    Merger(const std::vector<TableStream>& streams, const OutputFile& output) : printer_(streams, output) {
+        const std::size_t words =
+            std::max(fewest_stream_words, shared_words / std::max<std::size_t>(streams.size(), 1));
+        streams_.reserve(streams.size());
+        for (const TableStream& stream : streams) {
+            index_.emplace(stream.name, streams_.size());
+            widths_.push_back(word::values + stream.columns.size());
+            streams_.emplace_back(stream.columns, RowQueue::Limits{widths_.back(), stream.hold_back_ns, words}, spill_);
+        }
+        block_ = new_block();
+    }
+
+    void take(std::string_view stream, const Frame& frame) {
+        const auto found = index_.find(stream);
+        if (found == index_.end()) return;
+        streams_[found->second].take(frame);
+        while (every_stream_has_a_row()) join_line();
+    }
+
+    void carry_on(std::string_view stream) {
+        if (stream.empty()) std::ranges::for_each(streams_, &StreamRows::carry_on);
+        const auto found = index_.find(stream);
+        if (found == index_.end()) return;
+        StreamRows& started = streams_[found->second];
+        started.carry_on();
+        for (StreamRows& other : streams_) started.queue().catch_up(other.queue().run());
+    }
+
+    void finish() {
+        for (StreamRows& stream : streams_) stream.queue().end_run();
+        const auto has_row = [](StreamRows& stream) { return stream.queue().front() != nullptr; };
+        while (std::ranges::any_of(streams_, has_row)) join_line();
+        hand_over();
+        background_.drain();
+    }
+
+private:
+    /// Only then is it known which row is next. The search goes on from the stream that last had none.
+    bool every_stream_has_a_row() {
+        for (; awaited_ < streams_.size(); ++awaited_) {
+            if (streams_[awaited_].queue().front() == nullptr) return false;
+        }
+        awaited_ = 0;
+        return true;
+    }
+
+    void join_line() {
+        const Word* earliest = nullptr;
+        for (StreamRows& stream : streams_) {
+            const Word* row = stream.queue().front();
+            if (row != nullptr && (earliest == nullptr || place_of(row) < place_of(earliest))) earliest = row;
+        }
+        const Place place = place_of(earliest);
+        if (!dates_) dates_ = earliest[word::dates].integer != 0;
+        Word* out = &block_[filled_];
+        *out++ = earliest[word::time];
+        for (std::size_t i = 0; i < streams_.size(); ++i) {
+            const Word* row = streams_[i].queue().front();
+            if (row != nullptr && place_of(row) == place) {
+                out = std::copy(row + word::status, row + widths_[i], out);
+                streams_[i].queue().pop();
+            } else {
+                *out++ = {.text = nullptr};
+            }
+        }
+        filled_ = out - block_.get();
+        if (filled_ >= block_words) hand_over();
+    }
+
+    /// With room for one more line after `block_words`.
+    std::shared_ptr<Word[]> new_block() const {
+        return std::make_unique_for_overwrite<Word[]>(std::accumulate(widths_.begin(), widths_.end(), block_words));
+    }
+
+    void hand_over() {
+        background_.post([this, block = std::exchange(block_, new_block()), words = std::exchange(filled_, 0),
+                          dates = dates_.value_or(false)] {
+            printer_.print({block.get(), words}, dates);
+        });
+    }
+
+    SpillFile spill_;
+    std::vector<StreamRows> streams_;
+    std::vector<std::size_t> widths_;
+    std::map<std::string, std::size_t, std::less<>> index_;
+    std::size_t awaited_ = 0;
+    std::optional<bool> dates_;
+    std::shared_ptr<Word[]> block_;
+    std::size_t filled_ = 0;
+    TablePrinter printer_;
+    Background background_{most_blocks_waiting};  // last, so that it stops before what it uses goes
+};
+
+ResultTable::ResultTable(const std::vector<TableStream>& streams, OutputFile& output)
+    : merger_(std::make_unique<Merger>(streams, output)) {}
+
+ResultTable::~ResultTable() = default;
+
+void ResultTable::take(std::string_view stream, const Frame& frame) { merger_->take(stream, frame); }
+
+void ResultTable::carry_on(std::string_view stream) { merger_->carry_on(stream); }
+void ResultTable::finish() { merger_->finish(); }
+
+}  // namespace cellflow

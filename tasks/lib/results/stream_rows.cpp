@@ -1,0 +1,71 @@
+#include "tasks/lib/results/stream_rows.hpp"
+
+#include <algorithm>
+
+#include "tasks/lib/engine/row_status.hpp"
+#include "tasks/lib/results/csv.hpp"
+
+namespace cellflow {
+namespace {
+
+bool has_flags(const Frame& frame) {
+    return !frame.faults.empty() ||
+           std::ranges::any_of(frame.columns, [](const Column& column) { return !column.flags.empty(); });
+}
+
+bool flagged_as_row_before(const Frame& frame, std::size_t row) {
+    const auto unchanged = [&](const auto& part) {
+        return part.flags.empty() || part.flags[row] == part.flags[row - 1];
+    };
+    return std::ranges::all_of(frame.columns, unchanged) && std::ranges::all_of(frame.faults, unchanged);
+}
+
+double shown_value(const Column* column, std::size_t row) {
+    const bool absent = column == nullptr || (column->flags_at(row) & (flag::no_sample | flag::bad)) != 0;
+    return absent ? no_value : column->values[row];
+}
+
+}  // namespace
+
+StreamRows::StreamRows(std::vector<Column> columns, const RowQueue::Limits& limits, SpillFile& spill)
+    : columns_(std::move(columns)), sources_(columns_.size()), queue_(limits, spill) {}
+
+void StreamRows::take(const Frame& frame) {
+    const bool fell = frame.sequence != 0 && frame.sequence < sequence_;
+    if (frame.sequence != 0) sequence_ = frame.sequence;
+    const bool restarts = frame.rows() > 0 && !std::exchange(carries_on_, false) && frame.restart;
+    if (fell || restarts) queue_.end_run();
+
+    if (frame.rows() > 0) match_columns(frame);
+    const bool flagged = has_flags(frame);
+    const std::string* status = nullptr;
+    for (std::size_t row = 0; row < frame.rows(); ++row) {
+        if (row == 0 || (flagged && !flagged_as_row_before(frame, row))) status = status_cell(frame, row);
+        Word* words = queue_.add(frame.time_ns[row]);
+        words[word::dates].integer = frame.dates ? 1 : 0;
+        words[word::status].text = status;
+        for (std::size_t i = 0; i < sources_.size(); ++i)
+            words[word::values + i].number = shown_value(sources_[i], row);
+    }
+    if (frame.end) queue_.end_run();
+}
+
+void StreamRows::match_columns(const Frame& frame) {
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+        const auto same = [&](const Column& other) {
+            return other.name == columns_[i].name && other.unit == columns_[i].unit;
+        };
+        const bool in_place = i < frame.columns.size() && same(frame.columns[i]);
+        const auto found = in_place ? frame.columns.begin() + static_cast<std::ptrdiff_t>(i)
+                                    : std::ranges::find_if(frame.columns, same);
+        sources_[i] = found == frame.columns.end() ? nullptr : &*found;
+    }
+}
+
+const std::string* StreamRows::status_cell(const Frame& frame, std::size_t row) {
+    static const std::string good(name_of(Quality::good));
+    if (frame.faults.empty() && row_flags(frame, row) == 0) return &good;
+    return &*status_cells_.insert(csv_cell(row_status(frame, row))).first;
+}
+
+}  // namespace cellflow

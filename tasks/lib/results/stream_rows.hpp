@@ -1,0 +1,37 @@
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "proto/frame.hpp"
+#include "tasks/lib/results/row_queue.hpp"
+
+namespace cellflow {
+
+/// Turns one stream's frames into the rows of its part of the result table.
+class StreamRows {
+public:
+    StreamRows(std::vector<Column> columns, const RowQueue::Limits& limits, SpillFile& spill);
+
+    void take(const Frame& frame);
+
+    /// The next rows do not begin a run just because their frame says so.
+    void carry_on() { carries_on_ = true; }
+
+    /// A row's `word::status` points to a finished CSV cell, which lives as long as this.
+    RowQueue& queue() { return queue_; }
+
+private:
+    void match_columns(const Frame& frame);
+    const std::string* status_cell(const Frame& frame, std::size_t row);
+
+    std::vector<Column> columns_;
+    std::vector<const Column*> sources_;  ///< in the frame at hand, for each of `columns_`; null where it has none
+    RowQueue queue_;
+    std::uint64_t sequence_ = 0;
+    bool carries_on_ = false;
+    std::set<std::string> status_cells_;
+};
+
+}  // namespace cellflow

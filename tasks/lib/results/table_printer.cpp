@@ -1,0 +1,59 @@
+#include "tasks/lib/results/table_printer.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "tasks/lib/results/csv.hpp"
+
+namespace cellflow {
+
+TablePrinter::TablePrinter(std::vector<TableStream> streams, const OutputFile& output)
+    : streams_(std::move(streams)), output_(&output) {}
+
+std::string TablePrinter::header(bool dates) const {
+    std::string line = dates ? "time" : "time [s]";
+    for (const TableStream& stream : streams_) {
+        for (const Column& column : stream.columns) {
+            const std::string unit = column.unit.empty() ? "" : " [" + column.unit + "]";
+            line += ',' + csv_cell(stream.name + '.' + column.name + unit);
+        }
+        line += ',' + csv_cell(stream.name + ".status");
+    }
+    return line + '\n';
+}
+
+/// Makes sure that `bytes` more fit after `out`, and returns where that now is.
+char* TablePrinter::room(char* out, std::size_t bytes) {
+    const std::size_t used = out - text_.data();
+    if (used + bytes > text_.size()) text_.resize(2 * (used + bytes));
+    return text_.data() + used;
+}
+
+void TablePrinter::print(std::span<const Word> lines, bool dates) {
+    if (!std::exchange(begun_, true)) output_->write(header(dates));
+    char* out = text_.data();
+    for (auto word = lines.begin(); word != lines.end();) {
+        out = room(out, longest_number_text + 1);
+        const std::int64_t time_ns = word++->integer;
+        out = dates ? write_date(out, time_ns) : write_seconds(out, time_ns);
+        for (const TableStream& stream : streams_) {
+            const std::string* status = word++->text;
+            const std::size_t columns = stream.columns.size();
+            out = room(out, columns * (longest_number_text + 1) + (status != nullptr ? status->size() : 0) + 2);
+            if (status == nullptr) {
+                out = std::fill_n(out, columns + 1, ',');
+                continue;
+            }
+            for (std::size_t i = 0; i < columns; ++i, ++word) {
+                *out++ = ',';
+                if (std::isfinite(word->number)) out = write_number(out, word->number);
+            }
+            *out++ = ',';
+            out = std::ranges::copy(*status, out).out;
+        }
+        *out++ = '\n';
+    }
+    output_->write({text_.data(), out});
+}
+
+}  // namespace cellflow

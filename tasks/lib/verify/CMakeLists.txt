@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_verify STATIC cellflow_display)

@@ -1,0 +1,138 @@
+#include "tasks/lib/verify/comparison.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "conversions/text.hpp"
+#include "tasks/lib/engine/history.hpp"
+#include "tasks/lib/engine/row_status.hpp"
+
+namespace cellflow {
+namespace {
+
+bool same_layout(const std::vector<Column>& a, const std::vector<Column>& b) {
+    return std::ranges::equal(a, b,
+                              [](const Column& x, const Column& y) { return x.name == y.name && x.unit == y.unit; });
+}
+
+}  // namespace
+
+void Comparison::describe(UnitContext units, std::int64_t max_age_ns, bool remembers) {
+    units_ = std::move(units);
+    max_age_ns_ = max_age_ns;
+    remembers_ = remembers;
+}
+
+void Comparison::note_start() {
+    if (outcome_.same + outcome_.different + outcome_.unsupported == 0) outcome_.joined_midway = false;
+    started_ = true;
+}
+
+void Comparison::add(const Frame& frame, Side& side) {
+    if (!side.columns || !same_layout(*side.columns, frame.columns)) {
+        std::vector<Column> layout;
+        layout.reserve(frame.columns.size());
+        for (const Column& column : frame.columns) layout.push_back({column.name, column.unit});
+        side.columns = std::make_shared<const std::vector<Column>>(std::move(layout));
+    }
+    outcome_.dates |= frame.dates;
+    for (std::size_t i = 0; i < frame.rows(); ++i) {
+        Row& row = side.rows.emplace_back(
+            Row{frame.time_ns[i], {}, row_flags(frame, i), "", frame.replayed, frame.restart && i == 0, side.columns});
+        if (row.flags != 0) row.status = row_status(frame, i);
+        for (const Column& column : frame.columns) row.values.push_back(column.values[i]);
+    }
+    pair_up();
+}
+
+void Comparison::pair_up() {
+    std::deque<Row>& recorded = recorded_.rows;
+    std::deque<Row>& recomputed = recomputed_.rows;
+    for (; !recorded.empty() && (!recomputed.empty() || recorded.size() > most_held); recorded.pop_front()) {
+        const auto twin = std::ranges::find(recomputed, recorded.front().time_ns, &Row::time_ns);
+        if (twin == recomputed.end()) {
+            ++outcome_.unsupported;
+            continue;
+        }
+        compare(recorded.front(), *twin);
+        outcome_.not_recorded += twin - recomputed.begin();
+        recomputed.erase(recomputed.begin(), twin + 1);
+    }
+    for (; recomputed.size() > most_held; recomputed.pop_front()) ++outcome_.not_recorded;
+}
+
+double Comparison::recomputed_value(const Row& recomputed, const Column& wanted) const {
+    const auto index = find_named(*recomputed.columns, wanted.name);
+    if (!index) return no_value;
+    const std::string& unit = (*recomputed.columns)[*index].unit;
+    if (unit == wanted.unit) return recomputed.values[*index];
+    const auto to = find_unit(wanted.unit, units_);
+    const auto from = to ? find_unit(unit, to->quantity, units_) : std::nullopt;
+    return from ? to->from_si(from->to_si(recomputed.values[*index])) : no_value;
+}
+
+Comparison::Movement& Comparison::movement_of(const Column& column) {
+    for (auto& [name, movement] : outcome_.outputs) {
+        if (name == column.name && movement.unit == column.unit) return movement;
+    }
+    Movement& movement = outcome_.outputs.emplace_back(column.name, Movement{column.unit}).second;
+    if (column.name != "mass_flow" && column.name != "volume_flow") return movement;
+    const auto unit = find_unit(column.unit, column.name == "mass_flow" ? Quantity::mass_flow : Quantity::volume_flow);
+    if (unit) movement.to_si = unit->scale;
+    return movement;
+}
+
+/// Bit for bit; but a total that began before the recording can only be held to its increase.
+bool Comparison::agrees(const Column& column, const Row& recorded, double was, double is) {
+    if (was == is || (std::isnan(was) && std::isnan(is))) return true;
+    const bool is_total = column.name == "total_mass" || column.name == "total_volume" || column.name == "skipped_time";
+    if (!is_total || started_ || std::isnan(was - is)) return false;
+    const double offset =
+        total_offsets_.try_emplace(column.name + (recorded.replayed ? "*" : ""), was - is).first->second;
+    return std::abs(was - is - offset) <= 1e-12 * std::max(std::abs(was), std::abs(is));
+}
+
+void Comparison::compare(const Row& recorded, const Row& recomputed) {
+    const std::vector<Column>& columns = *recorded.columns;
+    bool same = recorded.status == recomputed.status;
+    const bool lacks_input = !started_ && !same && has(recomputed.flags, flag::missing);
+    // A memory that began later forgets the difference only gradually, and a moving mean's last bits never agree.
+    if (lacks_input || (!started_ && remembers_)) {
+        total_offsets_.clear();
+        ++outcome_.unsupported;
+        return;
+    }
+    outcome_.other_status += same ? 0 : 1;
+    for (std::size_t k = 0; k < columns.size(); ++k) {
+        const double was = recorded.values[k];
+        const double is = recomputed_value(recomputed, columns[k]);
+        Movement& movement = movement_of(columns[k]);
+        if (!std::isnan(was)) movement.last_recorded = was;
+        if (!std::isnan(is)) movement.last_recomputed = is;
+        if (recorded.restart) {
+            movement.recorded_total.restart();
+            movement.recomputed_total.restart();
+        }
+        if (movement.to_si) {
+            const bool either_bad = std::isnan(was - is);
+            movement.recorded_total.add({recorded.time_ns, was * *movement.to_si, 0, either_bad}, max_age_ns_);
+            movement.recomputed_total.add({recorded.time_ns, is * *movement.to_si, 0, either_bad}, max_age_ns_);
+        }
+        if (agrees(columns[k], recorded, was, is)) continue;
+        same = false;
+        ++movement.rows;
+        if (std::abs(is - was) > std::abs(movement.largest)) movement.largest = is - was;
+        if (was != 0 && std::abs(is / was - 1) > std::abs(movement.largest_share))
+            movement.largest_share = is / was - 1;
+    }
+    ++(same ? outcome_.same : outcome_.different);
+    if (!same && !outcome_.first_difference_ns) outcome_.first_difference_ns = recorded.time_ns;
+}
+
+const Comparison::Outcome& Comparison::finish() {
+    outcome_.unsupported += std::exchange(recorded_.rows, {}).size();
+    outcome_.not_recorded += std::exchange(recomputed_.rows, {}).size();
+    return outcome_;
+}
+
+}  // namespace cellflow

@@ -1,0 +1,90 @@
+#include "tasks/lib/verify/verifier.hpp"
+
+#include <algorithm>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+#include "plugins/builtin/builtin.hpp"
+#include "tasks/lib/engine/engine.hpp"
+#include "tasks/lib/formats/recording_reader.hpp"
+#include "tasks/lib/display/progress.hpp"
+
+namespace cellflow {
+namespace {
+
+class Verifier {
+public:
+    explicit Verifier(const VerifyOptions& options) : options_(options), reader_(options.recording) {
+        if (!options.other_cell && reader_.head().cell_text.empty()) {
+            refuse("{} has lost its cell file: name one with --cell", options.recording);
+        }
+        adopt(options.other_cell ? options.other_cell : recorded_cell(reader_.head().cell_text));
+    }
+
+    Verification run() {
+        Progress progress;
+        Verification result;
+        for (Message message; reader_.next(message); progress.show(reader_.progress())) {
+            const Event& event = message.frame.event;
+            const bool is_event = message.stream == event_stream;
+            if (is_event && event.kind == Event::Kind::reload && !options_.other_cell) adopt(recorded_cell(event.text));
+            if (is_event && event.kind == Event::Kind::lost) ++losses_;
+            if (is_event && comparisons_.contains(event.subject) && event.kind == Event::Kind::started) {
+                comparisons_[event.subject].note_start();
+            }
+            if (const auto found = comparisons_.find(message.stream); found != comparisons_.end()) {
+                found->second.add_recorded(message.frame);
+            }
+            for (auto& [task, engine] : engines_) engine.take(message.stream, message.frame);
+        }
+        for (const std::string& name : names_) result.meters.emplace_back(name, comparisons_[name].finish());
+        result.problems = reader_.problems();
+        if (losses_ > 0)
+            result.problems.push_back(fmt::format("frames did not reach the recorder at {} places", losses_));
+        return result;
+    }
+
+private:
+    std::shared_ptr<const Cell> recorded_cell(const std::string& text) const {
+        const CellSource source =
+            CellSource::parse(text, options_.recording + "(cell.toml)", options_.plugin_folder.value_or("."));
+        if (!source.plugins().empty() && !options_.plugin_folder) {
+            refuse(
+                "{} was made with the plugins {}. They would run with your rights: if you trust them, name the folder "
+                "that those paths start from with --plugins",
+                options_.recording, printable(joined(source.plugins())));
+        }
+        return std::make_shared<const Cell>(build_cell(source, builtin_types()));
+    }
+
+    void adopt(const std::shared_ptr<const Cell>& cell) {
+        for (const CellMeter& meter : cell->meters) {
+            if (!comparisons_.contains(meter.name)) names_.push_back(meter.name);
+            const Model& model = *meter.model;
+            const bool remembers = std::ranges::any_of(model.equations.make_memories(),
+                                                       [](const auto& memory) { return memory != nullptr; });
+            comparisons_[meter.name].describe(model.units, model.inputs.readings[model.trigger].max_age_ns,
+                                              remembers && !options_.other_cell && meter.type->has_free_inputs);
+        }
+        for (auto& [task, engine] : engines_) engine.reload(cell);
+        const auto sink = [this](const std::string& meter, const Frame& frame) {
+            comparisons_[meter].add_recomputed(frame);
+        };
+        for (const std::string& task : options_.other_cell ? std::vector<std::string>{""} : cell->tasks()) {
+            engines_.try_emplace(task, cell, Engine::Options{task}, sink);
+        }
+    }
+
+    const VerifyOptions& options_;
+    RecordingReader reader_;
+    std::vector<std::string> names_;
+    std::map<std::string, Comparison> comparisons_;
+    std::map<std::string, Engine> engines_;
+    std::uint64_t losses_ = 0;
+};
+
+}  // namespace
+
+Verification verify(const VerifyOptions& options) { return Verifier(options).run(); }
+
+}  // namespace cellflow

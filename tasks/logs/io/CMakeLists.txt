@@ -1,1 +1,0 @@
-cellflow_folder(cellflow_io STATIC cellflow_library Threads::Threads)

@@ -1,4 +1,0 @@
-pkg_check_modules(compression REQUIRED IMPORTED_TARGET libzstd liblz4 zlib)
-
-cellflow_folder(cellflow_mcap STATIC cellflow_io)
-target_link_libraries(cellflow_mcap PRIVATE PkgConfig::compression)

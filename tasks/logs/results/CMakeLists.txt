@@ -1,1 +1,0 @@
-cellflow_folder(cellflow_results STATIC cellflow_io cellflow_engine)

@@ -1,1 +1,0 @@
-cellflow_folder(cellflow_text_logs STATIC cellflow_io)

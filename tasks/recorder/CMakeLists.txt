@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_recorder STATIC cellflow_running_cell)

@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_replay STATIC cellflow_display)

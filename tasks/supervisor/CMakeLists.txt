@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_supervisor STATIC cellflow_meter)

@@ -1,1 +1,0 @@
-cellflow_program(task cellflow_runtime)

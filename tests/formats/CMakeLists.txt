@@ -1,0 +1,1 @@
+cellflow_tests(formats cellflow_formats cellflow_results)
