@@ -6,7 +6,7 @@
 #include "plugins/builtin/builtin.hpp"
 #include "plugins/registry/cell/operating_point.hpp"
 #include "tasks/cli/columns.hpp"
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/display/json.hpp"
 #include "tasks/lib/os/process.hpp"
 

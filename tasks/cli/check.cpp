@@ -5,8 +5,8 @@
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/cli/columns.hpp"
-#include "tasks/cli/verbs.hpp"
-#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/cli/subcommands.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/os/process.hpp"
 #include "tasks/meter/totals_store.hpp"
 

@@ -1,5 +1,5 @@
-#include "tasks/cli/order.hpp"
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/send_event.hpp"
+#include "tasks/cli/subcommands.hpp"
 
 namespace cellflow::cli {
 

@@ -4,10 +4,10 @@
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/cli/columns.hpp"
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/engine/engine.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
-#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/display/progress.hpp"
 #include "tasks/lib/display/report/run_report.hpp"
 

@@ -3,7 +3,7 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "conversions/units.hpp"
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {

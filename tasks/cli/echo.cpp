@@ -5,11 +5,11 @@
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/engine/row_status.hpp"
 #include "tasks/lib/results/csv.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
-#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {

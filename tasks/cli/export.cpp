@@ -2,7 +2,7 @@
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/formats/mcap_description.hpp"
 #include "tasks/lib/formats/recording_reader.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"

@@ -1,4 +1,4 @@
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/hub/hub_process.hpp"
 
 namespace cellflow::cli {

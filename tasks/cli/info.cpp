@@ -1,7 +1,7 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/cli/columns.hpp"
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/formats/mcap/record_walk.hpp"
 #include "tasks/lib/formats/mcap_description.hpp"
 #include "tasks/lib/results/csv.hpp"

@@ -1,5 +1,5 @@
 #include "tasks/lib/bus/keys.hpp"
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {

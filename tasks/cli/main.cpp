@@ -5,7 +5,7 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "conversions/version.hpp"
-#include "tasks/cli/verb.hpp"
+#include "tasks/cli/subcommand.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {

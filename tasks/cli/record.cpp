@@ -1,4 +1,4 @@
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/recorder/recorder.hpp"
 
 namespace cellflow::cli {

@@ -2,9 +2,9 @@
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
-#include "tasks/cli/verbs.hpp"
-#include "tasks/lib/cell/live_cell.hpp"
-#include "tasks/lib/bus/roll_call.hpp"
+#include "tasks/cli/subcommands.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
+#include "tasks/lib/bus/health_query.hpp"
 
 namespace cellflow::cli {
 namespace {

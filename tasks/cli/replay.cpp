@@ -3,7 +3,7 @@
 #include <cstdio>
 
 #include "conversions/error.hpp"
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/formats/text/timestamp.hpp"
 #include "tasks/replay/live_source.hpp"
 #include "tasks/replay/player.hpp"

@@ -1,8 +1,8 @@
 #include <cstdio>
 
 #include "conversions/error.hpp"
-#include "tasks/cli/order.hpp"
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/send_event.hpp"
+#include "tasks/cli/subcommands.hpp"
 
 namespace cellflow::cli {
 namespace {

@@ -1,4 +1,4 @@
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/os/process.hpp"
 #include "tasks/supervisor/supervisor.hpp"
 

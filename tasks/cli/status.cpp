@@ -1,10 +1,10 @@
 #include "conversions/text.hpp"
 #include "tasks/cli/health_rows.hpp"
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/display/json.hpp"
-#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/os/process.hpp"
-#include "tasks/lib/bus/roll_call.hpp"
+#include "tasks/lib/bus/health_query.hpp"
 
 namespace cellflow::cli {
 namespace {

@@ -1,6 +1,6 @@
-#include "tasks/meter/task.hpp"
+#include "tasks/meter/task_main.hpp"
 
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {

@@ -4,7 +4,7 @@
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/cli/columns.hpp"
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {

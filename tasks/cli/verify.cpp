@@ -2,10 +2,10 @@
 
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/cli/columns.hpp"
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/results/csv.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
-#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/os/process.hpp"
 #include "tasks/lib/verify/verifier.hpp"
 

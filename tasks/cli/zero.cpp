@@ -4,9 +4,9 @@
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/engine/column_reader.hpp"
-#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {

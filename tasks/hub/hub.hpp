@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "tasks/lib/bus/meeting_place.hpp"
+#include "tasks/lib/bus/cell_address.hpp"
 
 namespace cellflow {
 

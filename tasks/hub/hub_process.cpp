@@ -1,7 +1,7 @@
 #include "tasks/hub/hub_process.hpp"
 
 #include "tasks/hub/hub.hpp"
-#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow {

@@ -1,3 +1,3 @@
-#include "tasks/meter/task.hpp"
+#include "tasks/meter/task_main.hpp"
 
 int main(int argc, char** argv) { return cellflow::task_main("lfe", argc, argv); }

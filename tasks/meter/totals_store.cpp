@@ -7,9 +7,9 @@
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
-#include "tasks/lib/bus/meeting_place.hpp"
+#include "tasks/lib/bus/cell_address.hpp"
 #include "tasks/lib/os/log.hpp"
-#include "tasks/lib/bus/screen.hpp"
+#include "tasks/lib/bus/frame_validator.hpp"
 #include "tasks/lib/os/small_file.hpp"
 
 namespace cellflow {

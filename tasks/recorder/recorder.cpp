@@ -6,7 +6,7 @@
 #include "proto/codec.hpp"
 #include "tasks/lib/os/output_file.hpp"
 #include "tasks/lib/formats/recording_writer.hpp"
-#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow {

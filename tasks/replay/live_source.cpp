@@ -1,8 +1,8 @@
 #include "tasks/replay/live_source.hpp"
 
 #include "tasks/lib/cell/cell_logs.hpp"
-#include "tasks/lib/cell/live_cell.hpp"
-#include "tasks/lib/bus/member.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
+#include "tasks/lib/bus/bus_client.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow {

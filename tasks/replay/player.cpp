@@ -6,8 +6,8 @@
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/lib/formats/rows.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
-#include "tasks/replay/escort.hpp"
-#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/replay/flow_control.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/os/process.hpp"
 #include "tasks/lib/display/progress.hpp"
 

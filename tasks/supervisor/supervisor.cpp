@@ -7,12 +7,12 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
-#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/os/process.hpp"
-#include "tasks/lib/bus/roll_call.hpp"
+#include "tasks/lib/bus/health_query.hpp"
 #include "tasks/lib/os/small_file.hpp"
-#include "tasks/meter/task.hpp"
-#include "tasks/supervisor/ward.hpp"
+#include "tasks/meter/task_main.hpp"
+#include "tasks/supervisor/supervised_process.hpp"
 
 namespace cellflow {
 namespace {

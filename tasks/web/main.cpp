@@ -1,7 +1,7 @@
 #include <sys/resource.h>
 
 #include "conversions/error.hpp"
-#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/os/process.hpp"
 #include "tasks/web/server.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tasks/lib/display/board.hpp"
+#include "tasks/lib/display/latest_results.hpp"
 
 namespace cellflow::web {
 

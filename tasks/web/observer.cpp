@@ -4,7 +4,7 @@
 
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
-#include "tasks/lib/bus/roll_call.hpp"
+#include "tasks/lib/bus/health_query.hpp"
 #include "tasks/web/metrics.hpp"
 
 namespace cellflow::web {

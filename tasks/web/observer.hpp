@@ -3,7 +3,7 @@
 #include <mutex>
 
 #include "tasks/lib/engine/engine.hpp"
-#include "tasks/lib/display/board.hpp"
+#include "tasks/lib/display/latest_results.hpp"
 #include "tasks/web/trends.hpp"
 
 namespace cellflow::web {

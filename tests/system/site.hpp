@@ -3,7 +3,7 @@
 #include <functional>
 #include <memory>
 
-#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/frames.hpp"
 #include "tests/support/scratch.hpp"

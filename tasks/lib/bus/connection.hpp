@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-#include "tasks/lib/bus/meeting_place.hpp"
+#include "tasks/lib/bus/cell_address.hpp"
 
 namespace cellflow {
 

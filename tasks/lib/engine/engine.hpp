@@ -4,7 +4,7 @@
 #include <map>
 #include <memory>
 
-#include "tasks/lib/engine/runner.hpp"
+#include "tasks/lib/engine/meter_runner.hpp"
 
 namespace cellflow {
 

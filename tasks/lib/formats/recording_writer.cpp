@@ -13,7 +13,7 @@
 #include "conversions/text.hpp"
 #include "conversions/version.hpp"
 #include "proto/codec.hpp"
-#include "tasks/lib/os/background.hpp"
+#include "tasks/lib/os/worker_thread.hpp"
 #include "tasks/lib/formats/mcap/compression.hpp"
 #include "tasks/lib/formats/mcap/writer.hpp"
 #include "tasks/lib/formats/recording.hpp"

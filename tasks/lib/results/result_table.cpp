@@ -5,7 +5,7 @@
 #include <numeric>
 #include <optional>
 
-#include "tasks/lib/os/background.hpp"
+#include "tasks/lib/os/worker_thread.hpp"
 #include "tasks/lib/results/stream_rows.hpp"
 #include "tasks/lib/results/table_printer.hpp"
 

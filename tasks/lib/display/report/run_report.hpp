@@ -3,7 +3,7 @@
 #include <map>
 
 #include "plugins/registry/cell/cell.hpp"
-#include "tasks/lib/engine/runner.hpp"
+#include "tasks/lib/engine/meter_runner.hpp"
 
 namespace cellflow::report {
 

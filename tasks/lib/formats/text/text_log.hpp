@@ -5,7 +5,7 @@
 
 #include "proto/frame.hpp"
 #include "tasks/lib/formats/text/plain_row.hpp"
-#include "tasks/lib/formats/text/row_screen.hpp"
+#include "tasks/lib/formats/text/row_filter.hpp"
 
 namespace cellflow {
 

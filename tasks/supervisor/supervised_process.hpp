@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "tasks/lib/os/child.hpp"
-#include "tasks/lib/bus/member.hpp"
+#include "tasks/lib/os/child_process.hpp"
+#include "tasks/lib/bus/bus_client.hpp"
 
 namespace cellflow {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tasks/cli/verb.hpp"
+#include "tasks/cli/subcommand.hpp"
 
 /// Each is defined in the file of its name.
 namespace cellflow::cli {

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "plugins/registry/cell/cell.hpp"
-#include "tasks/lib/bus/member.hpp"
+#include "tasks/lib/bus/bus_client.hpp"
 
 namespace cellflow {
 

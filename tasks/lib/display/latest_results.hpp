@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "plugins/registry/cell/cell.hpp"
-#include "tasks/lib/bus/member.hpp"
+#include "tasks/lib/bus/bus_client.hpp"
 
 namespace cellflow {
 

@@ -1,4 +1,4 @@
-#include "tasks/replay/escort.hpp"
+#include "tasks/replay/flow_control.hpp"
 
 #include <algorithm>
 
@@ -6,7 +6,7 @@
 #include "conversions/text.hpp"
 #include "tasks/hub/hub.hpp"
 #include "tasks/lib/os/process.hpp"
-#include "tasks/lib/bus/roll_call.hpp"
+#include "tasks/lib/bus/health_query.hpp"
 
 namespace cellflow {
 namespace {

@@ -1,4 +1,4 @@
-#include "tasks/meter/input_watch.hpp"
+#include "tasks/meter/input_monitor.hpp"
 
 #include <fmt/core.h>
 

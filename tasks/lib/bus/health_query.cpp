@@ -1,4 +1,4 @@
-#include "tasks/lib/bus/roll_call.hpp"
+#include "tasks/lib/bus/health_query.hpp"
 
 #include <algorithm>
 

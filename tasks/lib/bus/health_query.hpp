@@ -1,7 +1,7 @@
 #pragma once
 
 #include "plugins/registry/cell/cell.hpp"
-#include "tasks/lib/bus/member.hpp"
+#include "tasks/lib/bus/bus_client.hpp"
 
 namespace cellflow {
 

@@ -1,4 +1,4 @@
-#include "tasks/lib/engine/runner.hpp"
+#include "tasks/lib/engine/meter_runner.hpp"
 
 #include <algorithm>
 #include <bit>

@@ -1,7 +1,7 @@
-#include "tasks/cli/order.hpp"
+#include "tasks/cli/send_event.hpp"
 
 #include "conversions/error.hpp"
-#include "tasks/lib/bus/roll_call.hpp"
+#include "tasks/lib/bus/health_query.hpp"
 
 namespace cellflow::cli {
 

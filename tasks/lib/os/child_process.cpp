@@ -1,4 +1,4 @@
-#include "tasks/lib/os/child.hpp"
+#include "tasks/lib/os/child_process.hpp"
 
 #include <sys/prctl.h>
 #include <sys/wait.h>

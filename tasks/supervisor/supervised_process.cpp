@@ -1,4 +1,4 @@
-#include "tasks/supervisor/ward.hpp"
+#include "tasks/supervisor/supervised_process.hpp"
 
 #include <algorithm>
 

@@ -1,11 +1,11 @@
-#include "tasks/cli/verb.hpp"
+#include "tasks/cli/subcommand.hpp"
 
 #include <cmath>
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "conversions/units.hpp"
-#include "tasks/cli/verbs.hpp"
+#include "tasks/cli/subcommands.hpp"
 
 namespace cellflow::cli {
 namespace {

@@ -1,4 +1,4 @@
-#include "tasks/lib/bus/meeting_place.hpp"
+#include "tasks/lib/bus/cell_address.hpp"
 
 #include <sys/stat.h>
 #include <sys/un.h>

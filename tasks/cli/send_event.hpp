@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 
 namespace cellflow::cli {
 

@@ -1,4 +1,4 @@
-#include "tasks/lib/bus/handover.hpp"
+#include "tasks/lib/bus/startup_info.hpp"
 
 #include <fmt/core.h>
 

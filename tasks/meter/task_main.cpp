@@ -1,4 +1,4 @@
-#include "tasks/meter/task.hpp"
+#include "tasks/meter/task_main.hpp"
 
 #include <algorithm>
 
@@ -6,8 +6,8 @@
 #include "conversions/text.hpp"
 #include "conversions/version.hpp"
 #include "tasks/lib/engine/engine.hpp"
-#include "tasks/meter/input_watch.hpp"
-#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/meter/input_monitor.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/os/process.hpp"
 #include "tasks/meter/totals_store.hpp"
 

@@ -1,4 +1,4 @@
-#include "tasks/lib/display/board.hpp"
+#include "tasks/lib/display/latest_results.hpp"
 
 #include <algorithm>
 

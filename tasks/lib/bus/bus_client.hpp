@@ -5,9 +5,9 @@
 #include <set>
 
 #include "proto/health.hpp"
-#include "tasks/lib/bus/handover.hpp"
+#include "tasks/lib/bus/startup_info.hpp"
 #include "tasks/lib/os/log.hpp"
-#include "tasks/lib/bus/screen.hpp"
+#include "tasks/lib/bus/frame_validator.hpp"
 
 namespace cellflow {
 

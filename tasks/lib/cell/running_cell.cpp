@@ -1,4 +1,4 @@
-#include "tasks/lib/cell/live_cell.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 
 #include <cstdio>
 

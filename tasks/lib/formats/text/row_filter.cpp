@@ -1,4 +1,4 @@
-#include "tasks/lib/formats/text/row_screen.hpp"
+#include "tasks/lib/formats/text/row_filter.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "tasks/lib/bus/screen.hpp"
+#include "tasks/lib/bus/frame_validator.hpp"
 
 #include <fmt/core.h>
 

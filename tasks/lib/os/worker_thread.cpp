@@ -1,4 +1,4 @@
-#include "tasks/lib/os/background.hpp"
+#include "tasks/lib/os/worker_thread.hpp"
 
 #include <csignal>
 

@@ -1,4 +1,4 @@
-#include "tasks/lib/bus/member.hpp"
+#include "tasks/lib/bus/bus_client.hpp"
 
 #include <unistd.h>
 
