@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(cellflow VERSION 0.1.0 LANGUAGES CXX
+project(cellflow VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "The flow computer for engine and emissions test cells")
 
 option(CELLFLOW_TESTS "Configure the tests (built by the target 'tests')" OFF)
@@ -19,6 +19,10 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+# Each folder's files are compiled as one unit, so that the standard headers are parsed once for each folder.
+option(CMAKE_UNITY_BUILD "Compile each folder's files as one unit" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
 # The build tree has the layout of an installed one, so that programs find each other the same way in both.
 set(CELLFLOW_TASK_DIR libexec/cellflow)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${CELLFLOW_TASK_DIR})
@@ -35,7 +39,21 @@ add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math -fopenm
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wold-style-cast
                     -Wnon-virtual-dtor -Woverloaded-virtual -Wimplicit-fallthrough -Wno-missing-field-initializers
                     $<$<BOOL:${CELLFLOW_WERROR}>:-Werror>)
+# A unity build joins files with #include, so GCC takes their anonymous namespaces for those of a header.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 include_directories(${PROJECT_SOURCE_DIR})
+
+# A precompiled header of fmt, the standard library and any further headers, with the current folder's compiler options:
+# cellflow_precompiled_header(NAME HEADER...)
+function(cellflow_precompiled_header name)
+  file(CONFIGURE OUTPUT ${name}.cpp CONTENT "")
+  add_library(${name} OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
+  target_link_libraries(${name} PRIVATE fmt::fmt)
+  target_precompile_headers(${name} PRIVATE <fmt/format.h> <algorithm> <chrono> <cmath> <deque> <filesystem> <functional>
+                            <list> <map> <memory> <optional> <set> <span> <string> <vector> ${ARGN})
+endfunction()
+cellflow_precompiled_header(product_header)
+set(precompiled_header product_header)
 
 # One target from the current folder's sources, without a program's main.cpp:
 # cellflow_folder(NAME OBJECT|STATIC LIBRARY...)
@@ -44,6 +62,7 @@ function(cellflow_folder name kind)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
   add_library(${name} ${kind} ${sources})
   target_link_libraries(${name} PUBLIC fmt::fmt ${ARGN})
+  target_precompile_headers(${name} REUSE_FROM ${precompiled_header})
 endfunction()
 
 add_subdirectory(proto)

@@ -72,7 +72,8 @@ go_docs() {
     CELLFLOW_REWRITE_DOCS=1 build/tests/bin/project_tests --test-case='*reference tables*'
 }
 
-sources() { find conversions proto plugins tasks config tests -type f \( "$@" \) -print0; }
+# The fixtures from earlier releases stay as they were made.
+sources() { find conversions proto plugins tasks config tests -not -path 'tests/compatibility/[0-9]*' -type f \( "$@" \) -print0; }
 
 go_format() {
     need clang-format
@@ -86,9 +87,9 @@ go_lint() {
     shellcheck go .ci/run config/demo/run
     sources -name '*.py' | xargs -0 "$python" -m flake8
 
-    # Each folder's files are joined into one unit here, so that the standard headers are parsed once a folder.
-    configure build-lint -DCELLFLOW_TESTS=ON -DCELLFLOW_TOOLS=ON -DCELLFLOW_WERROR=ON -DCMAKE_UNITY_BUILD=ON \
-        -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
+    # clang-tidy cannot read GCC's precompiled header.
+    configure build-lint -DCELLFLOW_TESTS=ON -DCELLFLOW_TOOLS=ON -DCELLFLOW_WERROR=ON \
+        -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
     compile build-lint generated_sources
     say "clang-tidy"
     if ! run-clang-tidy -quiet -j "$jobs" -p build-lint -extra-arg=-w '^(?!.*(\.pb\.cc|support/main\.cpp)$)' >build-lint/tidy.log 2>&1; then

@@ -24,7 +24,7 @@ target_link_libraries(cellflow_library PRIVATE cellflow_conversions cellflow_flu
 set_target_properties(cellflow_library PROPERTIES OUTPUT_NAME cellflow EXPORT_NAME cellflow SOVERSION 1)
 target_compile_features(cellflow_library PUBLIC cxx_std_20)
 target_compile_options(cellflow_library INTERFACE -ffp-contract=off)
-target_include_directories(cellflow_library INTERFACE $<INSTALL_INTERFACE:include/cellflow>)
+target_include_directories(cellflow_library INTERFACE $<INSTALL_INTERFACE:include/cellflow> $<INSTALL_INTERFACE:include>)
 
 # Adds the current folder's sources to that library: cellflow_library_part(NAME LIBRARY...)
 function(cellflow_library_part name)

@@ -1,4 +1,8 @@
-find_package(Protobuf REQUIRED)
+# From version 22, Protobuf needs Abseil, which only Protobuf's own CMake package links.
+find_package(Protobuf CONFIG QUIET)
+if(NOT Protobuf_FOUND)
+  find_package(Protobuf REQUIRED)
+endif()
 
 cellflow_folder(cellflow_proto STATIC)
 target_sources(cellflow_proto PRIVATE cellflow/v1/frame.proto cellflow/v1/health.proto)

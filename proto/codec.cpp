@@ -2,11 +2,24 @@
 
 #include <cellflow/v1/frame.pb.h>
 #include <cellflow/v1/health.pb.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <google/protobuf/descriptor.pb.h>
+#include <google/protobuf/stubs/common.h>
+
+#include <algorithm>
+#include <array>
 
 namespace cellflow {
 namespace {
+
+/// In the order of ProcessState.
+constexpr std::array<std::string_view, 7> state_names = {"starting", "running", "stopped", "restarting",
+                                                         "failed",   "silent",  "absent"};
+
+ProcessState state_named(std::string_view name) {
+    const auto* const found = std::ranges::find(state_names, name);
+    return found == state_names.end() ? ProcessState::absent : static_cast<ProcessState>(found - state_names.begin());
+}
 
 template <typename From, typename To>
 void copy_out(const From& from, To& to) {
@@ -19,20 +32,22 @@ void copy_in(const From& from, To* to) {
 }
 
 void parse(std::string_view bytes, google::protobuf::Message& message) {
-    // Protobuf would print a line of its own for each bad message; ours are counted and logged at a limited rate.
+#if GOOGLE_PROTOBUF_VERSION < 4022000  // Protobuf 22 logs through Abseil, and has no SetLogHandler
+    // Protobuf would print a line for each bad message. cellflow counts them, and logs them at a limited rate.
     [[maybe_unused]] static auto* const default_handler = google::protobuf::SetLogHandler(nullptr);
-    if (bytes.size() > most_frame_bytes) {
-        throw MalformedMessage(fmt::format("{} bytes, and the limit is {}", bytes.size(), most_frame_bytes));
+#endif
+    if (bytes.size() > max_frame_bytes) {
+        throw MalformedMessage(fmt::format("{} bytes, and the limit is {}", bytes.size(), max_frame_bytes));
     }
     if (!message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
-        throw MalformedMessage("not a Protobuf " + message.GetTypeName());
+        throw MalformedMessage("not a Protobuf " + std::string(message.GetTypeName()));
     }
 }
 
 void check_shape(const v1::Frame& wire) {
     const int rows = wire.time_ns_size();
-    if (static_cast<std::size_t>(std::max(wire.columns_size(), wire.faults_size())) > most_columns) {
-        throw MalformedMessage(fmt::format("more than {} columns", most_columns));
+    if (static_cast<std::size_t>(std::max(wire.columns_size(), wire.faults_size())) > max_columns) {
+        throw MalformedMessage(fmt::format("more than {} columns", max_columns));
     }
     for (const v1::Column& column : wire.columns()) {
         if (std::max(column.name().size(), column.unit().size()) > longest_name) {
@@ -52,6 +67,8 @@ void check_shape(const v1::Frame& wire) {
 }
 
 }  // namespace
+
+std::string_view name_of(ProcessState state) { return state_names.at(static_cast<std::size_t>(state)); }
 
 void encode(const Frame& frame, std::string& bytes) {
     thread_local v1::Frame wire;
@@ -118,7 +135,7 @@ void encode(const Health& health, std::string& bytes) {
     v1::Health wire;
     wire.set_name(health.name);
     wire.set_pid(health.pid);
-    wire.set_state(health.state);
+    wire.set_state(std::string(name_of(health.state)));
     wire.set_restarts(health.restarts);
     wire.set_ping(health.ping);
     wire.set_cell_fingerprint(health.cell_fingerprint);
@@ -140,7 +157,7 @@ void decode(std::string_view bytes, Health& health) {
     parse(bytes, wire);
     health.name = wire.name();
     health.pid = wire.pid();
-    health.state = wire.state();
+    health.state = state_named(wire.state());
     health.restarts = wire.restarts();
     health.ping = wire.ping();
     health.cell_fingerprint = wire.cell_fingerprint();

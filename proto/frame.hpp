@@ -56,9 +56,9 @@ struct Message {
 inline constexpr std::string_view event_stream = "_event";
 
 /// Limits far above real use. A frame beyond one is malformed.
-inline constexpr std::size_t most_frame_bytes = 16 << 20;
-inline constexpr std::size_t most_columns = 4096;
-inline constexpr std::size_t most_streams = 4096;
+inline constexpr std::size_t max_frame_bytes = 16 << 20;
+inline constexpr std::size_t max_columns = 4096;
+inline constexpr std::size_t max_streams = 4096;
 inline constexpr std::size_t longest_name = 1024;
 /// About 146 years either side of zero, so that the difference of two times never overflows.
 inline constexpr std::int64_t latest_time_ns = (std::int64_t{1} << 62) - 1;

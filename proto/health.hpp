@@ -3,15 +3,29 @@
 #include <cstdint>
 #include <map>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace cellflow {
+
+enum class ProcessState {
+    starting,
+    running,
+    stopped,     ///< the process's last report, before it ends normally
+    restarting,  ///< reported by the supervisor: the process has died, and will be started again
+    failed,      ///< reported by the supervisor: the process has died, and will not be started again
+    silent,      ///< never sent: the process exists, but its heartbeats have stopped
+    absent,      ///< never sent: the process is expected, but has never been heard
+};
+
+/// The state's name, as it is sent and shown.
+std::string_view name_of(ProcessState state);
 
 /// The message of health.proto as a plain value. Its fields are explained there.
 struct Health {
     std::string name;
     std::int32_t pid = 0;
-    std::string state;
+    ProcessState state = ProcessState::absent;
     std::uint32_t restarts = 0;
     std::string ping;
     std::uint64_t cell_fingerprint = 0;
@@ -25,6 +39,8 @@ struct Health {
     std::vector<std::string> alarms;
     std::string address;
     std::map<std::string, std::uint64_t> sequences;
+
+    bool is_running() const { return state == ProcessState::running; }
 };
 
 }  // namespace cellflow

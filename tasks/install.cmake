@@ -11,6 +11,9 @@ install(TARGETS ${programs} RUNTIME DESTINATION ${CELLFLOW_TASK_DIR})
 install(TARGETS cellflow_library EXPORT cellflow LIBRARY DESTINATION lib)
 install(DIRECTORY conversions DESTINATION include/cellflow FILES_MATCHING PATTERN "*.hpp")
 install(DIRECTORY plugins/registry plugins/builtin DESTINATION include/cellflow/plugins FILES_MATCHING PATTERN "*.hpp")
+install(DIRECTORY plugins/meters/common DESTINATION include/cellflow/plugins/meters FILES_MATCHING PATTERN "*.hpp"
+        PATTERN sampler.hpp EXCLUDE)
+install(FILES plugins/cellflow.hpp plugins/plugin.hpp DESTINATION include/cellflow)
 install(EXPORT cellflow NAMESPACE cellflow:: FILE cellflow-targets.cmake DESTINATION lib/cmake/cellflow)
 file(CONFIGURE OUTPUT cellflow-config.cmake @ONLY CONTENT [[
 include(CMakeFindDependencyMacro)

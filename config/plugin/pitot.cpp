@@ -1,7 +1,7 @@
 // An outside plugin: a pitot-static tube in a duct, for flow that is slow enough to be incompressible.
-#include <cmath>
+#include <cellflow/plugin.hpp>
 
-#include "plugins/registry/registry.hpp"
+#include <cmath>
 
 namespace {
 

@@ -1,5 +1,7 @@
 // Gases by composition: natural gas and exhaust.
 
+#include <fmt/format.h>
+
 #include <cmath>
 
 #include "conversions/error.hpp"

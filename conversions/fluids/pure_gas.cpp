@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conversions/fluids/gases.hpp"
 #include "conversions/fluids/models.hpp"

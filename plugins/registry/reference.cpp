@@ -1,6 +1,6 @@
 #include "plugins/registry/reference.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conversions/text.hpp"
 

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <cmath>
 #include <cstdio>
 
@@ -36,7 +38,7 @@ std::string point_as_json(const OperatingPoint& point) {
         .text();
 }
 
-/// In SI, and also in the unit that the cell file publishes it in.
+/// A row for each figure: its value in SI, and also in the unit in which the meter publishes it.
 Rows figure_rows(const std::vector<Figure>& figures, const Model& model) {
     Rows rows;
     for (const Figure& each : figures) {
@@ -102,7 +104,7 @@ int calc(const Arguments& arguments) {
 
 }  // namespace
 
-Verb calc_verb() {
+Subcommand calc_subcommand() {
     return {"calc",
             "One operating point, with every intermediate factor",
             {cell_parameter(),

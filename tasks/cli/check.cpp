@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -55,10 +55,10 @@ std::map<std::string, std::vector<std::string>> consumers_in(const Cell& cell) {
 }
 
 std::string cell_report(const Cell& cell) {
-    const MeetingPlace place(cell.name, cell.bus);
+    const CellAddress address(cell.name, cell.bus);
     Rows rows = {{"standard", cell.standard.description()},
-                 {"publish to", place.bus().publish},
-                 {"subscribe to", place.bus().subscribe}};
+                 {"publish to", address.bus().publish},
+                 {"subscribe to", address.bus().subscribe}};
     const auto saves = [](const CellMeter& meter) { return meter.model->publishes_totals(); };
     if (std::ranges::any_of(cell.meters, saves)) rows.push_back({"totals in", state_folder(cell)});
     std::string text = fmt::format("cell {}\n{}", cell.name, in_columns(rows, "  "));
@@ -103,7 +103,7 @@ int check(const Arguments& arguments) {
 
 }  // namespace
 
-Verb check_verb() {
+Subcommand check_subcommand() {
     return {"check",
             "Build every meter and start nothing; print the wiring and the coefficients in SI",
             {cell_parameter(), {"--dot", "draw the pipeline for Graphviz instead"}},

@@ -3,13 +3,14 @@
 
 namespace cellflow::cli {
 
-Verb clear_verb() {
+Subcommand clear_subcommand() {
     return {"clear",
             "Clear a running cell's latched alarms",
             {cell_parameter()},
             {"cellflow clear cell.toml"},
             [](const Arguments& arguments) {
-                give_order(LiveCell(arguments["CELL"]), {Event::Kind::alarms_cleared}, "supervisor");
+                send_event(RunningCell(arguments["CELL"]), {Event::Kind::alarms_cleared},
+                           process_name(ProcessRole::supervisor));
                 return 0;
             }};
 }

@@ -1,6 +1,6 @@
 #include "tasks/cli/columns.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -17,7 +17,7 @@ std::string in_columns(const Rows& rows, std::string_view indent) {
     std::vector<std::size_t> widths;
     for (const auto& row : rows) {
         widths.resize(std::max(widths.size(), row.size()));
-        // A row's last cell may be as long as it likes.
+        // A row's last cell is not padded, so it does not widen its column.
         for (std::size_t i = 0; i + 1 < row.size(); ++i) widths[i] = std::max(widths[i], width_of(printable(row[i])));
     }
     std::string text;

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
@@ -10,13 +10,13 @@ namespace {
 
 int completion(const Arguments& /*arguments*/) {
     std::string cases;
-    for (const Verb& verb : verbs()) {
+    for (const Subcommand& subcommand : subcommands()) {
         std::string options = "--help";
-        for (const Parameter& parameter : verb.parameters) {
+        for (const Parameter& parameter : subcommand.parameters) {
             if (parameter.name.starts_with('-')) options += " " + parameter.name;
         }
         replace_all(options, ",", " ");
-        cases += fmt::format("        {}) words='{}' ;;\n", verb.name, options);
+        cases += fmt::format("        {}) words='{}' ;;\n", subcommand.name, options);
     }
     print_now(fmt::format(R"bash(_cellflow() {{
     local word=${{COMP_WORDS[COMP_CWORD]}} words=
@@ -32,13 +32,13 @@ int completion(const Arguments& /*arguments*/) {
 }}
 complete -o default -F _cellflow cellflow
 )bash",
-                          joined(names_of(verbs()), " "), cases, joined(builtin_types().names(), " ")));
+                          joined(names_of(subcommands()), " "), cases, joined(builtin_types().names(), " ")));
     return 0;
 }
 
 }  // namespace
 
-Verb completion_verb() {
+Subcommand completion_subcommand() {
     return {"completion",
             "Print the script that completes these commands in bash",
             {},

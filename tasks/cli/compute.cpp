@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <cstdio>
 
 #include "conversions/error.hpp"
@@ -5,11 +7,11 @@
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/cli/columns.hpp"
 #include "tasks/cli/subcommands.hpp"
-#include "tasks/lib/engine/engine.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/display/progress.hpp"
 #include "tasks/lib/display/report/run_report.hpp"
+#include "tasks/lib/engine/engine.hpp"
 
 namespace cellflow::cli {
 namespace {
@@ -26,18 +28,18 @@ std::vector<TableStream> table_streams(const Cell& cell, const Node& cell_file) 
     return streams;
 }
 
-std::vector<std::string> summary_row(const CellMeter& meter, const MeterTally& tally) {
+std::vector<std::string> summary_row(const CellMeter& meter, const MeterCounts& counts) {
     const Model& model = *meter.model;
     std::vector<std::string> reasons;
-    for (const auto& [reason, rows] : tally.rows_by_reason()) reasons.push_back(fmt::format("{} {}", reason, rows));
+    for (const auto& [reason, rows] : counts.rows_by_reason()) reasons.push_back(fmt::format("{} {}", reason, rows));
     return {meter.name,
-            std::to_string(tally.rows),
-            std::to_string(tally.rows - tally.uncertain_rows - tally.bad_rows),
-            std::to_string(tally.uncertain_rows),
-            std::to_string(tally.bad_rows),
-            figure(model.mass_flow ? tally.replay.mass() : no_value, "kg"),
-            figure(model.volume_flow ? tally.replay.volume() : no_value, "m3"),
-            figure(model.mass_flow || model.volume_flow ? tally.replay.skipped_time() : no_value, "s"),
+            std::to_string(counts.rows),
+            std::to_string(counts.rows - counts.uncertain_rows - counts.bad_rows),
+            std::to_string(counts.uncertain_rows),
+            std::to_string(counts.bad_rows),
+            figure(model.mass_flow ? counts.replay.mass() : no_value, "kg"),
+            figure(model.volume_flow ? counts.replay.volume() : no_value, "m3"),
+            figure(model.mass_flow || model.volume_flow ? counts.replay.skipped_time() : no_value, "s"),
             joined(reasons)};
 }
 
@@ -45,27 +47,26 @@ void print_summary(const Engine& engine) {
     const Cell& cell = engine.cell();
     Rows rows(cell.meters.size() + 1);
     rows[0] = {"meter", "rows", "good", "uncertain", "bad", "total mass", "total volume", "skipped", "reasons"};
-    engine.for_each_runner([&](const Runner& runner) {
-        if (const std::uint64_t late = runner.tally().replay.late_rows(); late > 0) {
+    engine.for_each_runner([&](const MeterRunner& runner) {
+        if (const std::uint64_t late = runner.counts().replay.late_rows(); late > 0) {
             print_warning(fmt::format("{}: {} rows lie before an earlier row's time, and are not in its totals",
                                       runner.meter().name, late));
         }
-        rows[1 + (cell.find(runner.meter().name) - cell.meters.data())] = summary_row(runner.meter(), runner.tally());
+        rows[1 + (cell.find(runner.meter().name) - cell.meters.data())] = summary_row(runner.meter(), runner.counts());
     });
     std::fputs(in_columns(rows).c_str(), stderr);
 }
 
 void feed(Engine& engine, LogSet& logs) {
-    constexpr int most_complaints = 10;
-    int complaints = 0;
+    constexpr int max_problems = 10;
+    int problems = 0;
     Progress progress;
     for (Message message; logs.next(message); progress.show(logs.progress())) {
-        const std::string& complaint = engine.take(message.stream, message.frame);
-        if (!complaint.empty() && ++complaints <= most_complaints) print_warning(complaint);
+        const std::string& problem = engine.take(message.stream, message.frame);
+        if (!problem.empty() && ++problems <= max_problems) print_warning(problem);
     }
     engine.flush();
-    if (complaints > most_complaints)
-        print_warning(fmt::format("and {} more like those", complaints - most_complaints));
+    if (problems > max_problems) print_warning(fmt::format("and {} more like those", problems - max_problems));
 }
 
 int compute(const Arguments& arguments) {
@@ -92,7 +93,8 @@ int compute(const Arguments& arguments) {
     table.finish();
     output.commit();
     if (report) {
-        engine.for_each_runner([&](const Runner& runner) { report->set_tally(runner.meter().name, runner.tally()); });
+        engine.for_each_runner(
+            [&](const MeterRunner& runner) { report->set_counts(runner.meter().name, runner.counts()); });
         page->write(report->html());
         page->commit();
     }
@@ -102,7 +104,7 @@ int compute(const Arguments& arguments) {
 
 }  // namespace
 
-Verb compute_verb() {
+Subcommand compute_subcommand() {
     return {
         "compute",
         "Turn logs or recordings into a table of flows, with no processes or sockets",

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <cstdio>
 
 #include "conversions/error.hpp"
@@ -21,7 +23,7 @@ int convert_value(const Arguments& arguments) {
 
 }  // namespace
 
-Verb convert_verb() {
+Subcommand convert_subcommand() {
     return {"convert",
             "Express a value in another unit; standard volumes are at 20 °C and 101.325 kPa",
             {positional("VALUE", "a number with its unit"), positional("UNIT", "the unit to express it in")},

@@ -6,11 +6,11 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/cli/subcommands.hpp"
-#include "tasks/lib/engine/row_status.hpp"
-#include "tasks/lib/results/csv.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
+#include "tasks/lib/engine/row_status.hpp"
 #include "tasks/lib/os/process.hpp"
+#include "tasks/lib/results/csv.hpp"
 
 namespace cellflow::cli {
 namespace {
@@ -39,36 +39,36 @@ void add_line(std::string& text, const Frame& frame, std::size_t row) {
 int echo(const Arguments& arguments) {
     std::uint64_t remaining = arguments.has("--count") ? arguments.whole_number("--count", 1, 1ULL << 53) : UINT64_MAX;
     catch_signals();
-    const LiveCell cell(arguments["CELL"]);
+    const RunningCell cell(arguments["CELL"]);
     const std::string stream = arguments["STREAM"];
     std::vector<std::string> known = names_of(cell->meters);
     for (const auto& [name, variables] : cell->measured()) known.push_back(name);
     if (stream.empty() || stream.starts_with('_')) refuse("expected a stream's name{}", suggestion(stream, known));
     if (std::ranges::count(known, stream) == 0)
         print_warning("the cell knows no stream '" + stream + "'" + suggestion(stream, known));
-    Member member(cell.place());
-    member.listen_to({stream});
-    member.join();
+    BusClient bus(cell.address());
+    bus.listen_to({stream});
+    bus.join();
     std::fputs(("ready: listening to " + printable(stream) + "\n").c_str(), stderr);
 
     std::string header;
     const auto print_next = [&] {
-        const Delivery* delivery = member.next();
-        if (delivery == nullptr || delivery->frame.rows() == 0) return;
-        std::string text = header_of(stream, delivery->frame);
+        const ReceivedFrame* received = bus.next();
+        if (received == nullptr || received->frame.rows() == 0) return;
+        std::string text = header_of(stream, received->frame);
         if (std::exchange(header, text) == text) text.clear();
-        for (std::size_t row = 0; row < delivery->frame.rows() && remaining > 0; ++row, --remaining)
-            add_line(text, delivery->frame, row);
+        for (std::size_t row = 0; row < received->frame.rows() && remaining > 0; ++row, --remaining)
+            add_line(text, received->frame, row);
         print_now(text);
     };
     while (remaining > 0 && !stop_requested() && !take_reload_request()) print_next();
-    if (remaining > 0) member.drain(print_next);
+    if (remaining > 0) bus.drain(print_next);
     return 0;
 }
 
 }  // namespace
 
-Verb echo_verb() {
+Subcommand echo_subcommand() {
     return {"echo",
             "Print a running cell's stream as CSV, row by row as it comes",
             {cell_parameter(),

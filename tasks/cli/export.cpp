@@ -1,17 +1,19 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/cli/subcommands.hpp"
-#include "tasks/lib/formats/mcap_description.hpp"
-#include "tasks/lib/formats/recording_reader.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/display/progress.hpp"
+#include "tasks/lib/formats/mcap_description.hpp"
+#include "tasks/lib/formats/recording_reader.hpp"
 
 namespace cellflow::cli {
 namespace {
 
-/// The recorded cell file, with every meter that a reload added after those that it began with.
+/// The cell file that the recording began with, followed by every meter that a reload added.
 Node all_meters(const std::string& file, const RecordingDescription& recording) {
     Node document = parse_document(recording.head.cell_text, file + "(cell.toml)");
     RecordingReader reader(file);
@@ -67,7 +69,7 @@ int export_recording(const Arguments& arguments) {
 
 }  // namespace
 
-Verb export_verb() {
+Subcommand export_subcommand() {
     return {
         "export",
         "Print a recording's results as `compute` would",

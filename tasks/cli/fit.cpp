@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <cstdio>
 
 #include "conversions/error.hpp"
@@ -5,10 +7,10 @@
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/cli/columns.hpp"
 #include "tasks/cli/subcommands.hpp"
-#include "tasks/lib/formats/text/small_table.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
-#include "tasks/lib/os/process.hpp"
 #include "tasks/lib/display/report/fit_report.hpp"
+#include "tasks/lib/formats/text/small_table.hpp"
+#include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 namespace {
@@ -82,7 +84,7 @@ int fit(const Arguments& arguments) {
 
 }  // namespace
 
-Verb fit_verb() {
+Subcommand fit_subcommand() {
     return {"fit",
             "Find a meter's coefficients from calibration points, as TOML; exits 1 if a regulation's criteria fail",
             {cell_parameter(),

@@ -1,6 +1,6 @@
 #include "tasks/cli/health_rows.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conversions/text.hpp"
 
@@ -11,9 +11,9 @@ Rows health_rows(const std::vector<Health>& table) {
     Rows rows = {
         {"TASK", "STATE", "PID", "RESTARTS", "ROWS", "UNCERTAIN", "BAD", "LOST", "MALFORMED", "LAG", "SILENT INPUTS"}};
     for (const Health& each : table) {
-        rows.push_back({each.name, each.state, each.pid != 0 ? to_string(each.pid) : "-", to_string(each.restarts),
-                        to_string(each.rows), to_string(each.uncertain_rows), to_string(each.bad_rows),
-                        to_string(each.lost_frames), to_string(each.malformed_frames),
+        rows.push_back({each.name, std::string(name_of(each.state)), each.pid != 0 ? to_string(each.pid) : "-",
+                        to_string(each.restarts), to_string(each.rows), to_string(each.uncertain_rows),
+                        to_string(each.bad_rows), to_string(each.lost_frames), to_string(each.malformed_frames),
                         fmt::format("{:.1f} ms", each.lag_seconds * 1e3), joined(each.silent_inputs)});
     }
     return rows;

@@ -3,7 +3,7 @@
 
 namespace cellflow::cli {
 
-Verb hub_verb() {
+Subcommand hub_subcommand() {
     return {"hub",
             "Run a cell's hub alone",
             {cell_parameter()},

@@ -1,13 +1,15 @@
+#include <fmt/format.h>
+
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/cli/columns.hpp"
 #include "tasks/cli/subcommands.hpp"
+#include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/formats/mcap/record_walk.hpp"
 #include "tasks/lib/formats/mcap_description.hpp"
-#include "tasks/lib/results/csv.hpp"
 #include "tasks/lib/formats/text/text_description.hpp"
-#include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/os/process.hpp"
+#include "tasks/lib/results/csv.hpp"
 
 namespace cellflow::cli {
 namespace {
@@ -100,7 +102,7 @@ int info(const Arguments& arguments) {
 
 }  // namespace
 
-Verb info_verb() {
+Subcommand info_subcommand() {
     return {"info",
             "What a recording holds, or how a text log is understood",
             {positional("FILE", "an MCAP file or a text log"),

@@ -1,10 +1,10 @@
-#include "tasks/lib/bus/keys.hpp"
 #include "tasks/cli/subcommands.hpp"
+#include "tasks/lib/bus/keys.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 
-Verb keygen_verb() {
+Subcommand keygen_subcommand() {
     return {"keygen",
             "Make a key for a bus across machines: the secret goes to a new file, the public key is printed",
             {positional("FILE", "where to keep the secret key; only you can read it")},

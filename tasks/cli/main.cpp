@@ -39,20 +39,22 @@ int run(int argc, char** argv) {
                               "cellflow compute cell.toml log.csv -o flows.csv", "cellflow run cell.toml --web 8080"}) +
                "\n\nExit status: 0 done; 1 failed while running; 2 bad arguments, cell file or log.");
     std::map<std::string, Arguments> arguments;
-    for (const Verb& verb : verbs()) {
-        CLI::App& command = *app.add_subcommand(verb.name, verb.summary)->footer(examples_text(verb.examples));
-        for (const Parameter& parameter : verb.parameters) declare(command, parameter, arguments[verb.name]);
+    for (const Subcommand& subcommand : subcommands()) {
+        CLI::App& command =
+            *app.add_subcommand(subcommand.name, subcommand.summary)->footer(examples_text(subcommand.examples));
+        for (const Parameter& parameter : subcommand.parameters)
+            declare(command, parameter, arguments[subcommand.name]);
     }
-    if (argc > 1 && argv[1][0] != '-' && !find_named(verbs(), argv[1])) {
-        refuse("unknown command '{}'{}", printable(argv[1]), suggestion(argv[1], names_of(verbs())));
+    if (argc > 1 && argv[1][0] != '-' && !find_named(subcommands(), argv[1])) {
+        refuse("unknown command '{}'{}", printable(argv[1]), suggestion(argv[1], names_of(subcommands())));
     }
     try {
         app.parse(argc, argv);
     } catch (const CLI::ParseError& error) {
         return app.exit(error) == 0 ? 0 : 2;
     }
-    for (const Verb& verb : verbs()) {
-        if (app.got_subcommand(verb.name)) return verb.run(arguments[verb.name]);
+    for (const Subcommand& subcommand : subcommands()) {
+        if (app.got_subcommand(subcommand.name)) return subcommand.run(arguments[subcommand.name]);
     }
     std::fputs(app.help().c_str(), stderr);
     return 2;

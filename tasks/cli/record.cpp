@@ -3,7 +3,7 @@
 
 namespace cellflow::cli {
 
-Verb record_verb() {
+Subcommand record_subcommand() {
     return {"record",
             "Record a running cell to an MCAP file, until Ctrl-C",
             {cell_parameter(),

@@ -3,34 +3,33 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/cli/subcommands.hpp"
-#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/bus/health_query.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 
 namespace cellflow::cli {
 namespace {
 
 int reload(const Arguments& arguments) {
-    constexpr std::chrono::seconds patience(10);
-    const LiveCell running(arguments["CELL"]);
+    constexpr std::chrono::seconds timeout(10);
+    const RunningCell running(arguments["CELL"]);
     std::error_code no_supervisor;
-    const auto source = std::filesystem::read_symlink(source_link(running.place().folder()), no_supervisor);
-    if (!no_supervisor && !equivalent(source, running.file(), no_supervisor) &&
-        running.place().processes().contains("supervisor")) {
+    const auto source = std::filesystem::read_symlink(source_link(running.address().folder()), no_supervisor);
+    if (!no_supervisor && !equivalent(source, running.file(), no_supervisor) && running.address().is_supervised()) {
         refuse("cell '{}' runs from {}: edit and reload that file", running->name, source.string());
     }
     const Cell next = running.read_again();
     print_warnings(next);
-    Member member(running.place());
-    member.follow_health();
-    member.join();
-    member.publish({Event::Kind::reload, "", next.text});
+    BusClient bus(running.address());
+    bus.follow_health();
+    bus.join();
+    bus.publish({Event::Kind::reload, "", next.text});
 
     const std::vector<std::string> tasks = next.tasks();
     std::set<std::string> followers(tasks.begin(), tasks.end());
-    if (running.place().processes().contains("supervisor")) followers.insert("supervisor");
+    if (running.address().is_supervised()) followers.insert(process_name(ProcessRole::supervisor));
     const std::uint64_t wanted = fingerprint(next.text);
-    const auto behind = roll_call(member, followers, patience, [&](const Health& health) {
-        return health.state == "running" && health.cell_fingerprint == wanted;
+    const auto behind = ping_processes(bus, followers, timeout, [&](const Health& health) {
+        return health.is_running() && health.cell_fingerprint == wanted;
     });
     if (!behind.empty()) {
         fail(
@@ -44,7 +43,7 @@ int reload(const Arguments& arguments) {
 
 }  // namespace
 
-Verb reload_verb() {
+Subcommand reload_subcommand() {
     return {"reload",
             "Check the cell file, then swap it in between two frames; a bad file changes nothing",
             {cell_parameter()},

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
@@ -53,7 +55,7 @@ int replay_logs(const Arguments& arguments) {
 
 }  // namespace
 
-Verb replay_verb() {
+Subcommand replay_subcommand() {
     return {"replay",
             "Publish logs or recordings into a running cell, and return when it has consumed them",
             {cell_parameter(),

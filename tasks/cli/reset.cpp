@@ -8,17 +8,17 @@ namespace cellflow::cli {
 namespace {
 
 int reset(const Arguments& arguments) {
-    const LiveCell cell(arguments["CELL"]);
+    const RunningCell cell(arguments["CELL"]);
     const CellMeter& meter = cell->meter(arguments["METER"]);
     if (!meter.model->publishes_totals()) refuse("meter '{}' has no total among its `outputs`", meter.name);
-    give_order(cell, {Event::Kind::reset, meter.name}, meter.task);
+    send_event(cell, {Event::Kind::reset, meter.name}, meter.task);
     std::fprintf(stderr, "the totals of %s are zero\n", meter.name.c_str());
     return 0;
 }
 
 }  // namespace
 
-Verb reset_verb() {
+Subcommand reset_subcommand() {
     return {"reset",
             "Return a running meter's totals to zero",
             {cell_parameter(), positional("METER", "the meter's name")},

@@ -1,25 +1,20 @@
 #include "tasks/cli/subcommands.hpp"
-#include "tasks/lib/os/process.hpp"
 #include "tasks/supervisor/supervisor.hpp"
 
 namespace cellflow::cli {
 namespace {
 
 int run_cell(const Arguments& arguments) {
-    // Absolute, so that no child can take a path for an option.
-    RunOptions options{.cell_file = std::filesystem::absolute(arguments["CELL"])};
-    if (arguments.has("--record")) {
-        options.recorder = {command_path(), "record", options.cell_file, "-o",
-                            std::filesystem::absolute(arguments["--record"])};
-        if (arguments.has("--overwrite")) options.recorder.emplace_back("--overwrite");
-    }
-    if (arguments.has("--web")) options.web = {program_path("web"), options.cell_file, arguments["--web"]};
+    RunOptions options{.cell_file = std::filesystem::absolute(arguments["CELL"]),
+                       .overwrite_recording = arguments.has("--overwrite")};
+    if (arguments.has("--record")) options.recording = std::filesystem::absolute(arguments["--record"]);
+    if (arguments.has("--web")) options.web_address = arguments["--web"];
     return supervise(options);
 }
 
 }  // namespace
 
-Verb run_verb() {
+Subcommand run_subcommand() {
     return {"run",
             "Start and supervise the hub and a process per task, until Ctrl-C",
             {cell_parameter(),

@@ -5,18 +5,15 @@
 
 namespace cellflow::cli {
 
-void give_order(const LiveCell& cell, const Event& event, const std::string& process) {
-    Member member(cell.place());
-    member.follow_health();
-    member.join();
-    const auto answers = [&] {
-        const auto is_running = [](const Health& health) { return health.state == "running"; };
-        return roll_call(member, {process}, patience_with_silence, is_running).empty();
-    };
+void send_event(const RunningCell& cell, const Event& event, const std::string& process) {
+    BusClient bus(cell.address());
+    bus.follow_health();
+    bus.join();
+    const auto answers = [&] { return ping_processes(bus, {process}, heartbeat_timeout, &Health::is_running).empty(); };
     if (!answers()) fail("'{}' of cell '{}' is not running, so nothing was done", process, cell->name);
-    const int pid = member.reports().at(process).health.pid;
-    member.publish(event);
-    if (!answers() || member.reports().at(process).health.pid != pid)
+    const int pid = bus.peers().reports().at(process).health.pid;
+    bus.publish(event);
+    if (!answers() || bus.peers().reports().at(process).health.pid != pid)
         fail("'{}' did not confirm it: try again", process);
 }
 

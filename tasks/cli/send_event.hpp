@@ -5,6 +5,6 @@
 namespace cellflow::cli {
 
 /// Publishes an event to a running cell, and returns once `process` has dealt with it. Throws if it is not running.
-void give_order(const LiveCell& cell, const Event& event, const std::string& process);
+void send_event(const RunningCell& cell, const Event& event, const std::string& process);
 
 }  // namespace cellflow::cli

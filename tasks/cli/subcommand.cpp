@@ -20,12 +20,13 @@ double value_of(const std::string& name, const std::string& text, Quantity quant
 
 }  // namespace
 
-const std::vector<Verb>& verbs() {
-    static const std::vector<Verb> all = {
-        check_verb(),  calc_verb(),   compute_verb(), fit_verb(),    types_verb(),  convert_verb(),
-        run_verb(),    hub_verb(),    task_verb(),    replay_verb(), echo_verb(),   status_verb(),
-        watch_verb(),  web_verb(),    reload_verb(),  reset_verb(),  zero_verb(),   clear_verb(),
-        keygen_verb(), record_verb(), info_verb(),    export_verb(), verify_verb(), completion_verb(),
+const std::vector<Subcommand>& subcommands() {
+    static const std::vector<Subcommand> all = {
+        check_subcommand(),   calc_subcommand(),   compute_subcommand(), fit_subcommand(),        types_subcommand(),
+        convert_subcommand(), run_subcommand(),    hub_subcommand(),     task_subcommand(),       replay_subcommand(),
+        echo_subcommand(),    status_subcommand(), watch_subcommand(),   web_subcommand(),        reload_subcommand(),
+        reset_subcommand(),   zero_subcommand(),   clear_subcommand(),   keygen_subcommand(),     record_subcommand(),
+        info_subcommand(),    export_subcommand(), verify_subcommand(),  completion_subcommand(),
     };
     return all;
 }

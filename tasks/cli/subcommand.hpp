@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-/// A verb of the `cellflow` command, declared as data so that only main.cpp needs the parser.
+/// A subcommand of the `cellflow` command, declared as data so that only main.cpp needs the parser.
 namespace cellflow::cli {
 
 struct Parameter {
@@ -34,7 +34,7 @@ public:
     std::uint64_t whole_number(const std::string& name, std::uint64_t least, std::uint64_t most) const;
 };
 
-struct Verb {
+struct Subcommand {
     std::string name;
     std::string summary;
     std::vector<Parameter> parameters;
@@ -54,6 +54,6 @@ inline Parameter logs_parameter() {
 }
 
 /// In the order of `--help`.
-const std::vector<Verb>& verbs();
+const std::vector<Subcommand>& subcommands();
 
 }  // namespace cellflow::cli

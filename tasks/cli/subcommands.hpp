@@ -2,35 +2,35 @@
 
 #include "tasks/cli/subcommand.hpp"
 
-/// Each is defined in the file of its name.
+/// Each subcommand is defined in the file of its name.
 namespace cellflow::cli {
 
-Verb check_verb();
-Verb calc_verb();
-Verb compute_verb();
-Verb fit_verb();
-Verb types_verb();
-Verb convert_verb();
+Subcommand check_subcommand();
+Subcommand calc_subcommand();
+Subcommand compute_subcommand();
+Subcommand fit_subcommand();
+Subcommand types_subcommand();
+Subcommand convert_subcommand();
 
-Verb run_verb();
-Verb hub_verb();
-Verb task_verb();
-Verb replay_verb();
-Verb echo_verb();
-Verb status_verb();
-Verb watch_verb();
-Verb web_verb();
-Verb reload_verb();
-Verb reset_verb();
-Verb zero_verb();
-Verb clear_verb();
-Verb keygen_verb();
+Subcommand run_subcommand();
+Subcommand hub_subcommand();
+Subcommand task_subcommand();
+Subcommand replay_subcommand();
+Subcommand echo_subcommand();
+Subcommand status_subcommand();
+Subcommand watch_subcommand();
+Subcommand web_subcommand();
+Subcommand reload_subcommand();
+Subcommand reset_subcommand();
+Subcommand zero_subcommand();
+Subcommand clear_subcommand();
+Subcommand keygen_subcommand();
 
-Verb record_verb();
-Verb info_verb();
-Verb export_verb();
-Verb verify_verb();
+Subcommand record_subcommand();
+Subcommand info_subcommand();
+Subcommand export_subcommand();
+Subcommand verify_subcommand();
 
-Verb completion_verb();
+Subcommand completion_subcommand();
 
 }  // namespace cellflow::cli

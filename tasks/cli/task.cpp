@@ -1,11 +1,10 @@
-#include "tasks/meter/task_main.hpp"
-
 #include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/os/process.hpp"
+#include "tasks/supervisor/process_table.hpp"
 
 namespace cellflow::cli {
 
-Verb task_verb() {
+Subcommand task_subcommand() {
     return {
         "task",
         "Run one of a cell's tasks alone; the hub and the others may start before or after",

@@ -52,7 +52,7 @@ int types(const Arguments& arguments) {
 
 }  // namespace
 
-Verb types_verb() {
+Subcommand types_subcommand() {
     return {"types",
             "List the meter types, or print one's commented sample",
             {positional("TYPE", "a type's name", Parameter::Count::optional),

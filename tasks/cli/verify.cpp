@@ -1,12 +1,12 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/cli/columns.hpp"
 #include "tasks/cli/subcommands.hpp"
-#include "tasks/lib/results/csv.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/os/process.hpp"
+#include "tasks/lib/results/csv.hpp"
 #include "tasks/lib/verify/verifier.hpp"
 
 namespace cellflow::cli {
@@ -18,7 +18,7 @@ std::string from_to(double was, double is, const std::string& unit) {
     return fmt::format("{} -> {} ({})", figure(was), figure(is, unit), per_cent(is / was - 1));
 }
 
-Rows movement_rows(const Comparison::Outcome& outcome) {
+Rows difference_rows(const Comparison::Outcome& outcome) {
     Rows rows;
     for (const auto& [name, moved] : outcome.outputs) {
         if (moved.rows == 0) {
@@ -50,7 +50,7 @@ std::string outcome_text(const std::string& meter, const Comparison::Outcome& ou
     if (outcome.joined_midway && outcome.same + outcome.different + outcome.unsupported > 0) {
         text += " (it was running before the recording began)";
     }
-    return text + "\n" + (outcome.different > 0 ? in_columns(movement_rows(outcome), "  ") : "");
+    return text + "\n" + (outcome.different > 0 ? in_columns(difference_rows(outcome), "  ") : "");
 }
 
 int verify_recording(const Arguments& arguments) {
@@ -74,7 +74,7 @@ int verify_recording(const Arguments& arguments) {
 
 }  // namespace
 
-Verb verify_verb() {
+Subcommand verify_subcommand() {
     return {"verify",
             "Recompute a recording from its own cell file, and report any difference; exits 1 if there is one",
             {positional("FILE", "the recording"),

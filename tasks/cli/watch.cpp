@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -10,10 +10,10 @@
 #include "conversions/text.hpp"
 #include "tasks/cli/health_rows.hpp"
 #include "tasks/cli/subcommands.hpp"
-#include "tasks/lib/display/latest_results.hpp"
-#include "tasks/lib/cell/running_cell.hpp"
-#include "tasks/lib/os/process.hpp"
 #include "tasks/lib/bus/health_query.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
+#include "tasks/lib/display/latest_results.hpp"
+#include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 namespace {
@@ -25,9 +25,17 @@ struct Line {
     std::string_view style;  ///< an ANSI code, or none
 };
 
-std::string_view style_of(std::string_view state) {
-    if (state == "good" || state == "running") return "";
-    return state == "uncertain" || state == "starting" || state == "waiting" ? "1;33" : "1;31";
+constexpr std::string_view bold_yellow = "1;33";
+constexpr std::string_view bold_red = "1;31";
+
+std::string_view style_of(MeterState state) {
+    if (state == MeterState::good) return "";
+    return state == MeterState::uncertain || state == MeterState::waiting ? bold_yellow : bold_red;
+}
+
+std::string_view style_of(ProcessState state) {
+    if (state == ProcessState::running) return "";
+    return state == ProcessState::starting ? bold_yellow : bold_red;
 }
 
 void add_table(std::vector<Line>& lines, const Rows& rows, const std::vector<std::string_view>& styles) {
@@ -35,7 +43,7 @@ void add_table(std::vector<Line>& lines, const Rows& rows, const std::vector<std
     for (const std::string_view style : styles) std::getline(text, lines.emplace_back(Line{"", style}).text);
 }
 
-/// What matters most stands leftmost, where a narrow terminal does not cut it off.
+/// The most important columns are on the left, where a narrow terminal does not cut them off.
 void add_meters(std::vector<Line>& lines, const std::vector<MeterView>& views) {
     Rows rows = {{"METER", "STATUS", "OUTPUT", "       VALUE", "UNIT", "AGE", "RATE"}};
     std::vector<std::string_view> styles = {"1"};
@@ -44,8 +52,8 @@ void add_meters(std::vector<Line>& lines, const std::vector<MeterView>& views) {
             const bool first = &each == view.values.data();
             const std::string value = std::isnan(each.value) ? "-" : fmt::format("{:#.6g}", each.value);
             rows.push_back(
-                {first ? view.meter->name : "", first ? view.state : "", each.name, fmt::format("{:>12}", value),
-                 each.unit == "1" ? "" : each.unit,
+                {first ? view.meter->name : "", std::string(first ? name_of(view.state) : ""), each.name,
+                 fmt::format("{:>12}", value), each.unit == "1" ? "" : each.unit,
                  first && !std::isnan(view.age) ? fmt::format("{:.1f} s", view.age) : "",
                  first && view.rate > 0 ? fmt::format("{:.{}f}/s", view.rate, view.rate < 9.95 ? 1 : 0) : ""});
             styles.push_back(style_of(view.state));
@@ -58,17 +66,18 @@ void add_meters(std::vector<Line>& lines, const std::vector<MeterView>& views) {
     add_table(lines, rows, styles);
 }
 
-std::vector<Line> screen_of(const Cell& cell, const Member& member, const Board& board) {
-    const std::vector<Health> health = health_table(member, cell);
-    const std::vector<MeterView> views = board.views(cell, health);
-    const auto good = std::ranges::count(views, "good", &MeterView::state);
+std::vector<Line> screen_of(const Cell& cell, const BusClient& bus, const LatestResults& latest) {
+    const Instant now = Clock::now();
+    const std::vector<Health> health = health_table(bus.peers(), cell, now);
+    const std::vector<MeterView> views = latest.views(cell, health, now);
+    const auto good = std::ranges::count(views, MeterState::good, &MeterView::state);
     std::vector<Line> lines = {{fmt::format("cell {}: {} of {} meters good", cell.name, good, views.size()),
-                                good == std::ssize(views) ? "1;32" : "1;33"}};
-    if (Clock::now() - member.hub_heard() > patience_with_silence) {
-        lines[0] = {fmt::format("cell {} is gone: its hub does not answer", cell.name), "1;31"};
+                                good == std::ssize(views) ? "1;32" : bold_yellow}};
+    if (now - bus.handshake().hub_heard() > heartbeat_timeout) {
+        lines[0] = {fmt::format("cell {} is gone: its hub does not answer", cell.name), bold_red};
     }
-    if (const std::string page = page_address(member); !page.empty()) lines.push_back({"page: " + page});
-    for (const std::string& alarm : alarms(member)) lines.push_back({"ALARM: " + printable(alarm), "1;31"});
+    if (const std::string page = page_address(bus.peers(), now); !page.empty()) lines.push_back({"page: " + page});
+    for (const std::string& alarm : alarms(bus.peers())) lines.push_back({"ALARM: " + printable(alarm), bold_red});
     lines.emplace_back();
     add_meters(lines, views);
     lines.emplace_back();
@@ -133,21 +142,21 @@ int watch(const Arguments& arguments) {
     std::uint64_t remaining =
         arguments.has("--count") ? arguments.whole_number("--count", 1, 1'000'000'000) : UINT64_MAX;
     catch_signals();
-    LiveCell cell(arguments["CELL"]);
-    Member member(cell.place());
-    member.follow_health();
-    member.listen_to(Board::streams_of(*cell));
-    member.join();
-    member.ping();
+    RunningCell cell(arguments["CELL"]);
+    BusClient bus(cell.address());
+    bus.follow_health();
+    bus.listen_to(LatestResults::streams_of(*cell));
+    bus.join();
+    bus.ping();
     const Display display;
-    Board board;
+    LatestResults latest;
     for (auto due = Clock::now() + display.period(); !stop_requested() && !take_reload_request() && remaining > 0;) {
-        if (const Delivery* delivery = member.next(50ms)) {
-            board.take(*delivery);
-            if (cell.follow(*delivery)) member.listen_to(Board::streams_of(*cell));
+        if (const ReceivedFrame* received = bus.next(50ms)) {
+            latest.take(*received, Clock::now());
+            if (cell.follow(*received)) bus.listen_to(LatestResults::streams_of(*cell));
         }
         if (Clock::now() < due) continue;
-        display.show(screen_of(*cell, member, board));
+        display.show(screen_of(*cell, bus, latest));
         due = Clock::now() + display.period();
         --remaining;
     }
@@ -156,7 +165,7 @@ int watch(const Arguments& arguments) {
 
 }  // namespace
 
-Verb watch_verb() {
+Subcommand watch_subcommand() {
     return {"watch",
             "A live table of each meter's outputs and status, and of the tasks' health",
             {cell_parameter(), {"-n,--count", "end after this many tables", "N"}},

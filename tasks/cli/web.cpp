@@ -3,7 +3,7 @@
 
 namespace cellflow::cli {
 
-Verb web_verb() {
+Subcommand web_subcommand() {
     return {"web",
             "Serve a running cell's page, /api/values and /metrics, read-only",
             {cell_parameter(),

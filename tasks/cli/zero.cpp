@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <cmath>
 #include <cstdio>
 #include <numeric>
@@ -5,34 +7,35 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/cli/subcommands.hpp"
-#include "tasks/lib/engine/column_reader.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
+#include "tasks/lib/engine/column_reader.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 namespace {
 
-/// The good samples, in SI, of `seconds` from the first one: by the data's time or the clock's, whichever ends first.
-std::vector<double> samples_at_rest(const LiveCell& cell, const Model& model, double seconds) {
-    constexpr std::chrono::seconds patience_with_first(10);
+/// Collects the trigger's good samples, in SI. It stops `seconds` after the first sample, by data time or by the
+/// clock, whichever comes first.
+std::vector<double> samples_at_rest(const RunningCell& cell, const Model& model, double seconds) {
+    constexpr std::chrono::seconds first_sample_timeout(10);
     const Reading& reading = model.inputs.readings[model.trigger];
-    Member member(cell.place());
-    member.listen_to({reading.source->stream});
-    member.join();
+    BusClient bus(cell.address());
+    bus.listen_to({reading.source->stream});
+    bus.join();
     std::fprintf(stderr, "averaging %s for %g s: keep the flow at rest\n", reading.source->name().c_str(), seconds);
 
     ColumnReader reader(reading, model.units);
     std::vector<double> samples;
     std::optional<std::int64_t> first_ns;
-    for (auto deadline = Clock::now() + patience_with_first; Clock::now() < deadline;) {
-        const Delivery* delivery = member.next();
-        if (delivery == nullptr) continue;
-        std::string complaint;
-        reader.open(delivery->frame, complaint);
-        if (!complaint.empty()) fail("{}", printable(complaint));
-        for (std::size_t row = 0; row < delivery->frame.rows(); ++row) {
+    for (auto deadline = Clock::now() + first_sample_timeout; Clock::now() < deadline;) {
+        const ReceivedFrame* received = bus.next();
+        if (received == nullptr) continue;
+        std::string problem;
+        reader.open(received->frame, problem);
+        if (!problem.empty()) fail("{}", printable(problem));
+        for (std::size_t row = 0; row < received->frame.rows(); ++row) {
             if (!reader.has_sample(row)) continue;
-            const Sample sample = reader.sample(delivery->frame, row);
+            const Sample sample = reader.sample(received->frame, row);
             const bool in_range = !reading.range || reading.range->contains(sample.value);
             if (is_bad(sample.flags) || !std::isfinite(sample.value) || !in_range) continue;
             if (!first_ns) deadline = Clock::now() + std::chrono::nanoseconds(std::llround(seconds * 1e9));
@@ -48,7 +51,7 @@ std::vector<double> samples_at_rest(const LiveCell& cell, const Model& model, do
 int zero(const Arguments& arguments) {
     const double seconds = arguments.has("--for") ? arguments.seconds("--for") : 3;
     if (seconds <= 0) refuse("--for: must be above zero");
-    const LiveCell cell(arguments["CELL"]);
+    const RunningCell cell(arguments["CELL"]);
     const CellMeter& meter = cell->meter(arguments["METER"]);
     const Reading& reading = meter.model->inputs.readings[meter.model->trigger];
     const std::vector<double> samples = samples_at_rest(cell, *meter.model, seconds);
@@ -66,7 +69,7 @@ int zero(const Arguments& arguments) {
 
 }  // namespace
 
-Verb zero_verb() {
+Subcommand zero_subcommand() {
     return {"zero",
             "Average a running meter's trigger at rest, and print the `zero` line to paste",
             {cell_parameter(),

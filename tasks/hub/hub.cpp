@@ -10,12 +10,14 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "proto/frame.hpp"
+#include "tasks/lib/bus/connection.hpp"
 #include "tasks/lib/bus/keys.hpp"
 
 namespace cellflow {
 namespace {
 
-/// A socket file, held against other cells: ZeroMQ would let a second bind steal it, and remove whatever lies there.
+/// Locks an ipc socket's path against other cells. Without the lock, ZeroMQ would let a second hub take the path over,
+/// and would delete any file that lies there.
 class SocketFile {
 public:
     explicit SocketFile(const std::filesystem::path& path)
@@ -53,7 +55,7 @@ void relay_one_part(zmq::socket_t& from, zmq::socket_t& to) {
 }
 
 /// Answers one request of the ZeroMQ Authentication Protocol (RFC 27).
-void admit_or_refuse(zmq::socket_t& requests, const std::vector<std::string>& allowed_keys) {
+void answer_authentication_request(zmq::socket_t& requests, const std::vector<std::string>& allowed_keys) {
     zmq::multipart_t request(requests);
     char key[41] = "";
     if (request.size() == 7 && request[6].size() == 32) zmq_z85_encode(key, request[6].data<std::uint8_t>(), 32);
@@ -76,7 +78,7 @@ void bind(zmq::socket_t& socket, std::string endpoint) {
     replace_all(endpoint, "//localhost:", "//127.0.0.1:");
     socket.set(zmq::sockopt::linger, 0);
     socket.set(zmq::sockopt::ipv6, endpoint.starts_with("tcp://["));
-    socket.set(zmq::sockopt::maxmsgsize, static_cast<std::int64_t>(2 * most_frame_bytes));
+    socket.set(zmq::sockopt::maxmsgsize, static_cast<std::int64_t>(2 * max_frame_bytes));
     try {
         socket.bind(endpoint);
     } catch (const zmq::error_t& error) {
@@ -98,8 +100,8 @@ struct Hub::State {
     std::vector<std::jthread> threads;
 };
 
-Hub::Hub(const MeetingPlace& place) : state_(std::make_unique<State>()) {
-    const BusSettings& bus = place.bus();
+Hub::Hub(const CellAddress& address) : state_(std::make_unique<State>()) {
+    const BusSettings& bus = address.bus();
     State& state = *state_;
     for (const std::string& endpoint : {bus.publish, bus.subscribe}) {
         if (!socket_path(endpoint).empty()) state.files.push_back(std::make_unique<SocketFile>(socket_path(endpoint)));
@@ -119,7 +121,8 @@ Hub::Hub(const MeetingPlace& place) : state_(std::make_unique<State>()) {
     bind(state.from_publishers, bus.publish);
     state.threads.push_back(serve([&state] { relay_one_part(state.from_publishers, state.to_subscribers); }));
     if (bus.hub_key.empty()) return;
-    state.threads.push_back(serve([&state, keys = bus.allowed_keys] { admit_or_refuse(state.authentication, keys); }));
+    state.threads.push_back(
+        serve([&state, keys = bus.allowed_keys] { answer_authentication_request(state.authentication, keys); }));
 }
 
 Hub::~Hub() { state_->context.shutdown(); }

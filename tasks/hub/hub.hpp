@@ -6,14 +6,11 @@
 
 namespace cellflow {
 
-/// Messages that the hub keeps for one subscriber. Beyond that, a slow subscriber loses its own and stalls nobody.
-inline constexpr int hub_queue_length = 20'000;
-
-/// Passes every message from the publishers to the subscribers, in one order, for as long as it exists.
+/// Passes every message from the publishers to the subscribers, in one order, for as long as this object exists.
 class Hub {
 public:
     /// Throws if an endpoint is taken or the keys do not fit.
-    explicit Hub(const MeetingPlace& place);
+    explicit Hub(const CellAddress& address);
     ~Hub();
 
 private:

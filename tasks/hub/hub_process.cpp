@@ -8,14 +8,16 @@ namespace cellflow {
 
 void run_hub(const std::filesystem::path& cell_file) {
     catch_signals();
-    log::name_process("hub");
-    // It reports through its own sockets like any other member, so its heartbeat proves that they work.
-    Member member(LiveCell(cell_file).place(), "hub");
-    const Hub hub(member.place());
-    while (!stop_requested() && !member.in_step()) member.next();
-    if (member.in_step()) announce_ready(member);
-    while (!stop_requested()) member.next(heartbeat_period);
-    member.leave();
+    const std::string name = process_name(ProcessRole::hub);
+    log::name_process(name);
+    // The hub's heartbeats pass through the hub's own sockets, so they prove that those sockets work.
+    BusClient bus(RunningCell(cell_file).address(), name);
+    const Hub hub(bus.address());
+    while (!stop_requested()) {
+        bus.next(heartbeat_period);
+        bus.announce_when_ready();
+    }
+    bus.leave();
 }
 
 }  // namespace cellflow

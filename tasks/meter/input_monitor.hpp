@@ -4,41 +4,45 @@
 #include <set>
 
 #include "plugins/registry/cell/cell.hpp"
-#include "tasks/lib/bus/bus_client.hpp"
+#include "tasks/lib/bus/frame_validator.hpp"
+#include "tasks/lib/os/clock.hpp"
 
 namespace cellflow {
 
-/// Watches by the wall clock whether a task's inputs are arriving, and names those that are not. No result depends
-/// on it. An input that has never come is named with the nearest one that has, since that is usually a misspelling.
-class InputWatch {
+/// Checks whether a task's inputs are arriving, and names those that are not. No result depends on this class.
+///
+/// An input that has never arrived is usually misspelt, so the message names the most similar variable that did arrive.
+class InputMonitor {
 public:
-    /// The readings of this task's meters that come from other processes.
-    void watch(const Cell& cell, const std::string& task);
+    InputMonitor() = default;
 
-    void see(const Delivery& delivery);
+    /// Monitors those inputs of the task's meters that come from other processes.
+    InputMonitor(const Cell& cell, const std::string& task, Instant now);
 
-    /// Logs what has newly gone missing or come back, and returns all that is missing.
-    std::vector<std::string> review();
+    void take(const ReceivedFrame& received, Instant now);
 
-    /// Whether to listen to every stream for now, to learn which names are in use.
-    bool wants_to_overhear() const;
+    /// Logs each input that has stopped or has come back since the last call. Returns all inputs that are silent.
+    std::vector<std::string> find_silent_inputs(Instant now);
+
+    /// Whether the task should listen to every stream for now, to learn which variable names are in use.
+    bool wants_all_streams(Instant now) const;
 
 private:
-    struct Watched {
+    struct MonitoredInput {
         std::string variable;
         Clock::duration max_age{};
-        bool seen = false;  ///< since the last review
-        std::optional<Clock::time_point> last_seen;
+        bool seen = false;  ///< a sample has arrived since the last call of `find_silent_inputs`
+        std::optional<Instant> last_seen;
         bool reported = false;
     };
 
-    void report_absent(const std::string& stream, const Watched& input) const;
+    void report_absent(const std::string& stream, const MonitoredInput& input) const;
 
-    std::map<std::string, std::vector<Watched>, std::less<>> inputs_;
-    std::set<std::string> arrived_;  ///< as "stream.variable", noted only while some input has never come
+    std::map<std::string, std::vector<MonitoredInput>, std::less<>> inputs_;
+    std::set<std::string> arrived_;  ///< each "stream.variable" on the bus; collected only while an input never came
     std::size_t never_seen_ = 0;
-    Clock::time_point began_;
-    std::optional<Clock::time_point> first_traffic_;
+    Instant began_;
+    std::optional<Instant> first_traffic_;
 };
 
 }  // namespace cellflow

@@ -1,5 +1,6 @@
 #include "tasks/meter/totals_store.hpp"
 
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cstdlib>
@@ -8,9 +9,9 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/lib/bus/cell_address.hpp"
+#include "tasks/lib/os/clock.hpp"
 #include "tasks/lib/os/log.hpp"
-#include "tasks/lib/bus/frame_validator.hpp"
-#include "tasks/lib/os/small_file.hpp"
+#include "tasks/lib/os/output_file.hpp"
 
 namespace cellflow {
 namespace {

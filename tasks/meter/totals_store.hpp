@@ -10,19 +10,21 @@
 
 namespace cellflow {
 
-/// Where a cell's totals are saved: its `state_folder`, else one of its own in $XDG_STATE_HOME/cellflow. That one's
+/// Where a cell's totals are saved: its `state_folder`, or else a folder in $XDG_STATE_HOME/cellflow. That folder's
 /// name depends on the cell file's folder too, so that two files called cell.toml never share their totals.
 std::filesystem::path state_folder(const Cell& cell);
 
-/// The live totals on disk, a small TOML file a meter. A thread writes them, so a slow disk never holds up a row.
+/// The live totals on disk, one small TOML file for each meter. A thread writes them, so a slow disk never holds up a
+/// row.
 class TotalsStore {
 public:
     explicit TotalsStore(std::filesystem::path folder) : folder_(std::move(folder)) {}
 
-    /// Writes what is still waiting.
+    /// Writes the totals that are still queued.
     ~TotalsStore();
 
-    /// Zero if none are saved; logs which it is. A damaged file is set aside. Throws for one of a newer format.
+    /// Returns the meter's saved totals, or zero if it has none, and logs the result. A damaged file is renamed and
+    /// kept. Throws if the file has a newer format.
     TotalValues load(const std::string& meter) const;
 
     /// `final` says that nothing was totalled after these values.

@@ -3,98 +3,65 @@
 #include <algorithm>
 
 #include "conversions/error.hpp"
-#include "conversions/text.hpp"
-#include "tasks/hub/hub.hpp"
-#include "tasks/lib/os/process.hpp"
-#include "tasks/lib/bus/health_query.hpp"
+#include "tasks/lib/bus/connection.hpp"
+#include "tasks/lib/bus/process_role.hpp"
 
 namespace cellflow {
-namespace {
 
-using namespace std::chrono_literals;
-
-constexpr auto patience_with_consumer = 10s;
-
-}  // namespace
-
-Escort::Escort(const MeetingPlace& place, const Cell& cell)
-    : member_(place), window_(std::clamp<std::uint64_t>(hub_queue_length / 4 / (cell.meters.size() + 1), 2, 128)) {
-    for (const CellMeter& meter : cell.meters) longest_chain_ = std::max(longest_chain_, meter.depth + 1);
-    member_.follow_health();
-    member_.join();
-    std::set<std::string> names = expected_processes(place, cell);
-    names.erase("web");
-    const auto is_running = [](const Health& health) { return health.state == "running"; };
-    const auto absent = roll_call(member_, names, 5s, is_running);
-    if (!absent.empty()) fail("cell '{}' is not all running: nothing is heard of {}", cell.name, joined(absent));
-    for (const auto& [name, report] : member_.reports()) {
-        const bool consumes = names.contains(name) || (name.starts_with("recorder") && report.is_running());
-        if (consumes && name != "supervisor") consumers_.push_back({name, report.health});
-    }
-    last_ping_ = Clock::now();
+FlowControl::FlowControl(BusSession& bus, const std::vector<std::string>& consumers, std::uint64_t window, Instant now)
+    : bus_(bus), window_(window), last_ping_(now) {
+    for (const std::string& name : consumers) consumers_.push_back(bus_.peers().reports().at(name).health);
 }
 
-void Escort::ping() {
-    last_ping_ = Clock::now();
-    if (unanswered_.empty()) last_progress_ = last_ping_;
-    unanswered_.push_back({member_.ping(), frames_sent_});
-    frames_pinged_ = frames_sent_;
+std::uint64_t FlowControl::window_for(std::size_t meters) {
+    return std::clamp<std::uint64_t>(hub_queue_length / 4 / (meters + 1), 2, 128);
 }
 
-void Escort::check(const Consumer& consumer) const {
-    const Health& health = member_.reports().at(consumer.name).health;
-    if (health.pid != consumer.at_start.pid || health.state != "running") {
-        fail("{} stopped during the replay, so its results are incomplete", consumer.name);
+void FlowControl::count_sent_frame(Instant now) {
+    if (++frames_sent_ - frames_at_last_ping_ >= (window_ + 3) / 4) ping(now);
+}
+
+std::uint64_t FlowControl::ping(Instant now) {
+    last_ping_ = now;
+    if (unanswered_.empty()) last_progress_ = now;
+    frames_at_last_ping_ = frames_sent_;
+    return unanswered_.emplace_back(Ping{bus_.ping(), frames_sent_}).number;
+}
+
+void FlowControl::check_consumer(const Health& at_start) const {
+    const Health& health = bus_.peers().reports().at(at_start.name).health;
+    if (health.pid != at_start.pid || !health.is_running()) {
+        fail("{} stopped during the replay, so its results are incomplete", health.name);
     }
-    if (health.lost_frames > consumer.at_start.lost_frames) {
-        fail("{} lost {} frames during the replay, or something else publishes the same stream", consumer.name,
-             health.lost_frames - consumer.at_start.lost_frames);
+    if (health.lost_frames > at_start.lost_frames) {
+        fail("{} lost {} frames during the replay, or something else publishes the same stream", health.name,
+             health.lost_frames - at_start.lost_frames);
     }
 }
 
-void Escort::listen(std::chrono::milliseconds patience) {
-    const auto before = Clock::now();
-    if (before - last_listen_ > 1s) last_progress_ = before;  // its answers may have been waiting all the while
-    member_.next(patience);
-    last_listen_ = before;
-    // Somebody who stops a recorder of their own means to.
-    std::erase_if(consumers_, [&](const Consumer& consumer) {
-        return consumer.name.starts_with("recorder-") && member_.reports().at(consumer.name).health.state == "stopped";
+void FlowControl::update(Instant now) {
+    using namespace std::chrono_literals;
+    constexpr auto consumer_timeout = 10s;
+    const Peers& peers = bus_.peers();
+    // If the replay itself has paused, the consumers' answers may have been waiting unread, so the timeout restarts.
+    if (now - last_update_ > 1s) last_progress_ = now;
+    last_update_ = now;
+    // A user who stops a manual recorder does so on purpose, and the replay goes on without it.
+    std::erase_if(consumers_, [&](const Health& consumer) {
+        return role_of(consumer.name) == ProcessRole::manual_recorder &&
+               peers.reports().at(consumer.name).health.state == ProcessState::stopped;
     });
-    for (const Consumer& consumer : consumers_) check(consumer);
-    const auto answered = [&](const Consumer& consumer) { return member_.answered(consumer.name); };
-    const Consumer& slowest = *std::ranges::min_element(consumers_, {}, answered);
+    for (const Health& consumer : consumers_) check_consumer(consumer);
+    const auto answered = [&](const Health& consumer) { return peers.answered_ping(consumer.name); };
+    const Health& slowest = *std::ranges::min_element(consumers_, {}, answered);
     for (; !unanswered_.empty() && unanswered_.front().number <= answered(slowest); unanswered_.pop_front()) {
-        frames_taken_ = unanswered_.front().frames;
-        last_progress_ = before;
+        frames_consumed_ = unanswered_.front().frames_sent;
+        last_progress_ = now;
     }
-    if (!unanswered_.empty() && before - last_progress_ > patience_with_consumer) {
+    if (!unanswered_.empty() && now - last_progress_ > consumer_timeout) {
         fail("{} has stopped answering, so the replay cannot go on", slowest.name);
     }
-    if (before - last_ping_ > heartbeat_period) ping();
-}
-
-void Escort::publish(const std::string& stream, const Frame& frame) {
-    while (frames_sent_ - frames_taken_ >= window_ && !stop_requested()) listen(100ms);
-    if (Clock::now() - last_listen_ > 100ms) wait_until(Clock::now() + 2ms);  // a slow pipe never fills the window
-    member_.publish(stream, frame);
-    if (++frames_sent_ - frames_pinged_ >= (window_ + 3) / 4) ping();
-}
-
-void Escort::wait_until(Clock::time_point time) {
-    for (auto now = Clock::now(); now < time && !stop_requested(); now = Clock::now()) {
-        listen(std::min<std::chrono::milliseconds>(100ms, std::chrono::ceil<std::chrono::milliseconds>(time - now)));
-    }
-}
-
-void Escort::see_through() {
-    // A task answers a ping after it has published all that it can. So each round takes the results one meter further
-    // down their chains, and the last one into the recorders.
-    for (std::size_t round = 0; round <= longest_chain_; ++round) {
-        ping();
-        const std::uint64_t last = unanswered_.back().number;
-        while (!unanswered_.empty() && unanswered_.front().number <= last) listen(100ms);
-    }
+    if (now - last_ping_ > heartbeat_period) ping(now);
 }
 
 }  // namespace cellflow

@@ -2,54 +2,55 @@
 
 #include <deque>
 
-#include "plugins/registry/cell/cell.hpp"
-#include "tasks/lib/bus/bus_client.hpp"
+#include "tasks/lib/bus/bus_session.hpp"
 
 namespace cellflow {
 
-/// Publishes a replay's frames no faster than the cell's tasks and recorders take them, so that none is lost.
+/// Keeps a replay from sending faster than the cell's tasks and recorders can take its frames, so that none is lost.
 ///
-/// It pings every few frames, and keeps the frames that are not yet answered for, with all the results that they will
-/// cause, well under the hub's queue length. Every call throws if one of those processes dies or loses a frame.
-class Escort {
+/// The replay pings after every few frames. When every consumer has answered a ping, the frames before that ping are
+/// consumed. At most `window` frames may be unconsumed at one time.
+class FlowControl {
 public:
-    /// Waits a few seconds for the cell to be running.
-    Escort(const MeetingPlace& place, const Cell& cell);
+    /// `consumers` are the processes to wait for. The session must already hold a health report of each.
+    FlowControl(BusSession& bus, const std::vector<std::string>& consumers, std::uint64_t window, Instant now);
 
-    void publish(const std::string& stream, const Frame& frame);
+    /// The window that keeps the unconsumed frames, with all the results that they cause, well within the hub's queue.
+    static std::uint64_t window_for(std::size_t meters);
 
-    /// Returns early on a request to stop.
-    void wait_until(Clock::time_point time);
+    bool may_send() const { return frames_sent_ - frames_consumed_ < window_; }
 
-    /// Returns once every result of what was published has been computed and recorded.
-    void see_through();
+    /// Counts a frame that was just published, and pings if a ping is due.
+    void count_sent_frame(Instant now);
+
+    /// Reads the consumers' latest answers. Throws if a consumer has died, has lost a frame, or has stopped answering.
+    void update(Instant now);
+
+    /// Pings now, and returns the ping's number.
+    std::uint64_t ping(Instant now);
+    bool is_answered(std::uint64_t ping) const { return unanswered_.empty() || unanswered_.front().number > ping; }
+
+    Instant last_update() const { return last_update_; }
 
 private:
-    struct Consumer {
-        std::string name;
-        Health at_start;
-    };
     struct Ping {
         std::uint64_t number = 0;
-        std::uint64_t frames = 0;
+        std::uint64_t frames_sent = 0;
     };
 
-    void ping();
-    void listen(std::chrono::milliseconds patience);
-    void check(const Consumer& consumer) const;
+    void check_consumer(const Health& at_start) const;
 
-    Member member_;
-    std::vector<Consumer> consumers_;
+    BusSession& bus_;
+    std::vector<Health> consumers_;  ///< the health of each consumer when the replay began
     std::uint64_t window_;
-    std::size_t longest_chain_ = 0;
 
     std::uint64_t frames_sent_ = 0;
-    std::uint64_t frames_pinged_ = 0;
-    std::uint64_t frames_taken_ = 0;
+    std::uint64_t frames_at_last_ping_ = 0;
+    std::uint64_t frames_consumed_ = 0;
     std::deque<Ping> unanswered_;
-    Clock::time_point last_ping_;
-    Clock::time_point last_progress_;
-    Clock::time_point last_listen_;
+    Instant last_ping_;
+    Instant last_progress_;
+    Instant last_update_;
 };
 
 }  // namespace cellflow

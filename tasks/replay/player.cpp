@@ -4,27 +4,27 @@
 #include <cmath>
 
 #include "plugins/builtin/builtin.hpp"
-#include "tasks/lib/formats/rows.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
-#include "tasks/replay/flow_control.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
-#include "tasks/lib/os/process.hpp"
 #include "tasks/lib/display/progress.hpp"
+#include "tasks/lib/formats/rows.hpp"
+#include "tasks/lib/os/process.hpp"
+#include "tasks/replay/replay_publisher.hpp"
 
 namespace cellflow {
 namespace {
 
-/// When each row is due by the wall clock.
-class Pace {
+/// Maps a row's data time to the moment at which the row must be sent.
+class ReplayClock {
 public:
-    explicit Pace(double speed) : speed_(speed) {}
+    explicit ReplayClock(double speed) : speed_(speed) {}
 
-    Clock::time_point due(std::int64_t time_ns) {
-        // A row from a little earlier is simply overdue. After a long step back, the log has begun again.
+    Instant due(std::int64_t time_ns, Instant now) {
+        // A row whose time is slightly earlier is sent at once. A long step back means that the log begins again.
         constexpr std::int64_t long_step_ns = 1'000'000'000;
         if (!origin_ns_ || time_ns < newest_ns_ - long_step_ns) {
             origin_ns_ = newest_ns_ = time_ns;
-            start_ = Clock::now();
+            start_ = now;
         }
         newest_ns_ = std::max(newest_ns_, time_ns);
         const double wait_ns = std::min(static_cast<double>(time_ns - *origin_ns_) / speed_, 1e18);
@@ -35,14 +35,14 @@ private:
     double speed_;
     std::optional<std::int64_t> origin_ns_;
     std::int64_t newest_ns_ = 0;
-    Clock::time_point start_;
+    Instant start_;
 };
 
 /// One pass through the logs.
-class Pass {
+class ReplayPass {
 public:
-    Pass(const ReplayOptions& options, Escort& escort) : options_(options), escort_(escort) {
-        if (options.speed) pace_.emplace(*options.speed);
+    ReplayPass(const ReplayOptions& options, ReplayPublisher& publisher) : options_(options), publisher_(publisher) {
+        if (options.speed) replay_clock_.emplace(*options.speed);
     }
 
     std::uint64_t play(LogSet& logs) {
@@ -50,10 +50,11 @@ public:
         for (Message message; logs.next(message); progress.show(logs.progress())) {
             Frame& frame = message.frame;
             if (message.stream == event_stream) {
-                escort_.publish(message.stream, frame);
+                publisher_.publish(message.stream, frame);
                 continue;
             }
-            // Frames are cut up here, and so are numbered anew. A fall stays a fall.
+            // Replay splits frames, so it assigns new sequence numbers. Where the log's numbers reset, the new
+            // ones reset too.
             Numbering& numbering = numbering_[message.stream];
             if (frame.sequence < numbering.read) numbering.sent = 0;
             numbering.read = frame.sequence;
@@ -77,14 +78,15 @@ private:
         return (!options_.from || past(*options_.from) >= 0) && (!options_.to || past(*options_.to) <= 0);
     }
 
-    /// Waits for the row `first`, sends it with all after it that are due too, and returns the next.
+    /// Waits until the row `first` is due. Sends that row and all later rows that are due, and returns the next index.
     std::size_t play_from(Message& message, std::size_t first) {
         Frame& frame = message.frame;
         if (!is_wanted(frame, first)) return first + 1;
-        if (pace_) escort_.wait_until(pace_->due(frame.time_ns[first]));
+        if (replay_clock_) publisher_.wait_until(replay_clock_->due(frame.time_ns[first], Clock::now()));
         const auto now = Clock::now();
         std::size_t last = first + 1;
-        while (last < frame.rows() && is_wanted(frame, last) && (!pace_ || pace_->due(frame.time_ns[last]) <= now))
+        while (last < frame.rows() && is_wanted(frame, last) &&
+               (!replay_clock_ || replay_clock_->due(frame.time_ns[last], now) <= now))
             ++last;
         const bool whole = last - first == frame.rows();
         if (!whole) copy_rows(frame, first, last, part_);
@@ -94,13 +96,13 @@ private:
 
     void send(const std::string& stream, Frame& frame) {
         frame.sequence = ++numbering_[stream].sent;
-        escort_.publish(stream, frame);
+        publisher_.publish(stream, frame);
         rows_ += frame.rows();
     }
 
     const ReplayOptions& options_;
-    Escort& escort_;
-    std::optional<Pace> pace_;
+    ReplayPublisher& publisher_;
+    std::optional<ReplayClock> replay_clock_;
     std::map<std::string, Numbering> numbering_;
     std::optional<std::int64_t> first_ns_;
     Frame part_;
@@ -111,19 +113,19 @@ private:
 
 std::uint64_t replay(const ReplayOptions& options) {
     catch_signals();
-    // The logs are read as the file says, even if the running cell has yet to be reloaded.
+    // The logs are read with the settings of the cell file, even if the running cell has not been reloaded yet.
     const Cell cell = load_cell(options.cell_file);
     std::unique_ptr<LogSet> logs = open_logs(cell, options.logs, Supply::some_streams);
-    const LiveCell running(options.cell_file);
+    const RunningCell running(options.cell_file);
     if (running->text != cell.text)
         print_warning("the running cell is not the one in its file: `cellflow reload` makes it so");
-    Escort escort(running.place(), *running);
-    std::uint64_t rows = Pass(options, escort).play(*logs);
+    ReplayPublisher publisher(running.address(), *running);
+    std::uint64_t rows = ReplayPass(options, publisher).play(*logs);
     while (options.loop && rows > 0 && !stop_requested()) {
         logs = open_logs(cell, options.logs, Supply::some_streams);
-        rows += Pass(options, escort).play(*logs);
+        rows += ReplayPass(options, publisher).play(*logs);
     }
-    escort.see_through();
+    publisher.wait_for_results();
     return rows;
 }
 

@@ -10,13 +10,13 @@ namespace cellflow {
 /// One end of the part of a log to replay.
 struct TimeBound {
     std::int64_t time_ns = 0;
-    bool is_date = false;  ///< if not, and the log has dates, it counts from the log's first row
+    bool is_date = false;  ///< if false and the log has dates, `time_ns` counts from the log's first row
 };
 
 struct ReplayOptions {
     std::filesystem::path cell_file;
     std::vector<std::string> logs;
-    std::optional<double> speed;  ///< none: as fast as the cell takes them
+    std::optional<double> speed;  ///< times real time; without a speed, as fast as the cell takes the rows
     bool loop = false;
     std::optional<TimeBound> from;
     std::optional<TimeBound> to;

@@ -1,1 +1,1 @@
-cellflow_folder(cellflow_supervisor STATIC cellflow_meter)
+cellflow_folder(cellflow_supervisor STATIC cellflow_running_cell)

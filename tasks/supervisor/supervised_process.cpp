@@ -7,68 +7,71 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr auto patience_with_start = 20s;
-constexpr auto patience_with_disk = 6s;
+/// A process that was asked to stop may still have to write to a slow disk.
+constexpr auto stop_timeout = 6s;
 
-// The pause before a restart doubles with each death. It stays under the 2 s within which results should flow again,
-// unless the process cannot even start.
-constexpr auto first_pause = 50ms;
-constexpr auto longest_pause = 1s;
-constexpr auto longest_pause_without_start = 10s;
-constexpr auto life_that_forgives = 5s;
+// The restart delay doubles each time that the process dies. Results should flow again within 2 s, so the delay stays
+// at 1 s or less, unless the process cannot start at all.
+constexpr auto first_restart_delay = 50ms;
+constexpr auto max_restart_delay = 1s;
+constexpr auto max_restart_delay_after_failed_start = 10s;
+
+/// After a process has lived this long, its restart delay begins again at the first value.
+constexpr auto stable_run_time = 5s;
 
 }  // namespace
 
-Ward::Ward(std::string name, Role role, std::vector<std::string> command, std::string running_copy)
-    : name_(std::move(name)), role_(role), command_(std::move(command)), running_copy_(std::move(running_copy)) {}
-
-void Ward::start_if_due() {
-    if (child_ || dismissed_ || Clock::now() < next_start_) return;
-    counts_.restarts = starts_++;
-    child_ = std::make_unique<Child>(command_, Handover{running_copy_, counts_}.environment());
-    started_ = heard_ = Clock::now();
+void SupervisedProcess::start_if_due(Instant now) {
+    if (process_ || stopped_for_good_ || now < next_start_) return;
+    last_health_.restarts = starts_++;
+    process_ = launch_(last_health_);
+    started_ = last_heartbeat_ = now;
 }
 
-void Ward::hear(const Report& report, std::uint64_t cell_fingerprint) {
+void SupervisedProcess::take_report(const PeerReport& report, std::uint64_t cell_fingerprint) {
     const Health& health = report.health;
-    if (!child_ || dismissed_ || health.pid != child_->pid() || health.state != "running") return;
+    if (!process_ || stopped_for_good_ || health.pid != process_->pid() || !health.is_running()) return;
     if (health.cell_fingerprint != 0 && health.cell_fingerprint != cell_fingerprint) return;
-    if (report.heard <= heard_ && ready_) return;
-    heard_ = std::max(heard_, report.heard);
-    counts_ = health;
+    if (report.received <= last_heartbeat_ && ready_) return;
+    last_heartbeat_ = std::max(last_heartbeat_, report.received);
+    last_health_ = health;
     ready_ = true;
 }
 
-bool Ward::is_hung() const {
-    const bool slow = dismissed_ || role_ == Role::recorder;
-    const auto patience = slow ? patience_with_disk : ready_ ? patience_with_silence : patience_with_start;
-    return child_ && Clock::now() - heard_ > patience;
+bool SupervisedProcess::kill_if_hung(Instant now) {
+    const Clock::duration timeout = stopped_for_good_ ? stop_timeout
+                                    : ready_          ? specification_->silence_timeout
+                                                      : specification_->start_timeout;
+    if (!process_ || now - last_heartbeat_ <= timeout) return false;
+    process_->kill();
+    restart_timeout(now);
+    return true;
 }
 
-std::optional<Child::Exit> Ward::reap() {
-    const auto exit = child_ ? child_->exit() : std::nullopt;
+std::optional<ProcessExit> SupervisedProcess::collect_exit(Instant now) {
+    const auto exit = process_ ? process_->exit() : std::nullopt;
     if (!exit) return exit;
-    const auto now = Clock::now();
-    const Clock::duration longest = ready_ ? longest_pause : longest_pause_without_start;
-    pause_ = now - started_ > life_that_forgives ? first_pause
-                                                 : std::clamp<Clock::duration>(2 * pause_, first_pause, longest);
-    next_start_ = now + pause_;
-    child_.reset();
+    const Clock::duration longest = ready_ ? max_restart_delay : max_restart_delay_after_failed_start;
+    restart_delay_ = now - started_ > stable_run_time
+                         ? first_restart_delay
+                         : std::clamp<Clock::duration>(2 * restart_delay_, first_restart_delay, longest);
+    next_start_ = now + restart_delay_;
+    process_.reset();
     ready_ = false;
     return exit;
 }
 
-void Ward::dismiss() {
-    dismissed_ = true;
-    excuse();
-    if (child_) child_->ask_to_stop();
+void SupervisedProcess::stop_for_good(Instant now) {
+    stopped_for_good_ = true;
+    restart_timeout(now);
+    if (process_) process_->ask_to_stop();
 }
 
-Health Ward::obituary() const {
-    Health health = counts_;
+Health SupervisedProcess::health_while_down() const {
+    Health health = last_health_;
     health.name = name_;
     health.pid = 0;
-    health.state = dismissed_ ? "failed" : "restarting";
+    health.state = stopped_for_good_ ? ProcessState::failed : ProcessState::restarting;
     health.ping.clear();
     return health;
 }

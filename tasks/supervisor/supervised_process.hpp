@@ -1,63 +1,72 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
+#include "tasks/lib/bus/peers.hpp"
 #include "tasks/lib/os/child_process.hpp"
-#include "tasks/lib/bus/bus_client.hpp"
+#include "tasks/supervisor/process_table.hpp"
 
 namespace cellflow {
 
-/// One of the processes that the supervisor keeps running: its starts, its deaths and the pauses between them.
-class Ward {
+/// One process that the supervisor keeps running. This class decides when the process has hung, and how long to wait
+/// before each restart.
+class SupervisedProcess {
 public:
-    /// In the order of starting, and the reverse of stopping: a recording begins before any result and ends after.
-    enum class Role { hub, recorder, task, display };
+    /// Starts the process. `counts` are those of its last health report, from which a restarted process counts on.
+    using Launcher = std::function<std::unique_ptr<ProcessHandle>(const Health& counts)>;
 
-    Ward(std::string name, Role role, std::vector<std::string> command, std::string running_copy);
+    SupervisedProcess(std::string name, const ProcessSpecification& specification, Launcher launch)
+        : name_(std::move(name)), specification_(&specification), launch_(std::move(launch)) {}
 
     const std::string& name() const { return name_; }
-    Role role() const { return role_; }
-    bool is_alive() const { return child_ != nullptr; }
+    const ProcessSpecification& specification() const { return *specification_; }
+    ProcessRole role() const { return specification_->role; }
+    Stage stage() const { return specification_->stage; }
 
-    /// Whether its present process has reported that it runs.
+    bool is_alive() const { return process_ != nullptr; }
+
+    /// Whether the process has reported, since its last start, that it is running.
     bool is_ready() const { return ready_; }
 
-    /// Starts it, unless it is alive, given up or still pausing after a death.
-    void start_if_due();
+    /// Starts the process, unless it is alive, was stopped for good, or is still in its restart delay.
+    void start_if_due(Instant now);
 
-    /// Takes note of a report, if it is from the present process and that runs the right cell.
-    void hear(const Report& report, std::uint64_t cell_fingerprint);
+    /// Takes a health report. The report counts only if it comes from the present process, and that process runs the
+    /// cell with this fingerprint.
+    void take_report(const PeerReport& report, std::uint64_t cell_fingerprint);
 
-    /// Its silence so far is not its fault.
-    void excuse() { heard_ = Clock::now(); }
-    bool is_hung() const;
+    /// Restarts the heartbeat timeout. The supervisor calls this when it could not have heard the process, for
+    /// example while the hub was down.
+    void restart_timeout(Instant now) { last_heartbeat_ = now; }
 
-    /// How it ended, once only.
-    std::optional<Child::Exit> reap();
+    /// Kills the process if its timeout has passed. Returns whether it did.
+    bool kill_if_hung(Instant now);
 
-    /// Asks it to stop, and never starts it again. It is killed if it then hangs.
-    void dismiss();
-    bool is_dismissed() const { return dismissed_; }
-    void kill() const { child_->kill(); }
+    /// If the process has ended since the last call, returns how, and begins the restart delay.
+    std::optional<ProcessExit> collect_exit(Instant now);
 
-    /// What to report for it while it has no process.
-    Health obituary() const;
+    /// Asks the process to stop, and never starts it again. A process that does not stop in time counts as hung.
+    void stop_for_good(Instant now);
+    bool is_stopped_for_good() const { return stopped_for_good_; }
+
+    /// The health report that the supervisor publishes in the process's name while the process is not alive.
+    Health health_while_down() const;
 
 private:
     std::string name_;
-    Role role_;
-    std::vector<std::string> command_;
-    std::string running_copy_;
+    const ProcessSpecification* specification_;
+    Launcher launch_;
 
-    std::unique_ptr<Child> child_;
+    std::unique_ptr<ProcessHandle> process_;
     unsigned starts_ = 0;
-    Health counts_;  ///< from its last report
+    Health last_health_;
     bool ready_ = false;
-    bool dismissed_ = false;
-    Clock::time_point started_;
-    Clock::time_point heard_;
-    Clock::time_point next_start_;
-    Clock::duration pause_{};
+    bool stopped_for_good_ = false;
+    Instant started_;
+    Instant last_heartbeat_;
+    Instant next_start_;
+    Clock::duration restart_delay_{};
 };
 
 }  // namespace cellflow

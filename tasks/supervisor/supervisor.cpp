@@ -1,72 +1,70 @@
 #include "tasks/supervisor/supervisor.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cstdio>
 #include <list>
+#include <ranges>
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
-#include "tasks/lib/cell/running_cell.hpp"
-#include "tasks/lib/os/process.hpp"
 #include "tasks/lib/bus/health_query.hpp"
-#include "tasks/lib/os/small_file.hpp"
-#include "tasks/meter/task_main.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
+#include "tasks/lib/os/output_file.hpp"
+#include "tasks/lib/os/process.hpp"
 #include "tasks/supervisor/supervised_process.hpp"
 
 namespace cellflow {
 namespace {
 
 using namespace std::chrono_literals;
-using Role = Ward::Role;
 
 class Supervisor {
 public:
     explicit Supervisor(const RunOptions& options)
-        : cell_(options.cell_file, load_cell(options.cell_file)), member_(cell_.place(), "supervisor") {
+        : options_(options),
+          cell_(options.cell_file, load_cell(options.cell_file)),
+          bus_(cell_.address(), process_name(ProcessRole::supervisor)) {
         print_warnings(*cell_);
-        member_.before_report = [this] { report_for_the_dead(); };
-        link_source(member_.place(), options.cell_file);
-        member_.follow_health();
-        member_.listen_to({std::string(event_stream)});
-        add("hub", Role::hub, {command_path(), "hub", cell_.file()});
-        if (!options.recorder.empty()) add("recorder", Role::recorder, options.recorder);
-        if (!options.web.empty()) add("web", Role::display, options.web);
+        bus_.before_report = [this] { report_dead_processes(); };
+        link_source(bus_.address(), options.cell_file);
+        bus_.follow_health();
+        bus_.listen_to({std::string(event_stream)});
         adopt_cell();
     }
 
     ~Supervisor() {
-        std::remove(running_copy(member_.place()).c_str());
-        std::remove(source_link(member_.place().folder()).c_str());
+        std::remove(running_copy(bus_.address()).c_str());
+        std::remove(source_link(bus_.address().folder()).c_str());
     }
 
     int run() {
         if (start()) {
-            member_.set_state("running");
-            const std::string page = page_address(member_);
+            bus_.set_state(ProcessState::running);
+            const std::string page = page_address(bus_.peers(), Clock::now());
             print_now(fmt::format("ready: cell '{}' with {}{}{}\n", cell_->name, joined(cell_->tasks()),
                                   page.empty() ? "" : "; its page is at ", page));
             while (!stop_requested()) {
-                step(Role::display);
+                step(Stage::work);
                 if (take_reload_request()) request_reload();
             }
         }
         stop();
-        return status_;
+        return exit_status_;
     }
 
 private:
-    void add(const std::string& name, Role role, std::vector<std::string> command) {
-        wards_.emplace_back(name, role, std::move(command), running_copy(member_.place()));
-    }
-
-    /// A process that cannot start at all is a fault of the setup, and ends the run.
+    /// Returns false if a process cannot start. That is a fault of the setup, and ends the run.
     bool start() {
-        for (const Role role : {Role::hub, Role::recorder, Role::display}) {
-            const auto awaited = [&](const Ward& ward) { return ward.role() <= role && !ward.is_ready(); };
-            while (std::ranges::any_of(wards_, awaited)) {
-                if (stop_requested() || status_ != 0) return false;
-                step(role);
+        for (const Stage stage : all_stages) {
+            const auto is_starting = [&](const SupervisedProcess& each) {
+                return each.stage() <= stage && !each.is_ready();
+            };
+            while (std::ranges::any_of(processes_, is_starting)) {
+                if (stop_requested() || exit_status_ != 0) return false;
+                step(stage);
             }
         }
         started_ = true;
@@ -76,98 +74,99 @@ private:
     void stop() {
         stopping_ = true;
         if (started_) flush_chains();
-        for (const Role role : {Role::task, Role::recorder, Role::hub}) {
-            for (Ward& ward : wards_) {
-                if (ward.role() >= role && !ward.is_dismissed()) ward.dismiss();
+        for (const Stage stage : all_stages | std::views::reverse) {
+            for (SupervisedProcess& each : processes_) {
+                if (each.stage() == stage && !each.is_stopped_for_good()) each.stop_for_good(Clock::now());
             }
-            const auto awaited = [&](const Ward& ward) { return ward.role() >= role && ward.is_alive(); };
-            while (std::ranges::any_of(wards_, awaited)) step(std::nullopt);
+            const auto is_stopping = [&](const SupervisedProcess& each) {
+                return each.stage() == stage && each.is_alive();
+            };
+            while (std::ranges::any_of(processes_, is_stopping)) step(std::nullopt);
         }
     }
 
-    /// Releases the rows that wait for a measured stream, and sees them down their chains while every task still runs.
+    /// Releases the rows that wait for a measured stream. Then pings the tasks once for each meter of the longest
+    /// chain, so that those rows reach the end of their chains while every task still runs.
     void flush_chains() {
         const std::size_t longest = std::ranges::max(cell_->meters, {}, &CellMeter::depth).depth;
         if (longest == 0) return;
-        for (const auto& [stream, variables] : cell_->measured()) member_.publish({Event::Kind::silent, stream});
-        const auto deadline = Clock::now() + 1s;
+        for (const auto& [stream, variables] : cell_->measured()) bus_.publish({Event::Kind::silent, stream});
+        const Instant deadline = Clock::now() + 1s;
         for (std::size_t round = 0; round <= longest; ++round) {
-            const auto awaited = [&, ping = member_.ping()](const Ward& ward) {
-                return ward.role() == Role::task && ward.is_ready() && member_.answered(ward.name()) < ping;
+            const auto has_not_answered = [&, ping = bus_.ping()](const SupervisedProcess& each) {
+                return each.role() == ProcessRole::task && each.is_ready() &&
+                       bus_.peers().answered_ping(each.name()) < ping;
             };
-            while (std::ranges::any_of(wards_, awaited) && Clock::now() < deadline) step(std::nullopt);
+            while (std::ranges::any_of(processes_, has_not_answered) && Clock::now() < deadline) step(std::nullopt);
         }
     }
 
-    /// Deals with one message, then with every ward. Those up to `starting` are started if they are not running.
-    void step(std::optional<Role> starting) {
-        for (Ward& ward : wards_) {
-            if (starting && ward.role() <= *starting) ward.start_if_due();
+    /// Starts the processes of the stages up to `last_stage`, handles one message, and then checks every process.
+    void step(std::optional<Stage> last_stage) {
+        for (SupervisedProcess& each : processes_) {
+            if (last_stage && each.stage() <= *last_stage) each.start_if_due(Clock::now());
         }
-        const auto before = Clock::now();
-        const bool calm = std::ranges::all_of(wards_, &Ward::is_ready) && !stopping_;  // a death interrupts the wait
-        if (const Delivery* delivery = member_.next(calm ? heartbeat_period : 20ms)) take_event(*delivery);
-        // Nobody can be heard while the hub is away, or while this process was itself suspended.
-        const bool suspended = std::max(before - last_step_, Clock::now() - before) > 1s;
-        const bool deaf = Clock::now() - member_.hub_heard() > 3 * heartbeat_period;
-        last_step_ = Clock::now();
-        for (Ward& ward : wards_) {
-            const auto report = member_.reports().find(ward.name());
-            if (report != member_.reports().end()) ward.hear(report->second, cell_.fingerprint());
-            if (suspended || (deaf && ward.role() != Role::hub && !ward.is_dismissed())) ward.excuse();
-            tend(ward);
+        const Instant before = Clock::now();
+        // A long wait is safe while all is well, because the SIGCHLD of a dying process interrupts it.
+        const bool all_is_well = std::ranges::all_of(processes_, &SupervisedProcess::is_ready) && !stopping_;
+        if (const ReceivedFrame* received = bus_.next(all_is_well ? heartbeat_period : 20ms)) take_event(*received);
+        const Instant now = Clock::now();
+        // No heartbeat can arrive while the supervisor itself is suspended, or while the hub is down.
+        const bool was_suspended = std::max(before - last_step_, now - before) > 1s;
+        const bool hub_is_down = now - bus_.handshake().hub_heard() > 3 * heartbeat_period;
+        last_step_ = now;
+        for (SupervisedProcess& each : processes_) {
+            if (const PeerReport* report = bus_.peers().find(each.name()))
+                each.take_report(*report, cell_.fingerprint());
+            const bool needs_hub = each.role() != ProcessRole::hub && !each.is_stopped_for_good();
+            if (was_suspended || (hub_is_down && needs_hub)) each.restart_timeout(now);
+            if (each.kill_if_hung(now)) log::error(fmt::format("{} does not answer, and is killed", each.name()));
+            if (const auto exit = each.collect_exit(now)) handle_exit(each, *exit, now);
         }
-        std::erase_if(wards_, [](const Ward& ward) {
-            return ward.role() == Role::task && ward.is_dismissed() && !ward.is_alive();
+        std::erase_if(processes_, [](const SupervisedProcess& each) {
+            return each.role() == ProcessRole::task && each.is_stopped_for_good() && !each.is_alive();
         });
     }
 
-    void tend(Ward& ward) {
-        if (ward.is_hung()) {
-            log::error(fmt::format("{} does not answer, and is killed", ward.name()));
-            ward.kill();
-            ward.excuse();
-        }
-        const auto exit = ward.reap();
-        if (!exit) return;
-        // A recorder that gives up by itself has met a full disk or the like, and another would fare no better.
-        const bool recording_failed = ward.role() == Role::recorder && exit->status != 0;
-        if (ward.is_dismissed() && !recording_failed) return;
-        const std::string what = ward.name() + " " + exit->description();
-        if (!started_ || recording_failed) {
-            log::error(started_ ? what + "; nothing more is recorded" : what);
-            if (status_ == 0) status_ = !started_ && exit->status == 2 ? 2 : 1;
-            return ward.dismiss();
+    void handle_exit(SupervisedProcess& process, const ProcessExit& exit, Instant now) {
+        const bool failed_for_good = !process.specification().restart_after_error && exit.status != 0;
+        if (process.is_stopped_for_good() && !failed_for_good) return;
+        const std::string what = process.name() + " " + exit.description();
+        if (!started_ || failed_for_good) {
+            log::error(started_ && process.role() == ProcessRole::recorder ? what + "; nothing more is recorded"
+                                                                           : what);
+            if (exit_status_ == 0) exit_status_ = !started_ && exit.status == 2 ? 2 : 1;
+            return process.stop_for_good(now);
         }
         log::error(what + (stopping_ ? "" : "; restarting it"));
-        member_.publish(ward.obituary());
-        if (ward.role() == Role::task) mourn(ward.name(), what);
+        bus_.publish(process.health_while_down());
+        if (process.role() == ProcessRole::task) announce_task_death(process.name(), what);
     }
 
-    /// Releases whoever waits for a dead task's meters, and latches an alarm if one of them is critical.
-    void mourn(const std::string& task, const std::string& what) {
-        constexpr std::size_t most_alarms = 100;
+    /// Tells the other tasks not to wait for the dead task's meters. Latches an alarm if one of them is critical.
+    void announce_task_death(const std::string& task, const std::string& what) {
+        constexpr std::size_t max_alarms = 100;
         bool critical = false;
         for (const CellMeter& meter : cell_->meters) {
             if (meter.task != task) continue;
-            member_.publish({Event::Kind::silent, meter.name});
+            bus_.publish({Event::Kind::silent, meter.name});
             critical |= meter.critical;
         }
         if (!critical) return;
         log::error("ALARM: the critical task " + what);
-        member_.publish({Event::Kind::alarm, task, what});
-        if (member_.health().alarms.size() < most_alarms) member_.health().alarms.push_back(what);
+        bus_.publish({Event::Kind::alarm, task, what});
+        if (bus_.health().alarms.size() < max_alarms) bus_.health().alarms.push_back(what);
     }
 
-    void report_for_the_dead() {
-        for (const Ward& ward : wards_) {
-            if (started_ && !stopping_ && !ward.is_alive()) member_.publish(ward.obituary());
+    void report_dead_processes() {
+        for (const SupervisedProcess& each : processes_) {
+            if (started_ && !stopping_ && !each.is_alive()) bus_.publish(each.health_while_down());
         }
     }
 
-    void take_event(const Delivery& delivery) {
-        if (delivery.frame.event.kind == Event::Kind::alarms_cleared) member_.health().alarms.clear();
-        if (stopping_ || !cell_.follow(delivery)) return;
+    void take_event(const ReceivedFrame& received) {
+        if (received.frame.event.kind == Event::Kind::alarms_cleared) bus_.health().alarms.clear();
+        if (stopping_ || !cell_.follow(received)) return;
         adopt_cell();
         log::info("reloaded " + cell_.file().string());
     }
@@ -176,7 +175,7 @@ private:
         try {
             const Cell next = cell_.read_again();
             print_warnings(next);
-            member_.publish({Event::Kind::reload, "", next.text});
+            bus_.publish({Event::Kind::reload, "", next.text});
         } catch (const InputError& error) {
             std::fprintf(stderr, "error: %s\n", error.what());
             log::error("not reloading; the cell runs on as it was");
@@ -184,23 +183,37 @@ private:
     }
 
     void adopt_cell() {
-        replace_file(running_copy(member_.place()), cell_->text);
-        member_.health().cell_fingerprint = cell_.fingerprint();
-        std::vector<std::string> wanted = cell_->tasks();
-        for (Ward& ward : wards_) {
-            if (ward.role() == Role::task && !ward.is_dismissed() && std::erase(wanted, ward.name()) == 0)
-                ward.dismiss();
-        }
-        for (const std::string& task : wanted) add(task, Role::task, task_command(task, cell_.file()));
+        replace_file(running_copy(bus_.address()), cell_->text);
+        bus_.health().cell_fingerprint = cell_.fingerprint();
+        for (const ProcessSpecification& specification : process_table()) match_processes_to_cell(specification);
     }
 
-    LiveCell cell_;
-    Member member_;
-    std::list<Ward> wards_;
+    /// Stops the processes of this kind that the cell no longer needs, and adds those that it lacks.
+    void match_processes_to_cell(const ProcessSpecification& specification) {
+        std::vector<ProcessCommand> wanted = specification.commands(*cell_, options_);
+        for (SupervisedProcess& each : processes_) {
+            // A task that a reload has removed may be wanted again. Any other stopped process has failed, and stays so.
+            if (each.role() != specification.role || (each.is_stopped_for_good() && each.role() == ProcessRole::task))
+                continue;
+            const auto is_this = [&](const ProcessCommand& command) { return command.name == each.name(); };
+            if (std::erase_if(wanted, is_this) == 0) each.stop_for_good(Clock::now());
+        }
+        for (const ProcessCommand& command : wanted) {
+            processes_.emplace_back(command.name, specification, [this, command](const Health& counts) {
+                const StartupInfo info{running_copy(bus_.address()), counts};
+                return std::make_unique<ChildProcess>(command.arguments, info.environment());
+            });
+        }
+    }
+
+    const RunOptions& options_;
+    RunningCell cell_;
+    BusClient bus_;
+    std::list<SupervisedProcess> processes_;
     bool started_ = false;
     bool stopping_ = false;
-    int status_ = 0;
-    Clock::time_point last_step_ = Clock::now();
+    int exit_status_ = 0;
+    Instant last_step_ = Clock::now();
 };
 
 }  // namespace

@@ -9,30 +9,30 @@ namespace cellflow::web {
 namespace {
 
 int serve(const std::string& cell_file, const std::string& address) {
-    setpriority(PRIO_PROCESS, 0, 5);  // the tasks come first
+    setpriority(PRIO_PROCESS, 0, 5);  // a lower priority, so that the page never delays a task
     catch_signals();
-    log::name_process("web");
-    LiveCell cell(cell_file);
+    log::name_process(process_name(ProcessRole::web));
+    RunningCell cell(cell_file);
     Observer observer(cell.shared());
     const Server server(address, observer);
-    Member member(cell.place(), "web");
-    member.follow_health();
-    member.listen_to(observer.streams());
-    member.health().address = server.url();
+    BusClient bus(cell.address(), process_name(ProcessRole::web));
+    bus.follow_health();
+    bus.listen_to(observer.streams());
+    bus.health().address = server.url();
     if (is_restart()) log::info("the page is at " + server.url());
     while (!stop_requested()) {
-        if (member.in_step() && member.health().state != "running") announce_ready(member, server.url());
-        const Delivery* delivery = member.next();
-        if (delivery == nullptr) {
-            observer.take_health(member);
-        } else if (cell.follow(*delivery)) {
+        bus.announce_when_ready(bus.health().address);
+        const ReceivedFrame* received = bus.next();
+        if (received == nullptr) {
+            observer.take_health(bus.peers());
+        } else if (cell.follow(*received)) {
             observer.adopt(cell.shared());
-            member.listen_to(observer.streams());
+            bus.listen_to(observer.streams());
         } else {
-            observer.take(*delivery);
+            observer.take(*received);
         }
     }
-    member.leave();
+    bus.leave();
     return 0;
 }
 

@@ -1,6 +1,6 @@
 #include "tasks/web/metrics.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -49,8 +49,9 @@ void add_meters(Exposition& out, const std::vector<MeterView>& views) {
     }
     out.begin("meter_state", "1 for the state that a meter is in.");
     for (const MeterView& view : views) {
-        for (const char* state : {"good", "uncertain", "bad", "stale", "waiting"}) {
-            out.add(label("meter", view.meter->name) + label("state", state), view.state == state ? 1 : 0);
+        for (const MeterState state : all_meter_states) {
+            out.add(label("meter", view.meter->name) + label("state", std::string(name_of(state))),
+                    view.state == state ? 1 : 0);
         }
     }
     out.begin("meter_age_seconds", "Since a meter's last row arrived.");
@@ -63,7 +64,7 @@ void add_tasks(Exposition& out, const std::vector<Health>& health) {
         for (const Health& each : health)
             out.add(label("task", each.name), static_cast<double>(std::invoke(value_of, each)));
     };
-    family("task_up", "1 while a process is running.", [](const Health& each) { return each.state == "running"; });
+    family("task_up", "1 while a process is running.", &Health::is_running);
     family("task_restarts_total", "Times that it was started again.", &Health::restarts);
     family("task_rows_total", "Rows that it has computed.", &Health::rows);
     family("task_uncertain_rows_total", "Those that were uncertain.", &Health::uncertain_rows);

@@ -1,6 +1,6 @@
 #include "tasks/web/observer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
@@ -32,7 +32,7 @@ Json meter_json(const MeterView& view) {
         .set("name", meter.name)
         .set("type", meter.type->name)
         .set("task", meter.task)
-        .set("state", view.state)
+        .set("state", name_of(view.state))
         .set("reasons", view.reasons)
         .set("suspects", view.suspects)
         .set("outputs", outputs)
@@ -43,13 +43,13 @@ Json meter_json(const MeterView& view) {
         .set("depth", static_cast<std::int64_t>(meter.depth));
 }
 
-/// The last row's inputs and results; without values if there is no current one.
-Json factors_json(Runner& runner, bool current) {
+/// The inputs and results of the meter's last row. They have no values if that row is not current.
+Json factors_json(MeterRunner& runner, bool current) {
     Evaluator& evaluator = runner.evaluator();
     const Model& model = evaluator.model();
     Block& rows = evaluator.rows();
     const std::size_t last = rows.size() - 1;
-    current = current && runner.tally().rows > 0;
+    current = current && runner.counts().rows > 0;
     Json inputs = Json::list();
     for (std::size_t r = 0; r < model.inputs.readings.size(); ++r) {
         const Reading& reading = model.inputs.readings[r];
@@ -75,38 +75,38 @@ void Observer::adopt(const std::shared_ptr<const Cell>& cell) {
     const std::lock_guard lock(mutex_);
     cell_ = cell;
     trends_.adopt(*cell);
-    if (explainer_) return explainer_->reload(explained);
-    explainer_ = std::make_unique<Engine>(explained, Engine::Options{}, [](const std::string&, const Frame&) {});
+    if (factor_engine_) return factor_engine_->reload(explained);
+    factor_engine_ = std::make_unique<Engine>(explained, Engine::Options{}, [](const std::string&, const Frame&) {});
 }
 
 std::set<std::string> Observer::streams() const {
     const std::lock_guard lock(mutex_);
-    std::set<std::string> names = Board::streams_of(*cell_);
-    for (std::string& stream : explainer_->streams()) names.insert(std::move(stream));
+    std::set<std::string> names = LatestResults::streams_of(*cell_);
+    for (std::string& stream : factor_engine_->streams()) names.insert(std::move(stream));
     return names;
 }
 
-void Observer::take(const Delivery& delivery) {
+void Observer::take(const ReceivedFrame& received) {
     const std::lock_guard lock(mutex_);
-    if (const CellMeter* meter = cell_->find(delivery.stream)) {
-        trends_.take(meter->name, delivery.frame, wall_ms(), !board_.is_current(*meter));
-        board_.take(delivery);
+    if (const CellMeter* meter = cell_->find(received.stream)) {
+        trends_.take(meter->name, received.frame, wall_ms(), !latest_.is_current(*meter, Clock::now()));
+        latest_.take(received, Clock::now());
     } else {
-        explainer_->take(delivery.stream, delivery.frame);
+        factor_engine_->take(received.stream, received.frame);
     }
 }
 
-void Observer::take_health(const Member& member) {
+void Observer::take_health(const Peers& peers) {
     const std::lock_guard lock(mutex_);
-    health_ = health_table(member, *cell_);
-    alarms_ = alarms(member);
-    connected_ = health_[0].state == "running";
+    health_ = health_table(peers, *cell_, Clock::now());
+    alarms_ = alarms(peers);
+    connected_ = health_[0].is_running();
 }
 
 std::string Observer::values() const {
     const std::lock_guard lock(mutex_);
     Json meters = Json::list();
-    for (const MeterView& view : board_.views(*cell_, health_)) meters.add(meter_json(view));
+    for (const MeterView& view : latest_.views(*cell_, health_, Clock::now())) meters.add(meter_json(view));
     Json tasks = Json::list();
     for (const Health& health : health_) tasks.add(to_json(health));
     return Json::object()
@@ -131,15 +131,16 @@ std::optional<std::string> Observer::trend(const std::string& meter, const std::
 std::optional<std::string> Observer::factors(const std::string& meter) const {
     const std::lock_guard lock(mutex_);
     std::optional<std::string> text;
-    explainer_->for_each_runner([&](Runner& runner) {
-        if (runner.meter().name == meter) text = factors_json(runner, board_.is_current(runner.meter())).text();
+    factor_engine_->for_each_runner([&](MeterRunner& runner) {
+        if (runner.meter().name == meter)
+            text = factors_json(runner, latest_.is_current(runner.meter(), Clock::now())).text();
     });
     return text;
 }
 
 std::string Observer::metrics() const {
     const std::lock_guard lock(mutex_);
-    return prometheus_text(cell_->name, board_.views(*cell_, health_), health_, alarms_.size());
+    return prometheus_text(cell_->name, latest_.views(*cell_, health_, Clock::now()), health_, alarms_.size());
 }
 
 }  // namespace cellflow::web

@@ -16,6 +16,8 @@ using httplib::Request;
 using httplib::Response;
 
 constexpr std::pair<std::string_view, std::string_view> page_files[] = {
+#include <fmt/format.h>
+
 #include "page_files.inc"
 };
 
@@ -31,7 +33,8 @@ std::string without_brackets(const std::string& host) {
     return host.starts_with('[') ? host.substr(1, host.size() - 2) : host;
 }
 
-/// A page from elsewhere can point a name of its own at this server (DNS rebinding), and would send that name.
+/// Guards against DNS rebinding: a foreign web page can point its own host name at this server. Its requests then
+/// carry that name in the Host header.
 bool is_our_host(const std::string& header, const std::string& bound) {
     const std::string host = lowered(header.ends_with(']') ? header : header.substr(0, header.rfind(':')));
     if (is_loopback(host) || is_loopback(bound)) return is_loopback(host);
@@ -67,7 +70,7 @@ void add_routes(httplib::Server& server, const Observer& observer) {
     }
 }
 
-void guard(httplib::Server& server, const std::string& bound) {
+void restrict_access(httplib::Server& server, const std::string& bound) {
     server.set_default_headers(
         {{"Content-Security-Policy", "default-src 'self'; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'"},
          {"X-Content-Type-Options", "nosniff"},
@@ -87,7 +90,7 @@ void guard(httplib::Server& server, const std::string& bound) {
     server.set_read_timeout(2);
     server.set_write_timeout(2);
     server.new_task_queue = [] { return new httplib::ThreadPool(16); };
-    // The default would let a second server share the port unnoticed.
+    // The library's default options would let a second server share the port without an error.
     server.set_socket_options([](int socket) {
         const int yes = 1;
         setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
@@ -112,7 +115,7 @@ Server::Server(const std::string& address, const Observer& observer) : state_(st
         state.port > 65535) {
         refuse("expected a port or ADDRESS:PORT, but got '{}'", printable(address));
     }
-    guard(state.server, state.host);
+    restrict_access(state.server, state.host);
     add_routes(state.server, observer);
     const std::string host = without_brackets(state.host);
     const bool bound = state.port == 0 ? (state.port = state.server.bind_to_any_port(host)) > 0

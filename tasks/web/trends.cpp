@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::int64_t step_ms = 250;
 constexpr std::size_t half_an_hour = 7200;
-constexpr std::size_t most_steps_in_all = 1'000'000;
+constexpr std::size_t max_steps_in_all = 1'000'000;
 
 }  // namespace
 
@@ -27,7 +27,7 @@ void Trends::adopt(const Cell& cell) {
         }
     }
     series_ = std::move(next);
-    most_steps_ = std::min(half_an_hour, most_steps_in_all / series_.size() + 1);
+    max_steps_ = std::min(half_an_hour, max_steps_in_all / series_.size() + 1);
 }
 
 void Trends::take(const std::string& meter, const Frame& frame, std::int64_t wall_ms, bool after_gap) {
@@ -39,7 +39,7 @@ void Trends::take(const std::string& meter, const Frame& frame, std::int64_t wal
         const std::int64_t ms = wall_ms - wall_ms % step_ms;
         if (series.steps.empty() || series.steps.back().ms < ms)
             series.steps.push_back({.ms = ms, .gap_before = after_gap});
-        while (series.steps.size() > most_steps_) series.steps.pop_front();
+        while (series.steps.size() > max_steps_) series.steps.pop_front();
         Step& step = series.steps.back();
         for (std::size_t row = 0; row < frame.rows(); ++row) {
             const double value = column.values[row];

@@ -14,14 +14,14 @@ namespace cellflow::web {
 /// value beside its mean, so no peak is lost however fast the rows come.
 class Trends {
 public:
-    /// Keeps what the cell still publishes in the same unit.
+    /// Switches to this cell. An output keeps its trend if the cell still publishes it in the same unit.
     void adopt(const Cell& cell);
 
     /// `after_gap` says that the meter was stale before this frame.
     void take(const std::string& meter, const Frame& frame, std::int64_t wall_ms, bool after_gap);
 
     /// `[ms, least, mean, greatest, uncertainty]` for each finished step after `since_ms`; `[ms]` alone is a gap.
-    /// Nothing for an unknown output.
+    /// An unknown output gives nothing.
     std::optional<Json> points(const std::string& meter, const std::string& output, std::int64_t since_ms,
                                std::int64_t wall_ms) const;
 
@@ -38,12 +38,12 @@ private:
     };
     struct Series {
         std::string unit;
-        std::optional<double> uncertainty_scale;  ///< from the unit of `mass_flow_uncertainty` to this one
+        std::optional<double> uncertainty_scale;  ///< converts `mass_flow_uncertainty` to this output's unit
         std::deque<Step> steps;
     };
 
     std::map<std::pair<std::string, std::string>, Series> series_;
-    std::size_t most_steps_ = 0;
+    std::size_t max_steps_ = 0;
 };
 
 }  // namespace cellflow::web

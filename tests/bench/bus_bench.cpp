@@ -1,7 +1,7 @@
 // bus_bench ROLE PUBLISH SUBSCRIBE, on plain ZeroMQ sockets.
 //   proxy, relay     the peer: a bare hub, and a process that passes each frame of "daq" on as "m"
 //   latency, rate    send one-row frames to "daq" and await "m": at 1 kHz, or as fast as none is lost
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zmq.hpp>
 
 #include <algorithm>

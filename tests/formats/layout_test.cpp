@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "tasks/lib/formats/text/line_reader.hpp"
 #include "tests/formats/reading.hpp"
 

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "conversions/text.hpp"
 #include "tasks/lib/formats/mcap/compression.hpp"
 #include "tasks/lib/formats/mcap/writer.hpp"

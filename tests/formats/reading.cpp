@@ -1,13 +1,15 @@
 #include "tests/formats/reading.hpp"
 
+#include <fmt/format.h>
+
 #include <cmath>
 
 #include "conversions/status.hpp"
 #include "conversions/text.hpp"
 #include "proto/codec.hpp"
 #include "tasks/lib/formats/recording_writer.hpp"
-#include "tasks/lib/results/csv.hpp"
 #include "tasks/lib/formats/text/text_log.hpp"
+#include "tasks/lib/results/csv.hpp"
 
 namespace cellflow::testing {
 

@@ -1,13 +1,15 @@
 #include "tasks/lib/results/result_table.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <charconv>
 #include <map>
 #include <random>
 
 #include "conversions/status.hpp"
-#include "tasks/lib/results/csv.hpp"
 #include "tasks/lib/formats/rows.hpp"
+#include "tasks/lib/results/csv.hpp"
 #include "tests/formats/reading.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -67,12 +69,12 @@ struct RandomResults {
     }
 
     /// Cut into frames at random, one stream after another.
-    std::vector<Message> in_batches(std::mt19937& random, std::size_t most_rows) const {
+    std::vector<Message> in_batches(std::mt19937& random, std::size_t max_rows) const {
         std::vector<Message> messages;
         for (const auto& [stream, frames] : runs) {
             for (const Frame& run : frames) {
                 for (std::size_t first = 0, last = 0; first < run.rows(); first = last) {
-                    last = std::min(run.rows(), first + 1 + random() % most_rows);
+                    last = std::min(run.rows(), first + 1 + random() % max_rows);
                     copy_rows(run, first, last, messages.emplace_back(Message{stream}).frame);
                 }
             }

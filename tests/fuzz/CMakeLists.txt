@@ -1,8 +1,8 @@
 # One entry point a parser. The tests run each on the inputs in cases/NAME, which are its seeds and its past findings.
-cellflow_tests(fuzz cellflow_formats)
+cellflow_tests(fuzz cellflow_formats cellflow_engine)
 
 if(CMAKE_BUILD_TYPE STREQUAL Fuzz)
   add_executable(fuzzer entry/main.cpp targets.cpp)
-  target_link_libraries(fuzzer PRIVATE cellflow_formats)
+  target_link_libraries(fuzzer PRIVATE cellflow_formats cellflow_engine)
   target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
 endif()

@@ -11,11 +11,11 @@ namespace {
 using std::numbers::pi;
 
 TEST_CASE("rotameter: from the float's height, and from a scale for another fluid") {
-    const std::string tube =
+    const std::string tube_keys =
         "type = 'rotameter'\nfloat_density = '8000 kg/m3'\nfloat_diameter = '20 mm'\nfloat_volume = '4 "
         "mL'\ndrag_coefficient = 0.8\ntaper = 0.02";
     const double velocity = std::sqrt(2 * 4e-6 * 9.80665 / (0.8 * pi * 1e-4) * 7);
-    CHECK(point_of(tube, {{"height", "100 mm"}, {"density", "1000 kg/m3"}})["volume_flow"] ==
+    CHECK(point_of(tube_keys, {{"height", "100 mm"}, {"density", "1000 kg/m3"}})["volume_flow"] ==
           within(pi * (0.011 * 0.011 - 1e-4) * velocity, 1e-12));
 
     const std::string scale = "type = 'rotameter'\nfloat_density = '8000 kg/m3'\nscale_density = '1000 kg/m3'";

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <sstream>
 
@@ -11,14 +13,30 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Includes point down this list only. A `*` is any other folder there, and two such know nothing of each other.
-const std::vector<std::string> layers = {
-    "tasks/cli", "tasks/*", "tasks/meter", "tasks/lib/verify", "tasks/lib/display", "tasks/lib/cell", "tasks/lib/bus", "tasks/lib/results", "tasks/lib/formats", "tasks/lib/os", "tasks/lib/engine",
-    "plugins/builtin", "plugins/meters/*", "plugins/meters/common", "plugins/registry", "conversions", "proto"};
+const std::vector<std::string> layers = {"plugins/cellflow.hpp",
+                                         "plugins/plugin.hpp",
+                                         "tasks/cli",
+                                         "tasks/*",
+                                         "tasks/meter",
+                                         "tasks/lib/verify",
+                                         "tasks/lib/display",
+                                         "tasks/lib/cell",
+                                         "tasks/lib/bus",
+                                         "tasks/lib/results",
+                                         "tasks/lib/formats",
+                                         "tasks/lib/os",
+                                         "tasks/lib/engine",
+                                         "plugins/builtin",
+                                         "plugins/meters/*",
+                                         "plugins/meters/common",
+                                         "plugins/registry",
+                                         "conversions",
+                                         "proto"};
 
 /// The libraries that only some folders may know of.
 const std::vector<std::pair<std::string, std::vector<std::string>>> confined = {
-    {"zmq", {"tasks/lib/bus", "tasks/hub"}},           {"google/protobuf", {"proto"}}, {"cellflow/v1", {"proto"}},
-    {"toml++", {"plugins/registry"}}, {"CLI/", {"tasks/cli"}},        {"httplib", {"tasks/web"}},
+    {"zmq", {"tasks/lib/bus", "tasks/hub"}}, {"google/protobuf", {"proto"}}, {"cellflow/v1", {"proto"}},
+    {"toml++", {"plugins/registry"}},        {"CLI/", {"tasks/cli"}},        {"httplib", {"tasks/web"}},
     {"muParser", {"plugins/meters/formula"}}};
 
 std::string folder_of(const fs::path& file) {
@@ -67,7 +85,11 @@ TEST_CASE("includes point down the layers only") {
             if (entry.path().extension() != ".cpp" && entry.path().extension() != ".hpp") continue;
             ++files;
             const fs::path file = entry.path().lexically_relative(SOURCE_DIR);
-            std::istringstream lines(contents(entry.path()));
+            const std::string text = contents(entry.path());
+            // From fmt 11, <fmt/core.h> no longer has to declare fmt::format.
+            if (text.find("fmt::format") != text.npos && text.find("#include <fmt/format.h>") == text.npos)
+                objections.push_back(file.string() + " uses fmt::format without <fmt/format.h>");
+            std::istringstream lines(text);
             for (std::string line; std::getline(lines, line);) {
                 const std::string why = objection(folder_of(file), line);
                 if (!why.empty()) objections.push_back(fmt::format("{}: {} {}", file.string(), line, why));

@@ -1,6 +1,6 @@
 #include "tests/project/published_examples.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/support/meters.hpp"
 

@@ -7,8 +7,7 @@ from pathlib import Path
 
 
 def passes(unit):
-    # A folder's files are joined by #include, which makes GCC take their anonymous namespaces for a header's.
-    command = unit["command"] + " -fsyntax-only -Wno-subobject-linkage"
+    command = unit["command"] + " -fsyntax-only"
     return subprocess.run(command, shell=True, cwd=unit["directory"]).returncode == 0
 
 

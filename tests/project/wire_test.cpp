@@ -54,8 +54,8 @@ TEST_CASE("a frame beyond the contract does not decode") {
     CHECK_THROWS_AS(decoded({1, {1, 2}, {{"p", "Pa", {2.0}}}}), MalformedMessage);
     CHECK_THROWS_AS(decoded({1, {1}, {{"p", "Pa", {2.0}, {0, 0}}}}), MalformedMessage);
     CHECK_THROWS_AS(decoded({1, {INT64_MAX}}), MalformedMessage);
-    CHECK_THROWS_AS(decoded({1, {}, std::vector<Column>(most_columns + 1)}), MalformedMessage);
-    CHECK_THROWS_AS(decoded({1, std::vector<std::int64_t>(most_frame_bytes / 8 + 1)}), MalformedMessage);
+    CHECK_THROWS_AS(decoded({1, {}, std::vector<Column>(max_columns + 1)}), MalformedMessage);
+    CHECK_THROWS_AS(decoded({1, std::vector<std::int64_t>(max_frame_bytes / 8 + 1)}), MalformedMessage);
 }
 
 }  // namespace

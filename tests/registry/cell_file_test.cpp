@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "conversions/text.hpp"
 #include "tests/support/checks.hpp"
 #include "tests/support/meters.hpp"

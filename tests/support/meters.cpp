@@ -1,6 +1,6 @@
 #include "tests/support/meters.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace cellflow::testing {
 

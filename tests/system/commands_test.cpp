@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "tests/system/site.hpp"
@@ -44,15 +46,16 @@ TEST_CASE("check prints the wiring and the coefficients in SI, and draws the pip
 TEST_CASE("a wrong cell file or log exits 2 with its place and cause, before anything starts") {
     const Site site(linear_meter("a", 2, "cutoff = '1 K'"));
     const std::string log = site.write("log.csv", "t [s],dp [Pa]\n0,1\n");
-    for (const char* verb : {"check", "run", "hub"}) check_refused(site.call(verb), "cell.toml:8:10");
+    for (const char* subcommand : {"check", "run", "hub"}) check_refused(site.call(subcommand), "cell.toml:8:10");
     check_refused(site.call("compute", {log}), "cell.toml:8:10");
 
     site.write("cell.toml", linear_meter("a", 2));
-    for (const char* verb : {"compute", "replay"}) {
-        check_refused(site.call(verb, {site.write("a.csv", "t [s],dpp [Pa]\n0,1\n")}),
+    for (const char* subcommand : {"compute", "replay"}) {
+        check_refused(site.call(subcommand, {site.write("a.csv", "t [s],dpp [Pa]\n0,1\n")}),
                       "no column 'dp'; did you mean 'dpp'?");
-        check_refused(site.call(verb, {site.write("b.csv", "t [s],dp [degC]\n0,1\n")}), "is a unit of temperature");
-        check_refused(site.call(verb, {site.path("none.csv")}), "none.csv");
+        check_refused(site.call(subcommand, {site.write("b.csv", "t [s],dp [degC]\n0,1\n")}),
+                      "is a unit of temperature");
+        check_refused(site.call(subcommand, {site.path("none.csv")}), "none.csv");
     }
     check_refused(site.call("compute", {log, "-o", log}), "log.csv");
     check_refused(site.call("compute", {log, "-o", site.cell}), "cell.toml");

@@ -1,6 +1,7 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 
-#include "tasks/hub/hub.hpp"
 #include "tasks/meter/totals_store.hpp"
 #include "tests/system/site.hpp"
 
@@ -74,7 +75,7 @@ TEST_CASE("totals survive a crash, saying so, and a clean stop; a replay leaves 
     Peer daq(site, {"a"});
     daq.send(5);
     CHECK(daq.ask("a", 5).values[1] == 5);
-    const std::filesystem::path saved = state_folder(*LiveCell(site.cell)) / "a.totals.toml";
+    const std::filesystem::path saved = state_folder(*RunningCell(site.cell)) / "a.totals.toml";
     daq.until([&] { return exists(saved) && contents(saved).find("mass_kg = 5.0") != std::string::npos; });
     kill(daq.health("lfe").pid, SIGKILL);
     cell->await("totals resume from 5 kg, 5 m3, as saved before a crash");
@@ -93,7 +94,7 @@ TEST_CASE("a reset that was confirmed survives a crash") {
     Peer daq(site, {"a"});
     daq.send(5);
     daq.ask("a", 5);
-    const std::filesystem::path saved = state_folder(*LiveCell(site.cell)) / "a.totals.toml";
+    const std::filesystem::path saved = state_folder(*RunningCell(site.cell)) / "a.totals.toml";
     daq.until([&] { return exists(saved) && contents(saved).find("mass_kg = 5.0") != std::string::npos; });
     const int task = daq.health("lfe").pid;
     CHECK(site.call("reset", {"a"}).status == 0);
@@ -109,7 +110,7 @@ TEST_CASE("a stop sees the rows that wait for a slow source down their whole cha
     const auto cell = site.run({"--record", site.path("r.mcap")});
     Peer daq(site, {"a"});
     daq.ask("a", 5);
-    daq.member.publish("other", frame_of({1, 2, 3}, {{"x", "", {0, 0, 0}}}));
+    daq.bus.publish("other", frame_of({1, 2, 3}, {{"x", "", {0, 0, 0}}}));
     daq.health("last");
     CHECK(cell->stop() == 0);
     CHECK(run_to_end(cellflow({"export", site.path("r.mcap"), "--stream", "c"})).out ==
@@ -146,9 +147,9 @@ TEST_CASE("children end when run is killed, and what that leaves behind blocks n
     kill(processes.at("hub"), SIGKILL);
     cell->signal(SIGKILL);
     for (const auto& process : processes) CHECK(ends(process.second));
-    CHECK_FALSE(site.litter().empty());
+    CHECK_FALSE(site.leftover_files().empty());
     CHECK(site.run()->stop() == 0);
-    CHECK(site.litter().empty());
+    CHECK(site.leftover_files().empty());
 }
 
 TEST_CASE("a second run, hub or task is refused, naming the owner, and takes nothing from the first") {

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "conversions/text.hpp"
 #include "tests/system/site.hpp"
 
@@ -14,7 +16,7 @@ TEST_CASE("the demo runs by itself to a verified summary") {
     CHECK(demo.out == Has{"its page is at http://127.0.0.1:"});
     CHECK(demo.out == Has{"intake: 301 rows identical"});
     CHECK(demo.out == Has{"verified"});
-    CHECK(site.litter().empty());
+    CHECK(site.leftover_files().empty());
 }
 
 TEST_CASE("each task is a process of its own, and Ctrl-C leaves no process or file behind") {
@@ -29,7 +31,7 @@ TEST_CASE("each task is a process of its own, and Ctrl-C leaves no process or fi
                                         processes.at("hub"))});
     CHECK(cell->stop(SIGINT) == 0);
     for (const auto& process : processes) CHECK(kill(process.second, 0) != 0);
-    CHECK(site.litter().empty());
+    CHECK(site.leftover_files().empty());
 }
 
 TEST_CASE("processes started by hand find each other in any order, and lose no first row") {
@@ -134,7 +136,7 @@ TEST_CASE("a row that waits for a live source is released when that falls silent
     const auto cell = site.run();
     Peer daq(site, {"b"});
     daq.send(5);
-    daq.member.publish("other", frame_of({1}, {{"x", "", {0}}}));
+    daq.bus.publish("other", frame_of({1}, {{"x", "", {0}}}));
     daq.until([&] { return !daq.rows["b"].empty(); });
     CHECK(daq.rows["b"][0].values[0] == 10);
 }

@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <sys/stat.h>
 
 #include "conversions/text.hpp"
@@ -39,7 +40,7 @@ TEST_CASE("a client without a listed key can neither read nor publish") {
         bus.allowed_keys = {stranger_key};
     }
     SUBCASE("with none") { bus.hub_key.clear(); }
-    Member stranger(MeetingPlace("cell", bus));
+    BusClient stranger(CellAddress("cell", bus));
     stranger.listen_to({""});
     // It tries for as long as a listed client needs to connect and be answered, many times over.
     for (int attempt = 0; attempt < 20; ++attempt) {
@@ -48,7 +49,7 @@ TEST_CASE("a client without a listed key can neither read nor publish") {
         CHECK(daq.ask("a", 1).values[0] == 2);
         CHECK(stranger.next(std::chrono::milliseconds(1)) == nullptr);
     }
-    CHECK_FALSE(stranger.in_step());
+    CHECK_FALSE(stranger.is_synchronised());
     CHECK(daq.rows["a"].size() == daq.sent);
     CHECK(cell->stop() == 0);
 

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <random>
 
@@ -105,8 +107,8 @@ TEST_CASE("verify finds a result that the cell's own inputs do not give") {
     Process recorder(site.command("record", {"-o", site.path("r.mcap")}));
     recorder.await("ready");
     Peer forger(site, {"a"});
-    forger.member.publish({Event::Kind::started, "a"});
-    forger.member.publish(
+    forger.bus.publish({Event::Kind::started, "a"});
+    forger.bus.publish(
         "a", {1, {forger.send(1)}, {{"mass_flow", "kg/s", {2.0000000000000004}}, {"volume_flow", "m3/s", {2}}}});
     forger.until([&] { return !forger.rows["a"].empty(); });
     CHECK(recorder.stop() == 0);

@@ -61,7 +61,7 @@ TEST_CASE("a cell that arrives over the bus, and is not in the file, is not take
     const Site site(linear_meter("a", 2));
     const auto cell = site.run();
     Peer daq(site, {"a"});
-    daq.member.publish({Event::Kind::reload, "", linear_meter("a", 5)});
+    daq.bus.publish({Event::Kind::reload, "", linear_meter("a", 5)});
     CHECK(daq.ask("a", 1).values[0] == 2);
     cell->await("is not the file that was checked");
 }

@@ -1,5 +1,6 @@
 #include "tests/system/site.hpp"
 
+#include <fmt/format.h>
 #include <netinet/in.h>
 #include <unistd.h>
 
@@ -14,8 +15,8 @@ Site::Site(const std::string& cell_text) : cell(write("cell.toml", cell_text)) {
     setenv("XDG_STATE_HOME", path("state").c_str(), 1);
 }
 
-Command Site::command(const std::string& verb, const Command& arguments) const {
-    Command words = cellflow({verb, cell});
+Command Site::command(const std::string& subcommand, const Command& arguments) const {
+    Command words = cellflow({subcommand, cell});
     words.insert(words.end(), arguments.begin(), arguments.end());
     return words;
 }
@@ -26,30 +27,30 @@ std::unique_ptr<Process> Site::run(const Command& arguments) const {
     return process;
 }
 
-std::vector<std::string> Site::litter() const {
+std::vector<std::string> Site::leftover_files() const {
     std::vector<std::string> files;
     for (const auto& entry : std::filesystem::recursive_directory_iterator(path("run"))) files.push_back(entry.path());
     return files;
 }
 
-Peer::Peer(const Site& site, const std::set<std::string>& streams) : member(locate(site.cell)) {
-    member.follow_health();
-    member.listen_to(streams);
-    until([&] { return member.in_step(); });
+Peer::Peer(const Site& site, const std::set<std::string>& streams) : bus(locate(site.cell)) {
+    bus.follow_health();
+    bus.listen_to(streams);
+    until([&] { return bus.is_synchronised(); });
 }
 
 std::int64_t Peer::send(double dp) {
     const auto time_ns = static_cast<std::int64_t>(++sent * 1'000'000);
-    member.publish("daq", {sent, {time_ns}, {{"dp", "Pa", {dp}}}});
+    bus.publish("daq", {sent, {time_ns}, {{"dp", "Pa", {dp}}}});
     return time_ns;
 }
 
-void Peer::receive(std::chrono::milliseconds patience) {
-    const Delivery* delivery = member.next(patience);
-    for (std::size_t i = 0; delivery != nullptr && i < delivery->frame.rows(); ++i) {
+void Peer::receive(std::chrono::milliseconds timeout) {
+    const ReceivedFrame* received = bus.next(timeout);
+    for (std::size_t i = 0; received != nullptr && i < received->frame.rows(); ++i) {
         Row& row =
-            rows[delivery->stream].emplace_back(Row{delivery->frame.time_ns[i], {}, row_status(delivery->frame, i)});
-        for (const Column& column : delivery->frame.columns) row.values.push_back(column.values[i]);
+            rows[received->stream].emplace_back(Row{received->frame.time_ns[i], {}, row_status(received->frame, i)});
+        for (const Column& column : received->frame.columns) row.values.push_back(column.values[i]);
     }
 }
 
@@ -81,16 +82,16 @@ void Peer::await_flow(const std::string& meter) {
 }
 
 Health Peer::health(const std::string& process) {
-    const std::uint64_t first = member.ping();
+    const std::uint64_t first = bus.ping();
     auto pinged = Clock::now();
     until([&] {
         if (Clock::now() - pinged > 100ms) {
-            member.ping();
+            bus.ping();
             pinged = Clock::now();
         }
-        return member.answered(process) >= first && member.reports().at(process).is_running();
+        return bus.peers().answered_ping(process) >= first && bus.peers().is_running(process, Clock::now());
     });
-    return member.reports().at(process).health;
+    return bus.peers().reports().at(process).health;
 }
 
 std::string linear_meter(const std::string& name, int gain, const std::string& more) {

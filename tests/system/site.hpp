@@ -16,16 +16,16 @@ struct Site : Scratch {
     explicit Site(const std::string& cell_text);
 
     /// `cellflow VERB CELL ARGUMENTS…`
-    Command command(const std::string& verb, const Command& arguments = {}) const;
-    Finished call(const std::string& verb, const Command& arguments = {}) const {
-        return run_to_end(command(verb, arguments));
+    Command command(const std::string& subcommand, const Command& arguments = {}) const;
+    Finished call(const std::string& subcommand, const Command& arguments = {}) const {
+        return run_to_end(command(subcommand, arguments));
     }
 
     /// `cellflow run`, once it is ready.
     std::unique_ptr<Process> run(const Command& arguments = {}) const;
 
     /// What is left where its processes meet.
-    std::vector<std::string> litter() const;
+    std::vector<std::string> leftover_files() const;
 
     std::string cell;
 };
@@ -59,12 +59,12 @@ public:
     /// A process's health now. It waits for that process to be running.
     Health health(const std::string& process);
 
-    Member member;
+    BusClient bus;
     std::map<std::string, std::vector<Row>> rows;
     std::uint64_t sent = 0;
 
 private:
-    void receive(std::chrono::milliseconds patience);
+    void receive(std::chrono::milliseconds timeout);
 };
 
 /// An LFE on `daq.dp` whose mass flow in kg/s is `gain` times its dp in Pa.

@@ -1,5 +1,7 @@
 #include "plugins/meters/coriolis_dp/fit.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "conversions/error.hpp"

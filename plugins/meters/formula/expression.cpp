@@ -1,6 +1,6 @@
 #include "plugins/meters/formula/expression.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <muParser.h>
 
 #include <algorithm>
@@ -68,7 +68,7 @@ bool names_are_known(const Setting& setting, const Scope& scope) {
     const std::string text = setting.text();
     std::vector<std::string> known = reserved_names();
     for (const auto& [name, value] : scope) known.push_back(name);
-    const std::string word_characters = std::string(name_characters) + ".";
+    const std::string word_characters = fmt::format("{}.", name_characters);
     bool sound = true;
     for (std::size_t at = text.find_first_of(word_characters); at != text.npos;) {
         const std::size_t end = text.find_first_not_of(word_characters, at);

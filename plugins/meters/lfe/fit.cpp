@@ -1,5 +1,7 @@
 #include "plugins/meters/lfe/fit.hpp"
 
+#include <fmt/format.h>
+
 #include "conversions/error.hpp"
 #include "plugins/meters/lfe/sheet.hpp"
 #include "plugins/registry/fit/calibration.hpp"

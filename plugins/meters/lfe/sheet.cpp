@@ -1,6 +1,6 @@
 #include "plugins/meters/lfe/sheet.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conversions/text.hpp"
 

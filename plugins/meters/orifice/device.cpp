@@ -1,6 +1,6 @@
 #include "plugins/meters/orifice/device.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 

@@ -1,6 +1,6 @@
 #include "plugins/meters/orifice/orifice_meter.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

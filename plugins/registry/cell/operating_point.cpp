@@ -1,5 +1,7 @@
 #include "plugins/registry/cell/operating_point.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 

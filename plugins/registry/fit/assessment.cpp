@@ -1,5 +1,7 @@
 #include "plugins/registry/fit/assessment.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 

@@ -1,5 +1,7 @@
 #include "plugins/registry/fit/calibration.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <set>

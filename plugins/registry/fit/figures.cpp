@@ -1,6 +1,6 @@
 #include "plugins/registry/fit/figures.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "plugins/registry/model/equations.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "plugins/registry/model/fluid_step.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

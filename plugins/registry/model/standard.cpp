@@ -1,6 +1,6 @@
 #include "plugins/registry/model/standard.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace cellflow {
 

@@ -1,5 +1,7 @@
 #include "plugins/registry/settings/diagnostics.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "conversions/error.hpp"

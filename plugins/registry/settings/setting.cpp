@@ -1,5 +1,7 @@
 #include "plugins/registry/settings/setting.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 

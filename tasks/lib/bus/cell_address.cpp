@@ -1,5 +1,6 @@
 #include "tasks/lib/bus/cell_address.hpp"
 
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <sys/un.h>
 #include <unistd.h>
@@ -11,6 +12,7 @@
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
+#include "tasks/lib/bus/process_role.hpp"
 
 namespace cellflow {
 namespace {
@@ -47,14 +49,14 @@ std::string file_name_for(const std::string& cell_name) {
 
 fs::path socket_path(std::string_view endpoint) { return endpoint.starts_with("ipc://") ? endpoint.substr(6) : ""; }
 
-MeetingPlace::MeetingPlace(std::string cell_name, BusSettings settings)
+CellAddress::CellAddress(std::string cell_name, BusSettings settings)
     : cell_name_(std::move(cell_name)), bus_(std::move(settings)), folder_(runtime_root() / file_name_for(cell_name_)) {
     if (!bus_.publish.empty()) return;
     bus_.publish = "ipc://" + (folder_ / "publish").string();
     bus_.subscribe = "ipc://" + (folder_ / "subscribe").string();
 }
 
-void MeetingPlace::check() const {
+void CellAddress::check() const {
     for (const std::string& endpoint : {bus_.publish, bus_.subscribe}) {
         const std::string path = socket_path(endpoint);
         if (path.size() < sizeof(sockaddr_un::sun_path)) continue;
@@ -70,14 +72,15 @@ void MeetingPlace::check() const {
     require_own(folder_, S_IRWXG | S_IRWXO);
 }
 
-std::unique_ptr<LockFile> MeetingPlace::claim(const std::string& process) const {
+std::unique_ptr<LockFile> CellAddress::lock_name(const std::string& process) const {
     check();
-    const std::string what = process == "supervisor" ? fmt::format("cell '{}'", cell_name_)
-                                                     : fmt::format("'{}' of cell '{}'", process, cell_name_);
+    const std::string what = role_of(process) == ProcessRole::supervisor
+                                 ? fmt::format("cell '{}'", cell_name_)
+                                 : fmt::format("'{}' of cell '{}'", process, cell_name_);
     return std::make_unique<LockFile>(folder_ / (process + ".pid"), what, true);
 }
 
-std::map<std::string, int> MeetingPlace::processes() const {
+std::map<std::string, int> CellAddress::processes() const {
     std::map<std::string, int> found;
     std::error_code gone;
     for (fs::directory_iterator entry(folder_, gone), end; entry != end; entry.increment(gone)) {
@@ -86,5 +89,7 @@ std::map<std::string, int> MeetingPlace::processes() const {
     }
     return found;
 }
+
+bool CellAddress::is_supervised() const { return processes().contains(process_name(ProcessRole::supervisor)); }
 
 }  // namespace cellflow

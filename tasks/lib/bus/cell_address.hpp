@@ -10,24 +10,28 @@ namespace cellflow {
 
 /// Where one cell's processes find each other: its two endpoints, and a folder on this machine that only this user
 /// can enter. That folder lies in $CELLFLOW_RUNTIME_DIR, else in $XDG_RUNTIME_DIR/cellflow, else in /tmp/cellflow-UID.
-class MeetingPlace {
+class CellAddress {
 public:
-    MeetingPlace(std::string cell_name, BusSettings settings);
+    CellAddress(std::string cell_name, BusSettings settings);
 
     const std::string& cell_name() const { return cell_name_; }
     const std::filesystem::path& folder() const { return folder_; }
 
-    /// With both endpoints filled in.
+    /// The `[bus]` settings, with the default endpoints filled in.
     const BusSettings& bus() const { return bus_; }
 
-    /// Throws if the folder could be somebody else's, or a socket's path is too long.
+    /// Throws if another user could write to the folder, or if a socket's path is too long.
     void check() const;
 
-    /// Claims a process's name in this cell. Throws, naming the owner, if it is taken.
-    std::unique_ptr<LockFile> claim(const std::string& process) const;
+    /// Locks a process name in this cell. If another process has the name, throws and names that process.
+    std::unique_ptr<LockFile> lock_name(const std::string& process) const;
 
-    /// The cell's processes on this machine, with their ids. Not for one that has itself claimed a name.
+    /// The cell's processes on this machine, with their ids. A process that holds a name must not call this: opening
+    /// its own lock file again would release the lock.
     std::map<std::string, int> processes() const;
+
+    /// Whether `cellflow run` runs this cell on this machine. The limit of `processes` applies.
+    bool is_supervised() const;
 
 private:
     std::string cell_name_;
@@ -35,10 +39,10 @@ private:
     std::filesystem::path folder_;
 };
 
-/// The folder that holds every cell's.
+/// The folder that holds the runtime folders of all cells.
 std::filesystem::path runtime_root();
 
-/// A cell's name as that of a file: readable, short, and different for different cells.
+/// A file name for a cell. It is readable, short, and different for different cells.
 std::string file_name_for(const std::string& cell_name);
 
 /// The path of an ipc endpoint; empty for any other.

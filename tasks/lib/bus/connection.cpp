@@ -11,14 +11,14 @@
 namespace cellflow {
 namespace {
 
-/// Deep enough to ride out a burst or a pause of some seconds at any real rate.
+/// A process's own queues hold several seconds of messages at any real rate, so a burst or a short pause loses none.
 constexpr int own_queue_length = 100'000;
 
 std::string topic_of(std::string_view stream) { return stream.empty() ? "" : std::string(stream) + "/"; }
 
 /// Any ZeroMQ call may be interrupted by a signal, even one that does not block.
 template <typename Call>
-void despite_signals(const Call& call) {
+void retry_if_interrupted(const Call& call) {
     while (true) {
         try {
             return static_cast<void>(call());
@@ -48,7 +48,7 @@ void connect(zmq::socket_t& socket, std::string endpoint, const BusSettings& bus
         socket.set(zmq::sockopt::curve_secretkey, own.secret_key);
     }
     try {
-        despite_signals([&] { socket.connect(endpoint); });
+        retry_if_interrupted([&] { socket.connect(endpoint); });
     } catch (const zmq::error_t& error) {
         refuse("cannot connect to {}: {}", endpoint, error.what());
     }
@@ -60,19 +60,19 @@ struct Connection::State {
     zmq::context_t context;
     zmq::socket_t out{context, zmq::socket_type::pub};
     zmq::socket_t in{context, zmq::socket_type::sub};
-    std::chrono::milliseconds patience{-1};
+    std::chrono::milliseconds timeout{-1};
     std::string sent_topic;
     zmq::message_t topic;
     zmq::message_t body;
 };
 
-Connection::Connection(const MeetingPlace& place) : state_(std::make_unique<State>()) {
-    place.check();
+Connection::Connection(const CellAddress& address) : state_(std::make_unique<State>()) {
+    address.check();
     state_->out.set(zmq::sockopt::sndhwm, own_queue_length);
     state_->in.set(zmq::sockopt::rcvhwm, own_queue_length);
-    state_->in.set(zmq::sockopt::sndhwm, 0);  // subscriptions count against it
-    connect(state_->out, place.bus().publish, place.bus());
-    connect(state_->in, place.bus().subscribe, place.bus());
+    state_->in.set(zmq::sockopt::sndhwm, 0);  // subscriptions count against this limit, and none may be dropped
+    connect(state_->out, address.bus().publish, address.bus());
+    connect(state_->in, address.bus().subscribe, address.bus());
 }
 
 Connection::~Connection() = default;
@@ -83,15 +83,15 @@ void Connection::unsubscribe(std::string_view stream) { state_->in.set(zmq::sock
 
 void Connection::send(std::string_view stream, std::string_view body) {
     state_->sent_topic.assign(stream).push_back('/');
-    despite_signals([&] { return state_->out.send(zmq::buffer(state_->sent_topic), zmq::send_flags::sndmore); });
-    despite_signals([&] { return state_->out.send(zmq::buffer(body), zmq::send_flags::none); });
+    retry_if_interrupted([&] { return state_->out.send(zmq::buffer(state_->sent_topic), zmq::send_flags::sndmore); });
+    retry_if_interrupted([&] { return state_->out.send(zmq::buffer(body), zmq::send_flags::none); });
 }
 
-std::optional<Connection::Packet> Connection::receive(std::chrono::milliseconds patience) {
+std::optional<Packet> Connection::receive(std::chrono::milliseconds timeout) {
     State& state = *state_;
-    const bool waits = patience.count() > 0;
-    if (waits && std::exchange(state.patience, patience) != patience)
-        state.in.set(zmq::sockopt::rcvtimeo, static_cast<int>(patience.count()));
+    const bool waits = timeout.count() > 0;
+    if (waits && std::exchange(state.timeout, timeout) != timeout)
+        state.in.set(zmq::sockopt::rcvtimeo, static_cast<int>(timeout.count()));
     try {
         if (!state.in.recv(state.topic, waits ? zmq::recv_flags::none : zmq::recv_flags::dontwait)) return std::nullopt;
     } catch (const zmq::error_t& error) {
@@ -100,7 +100,7 @@ std::optional<Connection::Packet> Connection::receive(std::chrono::milliseconds 
     }
     Packet packet{state.topic.to_string_view(), {}, 1};
     for (bool more = state.topic.more(); more; more = state.body.more()) {
-        despite_signals([&] { return state.in.recv(state.body); });
+        retry_if_interrupted([&] { return state.in.recv(state.body); });
         packet.body = state.body.to_string_view();
         ++packet.parts;
     }

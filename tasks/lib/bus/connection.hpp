@@ -3,35 +3,29 @@
 #include <chrono>
 #include <memory>
 #include <optional>
-#include <string_view>
 
 #include "tasks/lib/bus/cell_address.hpp"
+#include "tasks/lib/bus/transport.hpp"
 
 namespace cellflow {
 
-/// A publisher and a subscriber, both connected to a cell's hub. They reconnect by themselves, so the hub may start
-/// later or start again. Streams are named here without the slash that ends their topics.
-class Connection {
+/// How many messages the hub queues for one subscriber. Beyond that, a slow subscriber loses its own messages, and
+/// delays no other process.
+inline constexpr int hub_queue_length = 20'000;
+
+/// A ZeroMQ publisher and subscriber, both connected to a cell's hub. The sockets reconnect by themselves, so the hub
+/// may start later, or restart.
+class Connection final : public Transport {
 public:
-    /// Valid until the next `receive`.
-    struct Packet {
-        std::string_view topic;
-        std::string_view body;
-        std::size_t parts = 0;
-    };
+    explicit Connection(const CellAddress& address);
+    ~Connection() override;
 
-    explicit Connection(const MeetingPlace& place);
-    ~Connection();
+    void subscribe(std::string_view stream) override;
+    void unsubscribe(std::string_view stream) override;
+    void send(std::string_view stream, std::string_view body) override;
 
-    /// The empty name is every stream.
-    void subscribe(std::string_view stream);
-    void unsubscribe(std::string_view stream);
-
-    /// Never blocks. What the hub cannot take is lost, and shows as a jump in the stream's sequence.
-    void send(std::string_view stream, std::string_view body);
-
-    /// Nothing if the time runs out or a signal arrives.
-    std::optional<Packet> receive(std::chrono::milliseconds patience);
+    /// Returns nothing if the timeout passes or a signal arrives. The packet is valid until the next call.
+    std::optional<Packet> receive(std::chrono::milliseconds timeout);
 
 private:
     struct State;

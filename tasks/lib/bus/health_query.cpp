@@ -8,61 +8,61 @@
 
 namespace cellflow {
 
-std::set<std::string> expected_processes(const MeetingPlace& place, const Cell& cell) {
+std::set<std::string> expected_processes(const CellAddress& address, const Cell& cell) {
     const std::vector<std::string> tasks = cell.tasks();
     std::set<std::string> names(tasks.begin(), tasks.end());
-    names.insert("hub");
-    for (const auto& [name, pid] : place.processes()) names.insert(name);
+    names.insert(process_name(ProcessRole::hub));
+    for (const auto& [name, pid] : address.processes()) names.insert(name);
     return names;
 }
 
-std::vector<std::string> roll_call(Member& member, const std::set<std::string>& processes, Clock::duration patience,
-                                   const std::function<bool(const Health&)>& accepts) {
+std::vector<std::string> ping_processes(BusClient& bus, const std::set<std::string>& processes, Clock::duration timeout,
+                                        const std::function<bool(const Health&)>& accepts) {
     constexpr std::chrono::milliseconds ping_period(50);
-    const auto deadline = Clock::now() + patience;
-    const std::uint64_t first_ping = member.ping();
+    const auto deadline = Clock::now() + timeout;
+    const std::uint64_t first_ping = bus.ping();
     auto pinged = Clock::now();
     std::vector<std::string> unheard(processes.begin(), processes.end());
     while (!unheard.empty() && Clock::now() < deadline) {
         if (stop_requested()) fail("interrupted");
-        member.next(ping_period);
+        bus.next(ping_period);
         std::erase_if(unheard, [&](const std::string& name) {
-            return member.answered(name) >= first_ping && (!accepts || accepts(member.reports().at(name).health));
+            return bus.peers().answered_ping(name) >= first_ping &&
+                   (!accepts || accepts(bus.peers().reports().at(name).health));
         });
         if (Clock::now() - pinged < ping_period) continue;
-        member.ping();
+        bus.ping();
         pinged = Clock::now();
     }
     return unheard;
 }
 
-std::vector<Health> health_table(const Member& member, const Cell& cell) {
+std::vector<Health> health_table(const Peers& peers, const Cell& cell, Instant now) {
     std::vector<std::string> names = cell.tasks();
-    names.insert(names.begin(), "hub");
-    for (const auto& [name, report] : member.reports()) {
-        const bool present = report.health.state != "stopped" && Clock::now() - report.heard < patience_with_silence;
-        if (present && name != "supervisor" && std::ranges::count(names, name) == 0) names.push_back(name);
+    names.insert(names.begin(), process_name(ProcessRole::hub));
+    for (const auto& [name, report] : peers.reports()) {
+        const bool present = report.health.state != ProcessState::stopped && report.is_recent(now);
+        if (present && role_of(name) != ProcessRole::supervisor && std::ranges::count(names, name) == 0)
+            names.push_back(name);
     }
     std::vector<Health> table;
     for (const std::string& name : names) {
-        const auto report = member.reports().find(name);
-        const bool heard = report != member.reports().end();
-        Health& health = table.emplace_back(heard ? report->second.health : Health{.name = name, .state = "absent"});
-        const bool lapsed = heard && Clock::now() - report->second.heard >= patience_with_silence;
-        if (lapsed && health.state != "stopped") health.state = "silent";
+        const PeerReport* report = peers.find(name);
+        Health& health = table.emplace_back(report != nullptr ? report->health : Health{.name = name});
+        if (report != nullptr && !report->is_recent(now) && health.state != ProcessState::stopped)
+            health.state = ProcessState::silent;
     }
     return table;
 }
 
-std::string page_address(const Member& member) {
-    const auto report = member.reports().find("web");
-    return report != member.reports().end() && report->second.is_running() ? printable(report->second.health.address)
-                                                                           : "";
+std::string page_address(const Peers& peers, Instant now) {
+    const PeerReport* report = peers.find(process_name(ProcessRole::web));
+    return report != nullptr && report->is_running(now) ? printable(report->health.address) : "";
 }
 
-std::vector<std::string> alarms(const Member& member) {
-    const auto report = member.reports().find("supervisor");
-    return report != member.reports().end() ? report->second.health.alarms : std::vector<std::string>{};
+std::vector<std::string> alarms(const Peers& peers) {
+    const PeerReport* report = peers.find(process_name(ProcessRole::supervisor));
+    return report != nullptr ? report->health.alarms : std::vector<std::string>{};
 }
 
 }  // namespace cellflow

@@ -3,24 +3,25 @@
 #include "plugins/registry/cell/cell.hpp"
 #include "tasks/lib/bus/bus_client.hpp"
 
+/// Questions about the health of a running cell's processes.
 namespace cellflow {
 
-/// The processes that a visitor should hear from: the hub, the cell's tasks, and whatever else runs on this machine.
-std::set<std::string> expected_processes(const MeetingPlace& place, const Cell& cell);
+/// The processes that should answer a ping: the hub, the cell's tasks, and the cell's other processes on this machine.
+std::set<std::string> expected_processes(const CellAddress& address, const Cell& cell);
 
-/// Pings until each of `processes` has answered with a report that `accepts` likes, or the time is up.
-/// Returns those that have not. The member must follow health, and frames are dropped meanwhile.
-std::vector<std::string> roll_call(Member& member, const std::set<std::string>& processes, Clock::duration patience,
-                                   const std::function<bool(const Health&)>& accepts = {});
+/// Pings until each of `processes` has answered with a report for which `accepts` is true, or until the timeout.
+/// Returns the processes that have not. The client must follow health. Frames that arrive meanwhile are dropped.
+std::vector<std::string> ping_processes(BusClient& bus, const std::set<std::string>& processes, Clock::duration timeout,
+                                        const std::function<bool(const Health&)>& accepts = {});
 
-/// The health of every process that is expected or has been heard, the hub first. One that is not being heard has
-/// the state "silent" if it is known to exist, and else "absent".
-std::vector<Health> health_table(const Member& member, const Cell& cell);
+/// The health of every process that is expected or has been heard, with the hub first. A process whose heartbeats have
+/// stopped is `silent`, and a process that was never heard is `absent`.
+std::vector<Health> health_table(const Peers& peers, const Cell& cell, Instant now);
 
-/// Where the web page is served; empty if it is not.
-std::string page_address(const Member& member);
+/// The URL of the cell's web page; empty if no server is running.
+std::string page_address(const Peers& peers, Instant now);
 
 /// The supervisor's latched alarms.
-std::vector<std::string> alarms(const Member& member);
+std::vector<std::string> alarms(const Peers& peers);
 
 }  // namespace cellflow

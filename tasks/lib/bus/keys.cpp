@@ -1,6 +1,7 @@
 #include "tasks/lib/bus/keys.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <zmq.h>

@@ -14,7 +14,7 @@ struct KeyPair {
 /// Makes a pair and writes it to a new file that only this user can read. Returns the public key.
 std::string generate_key_file(const std::filesystem::path& file);
 
-/// Throws InputError if it is no key file, or if others could read it.
+/// Throws InputError if the file is not a key file, or if other users could read it.
 KeyPair read_key_file(const std::filesystem::path& file);
 
 }  // namespace cellflow

@@ -1,6 +1,6 @@
 #include "tasks/lib/bus/startup_info.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 #include <cstdlib>
@@ -13,7 +13,7 @@ namespace {
 constexpr const char* copy_variable = "CELLFLOW_RUNNING_CELL";
 constexpr const char* counts_variable = "CELLFLOW_COUNTS";
 
-std::optional<Handover> read_handover() {
+std::optional<StartupInfo> read_startup_info() {
     const char* copy = std::getenv(copy_variable);
     const char* counts = std::getenv(counts_variable);
     if (copy == nullptr || counts == nullptr) return std::nullopt;
@@ -23,22 +23,22 @@ std::optional<Handover> read_handover() {
         std::from_chars(hex.data(), hex.data() + 2, byte, 16);
         bytes += static_cast<char>(byte);
     }
-    Handover found{copy};
+    StartupInfo found{copy};
     decode(bytes, found.counts);
     return found;
 }
 
 }  // namespace
 
-std::vector<std::string> Handover::environment() const {
-    constexpr std::size_t most_sequences = 300;  // which keeps it under the kernel's limit for one variable
+std::vector<std::string> StartupInfo::environment() const {
+    constexpr std::size_t max_sequences = 300;  // keeps the text under the kernel's limit for an environment variable
     Health kept{.restarts = counts.restarts,
                 .rows = counts.rows,
                 .uncertain_rows = counts.uncertain_rows,
                 .bad_rows = counts.bad_rows,
                 .lost_frames = counts.lost_frames,
                 .malformed_frames = counts.malformed_frames};
-    if (counts.sequences.size() <= most_sequences) kept.sequences = counts.sequences;
+    if (counts.sequences.size() <= max_sequences) kept.sequences = counts.sequences;
     std::string bytes;
     encode(kept, bytes);
     std::string hex;
@@ -46,8 +46,8 @@ std::vector<std::string> Handover::environment() const {
     return {fmt::format("{}={}", copy_variable, running_copy), fmt::format("{}={}", counts_variable, hex)};
 }
 
-const std::optional<Handover>& handover() {
-    static const std::optional<Handover> given = read_handover();
+const std::optional<StartupInfo>& startup_info() {
+    static const std::optional<StartupInfo> given = read_startup_info();
     return given;
 }
 

@@ -9,19 +9,20 @@
 namespace cellflow {
 
 /// What the supervisor gives each process that it starts, in its environment.
-struct Handover {
-    /// The cell that is running. A process must be able to start again whatever has become of the cell file.
+struct StartupInfo {
+    /// The path of the supervisor's copy of the running cell file. A process restarts from this copy, because the user
+    /// may have edited the original.
     std::string running_copy;
 
-    /// The last report of the process before it, if any, with `restarts` brought up to date.
+    /// After a restart: the last health report before the process died, with `restarts` increased.
     Health counts;
 
     std::vector<std::string> environment() const;
 };
 
-/// Nothing for a process that was started by hand.
-const std::optional<Handover>& handover();
+/// What the supervisor gave this process. A process that was started by hand has none.
+const std::optional<StartupInfo>& startup_info();
 
-inline bool is_restart() { return handover() && handover()->counts.restarts > 0; }
+inline bool is_restart() { return startup_info() && startup_info()->counts.restarts > 0; }
 
 }  // namespace cellflow

@@ -1,5 +1,7 @@
 #include "tasks/lib/cell/cell_logs.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cstdio>
 
@@ -12,19 +14,20 @@ namespace {
 
 constexpr std::int64_t default_max_age_ns = 5'000'000'000;
 
-/// The unit of the log's column for this reading. A recording may have several, of which one must fit.
+/// The unit of the log's column for this reading. A recording may hold the column in several units, and one of
+/// them must fit.
 std::optional<Unit> unit_in(const LogContents& log, const Reading& reading, const UnitContext& units) {
     const auto index = find_named(log.columns, reading.source->variable);
     if (!index) return std::nullopt;
-    std::string misfit;
+    std::string unit_error;
     for (const Column& column : log.columns) {
         try {
             if (column.name == log.columns[*index].name) return reading.unit_of(column.unit, units);
         } catch (const InputError& error) {
-            misfit = error.what();
+            unit_error = error.what();
         }
     }
-    refuse("column '{}' of {}: {}", log.columns[*index].name, log.file, misfit);
+    refuse("column '{}' of {}: {}", log.columns[*index].name, log.file, unit_error);
 }
 
 void check_reading(const LogSet& logs, const Reading& reading, const UnitContext& units, Diagnostics& diagnostics) {

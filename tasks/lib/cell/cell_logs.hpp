@@ -9,9 +9,12 @@
 /// Logs and result tables as one cell needs them.
 namespace cellflow {
 
-/// Whether the logs must supply every measured stream, or others may come live; or they are a live source themselves,
-/// and give the columns that no meter uses too.
-enum class Supply { every_stream, some_streams, live };
+/// What the logs must supply.
+enum class Supply {
+    every_stream,  ///< every measured stream of the cell
+    some_streams,  ///< any of the measured streams; the others may arrive live
+    live,          ///< as `some_streams`, but with every column, also those that no meter uses
+};
 
 /// Opens logs as a cell's measured streams. Throws InputError, naming every input whose column is absent or in a unit
 /// that does not fit.

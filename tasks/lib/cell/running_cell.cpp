@@ -13,18 +13,18 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view running_name = "running.toml";
 
-MeetingPlace place_in(const fs::path& file) {
+CellAddress address_in(const fs::path& file) {
     const Cell located = locate_cell(CellSource::read(file));
     return {located.name, located.bus};
 }
 
 Cell load_running(const fs::path& file) {
     fs::path copy;
-    if (handover()) {
-        copy = handover()->running_copy;
-    } else if (const MeetingPlace place = locate(file); place.processes().contains("supervisor")) {
-        place.check();
-        copy = running_copy(place);
+    if (startup_info()) {
+        copy = startup_info()->running_copy;
+    } else if (const CellAddress address = locate(file); address.is_supervised()) {
+        address.check();
+        copy = running_copy(address);
     }
     if (copy.empty() || !exists(copy)) return load_cell(file);
     CellSource source = CellSource::read(copy);
@@ -34,42 +34,42 @@ Cell load_running(const fs::path& file) {
 
 }  // namespace
 
-MeetingPlace locate(const fs::path& file) {
+CellAddress locate(const fs::path& file) {
     try {
-        return place_in(file);
+        return address_in(file);
     } catch (const InputError&) {
         std::error_code gone;
         for (const auto& folder : fs::directory_iterator(runtime_root(), gone)) {
-            const bool runs_it =
-                fs::equivalent(source_link(folder), file, gone) && LockFile::owner(folder.path() / "supervisor.pid");
-            if (runs_it) return place_in(folder.path() / running_name);
+            const bool runs_it = fs::equivalent(source_link(folder), file, gone) &&
+                                 LockFile::owner(folder.path() / (process_name(ProcessRole::supervisor) + ".pid"));
+            if (runs_it) return address_in(folder.path() / running_name);
         }
         throw;
     }
 }
 
-void link_source(const MeetingPlace& place, const fs::path& file) {
-    fs::remove(source_link(place.folder()));
-    fs::create_symlink(fs::absolute(file), source_link(place.folder()));
+void link_source(const CellAddress& address, const fs::path& file) {
+    fs::remove(source_link(address.folder()));
+    fs::create_symlink(fs::absolute(file), source_link(address.folder()));
 }
 
-fs::path running_copy(const MeetingPlace& place) { return place.folder() / running_name; }
+fs::path running_copy(const CellAddress& address) { return address.folder() / running_name; }
 
 void print_warnings(const Cell& cell) {
-    if (handover()) return;
+    if (startup_info()) return;
     for (const std::string& warning : cell.warnings) std::fprintf(stderr, "warning: %s\n", warning.c_str());
 }
 
-LiveCell::LiveCell(fs::path file) : file_(std::move(file)) { adopt(load_running(file_)); }
+RunningCell::RunningCell(fs::path file) : file_(std::move(file)) { adopt(load_running(file_)); }
 
-LiveCell::LiveCell(fs::path file, Cell cell) : file_(std::move(file)) { adopt(std::move(cell)); }
+RunningCell::RunningCell(fs::path file, Cell cell) : file_(std::move(file)) { adopt(std::move(cell)); }
 
-void LiveCell::adopt(Cell cell) {
+void RunningCell::adopt(Cell cell) {
     cell_ = std::make_shared<const Cell>(std::move(cell));
     fingerprint_ = cellflow::fingerprint(cell_->text);
 }
 
-Cell LiveCell::read_again() const {
+Cell RunningCell::read_again() const {
     Cell next = load_cell(file_);
     if (next.name != cell_->name || next.bus != cell_->bus || next.state_folder != cell_->state_folder) {
         refuse("{}: a reload cannot change the cell's name, its state_folder or its [bus]; restart the cell for that",
@@ -78,9 +78,9 @@ Cell LiveCell::read_again() const {
     return next;
 }
 
-bool LiveCell::follow(const Delivery& delivery) {
-    const Event& event = delivery.frame.event;
-    if (event.kind != Event::Kind::reload || delivery.stream != event_stream || event.text == cell_->text) return false;
+bool RunningCell::follow(const ReceivedFrame& received) {
+    const Event& event = received.frame.event;
+    if (event.kind != Event::Kind::reload || received.stream != event_stream || event.text == cell_->text) return false;
     try {
         Cell next = read_again();
         if (next.text != event.text) refuse("{} is not the file that was checked", file_.string());

@@ -7,28 +7,28 @@
 
 namespace cellflow {
 
-/// The cell that is running, which is not the one in its file between an edit and a reload.
-class LiveCell {
+/// The cell that is running. Between an edit and a reload, it differs from the cell file.
+class RunningCell {
 public:
-    /// Takes the supervisor's copy if there is one, and else the file. Throws InputError.
-    explicit LiveCell(std::filesystem::path file);
+    /// Loads the supervisor's copy of the running cell if there is one, and else the file. Throws InputError.
+    explicit RunningCell(std::filesystem::path file);
 
-    /// For the supervisor, whose cell is the running one by definition.
-    LiveCell(std::filesystem::path file, Cell cell);
+    /// Takes `cell` as the running cell. The supervisor uses this, because it decides which cell runs.
+    RunningCell(std::filesystem::path file, Cell cell);
 
     const Cell& operator*() const { return *cell_; }
     const Cell* operator->() const { return cell_.get(); }
     const std::shared_ptr<const Cell>& shared() const { return cell_; }
 
     const std::filesystem::path& file() const { return file_; }
-    MeetingPlace place() const { return {cell_->name, cell_->bus}; }
+    CellAddress address() const { return {cell_->name, cell_->bus}; }
     std::uint64_t fingerprint() const { return fingerprint_; }
 
-    /// Follows a frame if it is a `reload` event, and returns whether the cell has changed.
+    /// If the frame is a `reload` event, loads the new cell. Returns whether the cell has changed.
     ///
-    /// The event says when, and carries the text for the record; but the cell is read from the file, and must match.
-    /// So nobody can change a calibration or load a library by way of the bus.
-    bool follow(const Delivery& delivery);
+    /// The event fixes the moment of the reload, and carries the new text for the recording. The cell itself is read
+    /// from the file, and must match that text. So nobody can change a calibration or load a library over the bus.
+    bool follow(const ReceivedFrame& received);
 
     /// Reads the file again. Throws InputError if it is wrong, or changes what a reload cannot.
     Cell read_again() const;
@@ -42,17 +42,18 @@ private:
     log::Throttle refusals_;
 };
 
-/// Where a cell meets, from its file's name and `[bus]` alone; or, if an edit has broken those, from the running copy.
-MeetingPlace locate(const std::filesystem::path& file);
+/// Finds a cell's address from the name and the `[bus]` section in its file. If an edit has broken those, the address
+/// comes from the supervisor's copy of the running cell.
+CellAddress locate(const std::filesystem::path& file);
 
 /// Where the supervisor keeps its copy of the running cell.
-std::filesystem::path running_copy(const MeetingPlace& place);
+std::filesystem::path running_copy(const CellAddress& address);
 
 /// A link in a running cell's folder, to the file that `run` was given.
 inline std::filesystem::path source_link(const std::filesystem::path& folder) { return folder / "source"; }
-void link_source(const MeetingPlace& place, const std::filesystem::path& file);
+void link_source(const CellAddress& address, const std::filesystem::path& file);
 
-/// Prints what `check` would warn of, unless a supervisor has done so.
+/// Prints what `check` would warn of, unless the supervisor has printed it already.
 void print_warnings(const Cell& cell);
 
 }  // namespace cellflow

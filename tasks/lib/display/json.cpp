@@ -33,7 +33,7 @@ Json to_json(const Health& health) {
     return Json::object()
         .set("name", health.name)
         .set("pid", health.pid != 0 ? Json(count(health.pid)) : Json(std::nan("")))
-        .set("state", health.state)
+        .set("state", name_of(health.state))
         .set("restarts", count(health.restarts))
         .set("lost_frames", count(health.lost_frames))
         .set("malformed_frames", count(health.malformed_frames))

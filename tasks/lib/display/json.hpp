@@ -11,7 +11,8 @@
 
 namespace cellflow {
 
-/// A JSON value to be written. It keeps nlohmann's large header in one file, and its keys in the order given.
+/// A JSON value to be written. Keys stay in the order in which they were set. This wrapper keeps the large
+/// header of nlohmann/json out of every other file.
 class Json {
 public:
     Json(double number);  ///< null if it is not finite
@@ -37,7 +38,7 @@ private:
     std::shared_ptr<nlohmann::ordered_json> value_;
 };
 
-/// As `status --json` and the web page give it.
+/// A process's health, as `status --json` and /api/values give it.
 Json to_json(const Health& health);
 
 }  // namespace cellflow

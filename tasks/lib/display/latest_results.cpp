@@ -10,7 +10,10 @@ namespace {
 
 using namespace std::chrono_literals;
 
-double seconds_of(Clock::duration duration) { return std::chrono::duration<double>(duration).count(); }
+MeterState state_of(Quality quality) {
+    if (quality == Quality::good) return MeterState::good;
+    return quality == Quality::uncertain ? MeterState::uncertain : MeterState::bad;
+}
 
 /// The variable behind the input that a reason such as "stale:pressure" names.
 std::string suspect_in(const std::string& reason, const Model& model) {
@@ -22,21 +25,26 @@ std::string suspect_in(const std::string& reason, const Model& model) {
 
 }  // namespace
 
-std::set<std::string> Board::streams_of(const Cell& cell) {
+std::string_view name_of(MeterState state) {
+    constexpr std::string_view names[] = {"good", "uncertain", "bad", "stale", "waiting"};
+    return names[static_cast<std::size_t>(state)];
+}
+
+std::set<std::string> LatestResults::streams_of(const Cell& cell) {
     std::set<std::string> streams{std::string(event_stream)};
     for (const CellMeter& meter : cell.meters) streams.insert(meter.name);
     return streams;
 }
 
-void Board::take(const Delivery& delivery) {
-    const Frame& frame = delivery.frame;
+void LatestResults::take(const ReceivedFrame& received, Instant now) {
+    const Frame& frame = received.frame;
     if (frame.rows() == 0) {
-        if (const auto known = latest_.find(delivery.stream); known != latest_.end()) known->second.ended |= frame.end;
+        if (const auto known = latest_.find(received.stream); known != latest_.end()) known->second.ended |= frame.end;
         return;
     }
-    Latest& latest = latest_[delivery.stream];
-    const auto now = Clock::now();
-    // It forgets a long wait by half for each further wait of that length, and the pause between two runs at once.
+    Latest& latest = latest_[received.stream];
+    // `usual_wait` rises at once to a longer wait, and otherwise falls by half of each wait that passes. The pause
+    // between two runs of a stream is not a wait.
     if (const Clock::duration wait = now - latest.arrived; latest.rows > 0 && !latest.ended) {
         latest.usual_wait = std::max(wait, latest.usual_wait.value_or(wait) - wait / 2);
     }
@@ -57,27 +65,27 @@ void Board::take(const Delivery& delivery) {
     while (latest.counts.size() > 2 && now - latest.counts.front().first > 3s) latest.counts.pop_front();
 }
 
-bool Board::is_current(const CellMeter& meter) const {
+bool LatestResults::is_current(const CellMeter& meter, Instant now) const {
     const auto found = latest_.find(meter.name);
     if (found == latest_.end() || found->second.ended) return false;
-    // A fast source is missed long before its max_age is up. Half a second is the least that a display can judge.
+    // A fast source shows as stale long before its max_age has passed. A display cannot judge less than half a second.
     Clock::duration limit = std::chrono::nanoseconds(meter.model->inputs.readings[meter.model->trigger].max_age_ns);
     if (const auto usual = found->second.usual_wait) limit = std::min<Clock::duration>(limit, 1500ms + 2 * *usual);
-    return Clock::now() - found->second.arrived <= std::max<Clock::duration>(limit, 500ms);
+    return now - found->second.arrived <= std::max<Clock::duration>(limit, 500ms);
 }
 
-MeterView Board::view_of(const CellMeter& meter, const Health* task) const {
-    MeterView view{.meter = &meter, .state = "waiting"};
-    const bool task_runs = task != nullptr && task->state == "running";
+MeterView LatestResults::view_of(const CellMeter& meter, const Health* task, Instant now) const {
+    MeterView view{.meter = &meter};
+    const bool task_runs = task != nullptr && task->is_running();
     const auto found = latest_.find(meter.name);
     if (found != latest_.end()) {
         const Latest& latest = found->second;
-        view.state = "stale";
-        view.age = seconds_of(Clock::now() - latest.arrived);
+        view.state = MeterState::stale;
+        view.age = seconds_of(now - latest.arrived);
         view.time = to_seconds(latest.time_ns);
-        const bool task_is_down = task != nullptr && !task_runs && task->state != "absent";
-        if (is_current(meter) && !task_is_down) {
-            view.state = name_of(quality_of(latest.flags));
+        const bool task_is_down = task != nullptr && !task_runs && task->state != ProcessState::absent;
+        if (is_current(meter, now) && !task_is_down) {
+            view.state = state_of(quality_of(latest.flags));
             view.reasons = latest.reasons;
             view.values = latest.values;
             const auto& [since, rows_then] = latest.counts.front();
@@ -95,12 +103,12 @@ MeterView Board::view_of(const CellMeter& meter, const Health* task) const {
     return view;
 }
 
-std::vector<MeterView> Board::views(const Cell& cell, const std::vector<Health>& health) const {
+std::vector<MeterView> LatestResults::views(const Cell& cell, const std::vector<Health>& health, Instant now) const {
     std::vector<MeterView> all;
     all.reserve(cell.meters.size());
     for (const CellMeter& meter : cell.meters) {
         const auto task = std::ranges::find(health, meter.task, &Health::name);
-        all.push_back(view_of(meter, task == health.end() ? nullptr : &*task));
+        all.push_back(view_of(meter, task == health.end() ? nullptr : &*task, now));
     }
     return all;
 }

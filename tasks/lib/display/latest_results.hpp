@@ -7,6 +7,19 @@
 
 namespace cellflow {
 
+enum class MeterState {
+    good,  ///< this and the next two are the quality of the meter's last row
+    uncertain,
+    bad,
+    stale,    ///< the meter's rows have stopped
+    waiting,  ///< the meter has given no row yet
+};
+
+inline constexpr MeterState all_meter_states[] = {MeterState::good, MeterState::uncertain, MeterState::bad,
+                                                  MeterState::stale, MeterState::waiting};
+
+std::string_view name_of(MeterState state);
+
 /// One meter as an operator should see it now.
 struct MeterView {
     struct Value {
@@ -17,32 +30,31 @@ struct MeterView {
 
     const CellMeter* meter = nullptr;
 
-    /// The last row's quality; "stale" once its rows have stopped; "waiting" before the first.
-    std::string state;
+    MeterState state = MeterState::waiting;
     std::vector<std::string> reasons;
 
-    /// What to go and look at: the variables behind the inputs at fault, or the task.
+    /// What the operator should check: the variables behind the inputs at fault, or the task.
     std::vector<std::string> suspects;
 
     std::vector<Value> values;  ///< NaN unless the state is "good" or "uncertain"
     double age = no_value;      ///< of the last row, in seconds by the wall clock
     double rate = 0;            ///< rows a second
-    double time = no_value;     ///< the last row's own, in seconds
+    double time = no_value;     ///< the data time of the last row, in seconds
 };
 
 /// The latest results of a running cell, for a display. It judges age by the wall clock, so a source that has died
 /// never leaves a value looking good.
-class Board {
+class LatestResults {
 public:
-    void take(const Delivery& delivery);
+    void take(const ReceivedFrame& received, Instant now);
 
     /// Whether a meter's last row is still current.
-    bool is_current(const CellMeter& meter) const;
+    bool is_current(const CellMeter& meter, Instant now) const;
 
     /// `health` is as `health_table` gives it.
-    std::vector<MeterView> views(const Cell& cell, const std::vector<Health>& health) const;
+    std::vector<MeterView> views(const Cell& cell, const std::vector<Health>& health, Instant now) const;
 
-    /// The streams that it needs.
+    /// The streams that `take` must be given.
     static std::set<std::string> streams_of(const Cell& cell);
 
 private:
@@ -53,13 +65,13 @@ private:
         std::int64_t time_ns = 0;
         bool ended = false;
 
-        Clock::time_point arrived;
-        std::optional<Clock::duration> usual_wait;  ///< the longest of late between two frames
+        Instant arrived;
+        std::optional<Clock::duration> usual_wait;  ///< the longest recent wait between two frames
         std::uint64_t rows = 0;
-        std::deque<std::pair<Clock::time_point, std::uint64_t>> counts;  ///< `rows` over the last seconds
+        std::deque<std::pair<Instant, std::uint64_t>> counts;  ///< `rows` over the last seconds
     };
 
-    MeterView view_of(const CellMeter& meter, const Health* task) const;
+    MeterView view_of(const CellMeter& meter, const Health* task, Instant now) const;
 
     std::map<std::string, Latest, std::less<>> latest_;
 };

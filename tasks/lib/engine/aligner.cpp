@@ -1,6 +1,6 @@
 #include "tasks/lib/engine/aligner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace cellflow {
 
@@ -28,13 +28,13 @@ std::vector<std::string> Aligner::streams() const {
     return names;
 }
 
-void Aligner::take_measured(const std::string& stream, const Frame& frame, bool restarted, std::string& complaint) {
+void Aligner::take_measured(const std::string& stream, const Frame& frame, bool restarted, std::string& problem) {
     drop_popped_rows();
     if (restarted) restart_stream(stream);
     open_measured_.clear();
     open_computed_.clear();
     for (Held& held : measured_) {
-        if (held.feed.stream() == stream) open_measured_.emplace_back(&held.feed)->open(frame, complaint);
+        if (held.feed.stream() == stream) open_measured_.emplace_back(&held.feed)->open(frame, problem);
     }
     for (ComputedFeed& feed : computed_) {
         if (feed.clock_stream() == stream) open_computed_.emplace_back(&feed)->open_clock(frame);
@@ -45,8 +45,8 @@ void Aligner::take_measured(const std::string& stream, const Frame& frame, bool 
     for (std::size_t row = 0; row < frame.rows(); ++row) {
         const std::int64_t time_ns = frame.time_ns[row];
         if (is_clock && clock_time_.restarts_at(time_ns)) {
-            complaint = fmt::format("{}: time ran back by {} s, so a new run begins", stream,
-                                    to_seconds(clock_time_.newest_ns() - time_ns));
+            problem = fmt::format("{}: time ran back by {} s, so a new run begins", stream,
+                                  to_seconds(clock_time_.newest_ns() - time_ns));
             restart_clock();
         }
         for (MeasuredFeed* feed : open_measured_) feed->take_row(frame, row, clock_time_.horizon_ns());
@@ -54,9 +54,9 @@ void Aligner::take_measured(const std::string& stream, const Frame& frame, bool 
         if (!is_clock) continue;
         clock_time_.advance(time_ns);
         if (!clock_.has_sample(row)) continue;
-        if (time_ns < last_row_ns_ && complaint.empty()) {
-            complaint = fmt::format("{}: a sample is {} s late, and no total or filter takes it", stream,
-                                    to_seconds(last_row_ns_ - time_ns));
+        if (time_ns < last_row_ns_ && problem.empty()) {
+            problem = fmt::format("{}: a sample is {} s late, and no total or filter takes it", stream,
+                                  to_seconds(last_row_ns_ - time_ns));
         }
         last_row_ns_ = std::max(last_row_ns_, time_ns);
         add_row(frame, time_ns);
@@ -117,13 +117,13 @@ void Aligner::set_silent(const std::string& stream, bool silent) {
 void Aligner::take_totals_event(Event::Kind kind) {
     segments_.push_back({.event = kind});
     if (kind != Event::Kind::replay) return;
-    // A replay gives what `compute` gives, so nothing from before it may linger.
+    // A replay must give the same results as `compute`, so every value that is held from before it is dropped.
     for (const std::string& stream : streams()) restart_stream(stream);
     for (ComputedFeed& feed : computed_) feed.set_clock_silent(false);
 }
 
-void Aligner::give_up() {
-    for (ComputedFeed& feed : computed_) feed.give_up();
+void Aligner::stop_waiting() {
+    for (ComputedFeed& feed : computed_) feed.stop_waiting();
 }
 
 std::optional<Segment> Aligner::next_ready(std::size_t most) {

@@ -27,18 +27,18 @@ public:
     /// The meter's model must outlive this.
     Aligner(const CellMeter& meter, const Cell& cell);
 
-    /// Every stream that it needs to be given.
+    /// Every stream whose frames the aligner must be given.
     std::vector<std::string> streams() const;
 
-    /// `restarted` is whether the stream's sequence fell. Whatever was wrong with the frame is put in `complaint`.
-    void take_measured(const std::string& stream, const Frame& frame, bool restarted, std::string& complaint);
+    /// `restarted` means that the stream's sequence numbers have reset. A fault in the frame is described in `problem`.
+    void take_measured(const std::string& stream, const Frame& frame, bool restarted, std::string& problem);
     void take_computed(const std::string& meter, const Frame& frame);
 
     void set_silent(const std::string& stream, bool silent);
     void take_totals_event(Event::Kind kind);
 
     /// Stops waiting for anything, so that every row is ready.
-    void give_up();
+    void stop_waiting();
 
     /// The next rows that are complete, no more than `most`; or a boundary without rows; or nothing.
     std::optional<Segment> next_ready(std::size_t most);
@@ -46,7 +46,7 @@ public:
     /// Moves that many ready rows into a Block, and returns their times, which stay valid until the next call.
     std::span<const std::int64_t> pop(std::size_t count, Block& rows);
 
-    /// The streams that its first row is waiting for.
+    /// Appends the streams that the oldest row is waiting for.
     void add_awaited(std::vector<std::string>& streams) const;
 
 private:

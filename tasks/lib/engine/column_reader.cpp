@@ -1,5 +1,7 @@
 #include "tasks/lib/engine/column_reader.hpp"
 
+#include <fmt/format.h>
+
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 
@@ -10,23 +12,23 @@ void ColumnFinder::open(const Frame& frame) {
     column_ = index ? &frame.columns[*index] : nullptr;
 }
 
-void ColumnReader::open(const Frame& frame, std::string& complaint) {
+void ColumnReader::open(const Frame& frame, std::string& problem) {
     ColumnFinder::open(frame);
     if (column() == nullptr || frame.rows() == 0) return;
     if (column()->unit != unit_text_) {
-        if (unit_text_ && misfit_.empty()) {
-            complaint =
+        if (unit_text_ && unit_error_.empty()) {
+            problem =
                 fmt::format("{}: its unit has changed from '{}' to '{}'", source().name(), *unit_text_, column()->unit);
         }
         unit_text_ = column()->unit;
-        misfit_.clear();
+        unit_error_.clear();
         try {
             unit_ = reading_->unit_of(*unit_text_, *units_);
         } catch (const InputError& error) {
-            misfit_ = fmt::format("{}: {}", source().name(), error.what());
+            unit_error_ = fmt::format("{}: {}", source().name(), error.what());
         }
     }
-    if (!misfit_.empty()) complaint = misfit_;
+    if (!unit_error_.empty()) problem = unit_error_;
 }
 
 }  // namespace cellflow

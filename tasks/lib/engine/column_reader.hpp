@@ -11,7 +11,7 @@ namespace cellflow {
 struct Sample {
     std::int64_t time_ns = 0;
     double value = no_value;  ///< in SI
-    Flags flags = 0;          ///< as a consumer inherits them
+    Flags flags = 0;          ///< the flags that a meter inherits from this sample
 };
 
 /// Finds one variable in each frame of its stream, and tells which rows have a sample of it.
@@ -36,22 +36,23 @@ private:
     const Column* column_ = nullptr;
 };
 
-/// Also converts its samples for one of a meter's readings.
+/// A ColumnFinder that also converts the samples to SI, for one reading of a meter.
 class ColumnReader : public ColumnFinder {
 public:
     ColumnReader(const Reading& reading, const UnitContext& units)
         : ColumnFinder(*reading.source), reading_(&reading), units_(&units) {}
 
-    /// Each frame is read in the unit that it names. If that is new or does not fit, `complaint` says so.
-    void open(const Frame& frame, std::string& complaint);
+    /// Each frame is read in the unit that it names. If that is new or does not fit, `problem` says so.
+    void open(const Frame& frame, std::string& problem);
 
     Sample sample(const Frame& frame, std::size_t row) const {
-        if (!misfit_.empty()) return {frame.time_ns[row], no_value, flag::invalid};
+        if (!unit_error_.empty()) return {frame.time_ns[row], no_value, flag::invalid};
         return {frame.time_ns[row], unit_.to_si(column()->values[row]), inherited(column()->flags_at(row))};
     }
 
 private:
-    /// A bad source keeps its reason. An uncertain one's reasons are its own, and would mislead here.
+    /// A bad sample passes its reason on. An uncertain sample passes on only `input`, because a reason such as
+    /// `reynolds` describes the other meter, and would mislead in this meter's status.
     static constexpr Flags inherited(Flags flags) {
         if (!is_bad(flags)) return flag_if((flags & flag::uncertain) != 0, flag::input);
         return has(flags, flag::bad_bits) ? flags & flag::bad_bits : flag::invalid;
@@ -61,7 +62,7 @@ private:
     const UnitContext* units_;
     std::optional<std::string> unit_text_;
     Unit unit_;
-    std::string misfit_;
+    std::string unit_error_;
 };
 
 }  // namespace cellflow

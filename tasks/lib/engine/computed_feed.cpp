@@ -21,26 +21,26 @@ void ComputedFeed::take_clock_row(const Frame& frame, std::size_t row, std::int6
     if (clock_time_.restarts_at(time_ns)) restart_clock();
     clock_time_.advance(time_ns);
     if (clock_.has_sample(row)) {
-        auto promise = std::make_shared<Promise>(Promise{{time_ns, no_value, flag::missing}, meter_silent_});
-        if (!meter_silent_) owed_.push_back(promise);
-        if (owed_.size() > most_held) write_off(1);
+        auto expected = std::make_shared<ExpectedRow>(ExpectedRow{{time_ns, no_value, flag::missing}, meter_silent_});
+        if (!meter_silent_) outstanding_.push_back(expected);
+        if (outstanding_.size() > max_held_samples) settle_oldest(1);
         const bool waiting = first_unchosen_ < rows_.size();
-        ticks_.add({time_ns, std::move(promise)}, waiting ? before_all_time : horizon_ns);
+        clock_samples_.add({time_ns, std::move(expected)}, waiting ? before_all_time : horizon_ns);
     }
     choose_until(clock_time_.newest_ns());
 }
 
 void ComputedFeed::restart_clock() {
-    if (clock_time_.newest_ns() == before_all_time) return;  // the rows that wait are waiting for this very run
+    if (clock_time_.newest_ns() == before_all_time) return;  // the waiting rows belong to the run that begins now
     stop_waiting_for_clock();
-    ticks_.clear();
+    clock_samples_.clear();
     clock_time_.restart();
 }
 
 void ComputedFeed::end_clock() {
     set_clock_silent(true);
     restart_clock();
-    if (!meter_silent_) owed_.push_back(std::make_shared<Promise>(Promise{{before_all_time}}));
+    if (!meter_silent_) outstanding_.push_back(std::make_shared<ExpectedRow>(ExpectedRow{{before_all_time}}));
 }
 
 void ComputedFeed::set_clock_silent(bool silent) {
@@ -50,34 +50,34 @@ void ComputedFeed::set_clock_silent(bool silent) {
 
 void ComputedFeed::take_results(const Frame& frame) {
     meter_silent_ = false;
-    std::string only_after_a_reload;
-    reader_.open(frame, only_after_a_reload);
-    // The hub sends a sample before any row computed from it. So a row that is not owed is of a sample that this
-    // process never saw, and what is owed before a row that has come will not come.
-    const auto settle = [&](std::int64_t time_ns) -> std::shared_ptr<Promise> {
+    std::string ignored_problem;
+    reader_.open(frame, ignored_problem);
+    // The hub sends a sample before any row that is computed from it. So an unexpected row belongs to a sample that
+    // this process never saw. Rows arrive in order, so expected rows that are older than an arriving row are lost.
+    const auto settle = [&](std::int64_t time_ns) -> std::shared_ptr<ExpectedRow> {
         const auto found =
-            std::ranges::find_if(owed_, [&](const auto& owed) { return owed->sample.time_ns == time_ns; });
-        if (found == owed_.end()) return nullptr;
-        std::shared_ptr<Promise> promise = *found;
-        write_off(found - owed_.begin() + 1);
-        return promise;
+            std::ranges::find_if(outstanding_, [&](const auto& each) { return each->sample.time_ns == time_ns; });
+        if (found == outstanding_.end()) return nullptr;
+        std::shared_ptr<ExpectedRow> expected = *found;
+        settle_oldest(found - outstanding_.begin() + 1);
+        return expected;
     };
     for (std::size_t row = 0; row < frame.rows(); ++row) {
-        const auto promise = settle(frame.time_ns[row]);
-        if (promise && reader_.has_sample(row)) promise->sample = reader_.sample(frame, row);
+        const auto expected = settle(frame.time_ns[row]);
+        if (expected && reader_.has_sample(row)) expected->sample = reader_.sample(frame, row);
     }
     if (frame.end) settle(before_all_time);
 }
 
 void ComputedFeed::set_meter_silent(bool silent) {
     meter_silent_ = silent;
-    write_off(owed_.size());
+    settle_oldest(outstanding_.size());
 }
 
-void ComputedFeed::write_off(std::size_t count) {
+void ComputedFeed::settle_oldest(std::size_t count) {
     for (; count > 0; --count) {
-        owed_.front()->kept = true;
-        owed_.pop_front();
+        outstanding_.front()->settled = true;
+        outstanding_.pop_front();
     }
 }
 
@@ -86,13 +86,13 @@ void ComputedFeed::add_row(std::int64_t time_ns) {
     if (clock_silent_ || time_ns <= clock_time_.newest_ns()) choose(row);
     // A clock that has fallen this far behind the consumer's own is not waited for.
     choose_until(std::max(clock_time_.newest_ns(), time_ns - max_age_ns_ - 1));
-    if (rows_.size() - first_unchosen_ > most_held) choose_until(rows_[first_unchosen_].time_ns);
+    if (rows_.size() - first_unchosen_ > max_held_samples) choose_until(rows_[first_unchosen_].time_ns);
 }
 
 void ComputedFeed::choose(Row& row) const {
-    const Tick* tick = ticks_.at(row.time_ns);
-    row.age = age_flags(tick, row.time_ns, max_age_ns_);
-    if (row.age == 0) row.promise = tick->promise;
+    const ClockSample* clock_sample = clock_samples_.at(row.time_ns);
+    row.age = age_flags(clock_sample, row.time_ns, max_age_ns_);
+    if (row.age == 0) row.expected = clock_sample->expected;
     row.chosen = true;
 }
 
@@ -105,19 +105,19 @@ void ComputedFeed::choose_until(std::int64_t time_ns) {
     }
 }
 
-void ComputedFeed::give_up() {
+void ComputedFeed::stop_waiting() {
     stop_waiting_for_clock();
-    write_off(owed_.size());
+    settle_oldest(outstanding_.size());
 }
 
 std::size_t ComputedFeed::ready_rows() {
-    while (ready_ < first_unchosen_ && (rows_[ready_].age != 0 || rows_[ready_].promise->kept)) ++ready_;
+    while (ready_ < first_unchosen_ && (rows_[ready_].age != 0 || rows_[ready_].expected->settled)) ++ready_;
     return ready_;
 }
 
 Sample ComputedFeed::pop_row() {
     const Row& row = rows_.front();
-    const Sample sample = row.age != 0 ? Sample{row.time_ns, no_value, row.age} : row.promise->sample;
+    const Sample sample = row.age != 0 ? Sample{row.time_ns, no_value, row.age} : row.expected->sample;
     rows_.pop_front();
     --first_unchosen_;
     --ready_;

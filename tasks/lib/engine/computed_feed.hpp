@@ -32,14 +32,14 @@ public:
     void end_clock();
     void set_clock_silent(bool silent);
 
-    // The other meter's stream. Whenever it falls silent or starts anew, the rows that it owes will not come.
+    // The other meter's stream. Whenever it falls silent or starts anew, the expected rows will not come.
     void take_results(const Frame& frame);
     void set_meter_silent(bool silent);
 
     // The consumer's own rows, first in, first out.
     void add_row(std::int64_t time_ns);
     void stop_waiting_for_clock() { choose_until(latest_time_ns); }
-    void give_up();
+    void stop_waiting();
     std::size_t ready_rows();
     Sample pop_row();
 
@@ -47,25 +47,25 @@ public:
     const std::string* awaited() const;
 
 private:
-    /// A row that the other meter owes. One without a time stands for the end of its stream.
-    struct Promise {
+    /// A row that the other meter is expected to give. A row without a time stands for the end of that meter's stream.
+    struct ExpectedRow {
         Sample sample;
-        bool kept = false;
+        bool settled = false;
     };
-    struct Tick {
+    struct ClockSample {
         std::int64_t time_ns = 0;
-        std::shared_ptr<Promise> promise;
+        std::shared_ptr<ExpectedRow> expected;
     };
     struct Row {
         std::int64_t time_ns = 0;
         bool chosen = false;
-        Flags age = 0;  ///< if not 0, there is no promise
-        std::shared_ptr<Promise> promise;
+        Flags age = 0;  ///< `missing` or `stale` if no sample fits; `expected` is then null
+        std::shared_ptr<ExpectedRow> expected;
     };
 
     void choose(Row& row) const;
     void choose_until(std::int64_t time_ns);
-    void write_off(std::size_t count);
+    void settle_oldest(std::size_t count);
 
     std::size_t index_;
     std::int64_t max_age_ns_;
@@ -75,8 +75,8 @@ private:
     bool clock_silent_ = false;
     bool meter_silent_ = false;
 
-    History<Tick> ticks_;
-    std::deque<std::shared_ptr<Promise>> owed_;
+    History<ClockSample> clock_samples_;
+    std::deque<std::shared_ptr<ExpectedRow>> outstanding_;
     std::deque<Row> rows_;
     std::size_t first_unchosen_ = 0;
     std::size_t ready_ = 0;

@@ -15,17 +15,17 @@ public:
     using Sink = std::function<void(const std::string& stream, const Frame& frame)>;
 
     struct Options {
-        std::string task;  ///< whose meters to run; all, if empty
+        std::string task;  ///< the task whose meters to run; empty means all meters
 
         /// Live, a meter does nothing until its `started` event, which marks that point for any recomputation.
-        /// So does one that a reload gives a new stream, since subscribing to it takes time.
+        /// A meter that gets a new input stream in a reload waits too, because the subscription takes time.
         bool await_start = false;
     };
 
     Engine(std::shared_ptr<const Cell> cell, Options options, Sink sink);
 
     /// Takes the next frame of any stream or of the events, and hands every result that follows to the sink.
-    /// Returns what was wrong with the frame, or nothing. A `reload` event is the caller's to act on.
+    /// Returns a message if the frame had a fault. A `reload` event is the caller's to act on.
     const std::string& take(const std::string& stream, const Frame& frame);
 
     /// The two halves of `take`, so that the rows of several frames can be computed together. The results are the
@@ -36,46 +36,46 @@ public:
     /// Swaps the cell between two frames. Unchanged meters go on as they were; changed ones keep their totals.
     void reload(std::shared_ptr<const Cell> cell);
 
-    /// Gives every row that is still waiting, with what there is.
+    /// Computes every row that is still waiting, with the values that have arrived so far.
     void flush();
 
     const Cell& cell() const { return *cell_; }
 
-    /// The streams that it needs from outside, and those among them that a row is waiting for.
+    /// The streams that the engine needs from other processes, and those among them that a row is waiting for.
     std::vector<std::string> streams() const;
     std::vector<std::string> awaited() const;
 
     /// The meters that wait for their `started` event.
     std::vector<std::string> unstarted() const;
 
-    void for_each_runner(const std::function<void(Runner&)>& visit) const;
+    void for_each_runner(const std::function<void(MeterRunner&)>& visit) const;
 
 private:
     struct Route;
-    struct Station {
-        std::unique_ptr<Runner> runner;
+    struct LocalMeter {
+        std::unique_ptr<MeterRunner> runner;
         bool started = false;
         std::string start_token;
-        const Route* route = nullptr;  ///< of its own results
+        const Route* route = nullptr;  ///< where this meter's results go
     };
     struct Route {
         bool computed = false;
         bool local = false;
         std::uint64_t sequence = 0;
-        std::vector<Station*> consumers;
+        std::vector<LocalMeter*> consumers;
     };
 
     void take_event(const Frame& frame);
-    void start(Station& station, const Event& event);
-    void drain(Station& station);
+    void start(LocalMeter& local, const Event& event);
+    void drain(LocalMeter& local);
     void find_routes();
 
     std::shared_ptr<const Cell> cell_;
     Options options_;
     Sink sink_;
-    std::vector<Station> stations_;  ///< each after those that feed it
+    std::vector<LocalMeter> meters_;  ///< each meter comes after the meters that feed it
     std::map<std::string, Route, std::less<>> routes_;
-    std::string complaint_;
+    std::string problem_;
 };
 
 }  // namespace cellflow

@@ -8,17 +8,17 @@
 
 namespace cellflow {
 
-/// Before any time that a frame can hold, and still safe to subtract from one.
+/// A time before any that a frame can hold. Subtracting it from a frame's time cannot overflow.
 inline constexpr std::int64_t before_all_time = -latest_time_ns - 1;
 
 /// The most samples that anything in the engine holds while it waits for another stream.
-inline constexpr std::size_t most_held = 1 << 18;
+inline constexpr std::size_t max_held_samples = 1 << 18;
 
 /// One variable's recent samples in time order. `Sample` has a `time_ns`.
 template <typename Sample>
 class History {
 public:
-    /// Nothing will be asked for before `horizon_ns`, so most of what lies there can go.
+    /// No later call will ask for a time before `horizon_ns`, so older samples may be dropped.
     void add(Sample sample, std::int64_t horizon_ns) {
         if (samples_.size() >= next_pruning_) prune(horizon_ns);
         if (samples_.empty() || sample.time_ns >= samples_.back().time_ns) {
@@ -44,7 +44,7 @@ private:
 
     void prune(std::int64_t horizon_ns) {
         const auto needless = std::max<std::ptrdiff_t>(first_after(horizon_ns) - samples_.cbegin() - 1, 0);
-        const auto excess = std::ssize(samples_) - static_cast<std::ptrdiff_t>(most_held);
+        const auto excess = std::ssize(samples_) - static_cast<std::ptrdiff_t>(max_held_samples);
         samples_.erase(samples_.begin(), samples_.begin() + std::max(needless, excess));
         next_pruning_ = samples_.size() + samples_.size() / 2 + 64;
     }
@@ -58,7 +58,7 @@ class StreamTime {
 public:
     explicit StreamTime(std::int64_t max_age_ns) : max_age_ns_(max_age_ns) {}
 
-    /// A smaller step back is a late sample.
+    /// Whether a sample at this time begins a new run. A step back of up to `max_age` is only a late sample.
     bool restarts_at(std::int64_t time_ns) const { return newest_ns_ - time_ns > max_age_ns_; }
 
     void advance(std::int64_t time_ns) { newest_ns_ = std::max(newest_ns_, time_ns); }

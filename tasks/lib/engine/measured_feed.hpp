@@ -5,7 +5,7 @@
 
 namespace cellflow {
 
-/// What a row at `time_ns` makes of the newest sample that is not later, or of there being none.
+/// The flags that a row at `time_ns` gets from a held sample: `missing` if there is none, `stale` if it is too old.
 template <typename Held>
 constexpr Flags age_flags(const Held* held, std::int64_t time_ns, std::int64_t max_age_ns) {
     if (held == nullptr) return flag::missing;
@@ -21,7 +21,7 @@ public:
     std::size_t reading() const { return index_; }
     const std::string& stream() const { return reader_.source().stream; }
 
-    void open(const Frame& frame, std::string& complaint) { reader_.open(frame, complaint); }
+    void open(const Frame& frame, std::string& problem) { reader_.open(frame, problem); }
 
     void take_row(const Frame& frame, std::size_t row, std::int64_t horizon_ns) {
         if (time_.restarts_at(frame.time_ns[row])) restart();

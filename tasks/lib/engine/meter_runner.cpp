@@ -8,7 +8,7 @@
 namespace cellflow {
 namespace {
 
-constexpr std::size_t most_rows_in_frame = 1024;
+constexpr std::size_t max_rows_in_frame = 1024;
 
 bool any_raised(std::span<const Flags> flags) {
     Flags all = 0;
@@ -29,13 +29,13 @@ CELLFLOW_VECTORISED void convert_out(std::span<const double> si, std::span<const
 
 }  // namespace
 
-void MeterTally::count(Flags flags) {
+void MeterCounts::count(Flags flags) {
     bad_rows += is_bad(flags) ? 1 : 0;
     uncertain_rows += quality_of(flags) == Quality::uncertain ? 1 : 0;
     for (; flags != 0; flags &= flags - 1) ++rows_by_bit[std::countr_zero(flags)];
 }
 
-std::vector<std::pair<std::string, std::uint64_t>> MeterTally::rows_by_reason() const {
+std::vector<std::pair<std::string, std::uint64_t>> MeterCounts::rows_by_reason() const {
     std::vector<std::pair<std::string, std::uint64_t>> counts;
     for (std::size_t bit = 0; bit < rows_by_bit.size(); ++bit) {
         for (const std::string& reason : reason_names(flag_if(rows_by_bit[bit] > 0, 1U << bit)))
@@ -44,20 +44,20 @@ std::vector<std::pair<std::string, std::uint64_t>> MeterTally::rows_by_reason() 
     return counts;
 }
 
-Runner::Runner(CellMeter meter, const Cell& cell, const MeterTally& so_far)
-    : meter_(std::move(meter)), aligner_(meter_, cell), evaluator_(meter_.model), tally_(so_far) {
+MeterRunner::MeterRunner(CellMeter meter, const Cell& cell, const MeterCounts& so_far)
+    : meter_(std::move(meter)), aligner_(meter_, cell), evaluator_(meter_.model), counts_(so_far) {
     for (const Output& output : meter_.model->outputs) frame_.columns.push_back({output.name, output.unit_text});
 }
 
-const Frame* Runner::next_frame() {
-    while (const auto segment = aligner_.next_ready(most_rows_in_frame)) {
-        if (segment->event == Event::Kind::replay) tally_.replay = {};
+const Frame* MeterRunner::next_frame() {
+    while (const auto segment = aligner_.next_ready(max_rows_in_frame)) {
+        if (segment->event == Event::Kind::replay) counts_.replay = {};
         if (segment->event == Event::Kind::reset) {
-            tally_.live.reset();
-            tally_.replay.reset();
+            counts_.live.reset();
+            counts_.replay.reset();
         }
         if (segment->event != Event::Kind::none) continue;
-        Totals& totals = segment->replayed ? tally_.replay : tally_.live;
+        Totals& totals = segment->replayed ? counts_.replay : counts_.live;
         if (segment->restart) {
             evaluator_.restart();
             totals.restart();
@@ -70,8 +70,8 @@ const Frame* Runner::next_frame() {
     return nullptr;
 }
 
-void Runner::begin_frame(const Segment& segment) {
-    frame_.sequence = ++tally_.sequence;
+void MeterRunner::begin_frame(const Segment& segment) {
+    frame_.sequence = ++counts_.sequence;
     frame_.dates = segment.dates;
     frame_.replayed = segment.replayed;
     frame_.restart = segment.restart;
@@ -85,7 +85,7 @@ void Runner::begin_frame(const Segment& segment) {
     }
 }
 
-void Runner::add_rows(std::size_t count, Totals& totals) {
+void MeterRunner::add_rows(std::size_t count, Totals& totals) {
     Block& rows = evaluator_.rows();
     const auto time_ns = aligner_.pop(count, rows);
     evaluator_.evaluate(time_ns);
@@ -99,10 +99,10 @@ void Runner::add_rows(std::size_t count, Totals& totals) {
     add_flags(first_row);
     frame_.time_ns.insert(frame_.time_ns.end(), time_ns.begin(), time_ns.end());
     frame_.complete_until_ns = std::max(frame_.complete_until_ns, std::ranges::max(time_ns));
-    tally_.rows += count;
+    counts_.rows += count;
 }
 
-void Runner::add_totals(std::span<const std::int64_t> time_ns, Totals& totals) {
+void MeterRunner::add_totals(std::span<const std::int64_t> time_ns, Totals& totals) {
     const Model& model = *meter_.model;
     if (!model.mass_flow && !model.volume_flow) return;
     Block& rows = evaluator_.rows();
@@ -124,11 +124,11 @@ void Runner::add_totals(std::span<const std::int64_t> time_ns, Totals& totals) {
     }
 }
 
-void Runner::add_flags(std::size_t first_row) {
+void MeterRunner::add_flags(std::size_t first_row) {
     Block& rows = evaluator_.rows();
     if (!any_raised(rows.flags()) && frame_.columns[0].flags.empty()) return;
     for (Column& column : frame_.columns) append_flags(column.flags, first_row, rows.flags());
-    for (const Flags flags : rows.flags()) tally_.count(flags);
+    for (const Flags flags : rows.flags()) counts_.count(flags);
     // Faults stay in the order of the readings, so that a row's status reads the same in whichever frame it lies.
     const std::vector<Reading>& readings = meter_.model->inputs.readings;
     auto fault = frame_.faults.begin();

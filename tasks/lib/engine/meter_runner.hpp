@@ -9,27 +9,27 @@
 namespace cellflow {
 
 /// What a meter has given so far.
-struct MeterTally {
+struct MeterCounts {
     std::uint64_t rows = 0;
     std::uint64_t uncertain_rows = 0;
     std::uint64_t bad_rows = 0;
     std::array<std::uint64_t, 32> rows_by_bit{};
 
     Totals live;
-    Totals replay;  ///< apart, so that a replay never touches what is saved
+    Totals replay;  ///< kept separately, so that a replay never changes the saved totals
     std::uint64_t sequence = 0;
 
     void count(Flags flags);
     std::vector<std::pair<std::string, std::uint64_t>> rows_by_reason() const;
 };
 
-/// One meter at work: aligned rows in, frames of results out.
-class Runner {
+/// Runs one meter: aligned rows in, frames of results out.
+class MeterRunner {
 public:
-    Runner(CellMeter meter, const Cell& cell, const MeterTally& so_far = {});
+    MeterRunner(CellMeter meter, const Cell& cell, const MeterCounts& so_far = {});
 
     const CellMeter& meter() const { return meter_; }
-    const MeterTally& tally() const { return tally_; }
+    const MeterCounts& counts() const { return counts_; }
     Aligner& aligner() { return aligner_; }
     const Aligner& aligner() const { return aligner_; }
 
@@ -48,7 +48,7 @@ private:
     CellMeter meter_;
     Aligner aligner_;
     Evaluator evaluator_;
-    MeterTally tally_;
+    MeterCounts counts_;
     Frame frame_;
 };
 

@@ -34,7 +34,7 @@ struct TotalValues {
     double skipped_time = 0;
     double last_time = no_value;  ///< of the last row that counted, in seconds
 
-    /// As a `started` event carries them.
+    /// The values in the order in which a `started` event carries them.
     std::vector<double> numbers() const { return {mass, volume, skipped_time, last_time}; }
     static TotalValues of(const std::vector<double>& numbers);
 };
@@ -76,7 +76,7 @@ private:
     std::uint64_t late_rows_ = 0;
     std::optional<Row> last_;
     double last_time_ = no_value;  ///< of the last row before a restart
-    double gap_start_ = no_value;  ///< if the last step was a gap
+    double gap_start_ = no_value;  ///< where the last step began, if that step was a gap
 };
 
 }  // namespace cellflow

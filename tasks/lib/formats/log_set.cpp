@@ -1,5 +1,6 @@
 #include "tasks/lib/formats/log_set.hpp"
 
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -17,12 +18,13 @@ namespace {
 
 struct LogArgument {
     std::string file;
-    std::vector<WantedStream> streams;  ///< those that it may supply
+    std::vector<WantedStream> streams;  ///< the streams that the file may supply
 };
 
 bool file_exists(const std::string& path) { return path == "-" || ::access(path.c_str(), F_OK) == 0; }
 
-/// A file's own name may hold '=', so the part before it is a stream only if one has that name.
+/// Parses FILE or STREAM=FILE. A file name may contain '=', so the text before '=' counts as a stream name only if a
+/// stream has that name.
 LogArgument parse_argument(const std::string& argument, const std::vector<WantedStream>& streams) {
     const std::size_t equals = argument.find('=');
     if (equals == argument.npos) return {argument, streams};
@@ -46,12 +48,12 @@ std::unique_ptr<LogSource> open_source(ByteSource bytes, const LogArgument& argu
     return text_source(std::move(bytes), argument.streams[0], warn);
 }
 
-/// A source, and the rows of it that are at hand.
+/// A log source, with the frame that was last read from the source.
 struct OpenLog {
     std::unique_ptr<LogSource> source;
-    double weight = 0;  ///< its share of the work
+    double weight = 0;  ///< the file size, which weights this log in the total progress
     Message message;
-    std::size_t row = 0;  ///< the first not yet passed on
+    std::size_t row = 0;  ///< the first row of `message` that has not been passed on
     bool at_hand = false;
     bool ended = false;
     bool begun = false;
@@ -63,13 +65,15 @@ struct OpenLog {
         row = 0;
     }
 
-    /// A frame without rows keeps its place directly after the one before it.
+    /// Returns the time by which a row is merged. A frame without rows gets the earliest possible time, so that it
+    /// directly follows the previous frame of its log.
     std::int64_t time_at(std::size_t index) const {
         return message.frame.rows() == 0 ? std::numeric_limits<std::int64_t>::min() : message.frame.time_ns[index];
     }
 };
 
-/// Beside a log with dates, one that counts from its own zero lies in 1970, and their rows never meet.
+/// Warns if one log has dates and another has none. Times that count from zero are read as dates in 1970, so the rows
+/// of the two logs would never overlap.
 void warn_of_separate_clocks(const std::vector<LogContents>& contents, const std::vector<WantedStream>& streams,
                              const Warn& warn) {
     const auto dated = std::ranges::find_if(contents, &LogContents::dates);
@@ -101,7 +105,7 @@ struct LogSet::State {
     std::vector<std::string> streams;
     std::map<std::string, Numbering> numbering;
     StopRequested stop_requested;
-    Warn warn_of_overlap;  ///< empty once it has been used
+    Warn warn_of_overlap;  ///< cleared after its first call, so that the warning is given only once
     bool begun = false;
     bool merging = true;
     std::size_t streams_ended = 0;
@@ -118,7 +122,7 @@ struct LogSet::State {
 
     bool must_stop() const { return stop_requested && stop_requested(); }
 
-    /// Whether a row of `log` at this time comes before all that the other logs have next.
+    /// Whether a row of `log` at `time` comes before the next row of every other log.
     bool leads(const OpenLog& log, std::int64_t time) const {
         return std::ranges::all_of(logs, [&](const OpenLog& other) {
             if (&other == &log || !other.at_hand) return true;
@@ -136,7 +140,8 @@ struct LogSet::State {
         return first != nullptr;
     }
 
-    /// Two tests that each begin at zero would otherwise be shuffled into one without a word.
+    /// Marks the log as begun, and warns if another log gives the same variables for the same times. Without the
+    /// warning, two tests that each begin at time zero would be merged silently into one run.
     void note_beginning(OpenLog& log) {
         log.begun = true;
         for (const OpenLog& other : logs) {
@@ -155,14 +160,15 @@ struct LogSet::State {
         message.stream = log.message.stream;
         Numbering& numbers = numbering[message.stream];
         if (step == LogSource::Step::fall && numbers.sequence < 2) {
-            message.frame = {};  // nothing can fall from 1, so an empty frame goes first
+            // A sequence number cannot fall below 1, so an empty frame is sent first to raise the number.
+            message.frame = {};
             return;
         }
         if (step == LogSource::Step::fall) numbers.sequence = 0;
         if (step == LogSource::Step::repeat && numbers.sequence > 0) --numbers.sequence;
 
         const std::size_t rows = log.message.frame.rows();
-        const std::size_t limit = std::min(rows, log.row + most_frame_rows);
+        const std::size_t limit = std::min(rows, log.row + max_frame_rows);
         std::size_t last = logs.size() == 1 ? limit : log.row;
         while (last < limit && leads(log, log.time_at(last))) ++last;
         copy_rows(log.message.frame, log.row, last, message.frame);
@@ -206,7 +212,8 @@ LogSet::LogSet(const std::vector<std::string>& arguments, const std::vector<Want
     try {
         for (const std::string& argument : arguments) state_->open(parse_argument(argument, streams), warn);
     } catch (const InputError&) {
-        if (!state_->must_stop()) throw;  // a pipe that was left in mid-header is not at fault
+        // A stop request can interrupt a pipe in the middle of its header, which is not an error in the input.
+        if (!state_->must_stop()) throw;
     }
     warn_of_separate_clocks(state_->contents, streams, warn);
 }

@@ -6,17 +6,17 @@
 
 #include "plugins/registry/stream_settings.hpp"
 #include "proto/frame.hpp"
-#include "tasks/lib/os/byte_source.hpp"
 #include "tasks/lib/formats/text/warnings.hpp"
+#include "tasks/lib/os/byte_source.hpp"
 
 namespace cellflow {
 
 /// A measured stream that logs are to supply.
 struct WantedStream {
     std::string name;
-    std::vector<std::string> variables;  ///< those that are used; no other column can cause a refusal
+    std::vector<std::string> variables;  ///< the variables that are used; no other column can cause an InputError
     StreamSettings settings;
-    bool every_column = false;  ///< a text log gives its other columns of numbers too
+    bool every_column = false;  ///< if true, a text log also supplies its other numeric columns
 };
 
 /// What a log offers for one stream.
@@ -27,31 +27,32 @@ struct LogContents {
     bool dates = false;
 };
 
-/// Text logs and recordings as one ordered sequence of frames: the single source of `compute` and `replay`.
+/// Reads text logs and recordings as one ordered sequence of frames. `compute` and `replay` get all their input here.
 ///
 /// The sequence is a `replay` event; then the rows of all logs, merged by time and then by argument order; then an
-/// `end` frame for each stream. Every frame is marked `replayed`, and each stream's are numbered from 1.
+/// `end` frame for each stream. Every frame is marked `replayed`, and the frames of each stream are numbered from 1.
 ///
-/// A recording gives its frames of the wanted streams in recorded order, with their ends and their falls in sequence,
-/// and those of its events that bear on a recomputation.
+/// A recording supplies its frames of the wanted streams in recorded order, including the `end` marks and the resets of
+/// the sequence numbers. A recording also supplies the events that affect a recomputation.
 class LogSet {
 public:
-    /// Each argument is FILE or STREAM=FILE, and the file `-` is standard input. Reads far enough to know every log's
-    /// layout, and throws InputError for any that is unreadable or ambiguous. Once `stop_requested` says so, even
-    /// during a wait on a pipe, the set does as after `stop`.
+    /// Each argument is FILE or STREAM=FILE, and the file `-` is standard input. The constructor reads far enough to
+    /// know every log's layout, and throws InputError if a log is unreadable or ambiguous. Once `stop_requested`
+    /// returns true, even during a wait on a pipe, the set behaves as if `stop` had been called.
     LogSet(const std::vector<std::string>& arguments, const std::vector<WantedStream>& streams, Warn warn,
            StopRequested stop_requested = {});
     ~LogSet();
 
     const std::vector<LogContents>& contents() const;
 
-    /// The arguments without their streams: what an output must not overwrite.
+    /// Returns the file of each argument, without the STREAM= prefix. An output must not overwrite these files.
     const std::vector<std::string>& files() const;
 
-    /// Overwrites `message` with the next, or returns false after the last. Waits only if no row at all is at hand.
+    /// Overwrites `message` with the next message, or returns false after the last. The call waits only if a log has no
+    /// row ready.
     bool next(Message& message);
 
-    /// Ends early: only the `end` frames are still to come.
+    /// Stops reading early. After this call, `next` returns only the `end` frames.
     void stop();
 
     /// The share of the files that has been read, from 0 to 1.

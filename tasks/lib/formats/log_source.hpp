@@ -10,22 +10,23 @@ namespace cellflow {
 /// One file of a LogSet.
 class LogSource {
 public:
-    /// How a frame's recorded number compares with the one before it.
+    /// How a frame's recorded sequence number compares with that of the stream's previous frame: higher, equal or
+    /// lower.
     enum class Step { onward, repeat, fall };
 
     virtual ~LogSource() = default;
 
     virtual std::vector<LogContents> contents() const = 0;
 
-    /// Overwrites `message` with the next, or returns false after the last.
+    /// Overwrites `message` with the next message, or returns false after the last.
     virtual bool next(Message& message) = 0;
 
-    /// Of the last message.
+    /// Returns how the sequence number changed at the message that `next` last returned.
     virtual Step step() const { return Step::onward; }
 
     virtual double progress() const = 0;
 
-    /// Says whatever there is still to say of the part that has been read.
+    /// Gives the remaining warnings about the part of the file that has been read.
     virtual void conclude() = 0;
 };
 

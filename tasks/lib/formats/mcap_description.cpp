@@ -10,7 +10,7 @@
 namespace cellflow {
 namespace {
 
-constexpr std::size_t most_listed = 1000;
+constexpr std::size_t max_listed = 1000;
 
 void count_frame(const Frame& frame, RecordedStream& stream) {
     ++stream.frames;
@@ -73,10 +73,10 @@ McapDescription describe_mcap(const ByteSource& source) {
             count_message(*message, file);
             ++counts[message->channel];
         } else if (const auto* attachment = std::get_if<mcap::Attachment>(&*record)) {
-            if (file.attachments.size() == most_listed) continue;
+            if (file.attachments.size() == max_listed) continue;
             file.attachments.push_back(
                 {std::string(attachment->name), std::string(attachment->media_type), attachment->data.size()});
-        } else if (file.metadata.size() < most_listed) {
+        } else if (file.metadata.size() < max_listed) {
             file.metadata.push_back(std::get<mcap::Metadata>(std::move(*record)));
         }
     }

@@ -17,23 +17,24 @@ struct RecordedStream {
     std::vector<Column> columns;  ///< each name and unit that occurs, in order of first appearance, without values
     std::uint64_t frames = 0;
     std::uint64_t rows = 0;
-    std::int64_t earliest_ns = 0;  ///< of its rows
+    std::int64_t earliest_ns = 0;  ///< the earliest time of any row
     std::int64_t latest_ns = 0;
     bool dates = false;
-    std::uint64_t lost_frames = 0;  ///< that did not reach the recorder, by its `lost` events
+    std::uint64_t lost_frames = 0;  ///< frames that did not reach the recorder, according to the `lost` events
 };
 
 struct RecordingDescription {
     RecordingHead head;
-    std::vector<RecordedStream> streams;  ///< in order of first appearance, without that of events
+    std::vector<RecordedStream> streams;  ///< in order of first appearance, without the event stream
     std::uint64_t reloads = 0;
     std::vector<std::string> problems;
 };
 
-/// Reads the whole recording. Throws as RecordingReader does.
+/// Reads and describes the whole recording. Throws the same errors as RecordingReader.
 RecordingDescription describe_recording(ByteSource source);
 
-/// What `cellflow info` says of any MCAP file. Its texts are as the file has them: show them through `printable`.
+/// What `cellflow info` reports about any MCAP file. The strings are copied unchanged from the file, so pass them
+/// through `printable` before showing them.
 struct McapDescription {
     struct Channel {
         std::string topic;
@@ -56,8 +57,9 @@ struct McapDescription {
     mcap::ChunkTotals chunks;
     std::vector<Attachment> attachments;
     std::vector<mcap::Metadata> metadata;
-    std::optional<RecordingDescription> recording;  ///< if it is ours, in a format that this release reads
-    std::vector<std::string> problems;              ///< all of them, the recording's included
+    /// Set if the file is a cellflow recording in a format that this release reads.
+    std::optional<RecordingDescription> recording;
+    std::vector<std::string> problems;  ///< all problems in the file, including those listed in `recording`
 };
 
 /// Reads the whole file. Throws InputError if it is not MCAP.

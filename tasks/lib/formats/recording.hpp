@@ -5,20 +5,20 @@
 
 namespace cellflow {
 
-/// The newest layout of recordings: what this release writes, and the last that it reads.
+/// The version of the recording format that this release writes, which is also the newest version that it reads.
 inline constexpr int recording_format = 1;
 
-/// What a recording says of itself before its first frame.
+/// The information that a recording stores before its first frame.
 struct RecordingHead {
     int format = recording_format;
-    std::string version;  ///< of the release that wrote it
+    std::string version;  ///< the cellflow release that wrote the recording
     std::string cell_name;
-    std::string cell_text;  ///< with its includes resolved; empty if that part of the file is lost
+    std::string cell_text;  ///< the cell file with its includes resolved; empty if that part of the recording is lost
 };
 
-/// Where those lie in the MCAP file.
+/// The names under which the MCAP file stores the fields of RecordingHead.
 namespace recording_names {
-inline constexpr std::string_view library = "cellflow ";  ///< and the version
+inline constexpr std::string_view library = "cellflow ";  ///< the version follows this prefix
 inline constexpr std::string_view metadata = "cellflow";
 inline constexpr std::string_view cell_file = "cell.toml";
 inline constexpr const char* format = "format_version";

@@ -1,5 +1,7 @@
 #include "tasks/lib/formats/recording_reader.hpp"
 
+#include <fmt/format.h>
+
 #include <charconv>
 
 #include "conversions/error.hpp"
@@ -42,7 +44,8 @@ void RecordingReader::read_metadata(mcap::Metadata& metadata) {
 
 bool RecordingReader::written_by_us() const { return mcap_.library().starts_with(recording_names::library); }
 
-/// All our channels hold frames, even if the schema's record is lost. Another tool may have added channels of its own.
+/// Whether the message holds a frame. In a file that cellflow wrote, every channel holds frames, even if the schema
+/// record is lost. A file from another tool may have other channels too, so there the schema name decides.
 bool RecordingReader::holds_frame(const mcap::Message& message) const {
     return written_by_us() || mcap_.schema_name(mcap_.channels().at(message.channel)) == frame_schema_name;
 }
@@ -56,8 +59,8 @@ std::optional<mcap::Message> RecordingReader::next_message() {
 }
 
 bool RecordingReader::decode_frame(const mcap::Message& recorded, Message& message) {
-    // We write every message under a CRC, so one without is damage that happens to look like a message.
-    if (written_by_us() && !mcap_.vouched_for()) return false;
+    // cellflow protects every message with a CRC, so a message without a CRC is damaged data that looks like a message.
+    if (written_by_us() && !mcap_.passed_crc()) return false;
     try {
         decode(recorded.payload, message.frame);
     } catch (const MalformedMessage&) {

@@ -11,26 +11,26 @@
 
 namespace cellflow {
 
-/// A recording's frames, in the order in which they were recorded. A file that is cut off or damaged reads as far as it
-/// can, and gives no frame but as it was written.
+/// Reads a recording's frames in recorded order. If the file is cut off or damaged, the reader returns the frames that
+/// are still readable, and never returns an altered frame.
 class RecordingReader {
 public:
-    /// Throws InputError if the file is no recording of ours, or has a newer format.
+    /// Throws InputError if the file is not a cellflow recording, or has a newer format.
     explicit RecordingReader(ByteSource source);
     explicit RecordingReader(const std::string& path) : RecordingReader(ByteSource::open(path)) {}
 
     const RecordingHead& head() const { return head_; }
 
-    /// From now on, the frames of other streams are passed over without being decoded.
+    /// Selects the streams that `next` returns. The frames of other streams are skipped without being decoded.
     void select(std::function<bool(std::string_view stream)> wanted) { wanted_ = std::move(wanted); }
 
-    /// Overwrites `message` with the next, or returns false after the last.
+    /// Overwrites `message` with the next message, or returns false after the last.
     bool next(Message& message);
 
-    /// When the last message was recorded.
+    /// Returns the wall-clock time at which the last message was recorded.
     std::int64_t wall_time_ns() const { return wall_time_ns_; }
 
-    /// What has been lost so far, each as a sentence that names the file.
+    /// Returns the losses found so far. Each entry is a sentence that names the file.
     const std::vector<std::string>& problems() const { return mcap_.problems(); }
     std::uint64_t undecodable_frames() const { return undecodable_frames_; }
 

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "conversions/error.hpp"
@@ -18,7 +20,8 @@ public:
         reader_.select([this](std::string_view stream) { return stream == event_stream || index_.contains(stream); });
     }
 
-    /// A variable may first appear anywhere, so this reads until it has met all that are wanted.
+    /// A variable may first appear anywhere in a recording, so this function reads until it has found all wanted
+    /// variables.
     std::vector<LogContents> contents() const override {
         std::vector<LogContents> found(streams_.size());
         std::set<std::string, std::less<>> incomplete;

@@ -13,16 +13,16 @@
 #include "conversions/text.hpp"
 #include "conversions/version.hpp"
 #include "proto/codec.hpp"
-#include "tasks/lib/os/worker_thread.hpp"
 #include "tasks/lib/formats/mcap/compression.hpp"
 #include "tasks/lib/formats/mcap/writer.hpp"
 #include "tasks/lib/formats/recording.hpp"
+#include "tasks/lib/os/worker_thread.hpp"
 
 namespace cellflow {
 namespace {
 
 constexpr std::size_t chunk_bytes = 1 << 20;
-constexpr std::size_t most_chunks_waiting = 32;
+constexpr std::size_t max_chunks_waiting = 32;
 constexpr std::int64_t longest_wait_ns = 500'000'000;
 
 Descriptor create_recording(const std::string& path, bool overwrite) {
@@ -40,7 +40,7 @@ Descriptor create_recording(const std::string& path, bool overwrite) {
     return file;
 }
 
-/// A new file survives a power cut only once its folder is on the disk too.
+/// Syncs the folder that holds `path`. A new file survives a power cut only once its folder is on the disk too.
 void sync_folder_of(const std::string& path) {
     const std::string name = std::filesystem::path(path).parent_path() / ".";
     const Descriptor folder(::open(name.c_str(), O_RDONLY | O_CLOEXEC), printable(name));
@@ -69,7 +69,8 @@ public:
 
     void write(std::string_view stream, std::string_view frame, std::uint64_t sequence, std::int64_t now_ns) {
         if (closed_) fail("{} is closed", file_.name());
-        frame = frame.substr(0, most_frame_bytes + 1);  // still malformed, but cannot make its chunk too large to read
+        // An oversized frame is cut. The frame stays malformed, but cannot make its chunk too large to read.
+        frame = frame.substr(0, max_frame_bytes + 1);
         mcap_.add(mcap::Message{channel_of(stream), static_cast<std::uint32_t>(sequence), log_time(now_ns), frame});
         if (stream == event_stream) attach_if_reload(frame, now_ns);
         if (mcap_.open_chunk_bytes() >= chunk_bytes) send_chunk();
@@ -78,13 +79,13 @@ public:
     }
 
     void poll(std::int64_t now_ns) {
-        background_.check();
+        worker_.check();
         sync_if_due(now_ns);
     }
 
     void flush() {
         sync();
-        background_.drain();
+        worker_.drain();
     }
 
     void close() {
@@ -109,7 +110,8 @@ private:
         try {
             decode(bytes, frame);
         } catch (const MalformedMessage&) {
-            return;  // it is recorded as it came, and its reader counts it
+            // The malformed frame is recorded as it arrived, and RecordingReader counts it as undecodable.
+            return;
         }
         if (frame.event.kind == Event::Kind::reload) attach_cell(frame.event.text, now_ns);
     }
@@ -120,7 +122,7 @@ private:
     }
 
     void send_gathered() {
-        background_.post([this, bytes = std::exchange(gathered_, {})] { file_.write(bytes); });
+        worker_.post([this, bytes = std::exchange(gathered_, {})] { file_.write(bytes); });
     }
 
     void send_chunk() {
@@ -131,13 +133,15 @@ private:
     void sync() {
         waiting_since_ns_.reset();
         mcap_.close_chunk();
-        background_.post([this, bytes = std::exchange(gathered_, {}), number = ++syncs_asked_] {
+        worker_.post([this, bytes = std::exchange(gathered_, {}), number = ++syncs_asked_] {
             file_.write(bytes);
-            if (number == syncs_asked_) file_.sync();  // a slow disk catches up by doing one sync for several
+            // Only the newest request syncs, so that a slow disk catches up with one sync for several requests.
+            if (number == syncs_asked_) file_.sync();
         });
     }
 
-    /// A wall clock that has been set back must not put the sync off.
+    /// Syncs once the oldest frame has waited long enough. A wall clock that has been set back causes a sync at once,
+    /// so that the clock change cannot delay the sync.
     void sync_if_due(std::int64_t now_ns) {
         if (waiting_since_ns_ && (now_ns - *waiting_since_ns_ >= longest_wait_ns || now_ns < *waiting_since_ns_))
             sync();
@@ -146,11 +150,12 @@ private:
     Descriptor file_;
     std::string gathered_;
     std::atomic<std::uint64_t> syncs_asked_ = 0;
-    Background background_{most_chunks_waiting};
+    WorkerThread worker_{max_chunks_waiting};
     mcap::Writer mcap_;
     std::uint16_t schema_ = 0;
     std::map<std::string, std::uint16_t, std::less<>> channels_;
-    std::optional<std::int64_t> waiting_since_ns_;  ///< of the oldest frame that no sync has been asked for
+    /// When the oldest frame arrived for which no sync has been requested.
+    std::optional<std::int64_t> waiting_since_ns_;
     bool closed_ = false;
 };
 
@@ -161,7 +166,8 @@ RecordingWriter::~RecordingWriter() {
     try {
         close();
     } catch (const std::exception&) {
-        return;  // the file reads as far as it was written
+        // A destructor cannot report the failure. The file stays readable as far as it was written.
+        return;
     }
 }
 

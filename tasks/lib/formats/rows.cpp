@@ -33,7 +33,7 @@ void copy_rows(const Frame& whole, std::size_t first, std::size_t last, Frame& p
 }
 
 void add_new_columns(const Frame& frame, std::vector<Column>& columns) {
-    for (std::size_t i = 0; i < frame.columns.size() && columns.size() < most_columns; ++i) {
+    for (std::size_t i = 0; i < frame.columns.size() && columns.size() < max_columns; ++i) {
         const Column& column = frame.columns[i];
         const auto same = [&](const Column& known) { return known.name == column.name && known.unit == column.unit; };
         if ((i < columns.size() && same(columns[i])) || std::ranges::any_of(columns, same)) continue;

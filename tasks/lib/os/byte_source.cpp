@@ -23,7 +23,7 @@ bool readable_within(const Descriptor& file, int milliseconds) {
 
 ByteSource ByteSource::open(const std::string& path, StopRequested stop) {
     std::string name = path == "-" ? "standard input" : printable(path);
-    // Without O_NONBLOCK, opening a named pipe would wait for its writer, deaf to `stop`.
+    // Without O_NONBLOCK, opening a named pipe would wait for its writer, and `stop` could not end the wait.
     const int number = path == "-" ? ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                                    : ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (number < 0) refuse("cannot read {}: {}", name, system_reason());
@@ -81,10 +81,10 @@ std::size_t ByteSource::read_at(std::uint64_t offset, char* bytes, std::size_t c
 }
 
 std::size_t ByteSource::read_pipe(char* bytes, std::size_t most) {
-    // A signal ends poll() at once. The time-out covers one that comes just before it, or goes to another thread.
-    constexpr int patience_ms = 200;
+    // A signal ends poll() at once. The timeout covers a signal that arrives just before poll(), or in another thread.
+    constexpr int poll_timeout_ms = 200;
     while (!(stopped_ = stopped_ || (stop_ && stop_()))) {
-        if (!readable_within(*file_, patience_ms)) continue;
+        if (!readable_within(*file_, poll_timeout_ms)) continue;
         const ssize_t got = ::read(file_->number(), bytes, most);
         if (got >= 0) return got;
         if (errno != EINTR && errno != EAGAIN) fail("cannot read {}: {}", name_, system_reason());

@@ -10,14 +10,14 @@
 
 namespace cellflow {
 
-/// Whether the user has asked to stop, as a signal handler would note it.
+/// Returns whether the user has asked to stop, for example by a signal.
 using StopRequested = std::function<bool()>;
 
-/// The bytes of a file, a pipe or a block of memory. A copy of a seekable source reads on independently.
+/// Reads the bytes of a file, a pipe or a block of memory. A copy of a seekable source has its own read position.
 class ByteSource {
 public:
-    /// The path `-` is standard input. Throws InputError. A wait on a pipe ends, as if the pipe had, when `stop` says
-    /// so.
+    /// Opens `path`, where `-` is standard input. Throws InputError on failure. When `stop` returns true, a wait on a
+    /// pipe ends as if the pipe had been closed.
     static ByteSource open(const std::string& path, StopRequested stop = {});
 
     explicit ByteSource(Descriptor file, StopRequested stop = {});
@@ -27,24 +27,25 @@ public:
 
     const std::string& name() const { return name_; }
     bool seekable() const { return seekable_; }
-    /// Of a seekable source, when it was opened.
+    /// Returns the size in bytes that a seekable source had when it was opened.
     std::uint64_t size() const { return size_; }
-    /// The share that has been read, from 0 to 1. Of a pipe, 0.
+    /// Returns the share of the source that has been read, from 0 to 1. A pipe always gives 0.
     double progress() const;
 
     /// Whether `read` would return without waiting.
     bool ready() const;
 
-    /// Waits for at least one byte. Returns their number, which is 0 at the end.
+    /// Reads up to `most` bytes, and waits for at least one. Returns the number read, which is 0 at the end of the
+    /// source.
     std::size_t read(char* bytes, std::size_t most);
 
-    /// Whether the reading ended because `stop` said so.
+    /// Whether the reading ended because `stop` returned true.
     bool stopped() const { return stopped_; }
 
-    /// Before any `read`: the first bytes, without consuming them.
+    /// Returns the first `count` bytes without consuming them. Call `peek` only before the first `read`.
     std::string peek(std::size_t count);
 
-    /// From a seekable source. Falls short only at its end.
+    /// Reads from a seekable source at `offset`. Returns fewer than `count` bytes only at the end of the source.
     std::size_t read_at(std::uint64_t offset, char* bytes, std::size_t count) const;
 
 private:
@@ -56,7 +57,7 @@ private:
     StopRequested stop_;
     bool seekable_ = true;
     bool stopped_ = false;
-    std::uint64_t origin_ = 0;  ///< where in its file an inherited descriptor stood
+    std::uint64_t origin_ = 0;  ///< the file offset at which the source starts; an inherited descriptor may not be at 0
     std::uint64_t size_ = 0;
     std::uint64_t position_ = 0;
     std::string peeked_;

@@ -1,5 +1,6 @@
 #include "tasks/lib/os/child_process.hpp"
 
+#include <fmt/format.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -26,16 +27,17 @@ std::vector<char*> pointers_to(const std::vector<std::string>& words, char** mor
 
 }  // namespace
 
-std::string Child::Exit::description() const {
+std::string ProcessExit::description() const {
     if (signal != 0) return fmt::format("was ended by signal {} ({})", signal, strsignal(signal));
     return status == not_runnable ? "could not be run" : fmt::format("ended with status {}", status);
 }
 
-Child::Child(const std::vector<std::string>& command, const std::vector<std::string>& environment) {
+ChildProcess::ChildProcess(const std::vector<std::string>& command, const std::vector<std::string>& environment) {
     const std::vector<char*> arguments = pointers_to(command);
     const std::vector<char*> variables = pointers_to(environment, environ);
     const pid_t parent = getpid();
-    // Until the child has handlers of its own, a signal waits: this process's handlers would swallow it.
+    // Signals stay blocked until the child has installed its own handlers. The handlers that it inherits would lose
+    // them.
     sigset_t all;
     sigset_t before;
     sigfillset(&all);
@@ -52,27 +54,28 @@ Child::Child(const std::vector<std::string>& command, const std::vector<std::str
     if (pid_ < 0) fail("cannot start {}: {}", command[0], std::strerror(error));
 }
 
-Child::~Child() {
+ChildProcess::~ChildProcess() {
     if (exit_) return;
     kill();
     while (waitpid(pid_, nullptr, 0) < 0 && errno == EINTR) {
     }
 }
 
-void Child::ask_to_stop() const {
+void ChildProcess::ask_to_stop() {
     if (exit_) return;
     ::kill(pid_, SIGTERM);
     ::kill(pid_, SIGCONT);
 }
 
-void Child::kill() const {
+void ChildProcess::kill() {
     if (!exit_) ::kill(pid_, SIGKILL);
 }
 
-std::optional<Child::Exit> Child::exit() {
+std::optional<ProcessExit> ChildProcess::exit() {
     int status = 0;
     if (!exit_ && waitpid(pid_, &status, WNOHANG) == pid_) {
-        exit_ = WIFSIGNALED(status) ? Exit{.signal = WTERMSIG(status)} : Exit{.status = WEXITSTATUS(status)};
+        exit_ =
+            WIFSIGNALED(status) ? ProcessExit{.signal = WTERMSIG(status)} : ProcessExit{.status = WEXITSTATUS(status)};
     }
     return exit_;
 }

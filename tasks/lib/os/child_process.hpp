@@ -6,33 +6,44 @@
 
 namespace cellflow {
 
-/// A process that this one has started. It ends when this one does, however that comes about.
-class Child {
+/// How a process ended.
+struct ProcessExit {
+    int status = 0;  ///< the exit status, if the process ended by itself
+    int signal = 0;  ///< the signal that ended the process, or 0
+
+    std::string description() const;
+};
+
+/// Controls a process that was started. ChildProcess is the real one, and unit tests have their own.
+class ProcessHandle {
 public:
-    struct Exit {
-        int status = 0;  ///< if it ended by itself
-        int signal = 0;  ///< if a signal ended it
+    virtual ~ProcessHandle() = default;
 
-        std::string description() const;
-    };
+    virtual int pid() const = 0;
+    virtual void ask_to_stop() = 0;
+    virtual void kill() = 0;
 
+    /// How the process ended, or nothing while it runs. Never blocks.
+    virtual std::optional<ProcessExit> exit() = 0;
+};
+
+/// A child of this process. The child ends when this process ends, also if this process is killed.
+class ChildProcess final : public ProcessHandle {
+public:
     /// `environment` is added to this process's own.
-    Child(const std::vector<std::string>& command, const std::vector<std::string>& environment);
-    ~Child();
-    Child(const Child&) = delete;
-    Child& operator=(const Child&) = delete;
+    ChildProcess(const std::vector<std::string>& command, const std::vector<std::string>& environment);
+    ~ChildProcess() override;
+    ChildProcess(const ChildProcess&) = delete;
+    ChildProcess& operator=(const ChildProcess&) = delete;
 
-    int pid() const { return pid_; }
-
-    void ask_to_stop() const;
-    void kill() const;
-
-    /// How it ended, if it has. Never blocks.
-    std::optional<Exit> exit();
+    int pid() const override { return pid_; }
+    void ask_to_stop() override;
+    void kill() override;
+    std::optional<ProcessExit> exit() override;
 
 private:
     int pid_ = 0;
-    std::optional<Exit> exit_;
+    std::optional<ProcessExit> exit_;
 };
 
 }  // namespace cellflow

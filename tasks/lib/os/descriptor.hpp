@@ -7,11 +7,12 @@
 
 namespace cellflow {
 
-/// An open file, closed with its owner. A call that fails throws, naming the file and the system's reason.
+/// Owns an open file, and closes it on destruction. A failed call throws, naming the file and the system's reason.
 class Descriptor {
 public:
     Descriptor() = default;
-    /// Takes over `number`. If that is negative, as from a failed open(), the result is not open.
+    /// Takes ownership of the file descriptor `number`. If `number` is negative, as from a failed open(), `is_open` is
+    /// false.
     Descriptor(int number, std::string name) : number_(number), name_(std::move(name)) {}
     Descriptor(Descriptor&& other) noexcept { *this = std::move(other); }
     Descriptor& operator=(Descriptor&& other) noexcept;
@@ -23,7 +24,7 @@ public:
 
     void write(std::string_view bytes) const;
 
-    /// Returns the number of bytes read, which falls short only at the end of the file.
+    /// Returns the number of bytes read, which is less than `count` only at the end of the file.
     std::size_t read_at(std::uint64_t offset, char* bytes, std::size_t count) const;
 
     /// Returns once all that was written is on the disk.
@@ -34,7 +35,7 @@ private:
     std::string name_;
 };
 
-/// What `errno` means.
+/// Returns the system's message for the current `errno`.
 std::string system_reason();
 
 }  // namespace cellflow

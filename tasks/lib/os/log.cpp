@@ -1,5 +1,6 @@
 #include "tasks/lib/os/log.hpp"
 
+#include <fmt/format.h>
 #include <spdlog/logger.h>
 #include <spdlog/sinks/stdout_sinks.h>
 
@@ -32,15 +33,15 @@ void warning(const std::string& message) { write(spdlog::level::warn, message); 
 void error(const std::string& message) { write(spdlog::level::err, message); }
 
 void Throttle::warning(const std::string& message) {
-    constexpr std::chrono::seconds price(5);
+    constexpr std::chrono::seconds interval(5);
     constexpr int burst = 8;
     const auto now = std::chrono::steady_clock::now();
-    // A repeat gets no share of the burst, which is kept for whatever is new.
-    if (paid_until_ > now + (message == last_ ? 0 : burst - 1) * price) {
+    // Only new messages may come in a burst. A repeat of the last message must wait for the whole interval.
+    if (blocked_until_ > now + (message == last_ ? 0 : burst - 1) * interval) {
         ++withheld_;
         return;
     }
-    paid_until_ = std::max(paid_until_, now) + price;
+    blocked_until_ = std::max(blocked_until_, now) + interval;
     last_ = message;
     log::warning(withheld_ == 0 ? message : fmt::format("{} (and {} more like it)", message, withheld_));
     withheld_ = 0;

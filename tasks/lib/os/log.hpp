@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string>
 
-/// What a long-running process has to say, on standard error. Text from outside is made safe for a terminal.
+/// The log of a long-running process, on standard error. Text from outside is made safe for a terminal.
 namespace cellflow::log {
 
 /// Every line carries the time and this name.
@@ -20,7 +20,7 @@ public:
     void warning(const std::string& message);
 
 private:
-    std::chrono::steady_clock::time_point paid_until_;
+    std::chrono::steady_clock::time_point blocked_until_;
     std::uint64_t withheld_ = 0;
     std::string last_;
 };

@@ -1,6 +1,7 @@
 #include "tasks/lib/os/output_file.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -18,9 +19,9 @@ constexpr mode_t anyone_reads_and_writes = 0666;
 
 /// The file that writing to `path` would reach, whether or not it exists yet.
 std::filesystem::path past_links(std::filesystem::path path) {
-    constexpr int most_links = 40;
+    constexpr int max_links = 40;
     std::error_code error;
-    for (int links = 0; links < most_links; ++links) {
+    for (int links = 0; links < max_links; ++links) {
         const std::filesystem::path next = std::filesystem::read_symlink(path, error);
         if (error) break;
         path = path.parent_path() / next;
@@ -89,7 +90,7 @@ void OutputFile::open_draft(const std::string& path) {
 
 void OutputFile::commit() {
     if (target_.empty()) return;
-    if (replaces_) file_.sync();  // or a power cut could leave neither the old file nor the new
+    if (replaces_) file_.sync();  // without this, a power cut could lose both the old file and the new file
     bool named = !draft_.empty();
     if (!named) {
         draft_ = draft_name(target_);
@@ -101,6 +102,16 @@ void OutputFile::commit() {
     }
     draft_.clear();
     target_.clear();
+}
+
+void replace_file(const std::string& path, std::string_view text) {
+    try {
+        OutputFile file(path);
+        file.write(text);
+        file.commit();
+    } catch (const InputError& error) {
+        fail("{}", error.what());  // the path is the program's own choice, so this is no mistake of the user's
+    }
 }
 
 }  // namespace cellflow

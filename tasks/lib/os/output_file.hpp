@@ -8,8 +8,8 @@
 
 namespace cellflow {
 
-/// Where a command's result goes. A file appears whole at `commit`, or not at all; until then an older one stays as it
-/// was. Standard output, devices and pipes are written directly.
+/// The atomic file writer. The file appears whole at `commit`, or not at all. Until then, an older file of that name
+/// stays as it was. Standard output, devices and pipes are written directly.
 class OutputFile {
 public:
     /// An empty path or `-` is standard output. Throws InputError if the path cannot be written, or is the same file as
@@ -28,10 +28,14 @@ private:
     void open_draft(const std::string& path);
 
     Descriptor file_;
-    std::string target_;  ///< empty where the writing is direct
-    std::string draft_;   ///< the draft's name, while it has one
+    std::string target_;  ///< the file to replace at `commit`; empty if the output is written directly
+    std::string draft_;   ///< the name of the temporary file, while that file has a name
     bool replaces_ = false;
 };
+
+/// Replaces a small file through an OutputFile, so that a reader or a crash finds either the old text or the new text.
+/// Throws std::runtime_error on failure.
+void replace_file(const std::string& path, std::string_view text);
 
 /// Throws InputError if `path` is, under whatever name, one of the files `inputs`. An input `-` is standard input.
 void refuse_if_input(const std::string& path, const std::vector<std::string>& inputs);

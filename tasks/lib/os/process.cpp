@@ -22,7 +22,7 @@ void note_signal(int signal) {
 }
 
 std::filesystem::path tree_root() {
-    // Asked once, since the link changes if the file is replaced under a running cell.
+    // The link is read only once, because it changes if the program is upgraded while a cell runs.
     static const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe").parent_path();
     return folder.filename() == "bin" ? folder.parent_path() : folder.parent_path().parent_path();
 }

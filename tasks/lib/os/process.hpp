@@ -20,7 +20,7 @@ bool take_reload_request();
 std::filesystem::path command_path();
 std::filesystem::path program_path(const std::string& name);
 
-/// Becomes another program. Throws if that fails.
+/// Replaces this process with another program. Throws if that fails.
 [[noreturn]] void replace_process(const std::vector<std::string>& command);
 
 /// Writes to standard output at once. Throws if that fails.

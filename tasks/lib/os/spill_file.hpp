@@ -7,10 +7,11 @@
 
 namespace cellflow {
 
-/// Room on disk for what would otherwise pile up in memory: a file with no name in $TMPDIR, made on first use.
+/// A temporary file for data that would otherwise use too much memory. The file is created in $TMPDIR on first use, and
+/// has no name.
 class SpillFile {
 public:
-    /// Returns the offset at which the bytes now lie.
+    /// Appends the bytes to the file, and returns the offset at which they start.
     std::uint64_t append(std::string_view bytes);
 
     void read(std::uint64_t offset, char* bytes, std::size_t count) const;

@@ -4,9 +4,10 @@
 
 namespace cellflow {
 
-Background::Background(std::size_t most_waiting) : most_waiting_(most_waiting) {
-    // The thread inherits this mask, so that signals interrupt the program's own waits. SIGPIPE goes to whoever wrote,
-    // and should end `cellflow compute | head` as it would any other command.
+WorkerThread::WorkerThread(std::size_t max_waiting) : max_waiting_(max_waiting) {
+    // The new thread inherits this mask, so that signals go to the program's other threads and interrupt their waits.
+    // SIGPIPE stays unblocked, because it goes to the thread that wrote, and should end `cellflow compute | head` like
+    // any other command.
     sigset_t blocked;
     sigset_t before;
     sigfillset(&blocked);
@@ -16,7 +17,7 @@ Background::Background(std::size_t most_waiting) : most_waiting_(most_waiting) {
     pthread_sigmask(SIG_SETMASK, &before, nullptr);
 }
 
-Background::~Background() {
+WorkerThread::~WorkerThread() {
     {
         const std::lock_guard lock(mutex_);
         closing_ = true;
@@ -25,26 +26,26 @@ Background::~Background() {
     thread_.join();
 }
 
-void Background::post(std::function<void()> job) {
+void WorkerThread::post(std::function<void()> job) {
     std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return failure_ || jobs_.size() <= most_waiting_; });
+    changed_.wait(lock, [&] { return failure_ || jobs_.size() <= max_waiting_; });
     if (failure_) std::rethrow_exception(failure_);
     jobs_.push_back(std::move(job));
     changed_.notify_all();
 }
 
-void Background::drain() {
+void WorkerThread::drain() {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [&] { return failure_ || jobs_.empty(); });
     if (failure_) std::rethrow_exception(failure_);
 }
 
-void Background::check() {
+void WorkerThread::check() {
     const std::lock_guard lock(mutex_);
     if (failure_) std::rethrow_exception(failure_);
 }
 
-void Background::work() {
+void WorkerThread::work() {
     std::unique_lock lock(mutex_);
     while (!failure_) {
         changed_.wait(lock, [&] { return closing_ || !jobs_.empty(); });

@@ -18,8 +18,8 @@ constexpr std::uint64_t ns_per_second = 1'000'000'000;
 
 constexpr std::uint64_t eight_digits = 100'000'000;
 
-/// The last `count` digits, from 1 to 8, of a value below 10^8. All eight are found at once, each in a byte of its own,
-/// by halving the value into lanes three times.
+/// Writes the last `count` digits (1 to 8) of a value below 10^8. All eight digits are computed at once, one in each
+/// byte of a 64-bit integer, by splitting the value into groups (lanes) of four digits, then two, then one.
 inline char* write_lanes(char* out, std::uint64_t value, int count) {
     static_assert(std::endian::native == std::endian::little);
     const std::uint64_t fours = value / 10'000 | value % 10'000 << 32;
@@ -31,7 +31,7 @@ inline char* write_lanes(char* out, std::uint64_t value, int count) {
     return out + count;
 }
 
-/// The last `count` digits, from 1 to 24, with leading zeros.
+/// Writes the last `count` digits (1 to 24) of `value`, with leading zeros.
 inline char* write_digits(char* out, std::uint64_t value, int count) {
     if (count > 16) out = write_lanes(out, value / eight_digits / eight_digits, count - 16);
     if (count > 8) out = write_lanes(out, value / eight_digits % eight_digits, std::min(count - 8, 8));
@@ -52,14 +52,14 @@ char* write_fraction(char* out, std::uint64_t nanoseconds) {
 std::string csv_cell(std::string_view text) {
     std::string cell = printable(text);
     if (trimmed(cell).find_first_of("=+-@") == 0) cell.insert(0, 1, '\'');
-    // Where the list separator is a semicolon, a spreadsheet would begin a new cell there.
+    // A semicolon needs quotes too, because in some locales a spreadsheet begins a new cell at a semicolon.
     if (cell.find_first_of(",;\"") == cell.npos) return cell;
     replace_all(cell, "\"", "\"\"");
     return '"' + cell + '"';
 }
 
-/// Gives what std::to_chars would, in little over half its time where that has no exponent. The digits come from fmt's
-/// Dragonbox, which its public calls wrap in as much time again.
+/// Writes the same text as std::to_chars, in little over half the time if the text has no exponent. The digits come
+/// directly from fmt's internal Dragonbox function, because fmt's public functions take twice as long.
 char* write_number(char* out, double value) {
     const double magnitude = std::abs(value);
     const auto in_general = [&] { return std::to_chars(out, out + longest_number_text, value).ptr; };

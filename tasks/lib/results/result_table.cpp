@@ -12,11 +12,11 @@
 namespace cellflow {
 namespace {
 
-/// For the rows that all streams together hold back: 8 MB.
+/// The memory, in words, for the rows that all streams together hold back: 8 MB.
 constexpr std::size_t shared_words = 1 << 20;
 constexpr std::size_t fewest_stream_words = 1 << 11;
 constexpr std::size_t block_words = 1 << 13;
-constexpr std::size_t most_blocks_waiting = 64;
+constexpr std::size_t max_blocks_waiting = 64;
 
 using Place = std::pair<std::int64_t, std::int64_t>;
 
@@ -24,7 +24,7 @@ Place place_of(const Word* row) { return {row[word::run].integer, row[word::time
 
 }  // namespace
 
-/// Joins the streams' rows into lines on the caller's thread, and has them printed on another.
+/// Joins the streams' rows into lines on the caller's thread. A worker thread prints the lines.
 class ResultTable::Merger {
 public:
     Merger(const std::vector<TableStream>& streams, const OutputFile& output) : printer_(streams, output) {
@@ -60,11 +60,12 @@ public:
         const auto has_row = [](StreamRows& stream) { return stream.queue().front() != nullptr; };
         while (std::ranges::any_of(streams_, has_row)) join_line();
         hand_over();
-        background_.drain();
+        worker_.drain();
     }
 
 private:
-    /// Only then is it known which row is next. The search goes on from the stream that last had none.
+    /// Whether every stream has a released row, which is needed to know which row comes next. The search continues from
+    /// the stream that last had no row.
     bool every_stream_has_a_row() {
         for (; awaited_ < streams_.size(); ++awaited_) {
             if (streams_[awaited_].queue().front() == nullptr) return false;
@@ -96,14 +97,14 @@ private:
         if (filled_ >= block_words) hand_over();
     }
 
-    /// With room for one more line after `block_words`.
+    /// Allocates a block of `block_words` words, plus room for one more line.
     std::shared_ptr<Word[]> new_block() const {
         return std::make_unique_for_overwrite<Word[]>(std::accumulate(widths_.begin(), widths_.end(), block_words));
     }
 
     void hand_over() {
-        background_.post([this, block = std::exchange(block_, new_block()), words = std::exchange(filled_, 0),
-                          dates = dates_.value_or(false)] {
+        worker_.post([this, block = std::exchange(block_, new_block()), words = std::exchange(filled_, 0),
+                      dates = dates_.value_or(false)] {
             printer_.print({block.get(), words}, dates);
         });
     }
@@ -117,7 +118,8 @@ private:
     std::shared_ptr<Word[]> block_;
     std::size_t filled_ = 0;
     TablePrinter printer_;
-    Background background_{most_blocks_waiting};  // last, so that it stops before what it uses goes
+    // The worker is the last member, so that its thread stops before the members that it uses are destroyed.
+    WorkerThread worker_{max_blocks_waiting};
 };
 
 ResultTable::ResultTable(const std::vector<TableStream>& streams, OutputFile& output)

@@ -15,28 +15,30 @@ namespace cellflow {
 struct TableStream {
     std::string name;
     std::vector<Column> columns;    ///< names and units, without values
-    std::int64_t hold_back_ns = 0;  ///< how late a late sample can be; a longer step back begins a new run
+    std::int64_t hold_back_ns = 0;  ///< the longest delay of a late sample; a longer step back in time begins a new run
 };
 
-/// Writes streams side by side as CSV, in order of run and time. The bytes depend on each stream's rows alone: not on
-/// how they were cut into frames, nor on how the streams were interleaved.
+/// Writes streams side by side as CSV, in order of run and time. The output depends only on each stream's rows: not on
+/// how the rows were split into frames, nor on how the streams were interleaved.
 ///
-/// A stream begins a new run at `restart`, after `end`, at a fall in sequence, and at a step back beyond its hold-back.
-/// Whether times are printed as dates is decided by the table's first row.
+/// A stream begins a new run at `restart`, after `end`, when its sequence number falls, and when its time steps back by
+/// more than `hold_back_ns`. The table's first row decides whether times are printed as dates.
 class ResultTable {
 public:
-    /// The streams are in column order. `output` must outlive the table, and is the caller's to commit.
+    /// The streams are in column order. `output` must outlive the table, and the caller must commit `output`.
     ResultTable(const std::vector<TableStream>& streams, OutputFile& output);
     ~ResultTable();
 
-    /// Ignores a stream that is not in the table. Throws if earlier rows could not be written.
+    /// Adds the frame's rows. A stream that is not in the table is ignored. Throws if earlier rows could not be
+    /// written.
     void take(std::string_view stream, const Frame& frame);
 
-    /// A meter has been started or changed, and its source has not: its next rows go beside the other streams' present
-    /// run. The empty name is every stream, each in the run that it is in.
+    /// Call `carry_on` when a meter has been started or changed while its source kept running. The meter's next rows
+    /// then join the other streams' current run. An empty name applies to every stream, and each stream stays in its
+    /// own run.
     void carry_on(std::string_view stream);
 
-    /// Writes all that is left, and throws if anything could not be written.
+    /// Writes all remaining rows, and throws if any row could not be written.
     void finish();
 
 private:

@@ -59,7 +59,8 @@ bool RowQueue::refill() {
     return !taking_.empty();
 }
 
-/// Moves the rows that are held back only when as many have gone, so that the cost for each row stays constant.
+/// Discards the released rows. The held rows are moved to the front only when at least as many rows have been
+/// discarded, so that the average cost for each row stays constant.
 void RowQueue::drop_released() {
     first_ = held_;
     if (first_ < recent_.size() - first_) return;

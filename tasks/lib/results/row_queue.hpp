@@ -9,46 +9,48 @@
 
 namespace cellflow {
 
-/// Rows lie end to end as runs of words, so that they can be moved, and spilled, as bytes.
+/// One field of a row. Rows are stored as consecutive words, so that they can be moved and written to disk as bytes.
 union Word {
     std::int64_t integer;
     double number;
     const std::string* text;
 };
 
-/// The words of one stream's row.
+/// The index of each word within one stream's row.
 namespace word {
 inline constexpr std::size_t run = 0;
 inline constexpr std::size_t time = 1;
 inline constexpr std::size_t dates = 2;
 inline constexpr std::size_t status = 3;
-inline constexpr std::size_t values = 4;  ///< one for each column
+inline constexpr std::size_t values = 4;  ///< the first value; each column has one value
 }  // namespace word
 
-/// One stream's rows, in order of run and time. A row is held back until no late one can still come before it. What
-/// comes out depends on the rows that went in alone, not on when they are taken.
+/// Queues one stream's rows in order of run and time. A row is held back until no late row can still come before it.
+/// The output depends only on the rows that were added, not on when the rows are taken.
 class RowQueue {
 public:
     struct Limits {
         std::size_t width;  ///< words in a row
         std::int64_t hold_back_ns;
-        std::size_t memory_words;  ///< for the rows held back, and as much again for those that wait to be taken
+        /// The memory limit for held rows; released rows that wait to be taken may use the same amount again.
+        std::size_t memory_words;
     };
 
     RowQueue(const Limits& limits, SpillFile& spill);
 
-    /// Returns the row to fill in from `word::dates` on. A step back beyond the hold-back begins a new run.
+    /// Adds a row, and returns it for the caller to fill in from `word::dates` on. A step back in time of more than
+    /// `hold_back_ns` begins a new run.
     Word* add(std::int64_t time_ns);
 
-    /// Releases every row. The next to be added begins a new run.
+    /// Releases every row. The next row that is added begins a new run.
     void end_run();
 
     std::int64_t run() const { return run_; }
 
-    /// Ends this run, if that is what it takes for the next row to be in `run` or later.
+    /// Makes sure that the next row is in `run` or a later run, and ends the current run if necessary.
     void catch_up(std::int64_t run);
 
-    /// The oldest released row, or null.
+    /// Returns the oldest released row, or null if no row has been released.
     const Word* front() { return taken_ < taking_.size() || refill() ? &taking_[taken_] : nullptr; }
     void pop() { taken_ += limits_.width; }
 
@@ -70,11 +72,12 @@ private:
     bool run_has_rows_ = false;
     std::int64_t newest_ns_ = 0;
 
-    // From the oldest rows to the newest.
+    // The oldest rows are in `taking_`, the next in `spilled_`, and the newest in `recent_`.
     std::vector<Word> taking_;
     std::size_t taken_ = 0;
     std::deque<Extent> spilled_;
-    std::vector<Word> recent_;  ///< gone before `first_`, released before `held_`
+    /// Words before `first_` are discarded, words from `first_` to `held_` are released, and the rest are held back.
+    std::vector<Word> recent_;
     std::size_t first_ = 0;
     std::size_t held_ = 0;
 };

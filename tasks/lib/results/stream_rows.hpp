@@ -16,10 +16,11 @@ public:
 
     void take(const Frame& frame);
 
-    /// The next rows do not begin a run just because their frame says so.
+    /// Ignores `restart` in the next frame that has rows, so that the flag does not begin a new run.
     void carry_on() { carries_on_ = true; }
 
-    /// A row's `word::status` points to a finished CSV cell, which lives as long as this.
+    /// Returns the queue of rows. A row's `word::status` points to a finished CSV cell, which lives as long as this
+    /// object.
     RowQueue& queue() { return queue_; }
 
 private:
@@ -27,7 +28,7 @@ private:
     const std::string* status_cell(const Frame& frame, std::size_t row);
 
     std::vector<Column> columns_;
-    std::vector<const Column*> sources_;  ///< in the frame at hand, for each of `columns_`; null where it has none
+    std::vector<const Column*> sources_;  ///< for each of `columns_`, the matching column of the current frame, or null
     RowQueue queue_;
     std::uint64_t sequence_ = 0;
     bool carries_on_ = false;

@@ -22,7 +22,7 @@ std::string TablePrinter::header(bool dates) const {
     return line + '\n';
 }
 
-/// Makes sure that `bytes` more fit after `out`, and returns where that now is.
+/// Makes sure that `bytes` more bytes fit after `out`. The buffer may move, so the function returns the new `out`.
 char* TablePrinter::room(char* out, std::size_t bytes) {
     const std::size_t used = out - text_.data();
     if (used + bytes > text_.size()) text_.resize(2 * (used + bytes));

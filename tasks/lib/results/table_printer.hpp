@@ -9,12 +9,13 @@
 
 namespace cellflow {
 
-/// Prints the result table's lines, the header before the first.
+/// Prints the result table's lines, and prints the header before the first line.
 class TablePrinter {
 public:
     TablePrinter(std::vector<TableStream> streams, const OutputFile& output);
 
-    /// A line is its time, then for each stream a null status, or else the status and the values.
+    /// Each line in `lines` starts with its time. Then each stream has either its status and values, or only a null
+    /// status if the stream has no row at that time.
     void print(std::span<const Word> lines, bool dates);
 
 private:

@@ -48,7 +48,7 @@ void Comparison::add(const Frame& frame, Side& side) {
 void Comparison::pair_up() {
     std::deque<Row>& recorded = recorded_.rows;
     std::deque<Row>& recomputed = recomputed_.rows;
-    for (; !recorded.empty() && (!recomputed.empty() || recorded.size() > most_held); recorded.pop_front()) {
+    for (; !recorded.empty() && (!recomputed.empty() || recorded.size() > max_held_samples); recorded.pop_front()) {
         const auto twin = std::ranges::find(recomputed, recorded.front().time_ns, &Row::time_ns);
         if (twin == recomputed.end()) {
             ++outcome_.unsupported;
@@ -58,7 +58,7 @@ void Comparison::pair_up() {
         outcome_.not_recorded += twin - recomputed.begin();
         recomputed.erase(recomputed.begin(), twin + 1);
     }
-    for (; recomputed.size() > most_held; recomputed.pop_front()) ++outcome_.not_recorded;
+    for (; recomputed.size() > max_held_samples; recomputed.pop_front()) ++outcome_.not_recorded;
 }
 
 double Comparison::recomputed_value(const Row& recomputed, const Column& wanted) const {
@@ -71,18 +71,19 @@ double Comparison::recomputed_value(const Row& recomputed, const Column& wanted)
     return from ? to->from_si(from->to_si(recomputed.values[*index])) : no_value;
 }
 
-Comparison::Movement& Comparison::movement_of(const Column& column) {
-    for (auto& [name, movement] : outcome_.outputs) {
-        if (name == column.name && movement.unit == column.unit) return movement;
+Comparison::Difference& Comparison::difference_of_output(const Column& column) {
+    for (auto& [name, difference] : outcome_.outputs) {
+        if (name == column.name && difference.unit == column.unit) return difference;
     }
-    Movement& movement = outcome_.outputs.emplace_back(column.name, Movement{column.unit}).second;
-    if (column.name != "mass_flow" && column.name != "volume_flow") return movement;
+    Difference& difference = outcome_.outputs.emplace_back(column.name, Difference{column.unit}).second;
+    if (column.name != "mass_flow" && column.name != "volume_flow") return difference;
     const auto unit = find_unit(column.unit, column.name == "mass_flow" ? Quantity::mass_flow : Quantity::volume_flow);
-    if (unit) movement.to_si = unit->scale;
-    return movement;
+    if (unit) difference.to_si = unit->scale;
+    return difference;
 }
 
-/// Bit for bit; but a total that began before the recording can only be held to its increase.
+/// Whether the recorded and the recomputed value agree. Values must be exactly equal. The exception is a total that
+/// began before the recording, for which only the increase can be compared.
 bool Comparison::agrees(const Column& column, const Row& recorded, double was, double is) {
     if (was == is || (std::isnan(was) && std::isnan(is))) return true;
     const bool is_total = column.name == "total_mass" || column.name == "total_volume" || column.name == "skipped_time";
@@ -96,7 +97,8 @@ void Comparison::compare(const Row& recorded, const Row& recomputed) {
     const std::vector<Column>& columns = *recorded.columns;
     bool same = recorded.status == recomputed.status;
     const bool lacks_input = !started_ && !same && has(recomputed.flags, flag::missing);
-    // A memory that began later forgets the difference only gradually, and a moving mean's last bits never agree.
+    // A row cannot be verified if it depends on input from before the recording. A filter that started later converges
+    // only gradually on the recorded values, and the last bits of a moving mean never agree.
     if (lacks_input || (!started_ && remembers_)) {
         total_offsets_.clear();
         ++outcome_.unsupported;
@@ -106,24 +108,24 @@ void Comparison::compare(const Row& recorded, const Row& recomputed) {
     for (std::size_t k = 0; k < columns.size(); ++k) {
         const double was = recorded.values[k];
         const double is = recomputed_value(recomputed, columns[k]);
-        Movement& movement = movement_of(columns[k]);
-        if (!std::isnan(was)) movement.last_recorded = was;
-        if (!std::isnan(is)) movement.last_recomputed = is;
+        Difference& difference = difference_of_output(columns[k]);
+        if (!std::isnan(was)) difference.last_recorded = was;
+        if (!std::isnan(is)) difference.last_recomputed = is;
         if (recorded.restart) {
-            movement.recorded_total.restart();
-            movement.recomputed_total.restart();
+            difference.recorded_total.restart();
+            difference.recomputed_total.restart();
         }
-        if (movement.to_si) {
+        if (difference.to_si) {
             const bool either_bad = std::isnan(was - is);
-            movement.recorded_total.add({recorded.time_ns, was * *movement.to_si, 0, either_bad}, max_age_ns_);
-            movement.recomputed_total.add({recorded.time_ns, is * *movement.to_si, 0, either_bad}, max_age_ns_);
+            difference.recorded_total.add({recorded.time_ns, was * *difference.to_si, 0, either_bad}, max_age_ns_);
+            difference.recomputed_total.add({recorded.time_ns, is * *difference.to_si, 0, either_bad}, max_age_ns_);
         }
         if (agrees(columns[k], recorded, was, is)) continue;
         same = false;
-        ++movement.rows;
-        if (std::abs(is - was) > std::abs(movement.largest)) movement.largest = is - was;
-        if (was != 0 && std::abs(is / was - 1) > std::abs(movement.largest_share))
-            movement.largest_share = is / was - 1;
+        ++difference.rows;
+        if (std::abs(is - was) > std::abs(difference.largest)) difference.largest = is - was;
+        if (was != 0 && std::abs(is / was - 1) > std::abs(difference.largest_share))
+            difference.largest_share = is / was - 1;
     }
     ++(same ? outcome_.same : outcome_.different);
     if (!same && !outcome_.first_difference_ns) outcome_.first_difference_ns = recorded.time_ns;

@@ -10,18 +10,20 @@
 
 namespace cellflow {
 
-/// One meter's recorded rows held against its recomputed ones, pairing them by time as they come.
+/// Compares one meter's recorded rows with its recomputed rows, and pairs the rows by time as they arrive.
 class Comparison {
 public:
-    /// How one output has moved, in its recorded unit.
-    struct Movement {
+    /// How one output's recomputed values differ from its recorded values, in the recorded unit.
+    struct Difference {
         std::string unit;
-        std::uint64_t rows = 0;  ///< that differ
+        std::uint64_t rows = 0;  ///< the number of rows that differ
         double largest = 0;
-        double largest_share = 0;  ///< of the recorded value
+        double largest_share = 0;  ///< the largest difference as a fraction of the recorded value
         double last_recorded = no_value;
         double last_recomputed = no_value;
-        std::optional<double> to_si;  ///< if it is a flow; it is then totalled both ways, each in `mass`
+        /// The factor to SI units, set only if the output is a flow. The recorded and the recomputed flow are then both
+        /// totalled, each in the `mass` of its Totals, even for a volume flow.
+        std::optional<double> to_si;
         Totals recorded_total;
         Totals recomputed_total;
     };
@@ -29,16 +31,16 @@ public:
     struct Outcome {
         std::uint64_t same = 0;
         std::uint64_t different = 0;
-        std::uint64_t other_status = 0;  ///< among the different
+        std::uint64_t other_status = 0;  ///< the rows among `different` whose status differs
         std::uint64_t not_recorded = 0;  ///< recomputed rows that the cell never published, or the recorder lost
-        std::uint64_t unsupported = 0;   ///< recorded rows that rest on what the recording does not hold
+        std::uint64_t unsupported = 0;   ///< recorded rows that depend on data that the recording does not hold
         std::optional<std::int64_t> first_difference_ns;
         bool dates = false;
         bool joined_midway = true;  ///< the meter was running before the recording began
-        std::vector<std::pair<std::string, Movement>> outputs;
+        std::vector<std::pair<std::string, Difference>> outputs;
     };
 
-    /// `remembers` says that its rows depend on earlier ones, as a filter's do.
+    /// Sets the meter's properties. `remembers` is true if the meter's rows depend on earlier rows, as with a filter.
     void describe(UnitContext units, std::int64_t max_age_ns, bool remembers);
 
     void note_start();
@@ -66,7 +68,7 @@ private:
     void compare(const Row& recorded, const Row& recomputed);
     double recomputed_value(const Row& recomputed, const Column& wanted) const;
     bool agrees(const Column& column, const Row& recorded, double was, double is);
-    Movement& movement_of(const Column& column);
+    Difference& difference_of_output(const Column& column);
 
     Side recorded_;
     Side recomputed_;

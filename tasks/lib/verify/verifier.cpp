@@ -1,13 +1,15 @@
 #include "tasks/lib/verify/verifier.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
+#include "tasks/lib/display/progress.hpp"
 #include "tasks/lib/engine/engine.hpp"
 #include "tasks/lib/formats/recording_reader.hpp"
-#include "tasks/lib/display/progress.hpp"
 
 namespace cellflow {
 namespace {

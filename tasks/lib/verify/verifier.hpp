@@ -13,7 +13,8 @@ struct VerifyOptions {
     /// A cell to recompute with, in place of the recorded one.
     std::shared_ptr<const Cell> other_cell;
 
-    /// Where the recorded cell's plugins lie. Without it none is loaded, since a library runs with the user's rights.
+    /// The folder of the recorded cell's plugins. If no folder is given, no plugin is loaded, because a plugin library
+    /// runs with the user's rights.
     std::optional<std::filesystem::path> plugin_folder;
 };
 
@@ -22,8 +23,9 @@ struct Verification {
     std::vector<std::string> problems;  ///< what the recording has lost
 };
 
-/// Recomputes a recording and compares. With the recorded cell, each task is given exactly what it was given live,
-/// other tasks' recorded results and all events included; so even the rows around a crash come out as they did.
+/// Recomputes a recording, and compares the results with the recorded results. With the recorded cell, each task gets
+/// exactly the input that it got live, including other tasks' recorded results and all events. Even the rows around a
+/// crash are therefore reproduced.
 Verification verify(const VerifyOptions& options);
 
 }  // namespace cellflow

@@ -54,7 +54,7 @@ function show() {
     ...cell.tasks.flatMap(taskRows));
 }
 
-/** What was last known, with no value left looking current. */
+/** The last known state of the cell, with every value removed, so that none looks current. */
 function withoutServer() {
   const lapsed = (meter) => ({
     ...meter, state: 'stale', reasons: ['no connection'], suspects: [], age: null,
@@ -73,7 +73,7 @@ async function pollValues() {
   setTimeout(pollValues, 500);
 }
 
-/** Apart from the values, so that slow trends never hold a status back. */
+/** Trends are polled separately from the values, so that a slow trend never delays a status. */
 async function pollTrends() {
   if (cell?.connected && !document.hidden) {
     const inView = ({ node }) => node.getBoundingClientRect().top < innerHeight && node.getBoundingClientRect().bottom > 0;

@@ -1,6 +1,6 @@
 #include "tasks/lib/display/report/fit_report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

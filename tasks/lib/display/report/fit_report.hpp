@@ -4,7 +4,7 @@
 
 namespace cellflow::report {
 
-/// A heading, then each point with its residual.
+/// Returns the rows of a table: a heading row, then one row for each calibration point with its residual.
 std::vector<std::vector<std::string>> point_rows(const Assessment& assessment);
 
 /// The worst residual, the standard error and r², as label and text.

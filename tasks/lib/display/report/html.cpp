@@ -1,6 +1,6 @@
 #include "tasks/lib/display/report/html.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conversions/text.hpp"
 #include "conversions/version.hpp"

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-/// Pieces of a page that stands alone, to print and file: no script, and nothing from elsewhere.
-/// Every argument is text, but for those named `markup`.
+/// These functions build a self-contained HTML page for printing and filing, with no script and no external resources.
+/// They escape every argument as plain text, except the arguments named `markup`.
 namespace cellflow::report {
 
 std::string escaped(std::string_view text);
@@ -13,7 +13,7 @@ std::string heading(std::string_view text);
 std::string paragraph(std::string_view text);
 std::string listing(std::string_view text);
 
-/// The first row is the heading, unless it is empty.
+/// Returns an HTML table. The first row is the heading; an empty first row gives a table without a heading.
 std::string table(const std::vector<std::vector<std::string>>& rows);
 
 std::string section(const std::string& markup);

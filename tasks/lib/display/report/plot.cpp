@@ -1,6 +1,6 @@
 #include "tasks/lib/display/report/plot.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -14,7 +14,7 @@ constexpr double plot_width = 800;
 constexpr double plot_left = 70;
 constexpr double plot_top = 24;
 
-/// Maps values to pixels, between round numbers.
+/// Maps values to pixels. The range of the axis is widened so that both ends are round numbers.
 class Axis {
 public:
     Axis(Interval values, Interval pixels, double wanted_ticks) : pixels_(pixels) {
@@ -25,23 +25,25 @@ public:
         const double rough = (values.high / wanted_ticks - values.low / wanted_ticks);
         const double decade = std::pow(10, std::floor(std::log10(rough)));
         step_ = decade * (rough > 5 * decade ? 10 : rough > 2 * decade ? 5 : rough > decade ? 2 : 1);
-        ticks_ = {std::floor(values.low / step_), std::ceil(values.high / step_)};
+        tick_range_ = {std::floor(values.low / step_), std::ceil(values.high / step_)};
     }
 
     double pixel(double value) const {
-        return std::lerp(pixels_.low, pixels_.high, (value / step_ - ticks_.low) / (ticks_.high - ticks_.low));
+        return std::lerp(pixels_.low, pixels_.high,
+                         (value / step_ - tick_range_.low) / (tick_range_.high - tick_range_.low));
     }
 
     std::vector<double> ticks() const {
         std::vector<double> values;
-        for (int i = 0; i <= ticks_.high - ticks_.low; ++i) values.push_back((ticks_.low + i) * step_ + 0.0);
+        for (int i = 0; i <= tick_range_.high - tick_range_.low; ++i)
+            values.push_back((tick_range_.low + i) * step_ + 0.0);
         return values;
     }
 
 private:
     Interval pixels_;
     double step_ = 1;
-    Interval ticks_;
+    Interval tick_range_;
 };
 
 Interval extent(const Plot& plot, double Point::*coordinate) {

@@ -7,10 +7,10 @@
 
 namespace cellflow::report {
 
-/// A chart as inline SVG. Its styles differ in shape, so it also reads in black and white.
+/// A chart as inline SVG. The series styles differ in shape, so the chart is also readable in black and white.
 struct Plot {
     enum class Style {
-        line,  ///< broken wherever y is NaN
+        line,  ///< a line with a gap wherever y is NaN
         dots,
         rings,  ///< points that were left out
         ticks,  ///< marks along the bottom, at each x

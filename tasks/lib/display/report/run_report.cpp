@@ -1,11 +1,11 @@
 #include "tasks/lib/display/report/run_report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "conversions/text.hpp"
-#include "tasks/lib/engine/row_status.hpp"
 #include "tasks/lib/display/report/html.hpp"
 #include "tasks/lib/display/report/plot.hpp"
+#include "tasks/lib/engine/row_status.hpp"
 
 namespace cellflow::report {
 
@@ -16,13 +16,13 @@ void Envelope::Stretch::join(const Stretch& other) {
 }
 
 void Envelope::add(Point point) {
-    constexpr std::size_t most_stretches = 1024;
-    if (rows_ == most_stretches * rows_each_) {
-        for (std::size_t i = 0; i < most_stretches / 2; ++i) {
+    constexpr std::size_t max_stretches = 1024;
+    if (rows_ == max_stretches * rows_each_) {
+        for (std::size_t i = 0; i < max_stretches / 2; ++i) {
             stretches_[i] = stretches_[2 * i];
             stretches_[i].join(stretches_[2 * i + 1]);
         }
-        stretches_.resize(most_stretches / 2);
+        stretches_.resize(max_stretches / 2);
         rows_each_ *= 2;
     }
     if (rows_++ % rows_each_ == 0) stretches_.emplace_back();
@@ -72,7 +72,7 @@ void RunReport::take(const std::string& meter, const Frame& frame) {
 std::string RunReport::meter_section(const CellMeter& meter, const Record& record) const {
     const Model& model = *meter.model;
     std::vector<std::vector<std::string>> facts(1);
-    const Totals& totals = record.tally.replay;
+    const Totals& totals = record.counts.replay;
     if (model.mass_flow) facts.push_back({"total mass", fmt::format("{:.7g} kg", totals.mass())});
     if (model.volume_flow) facts.push_back({"total volume", fmt::format("{:.7g} m3", totals.volume())});
     if (facts.size() > 1) facts.push_back({"time not totalled", fmt::format("{:.7g} s", totals.skipped_time())});

@@ -7,12 +7,14 @@
 
 namespace cellflow::report {
 
-/// A column of any length in bounded memory, with its peaks: the least and greatest value of each stretch of rows.
+/// Summarises a column of any length in bounded memory. The envelope keeps the least and the greatest value of each
+/// group of consecutive rows, so no peak is lost.
 class Envelope {
 public:
     void add(Point point);
 
-    /// Each stretch's extremes in their order, and a break after one that had a bad row.
+    /// Returns the two extremes of each group of rows, in order of x. A NaN point follows each group that had a bad
+    /// row.
     std::vector<Point> line() const;
     std::vector<Point> bad_rows() const;
 
@@ -30,13 +32,13 @@ private:
     std::uint64_t rows_ = 0;
 };
 
-/// A page about one `compute`: trends, totals, the time in each status, and the calibration that was used.
+/// An HTML report of one `compute` run: trends, totals, the time in each status, and the calibration that was used.
 class RunReport {
 public:
     RunReport(const Cell& cell, std::vector<std::string> logs) : cell_(cell), logs_(std::move(logs)) {}
 
     void take(const std::string& meter, const Frame& frame);
-    void set_tally(const std::string& meter, const MeterTally& tally) { meters_[meter].tally = tally; }
+    void set_counts(const std::string& meter, const MeterCounts& counts) { meters_[meter].counts = counts; }
 
     std::string html() const;
 
@@ -48,10 +50,10 @@ private:
     struct Record {
         std::vector<Envelope> columns;
         std::map<std::string, Share> statuses;
-        Share* current = nullptr;  ///< a status holds until the next row
+        Share* current = nullptr;  ///< the share of the latest row's status, which holds until the next row
         std::int64_t last_ns = 0;
-        double shift = 0;  ///< in seconds; lays its runs end to end
-        MeterTally tally;
+        double shift = 0;  ///< seconds added to the plotted times, so that each run follows the previous run
+        MeterCounts counts;
     };
 
     std::string meter_section(const CellMeter& meter, const Record& record) const;
@@ -59,7 +61,8 @@ private:
     const Cell& cell_;
     std::vector<std::string> logs_;
     std::map<std::string, Record> meters_;
-    std::optional<std::int64_t> origin_ns_;  ///< the first date, or 0 for plain times
+    /// The zero of the time axis: the first row's date, or 0 if the times are not dates.
+    std::optional<std::int64_t> origin_ns_;
 };
 
 }  // namespace cellflow::report

@@ -1,5 +1,6 @@
 #include "tasks/lib/formats/mcap/compression.hpp"
 
+#include <fmt/format.h>
 #include <lz4frame.h>
 #include <zlib.h>
 #include <zstd.h>
@@ -13,7 +14,7 @@
 namespace cellflow::mcap {
 namespace {
 
-/// Measured values barely compress further at higher levels.
+/// The zstd level is low, because higher levels barely compress measured values any further.
 constexpr int zstd_level = 1;
 
 bool unpack_lz4(std::string_view packed, std::string& plain) {
@@ -61,15 +62,16 @@ void compress(std::string_view method, std::string_view plain, std::string& pack
 }
 
 void decompress(std::string_view method, std::string_view packed, std::uint64_t size, std::string& plain) {
-    if (size > most_record_bytes) {
-        throw Damage(fmt::format("a chunk claims {} bytes, and the limit is {}", size, most_record_bytes));
+    if (size > max_record_bytes) {
+        throw Damage(fmt::format("a chunk claims {} bytes, and the limit is {}", size, max_record_bytes));
     }
     plain.resize(size);
     if (!unpack(method, packed, plain)) throw Damage("a chunk does not decompress");
 }
 
 std::uint32_t checksum(std::string_view bytes, std::uint32_t before) {
-    if (bytes.empty()) return before;  // to zlib, a null pointer asks for the initial value
+    // Empty bytes may have a null pointer, for which zlib would return the initial CRC instead of `before`.
+    if (bytes.empty()) return before;
     return static_cast<std::uint32_t>(crc32_z(before, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
 }
 

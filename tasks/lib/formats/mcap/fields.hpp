@@ -8,7 +8,7 @@
 
 #include "tasks/lib/formats/mcap/records.hpp"
 
-/// The fields that records are made of: packed little-endian integers, and bytes after their count.
+/// The fields of MCAP records are packed little-endian integers, and byte strings that follow their length.
 namespace cellflow::mcap {
 
 static_assert(std::endian::native == std::endian::little);
@@ -42,7 +42,7 @@ void put_record(std::string& out, Opcode opcode, const Fields&... fields) {
     std::memcpy(&out[body - sizeof length], &length, sizeof length);
 }
 
-/// Takes fields from the front of some bytes, and throws Damage where there are too few.
+/// Reads fields from the front of a byte string. Throws Damage if too few bytes remain for a field.
 class FieldReader {
 public:
     explicit FieldReader(std::string_view bytes = {}) : rest_(bytes) {}

@@ -1,13 +1,13 @@
 #include "tasks/lib/formats/mcap/reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tasks/lib/formats/mcap/compression.hpp"
 
 namespace cellflow::mcap {
 namespace {
 
-/// Names are kept for the whole reading, so their length bounds its memory.
+/// Reads a name, and limits its length. The reader keeps names for the whole file, so the limit bounds its memory use.
 std::string read_name(FieldReader& fields) {
     constexpr std::size_t longest = 1024;
     const std::string_view name = fields.counted();
@@ -72,7 +72,7 @@ std::optional<Reader::Record> Reader::next_in_chunk() {
 }
 
 std::optional<Reader::Record> Reader::interpret_outer(const RawRecord& record) {
-    vouched_for_ = false;
+    passed_crc_ = false;
     FieldReader fields(record.body);
     std::optional<Record> result;
     switch (record.opcode) {
@@ -90,7 +90,7 @@ std::optional<Reader::Record> Reader::interpret_outer(const RawRecord& record) {
     return result;
 }
 
-/// The records that may lie within a chunk.
+/// Interprets the kinds of record that may lie within a chunk: messages, channels and schemas.
 std::optional<Reader::Record> Reader::interpret_inner(const RawRecord& record) {
     FieldReader fields(record.body);
     if (record.opcode == Opcode::message) return read_message(fields);
@@ -119,8 +119,8 @@ void Reader::read_channel(FieldReader fields) {
     const auto id = fields.integer<std::uint16_t>();
     Channel channel{
         .schema = fields.integer<std::uint16_t>(), .topic = read_name(fields), .encoding = read_name(fields)};
-    // Repeats are equal unless one is damaged, and then the one under a CRC is right.
-    if (vouched_for_ || !channels_.contains(id)) channels_[id] = std::move(channel);
+    // Repeated records of a channel are equal unless one is damaged, so a record that passed a CRC check is preferred.
+    if (passed_crc_ || !channels_.contains(id)) channels_[id] = std::move(channel);
 }
 
 void Reader::open_chunk(FieldReader& fields) {
@@ -130,8 +130,8 @@ void Reader::open_chunk(FieldReader& fields) {
     const std::string_view method = fields.counted();
     const std::string_view packed = fields.long_counted();
     decompress(method, packed, size, chunk_);
-    vouched_for_ = stored == checksum(chunk_);
-    if (stored != 0 && !vouched_for_) throw Damage("a chunk fails its CRC");
+    passed_crc_ = stored == checksum(chunk_);
+    if (stored != 0 && !passed_crc_) throw Damage("a chunk fails its CRC");
     in_chunk_ = FieldReader(chunk_);
     ++chunks_.count;
     chunks_.compressed_bytes += packed.size();

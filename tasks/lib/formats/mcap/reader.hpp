@@ -12,7 +12,7 @@
 
 namespace cellflow::mcap {
 
-/// The chunks that have been read.
+/// Totals over the chunks that have been read.
 struct ChunkTotals {
     std::uint64_t count = 0;
     std::uint64_t compressed_bytes = 0;
@@ -20,23 +20,25 @@ struct ChunkTotals {
     std::set<std::string> compressions;  ///< "none", "zstd", "lz4"
 };
 
-/// A file's messages, attachments and metadata, in file order. What is cut off or fails its CRC is left out and noted.
+/// Reads a file's messages, attachments and metadata, in file order. A record that is cut off or fails its CRC is left
+/// out, and is listed in `problems`.
 class Reader {
 public:
     using Record = std::variant<Message, Attachment, Metadata>;
 
-    /// Throws InputError if the source is no MCAP file.
+    /// Throws InputError if the source is not an MCAP file.
     explicit Reader(ByteSource source) : walk_(std::move(source)) {}
     Reader(const Reader&) = delete;
     Reader& operator=(const Reader&) = delete;
 
-    /// The next record, whose views stay valid until the next call; or none after the last.
+    /// Returns the next record, or nothing after the last. The record's string views stay valid until the next call.
     std::optional<Record> next();
 
-    /// Whether a CRC vouches for the last message.
-    bool vouched_for() const { return vouched_for_; }
+    /// Whether the last message came from a chunk that passed its CRC check.
+    bool passed_crc() const { return passed_crc_; }
 
-    // Each as far as the file has been read. A message's channel is always among the channels.
+    // These accessors describe the part of the file that has been read. The channel of a returned message is always in
+    // `channels`.
     const std::string& library() const { return library_; }
     const std::map<std::uint16_t, Channel>& channels() const { return channels_; }
     std::string_view schema_name(const Channel& channel) const;
@@ -45,7 +47,7 @@ public:
     double progress() const { return walk_.progress(); }
     const std::string& name() const { return walk_.name(); }
 
-    /// Adds to the problems, naming the place that has been reached.
+    /// Adds an entry to `problems`, with the file name and the byte offset of the current record.
     void report(std::string_view what) { walk_.report(what); }
 
 private:
@@ -59,7 +61,7 @@ private:
     RecordWalk walk_;
     std::string chunk_;
     FieldReader in_chunk_;
-    bool vouched_for_ = false;
+    bool passed_crc_ = false;
     std::string library_;
     std::map<std::uint16_t, std::string> schema_names_;
     std::map<std::uint16_t, Channel> channels_;

@@ -1,5 +1,7 @@
 #include "tasks/lib/formats/mcap/record_walk.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "conversions/error.hpp"
@@ -10,13 +12,14 @@ namespace cellflow::mcap {
 namespace {
 
 constexpr std::size_t window_bytes = 1 << 18;
-constexpr std::size_t most_problems = 20;
+constexpr std::size_t max_problems = 20;
 
-/// A chunk's two times, its size and its CRC.
+/// The bytes that a chunk's start time, end time, uncompressed size and CRC take together.
 constexpr std::size_t chunk_numbers_bytes = 28;
 constexpr std::size_t longest_chunk_head = framing_bytes + chunk_numbers_bytes + 4 + zstd.size() + 8;
 
-/// MCAP has no sync marks, but a chunk names a known method and states its length twice.
+/// Whether `head` looks like the start of a chunk record. MCAP has no sync marks, but a chunk can be recognised because
+/// it names a known compression method and states its length twice.
 bool starts_chunk(std::string_view head) {
     FieldReader fields(head);
     if (fields.integer<Opcode>() != Opcode::chunk) return false;
@@ -68,8 +71,8 @@ std::optional<RawRecord> RecordWalk::step() {
     const auto length = framing.integer<std::uint64_t>();
     if (opcode == Opcode{0}) throw Damage("no record begins here");
     if (length > left - framing_bytes) throw Damage("a record is cut off by the end of the file");
-    if (length > most_record_bytes) {
-        throw Damage(fmt::format("a record has {} bytes, and the limit is {}", length, most_record_bytes));
+    if (length > max_record_bytes) {
+        throw Damage(fmt::format("a record has {} bytes, and the limit is {}", length, max_record_bytes));
     }
     const std::string_view whole = bytes_at(offset_, framing_bytes + length);
     if (whole.size() < framing_bytes + length) throw Damage("the file has shrunk while being read");
@@ -112,7 +115,7 @@ std::optional<std::uint64_t> RecordWalk::find_chunk(std::uint64_t from) {
 }
 
 void RecordWalk::reject(std::string_view reason) {
-    // An earlier wrong length may have led here past whole chunks, so the search starts from the last record used.
+    // An earlier wrong length may have skipped whole chunks, so the search starts from the last accepted record.
     std::optional<std::uint64_t> chunk = find_chunk(resume_);
     if (chunk == record_offset_) chunk = find_chunk(record_offset_ + 1);
     intact_ = false;
@@ -133,8 +136,8 @@ void RecordWalk::report(std::string_view what) { note(fmt::format("{}, byte {}: 
 
 void RecordWalk::note(std::string problem) {
     ++problem_count_;
-    if (problem_count_ <= most_problems) problems_.push_back(std::move(problem));
-    if (problem_count_ == most_problems + 1) problems_.push_back(name() + ": there is more damage than is listed here");
+    if (problem_count_ <= max_problems) problems_.push_back(std::move(problem));
+    if (problem_count_ == max_problems + 1) problems_.push_back(name() + ": there is more damage than is listed here");
 }
 
 }  // namespace cellflow::mcap

@@ -5,12 +5,13 @@
 #include <string_view>
 #include <vector>
 
-#include "tasks/lib/os/byte_source.hpp"
 #include "tasks/lib/formats/mcap/records.hpp"
+#include "tasks/lib/os/byte_source.hpp"
 
 namespace cellflow::mcap {
 
-/// Whether the source begins as an MCAP file does. Consumes nothing, and does not wait on a pipe of text.
+/// Whether the source begins with the MCAP magic bytes. The check consumes nothing, and on a pipe of text it waits for
+/// the first byte only.
 bool is_mcap(ByteSource& source);
 
 struct RawRecord {
@@ -18,23 +19,25 @@ struct RawRecord {
     std::string_view body;
 };
 
-/// Walks a file's outer records from its start, checking the CRC of each section. It needs no index, and so reads a
-/// file that was never closed. Where the chain of records breaks, it goes on from the next chunk that it can find.
+/// Reads a file's top-level records from its start, and checks the CRC of each section. The walk needs no index, so it
+/// can read a file that was never closed. After a damaged record, the walk continues from the next chunk that it finds.
 class RecordWalk {
 public:
-    /// Throws InputError if the source is no MCAP file, or is not seekable.
+    /// Throws InputError if the source is not an MCAP file, or is not seekable.
     explicit RecordWalk(ByteSource source);
 
-    /// The next record, whose body stays valid until the next call; or none after the last.
+    /// Returns the next record, or nothing after the last. The record's body stays valid until the next call.
     std::optional<RawRecord> next();
 
-    /// The last record has been used but for its last bytes, so no search for a chunk may go back before those.
+    /// Marks the last record as used, except for its final `unread_bytes`. A later search for a chunk starts no earlier
+    /// than those bytes.
     void accept(std::size_t unread_bytes) { resume_ = offset_ - unread_bytes; }
 
-    /// The last record makes no sense, and so its length may be wrong as well.
+    /// Reports the last record as invalid. The record's length may be wrong too, so the walk searches for the next
+    /// chunk.
     void reject(std::string_view reason);
 
-    /// Notes a loss at the last record.
+    /// Adds an entry to `problems`, with the file name and the byte offset of the last record.
     void report(std::string_view what);
 
     const std::vector<std::string>& problems() const { return problems_; }
@@ -55,7 +58,7 @@ private:
     std::uint64_t offset_ = magic.size();
     std::uint64_t resume_ = magic.size();
     std::uint32_t crc_;
-    bool intact_ = true;  ///< nothing has been skipped, so `crc_` is that of the section so far
+    bool intact_ = true;  ///< true if nothing has been skipped, so that `crc_` covers the whole section so far
     bool in_summary_ = false;
     bool ended_ = false;
     std::vector<std::string> problems_;

@@ -6,16 +6,16 @@
 #include <string>
 #include <string_view>
 
-/// The MCAP container format (mcap.dev), whatever its messages hold.
+/// The definitions of the MCAP container format (mcap.dev), which do not depend on what the messages hold.
 namespace cellflow::mcap {
 
 inline constexpr std::string_view magic = "\x89MCAP0\r\n";
 
-/// A record's opcode and length.
+/// The bytes that a record's opcode and length take together.
 inline constexpr std::size_t framing_bytes = 9;
 
-/// Of any one record, and of a chunk once decompressed.
-inline constexpr std::size_t most_record_bytes = 64 << 20;
+/// The size limit for any one record, and for a chunk after decompression.
+inline constexpr std::size_t max_record_bytes = 64 << 20;
 
 enum class Opcode : std::uint8_t {
     header = 1,
@@ -42,7 +42,7 @@ struct Schema {
 };
 
 struct Channel {
-    std::uint16_t schema = 0;  ///< 0 for none
+    std::uint16_t schema = 0;  ///< the schema's id, or 0 if the channel has no schema
     std::string topic;
     std::string encoding;
 };
@@ -66,7 +66,7 @@ struct Metadata {
     std::map<std::string, std::string> values;
 };
 
-/// Bytes that are not what the format says. The message is the reason.
+/// Thrown for bytes that do not follow the MCAP format. The exception's message gives the reason.
 class Damage : public std::runtime_error {
 public:
     using std::runtime_error::runtime_error;

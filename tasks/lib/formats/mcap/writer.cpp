@@ -7,7 +7,7 @@
 namespace cellflow::mcap {
 namespace {
 
-constexpr std::size_t most_index_bytes = 1 << 20;
+constexpr std::size_t max_index_bytes = 1 << 20;
 
 std::uint64_t length_of(std::string_view bytes) { return bytes.size(); }
 
@@ -102,7 +102,7 @@ void Writer::close_chunk() {
                indexes_start - start, Counted{index_offsets}, offset_ - indexes_start, Counted{compression_},
                length_of(packed), length_of(chunk_));
     ++chunk_indexes_.count;
-    if (chunk_indexes_.records.size() > most_index_bytes) {
+    if (chunk_indexes_.records.size() > max_index_bytes) {
         earlier_chunk_indexes_.append(std::exchange(chunk_indexes_.records, {}));
     }
     chunk_.clear();
@@ -121,7 +121,7 @@ void Writer::finish() {
 void Writer::emit_chunk_indexes() {
     std::string piece;
     for (std::uint64_t done = 0; done < earlier_chunk_indexes_.size(); done += piece.size()) {
-        piece.resize(std::min<std::uint64_t>(most_index_bytes, earlier_chunk_indexes_.size() - done));
+        piece.resize(std::min<std::uint64_t>(max_index_bytes, earlier_chunk_indexes_.size() - done));
         earlier_chunk_indexes_.read(done, piece.data(), piece.size());
         emit(piece);
     }
@@ -164,7 +164,7 @@ void Writer::emit_summary() {
 
     const std::uint64_t offsets_start = offset_;
     emit(offsets);
-    // The footer's CRC covers the footer itself, up to that field.
+    // The footer's CRC also covers the footer itself, up to the CRC field.
     std::string footer;
     put_record(footer, Opcode::footer, summary_start, offsets_start, crc_);
     footer.resize(footer.size() - sizeof crc_);

@@ -7,26 +7,26 @@
 #include <string>
 #include <vector>
 
-#include "tasks/lib/os/spill_file.hpp"
 #include "tasks/lib/formats/mcap/records.hpp"
+#include "tasks/lib/os/spill_file.hpp"
 
 namespace cellflow::mcap {
 
-/// Lays out a file with chunks, every CRC, every index and a summary, and hands its bytes to `sink` in order.
+/// Builds an MCAP file with chunks, every CRC, every index and a summary, and passes the bytes to `sink` in order.
 ///
-/// Each chunk repeats the channels that it uses. Their names are then under its CRC, and a damaged chunk takes no
-/// other with it.
+/// Each chunk repeats the records of the channels that it uses. The chunk's CRC then covers the channel names, and
+/// damage to one chunk does not make another chunk unreadable.
 class Writer {
 public:
     using Sink = std::function<void(std::string_view)>;
 
     Writer(Sink sink, std::string_view library, std::string_view compression);
 
-    /// Each returns the new id.
+    /// These two functions return the id of the new schema or channel.
     std::uint16_t add(const Schema& schema);
     std::uint16_t add(const Channel& channel);
 
-    /// A message joins the open chunk.
+    /// Appends the message to the open chunk.
     void add(const Message& message);
     void add(const Attachment& attachment);
     void add(const Metadata& metadata);
@@ -51,7 +51,7 @@ private:
         std::string record;
         std::uint64_t messages = 0;
     };
-    /// Records that wait for the summary.
+    /// Records of one kind, which are kept until the summary is written.
     struct Group {
         std::string records;
         std::uint32_t count = 0;
@@ -67,7 +67,7 @@ private:
     Sink sink_;
     std::string compression_;
     std::uint64_t offset_ = 0;
-    std::uint32_t crc_ = 0;  ///< of the section so far
+    std::uint32_t crc_ = 0;  ///< the CRC of the current section so far
 
     std::string chunk_;
     Span chunk_span_;

@@ -7,7 +7,8 @@
 namespace cellflow {
 namespace {
 
-/// Control characters count too: fixed-width exports pad with NUL, and DOS ends a file with Ctrl-Z.
+/// Whether `c` is a space or a control character. Control characters count as padding because fixed-width exports pad
+/// with NUL, and DOS ends a file with Ctrl-Z.
 bool is_padding(char c) { return static_cast<unsigned char>(c) <= ' '; }
 
 std::string_view unpadded(const char* first, const char* last) {
@@ -16,7 +17,8 @@ std::string_view unpadded(const char* first, const char* last) {
     return {first, last};
 }
 
-/// Between blanks, a unit in brackets and the AM or PM of a time still belong to the word before them.
+/// Returns the length of the first cell in text that is separated by blanks. A unit in brackets, or the AM or PM of a
+/// time, belongs to the word before it.
 std::size_t word_length(std::string_view text) {
     const auto end_of = [&](std::size_t start) {
         const bool bracket = text[start] == '[' || text[start] == '(';
@@ -37,7 +39,7 @@ Cells CellSplitter::split(const Line& line) {
     cells_.clear();
     quote_left_open_ = false;
     if (line.has_quotes || separator_ == blanks) {
-        split_with_care(line.text);
+        split_general(line.text);
     } else {
         split_plain(line.text);
     }
@@ -59,9 +61,10 @@ std::size_t CellSplitter::cell_length(std::string_view text) const {
     return separator_ == blanks ? word_length(text) : std::min(text.find(separator_), text.size());
 }
 
-void CellSplitter::split_with_care(std::string_view text) {
+void CellSplitter::split_general(std::string_view text) {
     unquoted_.clear();
-    unquoted_.reserve(text.size());  // so that the cells that point into it stay valid
+    // Reserving prevents reallocation, so the cells that point into `unquoted_` stay valid.
+    unquoted_.reserve(text.size());
     while (true) {
         while (!text.empty() && is_padding(text[0]) && (text[0] != separator_ || separator_ == blanks)) {
             text.remove_prefix(1);
@@ -74,7 +77,7 @@ void CellSplitter::split_with_care(std::string_view text) {
     }
 }
 
-/// Consumes a cell that starts with a quote, up to its separator. What follows the closing quote is part of it.
+/// Consumes a cell that starts with a quote, up to its separator. Text after the closing quote is part of the cell.
 std::string_view CellSplitter::take_quoted(std::string_view& text) {
     const std::size_t start = unquoted_.size();
     bool quoted = true;

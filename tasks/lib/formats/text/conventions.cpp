@@ -1,5 +1,7 @@
 #include "tasks/lib/formats/text/conventions.hpp"
 
+#include <fmt/format.h>
+
 #include <bit>
 
 #include "conversions/error.hpp"
@@ -16,7 +18,8 @@ DateOrders valid_orders(const WrittenDate& date) {
 
 DateOrder first_of(DateOrders orders) { return static_cast<DateOrder>(std::countr_zero(orders)); }
 
-/// A header may give the form as the unit: "Date (dd/mm/yyyy)".
+/// Returns the date orders that a column's unit allows. A header may give the date format as a unit: "Date
+/// (dd/mm/yyyy)".
 DateOrders orders_in_unit(const Heading& column) {
     const std::string unit = lowered(column.unit);
     if (unit.find("yy") == unit.npos) return any_date_order;
@@ -41,7 +44,8 @@ Conventions::Conventions(const Layout& layout, const TimeColumns& time, const Te
     }
     if (request.settings.date_order) orders_ = only(*request.settings.date_order);
     if (source.seekable()) ahead_.emplace(source, request.settings.encoding).rewind();
-    // Only a start: whatever these rows leave in doubt is looked for further on.
+    // In a file, only the first rows are studied now. `look_ahead` reads further if these rows leave something
+    // ambiguous.
     constexpr std::size_t first_rows = 100;
     CellSplitter splitter(layout.separator);
     for (std::size_t i = 0; i < layout.sample.size() && (i < first_rows || !ahead_); ++i) {
@@ -91,7 +95,7 @@ void Conventions::look_ahead(const std::function<bool()>& settled) {
     }
 }
 
-/// '\0' if nothing settles it.
+/// Decides the column's decimal mark when a cell has the ambiguous mark `doubtful`. Returns '\0' if nothing decides it.
 char Conventions::settle_mark(char doubtful, std::size_t column) {
     const bool is_point = doubtful == '.';
     const auto others_agree = [&] { return is_point ? seen_point_ && !seen_comma_ : seen_comma_ && !seen_point_; };
@@ -102,8 +106,9 @@ char Conventions::settle_mark(char doubtful, std::size_t column) {
     if (seen_point_ != seen_comma_) return column == time_->column ? '\0' : decimal_mark();
     if (!is_point || seen_comma_) return '\0';
     if (layout_->separator == ',' || (time_->column && marks_[*time_->column] == '.')) return '.';
-    // With no evidence at all a point is decimal, unless it looks like grouping: semicolons go with decimal commas, and
-    // a logger that writes 1.234 for a fraction writes 987.000 rather than 987.
+    // With no evidence at all, a point is taken as the decimal mark, unless the point may group thousands. Grouping is
+    // likely with semicolon separators, which go with decimal commas. Grouping is also likely in a column with whole
+    // numbers, because a logger that writes 1.234 for a fraction writes 987.000 rather than 987.
     return layout_->separator == ';' || has_whole_numbers_[column] ? '\0' : '.';
 }
 

@@ -9,27 +9,29 @@
 
 namespace cellflow {
 
-/// A log's decimal marks and its order of day and month. A cell that leaves one in doubt is settled by the other rows:
-/// first by those of the sample, then, in a file, by looking ahead as far as it takes.
+/// Finds a log's decimal marks and its order of day and month. If a cell is ambiguous, the other rows decide: first the
+/// sample rows, and then, in a file, as many later rows as are needed.
 class Conventions {
 public:
-    /// All but the source must outlive this.
+    /// All arguments except `source` must outlive this object.
     Conventions(const Layout& layout, const TimeColumns& time, const TextRequest& request, const ByteSource& source,
                 const Warn& warn);
 
-    /// '\0' while it is not known.
+    /// Returns the column's decimal mark, or '\0' while the mark is not known.
     char decimal_mark(std::size_t column) const { return marks_[column]; }
 
-    /// That of the file as a whole, as far as it is known.
+    /// Returns the decimal mark of the file as a whole, judged from the rows seen so far.
     char decimal_mark() const { return request_->settings.decimal.value_or(seen_comma_ ? ',' : '.'); }
 
-    /// The cell's number in plain form, if it holds one. Throws InputError if nothing settles its meaning.
+    /// Returns the cell's number in plain form, or nothing if the cell holds no number. Throws InputError if the
+    /// decimal mark stays ambiguous.
     std::optional<std::string> number(std::string_view cell, std::size_t column, std::uint64_t line);
 
-    /// Since 1970, if it is a date in this log's order. Throws InputError if nothing settles that order.
+    /// Returns the days since 1970, or nothing if `date` is not valid in this log's date order. Throws InputError if
+    /// the date order stays ambiguous.
     std::optional<std::int64_t> days(const WrittenDate& date, std::string_view cell, std::uint64_t line);
 
-    /// Once a date has needed one.
+    /// Returns the date order in use, or nothing until a date with more than one possible order has been read.
     std::optional<DateOrder> date_order() const { return used_order_; }
 
 private:
@@ -44,10 +46,13 @@ private:
     const TimeColumns* time_;
     const TextRequest* request_;
     const Warn* warn_;
-    std::optional<LineReader> ahead_;  ///< none for a pipe, and once the end has been seen
+    /// The reader for looking ahead; empty for a pipe, and after the end of the file.
+    std::optional<LineReader> ahead_;
     std::vector<char> marks_;
     std::vector<bool> has_whole_numbers_;
-    bool seen_point_ = false;  ///< in a column of values, since a point in the time is common beside decimal commas
+    /// Whether a decimal point was seen in a column of values. The time column does not count, because logs with
+    /// decimal commas often have a point in the time.
+    bool seen_point_ = false;
     bool seen_comma_ = false;
     DateOrders orders_ = any_date_order;
     std::optional<DateOrder> used_order_;

@@ -11,7 +11,7 @@ Decimal decimal::leading_digits(std::string_view mantissa) {
     int kept = 0;
     for (const char c : mantissa) {
         if (digit_value(c) > 9) continue;
-        if (kept == most_digits) {
+        if (kept == max_digits) {
             ++number.exponent;
         } else {
             number.digits = number.digits * 10 + digit_value(c);

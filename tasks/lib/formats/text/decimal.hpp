@@ -4,7 +4,7 @@
 #include <iterator>
 #include <string_view>
 
-/// Plain numbers. Most of a log's reading time is spent here, so the usual case is inline.
+/// This file parses plain decimal numbers. Parsing takes most of a log's reading time, so the usual case is inline.
 namespace cellflow {
 
 /// A number as it was written, to 19 digits: `digits` times ten to the `exponent`.
@@ -16,16 +16,17 @@ struct Decimal {
 
 namespace decimal {
 
-inline constexpr int most_digits = 19;
+inline constexpr int max_digits = 19;
 inline constexpr double exact_powers_of_ten[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
                                                  1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 
 constexpr unsigned digit_value(char c) { return static_cast<unsigned char>(c) - unsigned{'0'}; }
 
-/// Of a mantissa that is too long for 64 bits: its leading digits, and as the exponent, how many more there are.
+/// Shortens a mantissa that is too long for 64 bits. The result holds the leading digits, and its exponent is the
+/// number of digits that were dropped.
 Decimal leading_digits(std::string_view mantissa);
 
-/// For the numbers that one multiplication or division cannot convert.
+/// Converts the numbers that one multiplication or division cannot convert exactly.
 double parse_exactly(std::string_view text, bool is_small);
 
 /// Appends the digits at `at` to `digits`, and returns their count.
@@ -35,7 +36,7 @@ inline int take_digits(const char*& at, const char* end, std::uint64_t& digits) 
     return static_cast<int>(at - first);
 }
 
-/// Returns whether it is a minus.
+/// Moves `at` past a sign, if there is a sign. Returns whether the sign is a minus.
 inline bool take_sign(const char*& at, const char* end) {
     const bool negative = at != end && *at == '-';
     if (negative || (at != end && *at == '+')) ++at;
@@ -46,7 +47,8 @@ inline bool take_sign(const char*& at, const char* end) {
 
 constexpr bool starts_number(char c) { return decimal::digit_value(c) <= 9 || c == '-' || c == '+' || c == '.'; }
 
-/// Moves `at` past a sign, digits with at most one `mark`, and an exponent. The mark '\0' allows none.
+/// Reads a number, and moves `at` past its sign, its digits with at most one decimal `mark`, and its exponent. If
+/// `mark` is '\0', no decimal mark is allowed.
 [[gnu::always_inline]] inline bool scan_decimal(const char*& at, const char* end, char mark, Decimal& number) {
     using namespace decimal;
     const bool negative = take_sign(at, end);
@@ -55,7 +57,7 @@ constexpr bool starts_number(char c) { return decimal::digit_value(c) <= 9 || c 
     const int whole = take_digits(at, end, digits);
     const int decimals = at != end && *at == mark && mark != '\0' ? take_digits(++at, end, digits) : 0;
     number = {digits, -decimals, negative};
-    if (whole + decimals > most_digits) {
+    if (whole + decimals > max_digits) {
         const Decimal leading = leading_digits({mantissa, at});
         number = {leading.digits, leading.exponent - decimals, negative};
     }
@@ -68,20 +70,20 @@ constexpr bool starts_number(char c) { return decimal::digit_value(c) <= 9 || c 
     return whole + decimals > 0;
 }
 
-/// Of `number`, which was scanned from `text`; infinite if it is too large.
+/// Returns the double nearest to `number`, which was scanned from `text`. A number that is too large gives infinity.
 inline double nearest_double(const Decimal& number, std::string_view text) {
     const auto power = static_cast<std::size_t>(number.exponent < 0 ? -number.exponent : number.exponent);
     if (number.digits > std::uint64_t{1} << 53 || power >= std::size(decimal::exact_powers_of_ten)) {
         return decimal::parse_exactly(text, number.exponent < 0);
     }
-    // Both operands are exact, so the one rounding is the right one.
+    // Both operands are exact as doubles, so the single operation gives the correctly rounded result.
     const auto digits = static_cast<double>(static_cast<std::int64_t>(number.digits));
     const double scale = decimal::exact_powers_of_ten[power];
     const double magnitude = number.exponent <= 0 ? digits / scale : digits * scale;
     return number.negative ? -magnitude : magnitude;
 }
 
-/// Each reads the whole of `text`.
+/// These two functions return false unless the whole of `text` is one number.
 bool read_decimal(std::string_view text, char mark, Decimal& number);
 bool read_double(std::string_view text, char mark, double& value);
 

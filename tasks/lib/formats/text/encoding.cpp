@@ -16,7 +16,7 @@ std::size_t code_unit_bytes(std::string_view encoding) {
     return name.starts_with("utf-16") ? 2 : name.starts_with("utf-32") ? 4 : 1;
 }
 
-/// Bytes in the UTF-8 character that starts `text`, or 0 if there is none.
+/// Returns the length in bytes of the UTF-8 character that starts `text`, or 0 if no valid character starts there.
 std::size_t character_length(std::string_view text) {
     const auto lead = static_cast<unsigned char>(text[0]);
     if (lead < 0x80) return 1;

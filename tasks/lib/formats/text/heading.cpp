@@ -9,17 +9,18 @@
 namespace cellflow {
 namespace {
 
-/// On one line, with ordinary spaces and brackets.
+/// Returns the text as one trimmed line, with ASCII spaces and brackets.
 std::string tidied(std::string_view text) {
     static constexpr std::pair<std::string_view, std::string_view> substitutes[] = {
         {"\r\n", " "},   {"\n", " "}, {"\r", " "}, {"\t", " "}, {"\u00a0", " "},
         {"\u3000", " "}, {"（", "("}, {"）", ")"}, {"［", "["}, {"］", "]"}};
-    std::string result(text.substr(0, 4 * longest_name));  // still too long to be used, and quick to go through
+    // Very long text is cut to save time. The cut text is still too long to be accepted as a name.
+    std::string result(text.substr(0, 4 * longest_name));
     for (const auto& [from, to] : substitutes) replace_all(result, from, to);
     return printable(trimmed(result));
 }
 
-/// Where the bracket opens that closes at the end of `text`.
+/// Returns the position of the opening bracket that matches the last character of `text`, or npos if there is none.
 std::size_t opening_bracket(std::string_view text) {
     constexpr std::string_view closers = "])}>";
     constexpr std::string_view openers = "[({<";
@@ -50,7 +51,7 @@ bool is_time_word(std::string_view name) {
     return std::ranges::find(words, word) != std::end(words);
 }
 
-/// "time_ms" and "t / s" as a name and a unit of time.
+/// Splits a name such as "time_ms" or "t / s" into a name and a unit of time.
 Heading with_unit_from_name(const Heading& heading) {
     const std::size_t mark = heading.name.find_last_of("_ /");
     if (!heading.unit.empty() || mark == std::string::npos) return heading;

@@ -5,29 +5,29 @@
 
 namespace cellflow {
 
-/// What stands at the head of a column.
+/// The name and unit in a column's header.
 struct Heading {
     std::string name;
     std::string unit;
-    std::string whole;  ///< both, as they were written
+    std::string whole;  ///< the name and unit together, as they were written
 };
 
-/// Parts "dp [Pa]" and "Flow (ml/min)". The text must be UTF-8.
+/// Splits a header cell such as "dp [Pa]" or "Flow (ml/min)" into name and unit. The text must be UTF-8.
 Heading read_heading(std::string_view text);
 
-/// A cell of a units row, without any brackets.
+/// Returns the unit in a cell of a units row, without enclosing brackets.
 std::string read_unit(std::string_view text);
 
-/// Whether a cell is in brackets, or is a unit that the table knows.
+/// Whether a cell is in brackets, or is a known unit.
 bool looks_like_unit(std::string_view text);
 
 /// The first cell of a header without the `#` or `%` that marks its line as a comment.
 std::string_view uncommented(std::string_view text);
 
-/// Whether loggers give this name to their time: "Time", "TimeStamp", "X_Value", "elapsed_ms".
+/// Whether loggers use this heading for their time column: "Time", "TimeStamp", "X_Value", "elapsed_ms".
 bool names_time(const Heading& heading);
 
-/// The unit of a time column: its own, or that which ends its name ("time_ms"); else empty.
+/// Returns the unit of a time column: the heading's unit, or else the unit that ends its name ("time_ms"), or else "".
 std::string time_unit_of(const Heading& heading);
 
 }  // namespace cellflow

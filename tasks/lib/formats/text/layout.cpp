@@ -1,5 +1,7 @@
 #include "tasks/lib/formats/text/layout.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 
@@ -12,9 +14,9 @@
 namespace cellflow {
 namespace {
 
-constexpr std::size_t most_sample_lines = 2000;
-constexpr std::size_t most_sample_bytes = 2 * longest_line;
-constexpr std::size_t most_examples = 8;
+constexpr std::size_t max_sample_lines = 2000;
+constexpr std::size_t max_sample_bytes = 2 * longest_line;
+constexpr std::size_t max_examples = 8;
 
 void refuse_if_binary(const std::string& file, const Line& first) {
     static constexpr std::pair<std::string_view, std::string_view> signatures[] = {
@@ -31,10 +33,10 @@ void refuse_if_binary(const std::string& file, const Line& first) {
 }
 
 Table sample_table(LineReader& lines, const TextRequest& request, std::vector<SampleLine>& sample) {
-    const std::size_t most_lines = most_sample_lines + request.settings.header_line.value_or(0);
+    const std::size_t max_lines = max_sample_lines + request.settings.header_line.value_or(0);
     std::size_t bytes = 0;
     bool wait = true;
-    for (Line line; sample.size() < most_lines && bytes < most_sample_bytes;) {
+    for (Line line; sample.size() < max_lines && bytes < max_sample_bytes;) {
         const LineReader::Result result = lines.next(line, wait);
         if (result == LineReader::Result::end) break;
         wait = result == LineReader::Result::not_yet;
@@ -57,7 +59,8 @@ std::size_t widest_row(const Table& table) {
     return width;
 }
 
-/// Where a name has brackets of its own and there is a units row too, the brackets are part of the name.
+/// Gives the heading its unit from the units row. If the heading has different text in brackets, that text becomes part
+/// of the name.
 void add_unit(Heading& heading, const std::string& unit) {
     if (unit.empty() || (unit == "-" && !heading.unit.empty())) return;
     if (!heading.unit.empty() && !same_name(heading.unit, unit)) heading.name = heading.whole;
@@ -81,7 +84,8 @@ std::vector<LayoutColumn> read_header(const Table& table, std::size_t header, co
     return columns;
 }
 
-/// A file does not name its code page. The right one gives names that are wanted and units that are known.
+/// Reads the column names from the header. A file does not state its code page, so a header that is not UTF-8 is read
+/// with the code page that gives the most wanted names and known units.
 void name_columns_from_header(const Table& table, std::size_t header, const TextRequest& request, Layout& layout) {
     const auto in_utf8 = [&](std::size_t row) { return is_utf8(table.rows[row].line->text); };
     if (in_utf8(header) && in_utf8(table.units.value_or(header))) {
@@ -126,32 +130,33 @@ void name_columns(const Table& table, const TextRequest& request, Layout& layout
 }
 
 void check_limits(const Table& table, const Layout& layout) {
-    if (std::ranges::any_of(table.rows, [](const RowShape& row) { return row.width() > most_columns; })) {
-        refuse("{} has more than the limit of {} columns", layout.file, most_columns);
+    if (std::ranges::any_of(table.rows, [](const RowShape& row) { return row.width() > max_columns; })) {
+        refuse("{} has more than the limit of {} columns", layout.file, max_columns);
     }
 }
 
-/// Some row must fit the names. Names from the settings must fit exactly, since one too few would shift the rest.
+/// Throws InputError unless at least one row fits the column names. Names from the settings must fit exactly, because
+/// one missing name would shift the later names to the wrong columns.
 void check_width(const Table& table, const TextRequest& request, const Layout& layout) {
     const std::size_t width = layout.columns.size();
     const bool stated = !request.settings.columns.empty();
-    const RowShape* misfit = nullptr;
+    const RowShape* mismatched_row = nullptr;
     for (std::size_t i = stated ? 0 : table.first_row; i < table.rows.size(); ++i) {
         const RowShape& row = table.rows[i];
         if (row.heads) continue;
         const auto cells = static_cast<std::size_t>(std::ranges::count(row.line->text, table.separator)) + 1;
         const bool full = row.width() == width || (table.separator != blanks && (!stated || cells >= width));
         if (row.value_width <= width && full) return;
-        if (misfit == nullptr || i == table.first_row) misfit = &row;
+        if (mismatched_row == nullptr || i == table.first_row) mismatched_row = &row;
     }
-    if (misfit == nullptr) return;
-    refuse("{}:{}: '{}' has {} cells, but {} names {} columns: {}", layout.file, misfit->line->number,
-           excerpt(misfit->line->text), misfit->width(),
+    if (mismatched_row == nullptr) return;
+    refuse("{}:{}: '{}' has {} cells, but {} names {} columns: {}", layout.file, mismatched_row->line->number,
+           excerpt(mismatched_row->line->text), mismatched_row->width(),
            stated ? "`columns`" : fmt::format("the header on line {}", layout.header_line), width,
            request.advice(stated ? "columns` or `separator" : "separator`, `header_line` or `columns"));
 }
 
-/// Words that follow the named columns in every row are columns too.
+/// Adds unnamed columns if every row has text cells after the named columns.
 void add_unnamed_columns(const Table& table, Layout& layout) {
     std::optional<std::size_t> narrowest;
     for (std::size_t i = table.first_row; i < table.rows.size(); ++i) {
@@ -180,19 +185,19 @@ void study_columns(const Table& table, Layout& layout) {
 }
 
 void collect_examples(Layout& layout) {
-    constexpr std::size_t most_rows = 50;
+    constexpr std::size_t max_rows = 50;
     CellSplitter splitter(layout.separator);
-    for (std::size_t i = 0; i < std::min(layout.sample.size(), most_rows); ++i) {
+    for (std::size_t i = 0; i < std::min(layout.sample.size(), max_rows); ++i) {
         const Cells cells = splitter.split(layout.sample[i].line());
         for (std::size_t j = 0; j < std::min(cells.size(), layout.columns.size()); ++j) {
             LayoutColumn& column = layout.columns[j];
-            if (column.examples.size() < most_examples && kind_of(cells[j]) == column.kind)
+            if (column.examples.size() < max_examples && kind_of(cells[j]) == column.kind)
                 column.examples.emplace_back(cells[j]);
         }
     }
 }
 
-/// Passing over a preamble is no news, unless part of it could be data.
+/// Warns if a line above the table looks like a row of data. Other lines of a preamble are skipped without a warning.
 void warn_of_rows_above(const Table& table, const Layout& layout, const Warn& warn) {
     if (table.first_row == table.rows.size()) return;
     for (std::size_t i = 0; i < table.first_row; ++i) {

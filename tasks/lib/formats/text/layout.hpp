@@ -13,17 +13,19 @@
 namespace cellflow {
 
 struct LayoutColumn : Heading {
-    CellKind kind = CellKind::empty;    ///< of most of its cells in the sample: empty, number, timestamp or text
-    std::vector<std::string> examples;  ///< the first few of that kind
+    /// The most common kind of the column's cells in the sample: empty, number, timestamp or text.
+    CellKind kind = CellKind::empty;
+    std::vector<std::string> examples;  ///< the column's first few cells of that kind
 };
 
 /// How a text log is laid out, as found from its first lines and the settings.
 struct Layout {
     std::string file;
     std::string encoding;
-    std::string code_page = code_pages[0];  ///< of whatever is not UTF-8 as it is read
+    /// The code page assumed for text that LineReader does not deliver as UTF-8.
+    std::string code_page = code_pages[0];
     char separator = ',';
-    std::uint64_t header_line = 0;  ///< 0 where there is none
+    std::uint64_t header_line = 0;  ///< 0 if the log has no header
     std::uint64_t units_line = 0;
     std::uint64_t first_row_line = 0;
     std::vector<LayoutColumn> columns;
@@ -31,11 +33,12 @@ struct Layout {
     std::vector<SampleLine> sample;  ///< the first rows
 };
 
-/// Reads as much as it takes, and rewinds. From a pipe, that is what is at hand once a header and a row are. Throws
-/// InputError if there is no table.
+/// Reads as many lines as are needed to find the layout, and then rewinds `lines`. On a pipe, the search stops waiting
+/// for more lines once a header and a row have arrived. Throws InputError if there is no table.
 Layout find_layout(LineReader& lines, const TextRequest& request, const Warn& warn);
 
-/// The column with this name, or with this name and unit as written. Throws InputError if there are several.
+/// Returns the index of the column whose name, or whole heading with the unit, is `name`. Throws InputError if several
+/// columns match.
 std::optional<std::size_t> find_column(const Layout& layout, std::string_view name, const TextRequest& request);
 
 }  // namespace cellflow

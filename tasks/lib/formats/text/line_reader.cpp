@@ -11,8 +11,8 @@ namespace {
 constexpr std::size_t piece_bytes = 1 << 16;
 constexpr std::string_view byte_order_mark = "\uFEFF";
 
-/// A quote that is still open after this many lines is a stray one.
-constexpr std::uint64_t most_lines_in_a_cell = 20;
+/// A quote that is still open after this many lines is treated as a stray character.
+constexpr std::uint64_t max_lines_in_a_cell = 20;
 
 bool borders_cell(char c) { return std::string_view(",;\t| \r\n").find(c) != std::string_view::npos; }
 
@@ -26,7 +26,8 @@ std::uint64_t line_ends_in(std::string_view text) {
     return count;
 }
 
-/// A live pipe's first line may be shorter than the four bytes that tell a wide encoding.
+/// Returns the first four bytes, which show a wide encoding. A live pipe's first line may be shorter than four bytes,
+/// so the function does not wait beyond the end of that line.
 std::string first_bytes(ByteSource& source) {
     for (std::size_t count = 1; count < 4 && !source.seekable(); ++count) {
         if (std::string start = source.peek(count); start.ends_with('\n')) return start;
@@ -56,7 +57,8 @@ inline std::size_t LineReader::Finder::find(std::string_view text, std::size_t f
     return searched;
 }
 
-/// The usual line: at hand, without quotes or a byte-order mark, and ending in LF or CRLF.
+/// Reads the usual line quickly: a line that is already buffered, has no quotes or byte-order mark, and ends in LF or
+/// CRLF. Returns false for any other line.
 bool LineReader::next_plain(Line& line) {
     const std::string_view text = text_;
     const std::size_t feed = line_feed_.find(text, start_);
@@ -68,7 +70,7 @@ bool LineReader::next_plain(Line& line) {
     return true;
 }
 
-LineReader::Result LineReader::next_with_care(Line& line, bool wait) {
+LineReader::Result LineReader::next_general(Line& line, bool wait) {
     std::optional<std::size_t> end;
     while (!(end = find_end()) && text_.size() - start_ <= longest_line) {
         if (ended_) return Result::end;
@@ -95,26 +97,27 @@ void LineReader::pass_line_feed() {
     after_carriage_return_ = false;
 }
 
-/// Where the line at `start_` ends, if that is known yet.
+/// Returns where the line at `start_` ends, or nothing if the end is not known yet.
 std::optional<std::size_t> LineReader::find_end() {
     pass_line_feed();
-    // Files that have been joined have a mark on more lines than the first.
+    // Files that have been concatenated can have a byte-order mark on later lines too.
     if (std::string_view(text_).substr(start_).starts_with(byte_order_mark)) start_ += byte_order_mark.size();
     std::optional<std::size_t> end = std::min(line_feed_.find(text_, start_), carriage_return_.find(text_, start_));
     if (*end < text_.size() && quote_.find(text_, start_) < *end) end = end_past_quotes(*end);
-    // What a pipe had sent of a line when the reading was stopped may end in the middle of a number.
+    // After a stop request, a pipe's unfinished last line is dropped, because it may end in the middle of a number.
     const bool last_line = ended_ && start_ < text_.size() && !source_.stopped();
     return end != text_.size() || last_line ? end : std::nullopt;
 }
 
-/// Moves a line's `end` past any quoted cell that holds line breaks. A quote that is not properly closed moves nothing.
+/// Moves a line's `end` past any quoted cell that holds line breaks. If a quote is not properly closed, `end` is
+/// returned unchanged.
 std::optional<std::size_t> LineReader::end_past_quotes(std::size_t end) const {
     bool quoted = false;
     std::uint64_t lines = 0;
     for (std::size_t at = start_; at < text_.size(); ++at) {
         if (ends_line(text_, at)) {
             if (!quoted) return at;
-            if (++lines > most_lines_in_a_cell) return end;
+            if (++lines > max_lines_in_a_cell) return end;
         } else if (text_[at] == '"' && !quoted) {
             quoted = at == start_ || borders_cell(text_[at - 1]);
         } else if (text_[at] == '"' && text_[at + 1] == '"') {

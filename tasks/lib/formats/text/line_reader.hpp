@@ -6,42 +6,45 @@
 #include <string>
 #include <string_view>
 
-#include "tasks/lib/os/byte_source.hpp"
 #include "tasks/lib/formats/text/encoding.hpp"
+#include "tasks/lib/os/byte_source.hpp"
 
 namespace cellflow {
 
 inline constexpr std::size_t longest_line = 1 << 20;
 
 struct Line {
-    std::string_view text;  ///< without its line end; valid until the next is read
+    std::string_view text;  ///< the text without its line end; valid until the next line is read
     std::uint64_t number = 0;
     bool has_quotes = false;
-    bool terminated = true;  ///< only a file's last line can lack its end
+    bool terminated = true;  ///< whether a line end follows; only a file's last line can lack a line end
 };
 
-/// Cuts a log into lines at LF, CRLF or CR, but not within a quoted cell. Text in a wide or a stated encoding comes out
-/// as UTF-8, and any other as it is.
+/// Splits a log into lines at LF, CRLF or CR, but not within a quoted cell. Text in UTF-16, UTF-32 or a stated encoding
+/// is converted to UTF-8. Any other text is passed on unchanged.
 class LineReader {
 public:
     enum class Result { line, not_yet, end };
 
-    /// With no `encoding`, the file's first bytes decide. Throws InputError for one that is unknown.
+    /// If `encoding` is empty, the file's first bytes decide the encoding. Throws InputError for an unknown encoding.
     LineReader(ByteSource source, const std::string& encoding);
 
-    /// Unless told to wait, gives `not_yet` where a pipe has no whole line. Throws InputError for too long a line.
-    Result next(Line& line, bool wait) { return next_plain(line) ? Result::line : next_with_care(line, wait); }
+    /// Reads the next line. If `wait` is false and a pipe has no whole line, returns `not_yet`. Throws InputError for a
+    /// line that is longer than `longest_line`.
+    Result next(Line& line, bool wait) { return next_plain(line) ? Result::line : next_general(line, wait); }
 
-    /// Goes back to the first line. All that is read is kept until then, and none of it afterwards.
+    /// Goes back to the first line. The reader keeps all text until this call, and afterwards discards the lines it has
+    /// read.
     void rewind();
 
     const ByteSource& source() const { return source_; }
 
-    /// What is being converted from; empty if nothing is.
+    /// Returns the encoding that the text is converted from, or an empty string if the text is not converted.
     const std::string& encoding() const { return encoding_; }
 
 private:
-    /// Where a character next occurs. Remembered, so that a file without any is searched only once.
+    /// Finds the next occurrence of one character. The finder remembers how far it has searched, so that a file without
+    /// the character is searched only once.
     struct Finder {
         char character;
         std::size_t searched = 0;
@@ -50,7 +53,7 @@ private:
     };
 
     bool next_plain(Line& line);
-    Result next_with_care(Line& line, bool wait);
+    Result next_general(Line& line, bool wait);
     std::optional<std::size_t> find_end();
     std::optional<std::size_t> end_past_quotes(std::size_t end) const;
     void pass_line_feed();

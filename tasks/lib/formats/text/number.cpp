@@ -11,7 +11,8 @@ constexpr std::string_view decimal_digits = "0123456789";
 
 bool all_digits(std::string_view text) { return text.find_first_not_of(decimal_digits) == text.npos; }
 
-/// Without its thousands marks, if it has one kind, in their proper places.
+/// Returns the digits of a whole number without its thousands marks. Returns nothing if the marks are of different
+/// kinds or in the wrong places.
 std::optional<std::string> ungrouped(std::string_view whole) {
     const std::size_t lead = std::min(whole.find_first_not_of(decimal_digits), whole.size());
     std::string digits(whole.substr(0, lead));
@@ -31,14 +32,15 @@ std::string in_ascii(std::string_view text) {
     static constexpr std::pair<std::string_view, std::string_view> substitutes[] = {
         {"−", "-"}, {"\u00a0", " "}, {"\u202f", " "}, {"\u2009", " "}, {"’", "'"}, {"\xa0", " "}};
     for (const auto& [from, to] : substitutes) replace_all(result, from, to);
-    // The full-width forms of East Asian keyboards lie in the order of ASCII, from U+FF01.
+    // The full-width characters of East Asian keyboards start at U+FF01, and have the same order as ASCII.
     for (std::size_t at = 0; (at = result.find("\xEF\xBC", at)) != result.npos && at + 2 < result.size(); ++at) {
         result.replace(at, 3, 1, static_cast<char>(result[at + 2] - '\x81' + '!'));
     }
     return std::string(trimmed(result));
 }
 
-/// A spreadsheet's "(1.5)" and "1.5-" as "-1.5". Without the mark they are more likely a column's number or a range.
+/// Rewrites a spreadsheet's "(1.5)" or "1.5-" as "-1.5". Text without a decimal mark is left unchanged, because such
+/// text is more likely a column number or a range.
 std::string with_leading_minus(std::string text, char mark) {
     if (text.find(mark) == text.npos) return text;
     if (text.starts_with('(') && text.ends_with(')')) return "-" + text.substr(1, text.size() - 2);
@@ -69,7 +71,7 @@ std::optional<MarkEvidence> mark_evidence(std::string_view text) {
     if (!with_point && !with_comma) return std::nullopt;
     if (with_point == with_comma) return MarkEvidence{};
     if (with_point && with_comma) return MarkEvidence{.doubtful = text.find(',') != text.npos ? ',' : '.'};
-    // Groups alone prove nothing: 192.168.100.200 is no number.
+    // Groups of digits alone do not prove a decimal mark: 192.168.100.200 is not a number.
     const char mark = with_point ? '.' : ',';
     return MarkEvidence{.proven = text.find(mark) != text.npos ? mark : '\0'};
 }

@@ -8,19 +8,20 @@
 
 namespace cellflow {
 
-/// A number as people write it ("−1 234,5"), with this decimal mark, in the form that `read_decimal` reads ("-1234.5").
+/// Converts a number as people write it ("−1 234,5"), with the decimal `mark`, to the form that `read_decimal` reads
+/// ("-1234.5"). Returns nothing if the text is not a number.
 std::optional<std::string> plain_number(std::string_view text, char mark);
 
-/// What a number shows of its writer's decimal mark.
+/// What the text of a number shows about the log's decimal mark.
 struct MarkEvidence {
-    char proven = '\0';    ///< "0,5", "1.234,5"
+    char proven = '\0';    ///< a mark that can only be decimal, such as the comma in "0,5" or "1.234,5"
     char doubtful = '\0';  ///< the mark in "1,234", which may group thousands
 };
 
-/// None if the text is no number with either mark.
+/// Returns nothing if the text is not a number with either a decimal point or a decimal comma.
 std::optional<MarkEvidence> mark_evidence(std::string_view text);
 
-/// Whether this is what a logger or a spreadsheet writes for a failed channel: "NAN", "BURNOUT", "#DIV/0!".
+/// Whether `text` is what a logger or a spreadsheet writes for a failed channel: "NAN", "BURNOUT", "#DIV/0!".
 bool is_failure_mark(std::string_view text);
 
 /// Instruments mark an overload with a number that no measurement reaches, such as -9.9E+37.

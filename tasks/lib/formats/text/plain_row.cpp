@@ -25,7 +25,8 @@ bool PlainRows::read(const Line& line, Frame& frame, std::size_t row) {
     if (roles_.empty() || line.has_quotes || line.text.empty()) return false;
     const char* at = line.text.data();
     const char* const end = at + line.text.size();
-    if (!time_is_first_ && !starts_number(*at)) return false;  // it may be a comment or a line of totals
+    // A line that does not start with a number may be a comment or a line of totals.
+    if (!time_is_first_ && !starts_number(*at)) return false;
     const char separator = separator_;
     Column* column = frame.columns.data();
     Decimal time;

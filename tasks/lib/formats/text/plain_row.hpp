@@ -9,23 +9,23 @@
 
 namespace cellflow {
 
-/// The quick way through nearly every row: one pass, where all the cells are there, none is quoted, and each that is
-/// used is a plain number. It declines any other row, and gives what the general way would for those that it takes.
+/// The fast path that reads nearly every row, in one pass. A row qualifies if all its cells are present, no cell is
+/// quoted, and each used cell is a plain number. The result is the same as from the general path, `TextLog::read_row`.
 class PlainRows {
 public:
     PlainRows() = default;
-    /// The conventions and the clock must outlive this.
+    /// `conventions` and `clock` must outlive this object.
     PlainRows(const Layout& layout, const std::vector<std::size_t>& used, const TimeColumns& time,
               const Conventions& conventions, RowClock& clock);
 
-    /// Fills in the row's time and values, or returns false.
+    /// Fills in the row's time and values. Returns false if the row needs the general path.
     bool read(const Line& line, Frame& frame, std::size_t row);
 
 private:
     enum class Role : std::uint8_t { unused, value, time_number, time_text };
 
     char separator_ = blanks;
-    std::vector<Role> roles_;  ///< for each column; none if no row of this log is plain
+    std::vector<Role> roles_;  ///< one role for each column; empty if the fast path cannot read any row of this log
     std::vector<std::string_view> time_cells_;
     bool time_is_number_ = false;
     bool time_is_first_ = false;

@@ -8,16 +8,16 @@
 
 namespace cellflow {
 
-/// What a text log is read for.
+/// What the caller wants from a text log, with the settings for reading the log.
 struct TextRequest {
     StreamSettings settings;
-    std::vector<std::string> variables;  ///< the columns to read; with none, all that hold numbers
-    std::string stream = "NAME";         ///< for messages
-    bool timed = true;                   ///< if not, the log needs neither times nor names
+    std::vector<std::string> variables;  ///< the columns to read; if empty, all numeric columns are read
+    std::string stream = "NAME";         ///< the stream's name, for use in messages
+    bool timed = true;                   ///< if false, the log needs neither times nor column names
 
-    bool every_column = false;  ///< read all that hold numbers, besides `variables`
+    bool every_column = false;  ///< if true, all numeric columns are read in addition to `variables`
 
-    /// The end of a message: "set `decimal` in [stream.daq]".
+    /// Returns the advice that ends a message, such as "set `decimal` in [stream.daq]".
     std::string advice(std::string_view key) const {
         return "set `" + std::string(key) + "` in [stream." + stream + "]";
     }

@@ -55,7 +55,8 @@ std::int64_t RowClock::from_timestamp(Cells cells, std::size_t column, std::uint
     return *days * day_ns + clock_ns - stamp->utc_offset_ns.value_or(request_->settings.utc_offset_ns.value_or(0));
 }
 
-/// A clock with no date counts on past midnight, and one with no hours past the hour.
+/// Returns a continuous time for a clock without a date. A day is added when the clock wraps at midnight, or an hour
+/// when a clock without hours wraps at the full hour.
 std::int64_t RowClock::from_clock_alone(const Timestamp& stamp, std::int64_t clock_ns) {
     const std::int64_t turn = stamp.lacks_hours || (time_->minutes_first && stamp.lacks_seconds) ? hour_ns : day_ns;
     const std::int64_t last = last_clock_ns_.value_or(clock_ns);

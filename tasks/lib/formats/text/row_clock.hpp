@@ -10,19 +10,19 @@ namespace cellflow {
 /// Gives each row of a log its time, `time_offset` included.
 class RowClock {
 public:
-    /// The arguments must outlive this.
+    /// The arguments must outlive this object.
     RowClock(const Layout& layout, const TimeColumns& time, const TextRequest& request, Conventions& conventions)
         : layout_(&layout), time_(&time), request_(&request), conventions_(&conventions) {}
 
-    /// Returns false if the row has no time that can be read. Throws InputError if its meaning is in doubt.
+    /// Reads the row's time. Returns false if the time cannot be read. Throws InputError if the time is ambiguous.
     bool read(Cells cells, std::uint64_t line, std::int64_t& time_ns);
 
-    /// The same, given the number in the time column.
+    /// Gives the row's time from `number`, the parsed time cell. Returns false if the time is out of range.
     bool read(const Decimal& number, std::int64_t& time_ns) const {
         return offset(time_->unit.nanoseconds(number), time_ns);
     }
 
-    /// A row has been left out. Where times come from a period, its time passes all the same.
+    /// Counts a row that was left out. Where times come from a period, the skipped row still takes one period.
     void skip() { ++rows_; }
 
 private:
@@ -43,7 +43,7 @@ private:
     Conventions* conventions_;
     std::int64_t rows_ = 0;
     std::optional<std::int64_t> last_clock_ns_;
-    std::int64_t turns_ns_ = 0;  ///< what a clock with no date has lost by starting again from zero
+    std::int64_t turns_ns_ = 0;  ///< the time added to a clock without a date, for all its wraps back to zero
 };
 
 }  // namespace cellflow

@@ -20,21 +20,22 @@ bool is_word(std::string_view cell) { return kind_of(cell) == CellKind::text; }
 
 }  // namespace
 
-bool RowScreen::is_remark(const Line& line, Cells cells) const {
+bool RowFilter::is_remark(const Line& line, Cells cells) const {
     const std::string_view first = cells[0];
     if (Decimal number; read_decimal(first, '.', number)) return false;
     const bool rows_have_labels = layout_->columns[0].kind == CellKind::text;
     if (is_word(first) && (rows_have_labels ? same_name(first, "total") : starts_remark(first))) return true;
     if (!std::ranges::all_of(cells, [](std::string_view cell) { return cell.empty() || is_word(cell); })) return false;
-    // With a period, a word in every column is a garbled sample, and takes its time.
+    // Where times come from a period, a line with a word in every column is a garbled sample, and takes one period.
     const bool could_be_sample = time_->kind == TimeColumns::Kind::period && cells.size() == layout_->columns.size();
     return !could_be_sample || repeats_head(line, cells);
 }
 
-std::string_view RowScreen::misfit(Cells cells) const {
+std::string_view RowFilter::width_error(Cells cells) const {
     const std::size_t width = layout_->columns.size();
     if (cells.size() == width) return {};
-    // A note in the last column may be absent or hold separators, and moves no number.
+    // A text note in the last column may be absent or contain separators. Neither case shifts a number to another
+    // column.
     const CellKind last = layout_->columns.back().kind;
     const bool last_is_used = !used_->empty() && used_->back() + 1 == width;
     const bool ends_in_note = (last == CellKind::text || last == CellKind::empty) && !last_is_used;
@@ -47,7 +48,7 @@ std::string_view RowScreen::misfit(Cells cells) const {
     return !could_be_shifted && is_word(cells[width]) ? "" : "it has more cells than the header";
 }
 
-bool RowScreen::repeats_head(const Line& line, Cells cells) const {
+bool RowFilter::repeats_head(const Line& line, Cells cells) const {
     if (std::ranges::count(layout_->head, line.text) > 0) return true;
     if (std::ranges::any_of(cells, [](std::string_view cell) { return is_value(kind_of(cell)); })) return false;
     if (repeats_names(line)) return true;
@@ -55,10 +56,10 @@ bool RowScreen::repeats_head(const Line& line, Cells cells) const {
     return false;
 }
 
-bool RowScreen::repeats_names(const Line& line) const {
+bool RowFilter::repeats_names(const Line& line) const {
     std::vector<Heading> now;
     for (const std::string& cell : heading_cells({std::string(line.text)}, layout_->separator, layout_->code_page)) {
-        if (now.size() < most_columns) now.push_back(read_heading(cell));
+        if (now.size() < max_columns) now.push_back(read_heading(cell));
     }
     std::vector<std::size_t> needed = *used_;
     if (time_->column) needed.push_back(*time_->column);
@@ -73,7 +74,7 @@ bool RowScreen::repeats_names(const Line& line) const {
     return true;
 }
 
-void RowScreen::refuse_new_units(const Line& line, Cells cells) const {
+void RowFilter::refuse_new_units(const Line& line, Cells cells) const {
     const auto unit_at = [&](std::size_t i) { return as_utf8(cell_at(cells, i), layout_->code_page); };
     const auto could_be_unit = [&](std::size_t i) {
         return layout_->columns[i].unit.empty() || looks_like_unit(unit_at(i));
@@ -85,7 +86,7 @@ void RowScreen::refuse_new_units(const Line& line, Cells cells) const {
     }
 }
 
-void RowScreen::refuse_change(const Line& line, const Heading& column) const {
+void RowFilter::refuse_change(const Line& line, const Heading& column) const {
     refuse("{}:{}: a new header moves or changes the column '{}': split the file there", layout_->file, line.number,
            excerpt(column.whole));
 }

@@ -7,21 +7,21 @@
 
 namespace cellflow {
 
-/// Tells a log's rows from whatever else stands among them: remarks, totals, repeated headers and garbled lines.
-class RowScreen {
+/// Distinguishes a log's data rows from its other lines: remarks, totals, repeated headers and garbled lines.
+class RowFilter {
 public:
-    /// The arguments must outlive this. `used` are the columns that are read, in order.
-    RowScreen(const Layout& layout, const TimeColumns& time, const std::vector<std::size_t>& used)
+    /// The arguments must outlive this object. `used` lists the columns that are read, in ascending order.
+    RowFilter(const Layout& layout, const TimeColumns& time, const std::vector<std::size_t>& used)
         : layout_(&layout), time_(&time), used_(&used) {}
 
-    /// A comment, a line of totals or a line of words: no sample was taken there.
+    /// Whether the line is a comment, a line of totals or a line of words. Such a line does not stand for a sample.
     bool is_remark(const Line& line, Cells cells) const;
 
-    /// Why the cells cannot be matched with the columns; empty if they can.
-    std::string_view misfit(Cells cells) const;
+    /// Returns the reason why the cells cannot be matched with the columns, or an empty string if they match.
+    std::string_view width_error(Cells cells) const;
 
-    /// A logger that restarts writes its header again. Throws InputError if a column that is used has moved or changed
-    /// its unit, since every later row would be misread.
+    /// Whether the line repeats the header, as a logger writes it after a restart. Throws InputError if a used column
+    /// has moved or changed its unit, because every later row would be misread.
     bool repeats_head(const Line& line, Cells cells) const;
 
 private:

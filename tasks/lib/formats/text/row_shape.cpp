@@ -18,7 +18,8 @@ bool is_wanted(const Heading& heading, const TextRequest& request) {
     return named(request.settings.time) || std::ranges::any_of(request.variables, named);
 }
 
-/// Names may be channel numbers ("Time,101,102"), and a unit may be 1 ("s,Pa,1").
+/// Whether a line is a heading although it contains numbers. Column names may be channel numbers ("Time,101,102"), and
+/// a unit may be 1 ("s,Pa,1").
 bool heads_in_spite_of_values(Cells cells, const RowShape& shape, const TextRequest& request) {
     if (shape.kinds[0] != CellKind::text) return false;
     bool only_ones = true;
@@ -32,7 +33,7 @@ bool heads_in_spite_of_values(Cells cells, const RowShape& shape, const TextRequ
 }
 
 void study_names(RowShape& shape, char separator, const TextRequest& request) {
-    if (shape.width() > most_columns) return;
+    if (shape.width() > max_columns) return;
     for (const std::string& cell : heading_cells(*shape.line, separator, code_pages[0])) {
         if (cell.empty() || cell.size() > longest_name) continue;
         const Heading heading = read_heading(cell);
@@ -54,8 +55,9 @@ CellKind kind_of(std::string_view cell) {
 }
 
 std::vector<RowShape> shapes_of(const std::vector<SampleLine>& sample, char separator, const TextRequest& request) {
-    // Looking a name up among the units is slow, and a file of nothing but words would otherwise take seconds.
-    constexpr std::size_t most_names = 4 * most_columns;
+    // The number of names studied is limited, because looking up a unit is slow. Without the limit, a file that holds
+    // only words would take seconds.
+    constexpr std::size_t max_names = 4 * max_columns;
     std::size_t names = 0;
     std::vector<RowShape> shapes;
     CellSplitter splitter(separator);
@@ -72,7 +74,7 @@ std::vector<RowShape> shapes_of(const std::vector<SampleLine>& sample, char sepa
             line.text.find("--") != line.text.npos && line.text.find_first_not_of("-+|,;: \t") == line.text.npos;
         shape.heads = shape.values == 0 ? is_rule || std::ranges::count(shape.kinds, CellKind::text) > 0
                                         : heads_in_spite_of_values(cells, shape, request);
-        if (shape.heads && names < most_names) study_names(shape, separator, request);
+        if (shape.heads && names < max_names) study_names(shape, separator, request);
         names += shape.names;
     }
     return shapes;

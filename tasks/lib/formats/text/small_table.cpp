@@ -22,9 +22,9 @@ SmallTable read_small_table(ByteSource source, const StreamSettings& settings, c
                 table.columns[i].flags.push_back(frame.columns[i].flags_at(row));
             }
         }
-        if (table.lines.size() * (table.columns.size() + 1) > most_table_cells) {
+        if (table.lines.size() * (table.columns.size() + 1) > max_table_cells) {
             refuse("{} has more than the limit of {} cells for a table that is read whole", log.name(),
-                   most_table_cells);
+                   max_table_cells);
         }
     }
     log.conclude();

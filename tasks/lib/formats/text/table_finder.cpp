@@ -8,10 +8,10 @@ namespace {
 
 using Rows = std::vector<RowShape>;
 
-/// So many rows under a header settle it, even if it has no name that was expected.
+/// This many rows under a header confirm the header, even if it has none of the expected names.
 constexpr std::size_t convincing_rows = 20;
 
-/// One reading of the sample: a header, or none, and how well the rows below bear it out.
+/// One interpretation of the sample: a header line, or no header, and how well the rows below agree with that choice.
 struct Reading {
     std::optional<std::size_t> header;
     std::size_t first_row = 0;
@@ -19,7 +19,7 @@ struct Reading {
     bool names_time = false;
     std::size_t names = 0;
     std::size_t rows = 0;
-    std::size_t support = 0;  ///< from the values that it accounts for
+    std::size_t support = 0;  ///< a score from the values that this interpretation accounts for
     bool unnamed_values = false;
 
     auto rank() const {
@@ -30,7 +30,8 @@ struct Reading {
     }
 };
 
-/// A line of a preamble starts with its label, and counts for less than a row of data.
+/// Returns a row's weight in the score. A line that starts with text may be a labelled line of a preamble, so it counts
+/// for less than a row of data.
 std::size_t weight_of(const RowShape& row) { return row.kinds[0] == CellKind::text ? 1 : 2; }
 
 std::size_t past_headings(const Rows& rows, std::size_t index) {
@@ -38,7 +39,7 @@ std::size_t past_headings(const Rows& rows, std::size_t index) {
     return index;
 }
 
-/// Among the lines directly above some data, the one that holds the names.
+/// Returns the line that holds the column names, among the heading lines from `first` to just before `last`.
 std::size_t pick_header(const Rows& rows, std::size_t first, std::size_t last) {
     const std::size_t data_width = last < rows.size() ? rows[last].value_width : 0;
     const auto rank = [&](const RowShape& row) {
@@ -64,7 +65,7 @@ void weigh_row(const RowShape& header, const RowShape& row, Reading& reading) {
     }
 }
 
-/// Whether `next` heads more of the same log, as after a logger's restart, rather than ending a preamble.
+/// Whether `next` is a new header of the same table, as after a logger's restart, rather than the end of a preamble.
 bool continues(const RowShape& header, const RowShape& first_row, const RowShape& next) {
     if (next.line->text == header.line->text) return true;
     const bool expected = header.names_time || header.wanted > 0;
@@ -72,7 +73,8 @@ bool continues(const RowShape& header, const RowShape& first_row, const RowShape
            next.names_time == header.names_time && next.width() == header.width();
 }
 
-/// The rows of a header reach to the next table. A remark of one cell is no header.
+/// Scores the line at `index` as the header. The header's rows extend to the start of the next table. A remark of one
+/// cell does not start a new table.
 Reading under_header(const Rows& rows, std::size_t index, std::size_t first_row) {
     const RowShape& header = rows[index];
     Reading reading{index, first_row, header.wanted, header.names_time, header.names};
@@ -89,7 +91,8 @@ Reading under_header(const Rows& rows, std::size_t index, std::size_t first_row)
     return reading;
 }
 
-/// With `width` known, the data begin at the first row that has it and is mostly values; else at the first value.
+/// Scores the sample as a table without a header. If `width` is known, the data begin at the first row that fits the
+/// width and is mostly values. Otherwise the data begin at the first row of values.
 Reading without_header(const Rows& rows, std::size_t from, std::size_t width) {
     const auto fits = [&](const RowShape& row) {
         return !row.heads && (width == 0 || (row.value_width <= width && 2 * row.width() > width));
@@ -131,7 +134,8 @@ Reading best_reading(const Rows& rows, const StreamSettings& settings) {
     return best;
 }
 
-/// The line under the names with the most units; else the line above them, if it is made of units.
+/// Returns the units row: the line between the header and the data that has the most units, or else the line above the
+/// header if that line consists of units.
 std::optional<std::size_t> find_units(const Rows& rows, std::size_t header, std::size_t first_row) {
     std::optional<std::size_t> best;
     for (std::size_t i = header + 1; i < first_row; ++i) {
@@ -170,7 +174,7 @@ Table find_table(const std::vector<SampleLine>& sample, const TextRequest& reque
             if (occurs_in(sample, separator)) consider(separator);
         }
         if (!best) consider('\t');
-        // Blanks also occur within names and dates, so they are the last resort.
+        // Blanks also occur within names and dates, so blanks are the last separator to be tried.
         const bool has_columns = best && best->first_row < table.rows.size() && table.rows[best->first_row].width() > 1;
         if (!has_columns || best->support == 0) {
             consider(blanks);

@@ -7,17 +7,17 @@
 
 namespace cellflow {
 
-/// Where in a log's first lines its table lies.
+/// The position of the table within a log's first lines.
 struct Table {
     char separator = ',';
     std::vector<RowShape> rows;
-    std::optional<std::size_t> header;  ///< each an index into `rows`
+    std::optional<std::size_t> header;  ///< `header`, `units` and `first_row` are indexes into `rows`
     std::optional<std::size_t> units;
-    std::size_t first_row = 0;  ///< the size of `rows` if there is none
-    bool certain = false;       ///< more lines are unlikely to change this
+    std::size_t first_row = 0;  ///< equals the size of `rows` if there is no row of data
+    bool certain = false;       ///< true if more lines are unlikely to change the result
 };
 
-/// Tries each separator, and each line that could be the header, and takes the pair that accounts for the most.
+/// Finds the table. Tries each separator and each possible header line, and takes the pair that fits the sample best.
 Table find_table(const std::vector<SampleLine>& sample, const TextRequest& request);
 
 }  // namespace cellflow

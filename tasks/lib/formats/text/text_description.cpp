@@ -1,5 +1,7 @@
 #include "tasks/lib/formats/text/text_description.hpp"
 
+#include <fmt/format.h>
+
 #include <cmath>
 
 #include "conversions/error.hpp"
@@ -57,7 +59,7 @@ void add_times(const Frame& frame, TextDescription& description, std::int64_t& l
 }
 
 TextDescription describe_as(const ByteSource& source, const TextRequest& request, const Warn& warn) {
-    // Held back, since a reading that fails is tried again without times.
+    // Warnings are held until the end, because a failed attempt is repeated without times and would warn twice.
     std::vector<std::string> warnings;
     TextLog log(source, request, [&](const std::string& warning) { warnings.push_back(warning); });
     const Layout& layout = log.layout();

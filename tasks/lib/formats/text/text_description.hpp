@@ -6,12 +6,12 @@
 
 #include "conversions/status.hpp"
 #include "plugins/registry/stream_settings.hpp"
-#include "tasks/lib/os/byte_source.hpp"
 #include "tasks/lib/formats/text/warnings.hpp"
+#include "tasks/lib/os/byte_source.hpp"
 
 namespace cellflow {
 
-/// How a text log was understood: what `cellflow info` says of it.
+/// How a text log was interpreted, as `cellflow info` reports it.
 struct TextDescription {
     struct Column {
         enum class Role { numbers, time, text };
@@ -19,8 +19,8 @@ struct TextDescription {
         std::string name;
         std::string unit;
         Role role = Role::text;
-        // Of numbers.
-        std::uint64_t samples = 0;  ///< that are good
+        // The following statistics are set only for a numeric column.
+        std::uint64_t samples = 0;  ///< the number of good samples
         std::uint64_t bad = 0;
         std::uint64_t empty = 0;
         double mean = no_value;
@@ -31,8 +31,8 @@ struct TextDescription {
     std::string encoding;
     std::string separator;  ///< in words: "comma", "tab", "blanks"
     char decimal_mark = '.';
-    std::uint64_t header_line = 0;  ///< 0 where there is none; the columns are then "column 1" and so on
-    std::uint64_t units_line = 0;   ///< 0 where there is none
+    std::uint64_t header_line = 0;  ///< 0 if there is no header; the columns are then named "column 1" and so on
+    std::uint64_t units_line = 0;   ///< 0 if there is no units row
     std::uint64_t first_row_line = 0;
 
     bool timed = false;

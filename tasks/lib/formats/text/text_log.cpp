@@ -1,5 +1,7 @@
 #include "tasks/lib/formats/text/text_log.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -11,8 +13,8 @@
 namespace cellflow {
 namespace {
 
-/// So many rows that cannot be read, before any that can, mean that the layout is wrong.
-constexpr std::uint64_t most_skipped_at_first = 1000;
+/// If this many rows are unreadable before the first readable row, the layout is taken to be wrong.
+constexpr std::uint64_t max_skipped_at_first = 1000;
 
 void raise_flag(Column& column, std::size_t row, Flags flags) {
     column.values[row] = no_value;
@@ -50,7 +52,8 @@ void TextLog::choose_columns() {
         const std::optional<std::size_t> found = find_column(layout_, variable, request_);
         if (!found || std::ranges::count(used_, *found) > 0) continue;
         used_.push_back(*found);
-        // Asked for as "p (inlet)", the column goes by that name, and its brackets hold a unit only if they can.
+        // A column that is requested by its whole heading, such as "p (inlet)", takes that heading as its name. The
+        // text in brackets stays the unit only if it is a known unit.
         LayoutColumn& column = layout_.columns[*found];
         if (same_name(column.name, variable)) continue;
         column.name = column.whole;
@@ -84,12 +87,12 @@ bool TextLog::read(Frame& frame) {
         frame.columns[i].unit = layout_.columns[used_[i]].unit;
         frame.columns[i].flags.clear();
     }
-    // Half the limit on a frame's bytes leaves room for its flags and names.
-    const std::size_t most_rows = std::min(most_frame_rows, most_frame_bytes / 2 / sizeof(double) / (used_.size() + 1));
-    resize_rows(frame, most_rows);
+    // The values may use only half of `max_frame_bytes`, which leaves room for the frame's flags and names.
+    const std::size_t max_rows = std::min(max_frame_rows, max_frame_bytes / 2 / sizeof(double) / (used_.size() + 1));
+    resize_rows(frame, max_rows);
     frame_lines_.clear();
     std::size_t rows = 0;
-    for (Line line; rows < most_rows && lines_.next(line, rows == 0) == LineReader::Result::line;) {
+    for (Line line; rows < max_rows && lines_.next(line, rows == 0) == LineReader::Result::line;) {
         if (line.number < layout_.first_row_line) continue;
         if (plain_rows_.read(line, frame, rows)) {
             last_width_ = layout_.columns.size();
@@ -109,8 +112,8 @@ bool TextLog::read(Frame& frame) {
 bool TextLog::read_row(const Line& line, Frame& frame, std::size_t row) {
     const Cells cells = splitter_.split(line);
     if (cells.empty()) return false;
-    // Where the time comes first, its absence shows a remark.
-    if (time_.column != 0 && screen_.is_remark(line, cells)) {
+    // If the first column is the time, this check is not needed: a remark is skipped because its time cannot be read.
+    if (time_.column != 0 && filter_.is_remark(line, cells)) {
         skip(line, cells, "it is not data");
         return false;
     }
@@ -144,11 +147,11 @@ void TextLog::flag_failures(Column& column) const {
     }
 }
 
-/// Why a row cannot be trusted; empty if it can.
+/// Returns the reason why a row cannot be trusted, or an empty string if the row is sound.
 std::string_view TextLog::fault_in(const Line& line, Cells cells) const {
     if (splitter_.quote_left_open() && cells.size() < layout_.columns.size()) return "a quote in it is not closed";
     const bool ends_in_a_cell = !line.terminated && cells.back().end() == line.text.end();
-    return ends_in_a_cell && cells.size() < last_width_ ? "it is cut off" : screen_.misfit(cells);
+    return ends_in_a_cell && cells.size() < last_width_ ? "it is cut off" : filter_.width_error(cells);
 }
 
 void TextLog::read_unusual_cell(std::string_view cell, std::size_t column, std::uint64_t line, double& value) {
@@ -163,15 +166,15 @@ void TextLog::read_unusual_cell(std::string_view cell, std::size_t column, std::
 }
 
 void TextLog::skip(const Line& line, Cells cells, std::string_view reason) {
-    if (screen_.repeats_head(line, cells)) return;
+    if (filter_.repeats_head(line, cells)) return;
     if (skipped_rows_.add()) {
         const std::string fault =
             fmt::format("{}:{}: skipped '{}': {}", name(), line.number, excerpt(line.text), reason);
         if (first_fault_.empty()) first_fault_ = fault;
         warn_(fault);
     }
-    if (rows_ == 0 && skipped_rows() == most_skipped_at_first) {
-        refuse("{}; none of the first {} rows can be read", first_fault_, most_skipped_at_first);
+    if (rows_ == 0 && skipped_rows() == max_skipped_at_first) {
+        refuse("{}; none of the first {} rows can be read", first_fault_, max_skipped_at_first);
     }
 }
 

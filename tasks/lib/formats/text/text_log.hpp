@@ -9,29 +9,30 @@
 
 namespace cellflow {
 
-inline constexpr std::size_t most_frame_rows = 512;
+inline constexpr std::size_t max_frame_rows = 512;
 
 /// A delimited text file, as a logger or a spreadsheet saved it, read as frames in file order.
 class TextLog {
 public:
-    /// Finds the layout. This and `read` throw InputError where a log has no table, or more than one meaning.
+    /// Finds the layout. The constructor and `read` throw InputError if the log has no table or is ambiguous.
     TextLog(ByteSource source, TextRequest request, Warn warn);
     TextLog(const TextLog&) = delete;
     TextLog& operator=(const TextLog&) = delete;
 
-    /// Overwrites the frame with the next rows, or returns false after the last. Waits on a pipe only for the first.
+    /// Overwrites the frame with the next rows, or returns false after the last row. On a pipe, the call waits only for
+    /// the frame's first row.
     bool read(Frame& frame);
 
-    /// The line of each row in the last frame.
+    /// Returns the line number of each row in the last frame.
     const std::vector<std::uint64_t>& frame_lines() const { return frame_lines_; }
 
-    /// Gives the counts of the faults that were too many to show. Call it once, when done with reading.
+    /// Warns with the total counts of the faults that were too many to show. Call `conclude` once, after reading.
     void conclude() const;
 
     const std::string& name() const { return layout_.file; }
-    /// All of them, as names and units.
+    /// Returns the names and units of all the log's columns.
     std::vector<Column> columns() const;
-    /// Which of those a frame holds.
+    /// Returns the indexes into `columns()` of the columns that a frame holds.
     const std::vector<std::size_t>& used() const { return used_; }
     bool dates() const { return time_.dates; }
     const Layout& layout() const { return layout_; }
@@ -50,7 +51,7 @@ private:
 
     TextRequest request_;
     Warn warn_;
-    ByteSource start_;  ///< for looking ahead
+    ByteSource start_;  ///< a copy of the source at its start, which Conventions uses to look ahead
     LineReader lines_;
     Layout layout_;
     TimeColumns time_;
@@ -58,7 +59,7 @@ private:
     RowClock clock_;
     CellSplitter splitter_;
     std::vector<std::size_t> used_;
-    RowScreen screen_{layout_, time_, used_};
+    RowFilter filter_{layout_, time_, used_};
     PlainRows plain_rows_;
     std::vector<std::uint64_t> frame_lines_;
     std::uint64_t rows_ = 0;

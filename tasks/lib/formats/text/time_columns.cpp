@@ -1,5 +1,7 @@
 #include "tasks/lib/formats/text/time_columns.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -17,7 +19,7 @@ Timestamp first_timestamp(const LayoutColumn& column) {
     return read_timestamp(column.examples[0]).value_or(Timestamp{});
 }
 
-/// From 1, how surely a column is the time; 0 if it is not.
+/// Scores how likely a column is to be the time, from 1 (least likely) to 5. Returns 0 if the column is not the time.
 int time_likelihood(const LayoutColumn& column, std::size_t index, const TextRequest& request) {
     const Timestamp stamp = first_timestamp(column);
     const auto is_it = [&](const std::string& variable) { return same_name(variable, column.name); };
@@ -26,7 +28,8 @@ int time_likelihood(const LayoutColumn& column, std::size_t index, const TextReq
     if (column.kind == CellKind::text) return names_time(column) ? 1 : 0;
     if (names_time(column) && (stamp.clock_ns || !stamp.date)) return column.kind == CellKind::empty ? 1 : 5;
     if (stamp.clock_ns) return stamp.date ? 4 : 3;
-    // Further right, a column in seconds is more likely a measurement, such as an injector's pulse.
+    // A unit of time counts only in the first column. In a later column it more likely marks a measurement, such as an
+    // injector's pulse width.
     if (index == 0 && !measured && !stamp.date && find_unit(time_unit_of(column), Quantity::time)) return 2;
     return stamp.date ? 1 : 0;
 }
@@ -106,7 +109,8 @@ TimeColumns timestamp_columns(const Layout& layout, std::size_t index, const Tex
     return time;
 }
 
-/// A number with no unit is in seconds, unless the first few look like something else.
+/// Checks a time column that has no unit, and so is read as seconds. Warns or throws InputError if the first few values
+/// suggest another unit.
 void question_seconds(const Layout& layout, const LayoutColumn& column, const TextRequest& request, const Warn& warn) {
     std::vector<double> times;
     for (const std::string& text : column.examples) {
@@ -120,7 +124,7 @@ void question_seconds(const Layout& layout, const LayoutColumn& column, const Te
     if (std::abs(times[0]) > to_seconds(latest_time_ns)) {
         refuse("{}, and is too large for seconds: {}, such as \"ms\"", place, request.advice("time_unit"));
     }
-    // Days since 1900, from 1995 to 2064.
+    // Spreadsheets count days since 1900. This range of counts covers the years 1995 to 2064.
     if (times[0] > 35000 && times[0] < 60000 && step < 0.05 && std::ranges::any_of(times, has_many_decimals)) {
         refuse("{}, and could be seconds or a spreadsheet's count of days: {} to \"s\" or \"d\"", place,
                request.advice("time_unit"));

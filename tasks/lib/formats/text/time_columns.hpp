@@ -17,7 +17,7 @@ struct TimeUnit {
     std::uint64_t multiple = 1;
     int exponent = 9;
 
-    /// To the nearest nanosecond; `no_time` if that is far out of range.
+    /// Converts `number` from this unit to the nearest nanosecond. Returns `no_time` if the result is far out of range.
     std::int64_t nanoseconds(const Decimal& number) const;
 };
 
@@ -27,9 +27,9 @@ struct TimeColumns {
 
     Kind kind = Kind::none;
     std::optional<std::size_t> column;
-    std::optional<std::size_t> date_column;         ///< where the date stands apart from the time of day
-    std::optional<std::size_t> millisecond_column;  ///< where those stand apart
-    std::string unit_name;                          ///< of a number
+    std::optional<std::size_t> date_column;         ///< set if the date has a separate column from the time of day
+    std::optional<std::size_t> millisecond_column;  ///< set if the milliseconds have a separate column
+    std::string unit_name;                          ///< the unit of the time, if `kind` is `number`
     TimeUnit unit;
     bool dates = false;
     bool minutes_first = false;  ///< "12:30" is minutes and seconds
@@ -39,7 +39,7 @@ struct TimeColumns {
     }
 };
 
-/// Throws InputError if there is no time, or its meaning is in doubt.
+/// Finds the time columns. Throws InputError if the log has no time, or if the time is ambiguous.
 TimeColumns find_time_columns(const Layout& layout, const TextRequest& request, const Warn& warn);
 
 }  // namespace cellflow

@@ -52,7 +52,8 @@ public:
         return lowered(start.substr(0, start.size() - rest_.size()));
     }
 
-    /// Takes one of these names or its abbreviation, and returns its number from 1; else 0.
+    /// Consumes one of `names` or its abbreviation, and returns its position, counted from 1. Returns 0 if no name
+    /// matches.
     int name(std::span<const std::string_view> names) {
         if (!at_letter()) return 0;
         Scanner ahead = *this;
@@ -70,7 +71,7 @@ private:
 bool is_year(Digits digits) { return digits.count == 2 || digits.count == 4; }
 bool is_short(Digits digits) { return digits.count == 1 || digits.count == 2; }
 
-/// What follows the month in "Jan 31, 2024".
+/// Reads the day and year that follow the month in a date such as "Jan 31, 2024".
 std::optional<WrittenDate> scan_after_month(Scanner& text, int month) {
     text.skip_any(" .-/");
     const Digits day = text.digits();
@@ -108,7 +109,8 @@ std::optional<WrittenDate> scan_date(Scanner& text) {
     return date.orders != 0 ? std::optional(date) : std::nullopt;
 }
 
-/// After a point or comma, decimals; after a colon, a count of milliseconds.
+/// Reads the fraction of a second, and returns it in nanoseconds. Digits after a point or comma are decimals. Digits
+/// after a colon are a count of milliseconds.
 std::optional<std::int64_t> scan_fraction(Scanner& text) {
     const bool colon = text.take(':');
     if (!colon && !text.take('.') && !text.take(',')) return 0;
@@ -122,7 +124,8 @@ std::optional<std::int64_t> scan_fraction(Scanner& text) {
 }
 
 bool scan_clock(Scanner& text, Timestamp& stamp) {
-    // Without a date it may be an elapsed time of many hours. With one, it may be "103000" or "10.30.00".
+    // Without a date, the clock may be an elapsed time of many hours. With a date, the clock may also be written as
+    // "103000" or "10.30.00".
     const Digits hours = text.digits(stamp.date ? 2 : 5);
     const char mark = stamp.date && text.next() == '.' ? '.' : ':';
     const bool marked = text.take(mark);
@@ -150,7 +153,7 @@ bool scan_offset(Scanner& text, Timestamp& stamp) {
     return hours.count > 0 && hours.value <= 14 && minutes.count != 1 && minutes.value <= 59;
 }
 
-/// AM or PM, and the zone.
+/// Reads what may follow the clock: AM or PM, and the time zone.
 bool scan_suffixes(Scanner& text, std::int64_t& clock_ns, Timestamp& stamp) {
     text.skip_any(" \u202f");
     std::string word = text.word();
@@ -183,7 +186,7 @@ std::optional<std::int64_t> WrittenDate::days(DateOrder order) const {
     int year = numbers[order == DateOrder::year_first ? 0 : 2];
     const int month = numbers[order == DateOrder::month_first ? 0 : 1];
     const int day = numbers[order == DateOrder::day_first ? 0 : order == DateOrder::month_first ? 1 : 2];
-    if (year < 100) year += year < 69 ? 2000 : 1900;  // as POSIX has it
+    if (year < 100) year += year < 69 ? 2000 : 1900;  // the POSIX rule for two-digit years
     const std::chrono::year_month_day date = std::chrono::year(year) / month / day;
     if (!date.ok() || year < 1899 || year > 2110) return std::nullopt;
     return std::chrono::sys_days(date).time_since_epoch().count();

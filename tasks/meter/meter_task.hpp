@@ -1,0 +1,72 @@
+#pragma once
+
+#include "tasks/lib/cell/running_cell.hpp"
+#include "tasks/lib/engine/engine.hpp"
+#include "tasks/meter/input_monitor.hpp"
+#include "tasks/meter/silence_timer.hpp"
+#include "tasks/meter/totals_store.hpp"
+
+namespace cellflow {
+
+/// The states of a task. It goes through the first three when it starts, and again after each reload.
+enum class TaskState {
+    subscribing,      ///< waits for the handshake, which proves that its subscriptions are in force
+    starting_meters,  ///< has published a `started` event for each new meter, and waits for those to come back
+    running,
+    removed,  ///< a reload has left the task without meters, so its process ends
+};
+
+/// One task's engine on the bus: frames in, results out. Whatever depends on the clock becomes an event on the bus, so
+/// that a recording holds it. This class has no socket and reads no clock; task_main.cpp has the loop that drives it.
+class MeterTask {
+public:
+    /// The task's name is that of the session. `keep_alive` is called during long work, and must send heartbeats.
+    MeterTask(RunningCell cell, BusSession& bus, std::function<void()> keep_alive, Instant now);
+
+    TaskState state() const { return state_; }
+
+    /// Takes the next frame, or null if no frame is queued. Frames that are already queued are computed together, so
+    /// a task that has fallen behind catches up quickly.
+    void take(const ReceivedFrame* received, Instant now);
+
+    /// Whether frames have been taken but not yet computed. The loop must not wait for a message then.
+    bool has_backlog() const { return backlog_rows_ > 0; }
+
+    /// Advances the state, and does the periodic work that is due. The loop calls this after every `take`.
+    void update(Instant now);
+
+    /// The two halves of a stop. Between them, the loop passes on the frames that have already reached the hub.
+    void begin_stop();
+    void finish_stop();
+
+private:
+    void compute_backlog();
+    bool arrived_before_start(const ReceivedFrame& received);
+    void reload(Instant now);
+    void adopt_cell(Instant now);
+    void subscribe(bool to_all_streams);
+    void start_meters(Instant now);
+    void do_periodic_work(Instant now);
+    void save_totals(bool final);
+    void save_totals_and_wait();
+    void count_rows();
+
+    RunningCell cell_;
+    BusSession& bus_;
+    Health health_at_start_;
+    Engine engine_;
+    TotalsStore store_;
+    InputMonitor inputs_;
+    SilenceTimer silences_;
+
+    TaskState state_ = TaskState::subscribing;
+    std::size_t backlog_rows_ = 0;
+    Instant next_periodic_work_;
+
+    // The `started` events are repeated until they come back. Each repeat has the same token and the same totals.
+    std::uint64_t cells_adopted_ = 0;
+    std::map<std::string, TotalValues> start_totals_;
+    Instant next_start_events_;
+};
+
+}  // namespace cellflow

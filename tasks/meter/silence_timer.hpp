@@ -1,0 +1,35 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "plugins/registry/cell/cell.hpp"
+#include "tasks/lib/bus/frame_validator.hpp"
+#include "tasks/lib/bus/peers.hpp"
+
+namespace cellflow {
+
+/// Decides when rows have waited long enough for a stream that sends nothing.
+///
+/// The task then publishes a `silent` event. The event releases the rows, and a recording keeps it, so a recomputation
+/// releases the same rows at the same point.
+class SilenceTimer {
+public:
+    /// Rows wait this long for a live source. A source that samples more slowly is not waited for.
+    static constexpr std::chrono::seconds timeout{2};
+
+    /// Takes note that a frame or an event has arrived.
+    void take(const ReceivedFrame& received);
+
+    /// Of the streams that rows are waiting for, returns those whose timeout has passed. A stream that is sure to come
+    /// has no timeout: a replayed stream, or the results of a task that is running.
+    std::vector<std::string> find_timed_out(const std::vector<std::string>& awaited, const Cell& cell,
+                                            const Peers& peers, Instant now);
+
+private:
+    std::map<std::string, Instant> waiting_since_;
+    bool replay_is_running_ = false;
+};
+
+}  // namespace cellflow

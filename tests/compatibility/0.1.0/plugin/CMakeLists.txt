@@ -1,0 +1,8 @@
+# A meter type of your own, built against an installed cellflow:
+#   cmake -S . -B build -DCMAKE_PREFIX_PATH=PREFIX && cmake --build build
+cmake_minimum_required(VERSION 3.25)
+project(pitot CXX)
+find_package(cellflow REQUIRED)
+
+add_library(pitot MODULE pitot.cpp)
+target_link_libraries(pitot PRIVATE cellflow::cellflow)

@@ -1,0 +1,5 @@
+add_test(NAME compatibility COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/released_test.py ${PROJECT_BINARY_DIR})
+set_tests_properties(compatibility PROPERTIES TIMEOUT 300 ENVIRONMENT PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/system)
+if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
+  set_property(TEST compatibility APPEND PROPERTY ENVIRONMENT CXXFLAGS=-fsanitize=address,undefined)
+endif()

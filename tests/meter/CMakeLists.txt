@@ -1,0 +1,1 @@
+cellflow_tests(meter cellflow_meter)

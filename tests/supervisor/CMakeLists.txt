@@ -1,0 +1,1 @@
+cellflow_tests(supervisor cellflow_supervisor)
