@@ -25,7 +25,6 @@ struct ProcessCommand {
 /// Processes start stage by stage, and stop in the reverse order. So a recording begins before the first result, and
 /// ends after the last.
 enum class Stage { bus, recording, work };
-inline constexpr Stage all_stages[] = {Stage::bus, Stage::recording, Stage::work};
 
 /// How the supervisor runs one kind of process.
 struct ProcessSpecification {

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cstdio>
 #include <list>
-#include <ranges>
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
@@ -58,7 +57,7 @@ public:
 private:
     /// Returns false if a process cannot start. That is a fault of the setup, and ends the run.
     bool start() {
-        for (const Stage stage : all_stages) {
+        for (const Stage stage : {Stage::bus, Stage::recording, Stage::work}) {
             const auto is_starting = [&](const SupervisedProcess& each) {
                 return each.stage() <= stage && !each.is_ready();
             };
@@ -74,7 +73,7 @@ private:
     void stop() {
         stopping_ = true;
         if (started_) flush_chains();
-        for (const Stage stage : all_stages | std::views::reverse) {
+        for (const Stage stage : {Stage::work, Stage::recording, Stage::bus}) {
             for (SupervisedProcess& each : processes_) {
                 if (each.stage() == stage && !each.is_stopped_for_good()) each.stop_for_good(Clock::now());
             }
