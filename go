@@ -5,7 +5,7 @@ cd "$(dirname "$0")"
 
 build_packages=(g++ cmake ninja-build pkg-config libzmq3-dev cppzmq-dev libprotobuf-dev protobuf-compiler
     libtomlplusplus-dev libcli11-dev libfmt-dev libspdlog-dev nlohmann-json3-dev libeigen3-dev libmuparser-dev
-    libzstd-dev liblz4-dev zlib1g-dev libcpp-httplib-dev libjs-dygraphs)
+    libzstd-dev liblz4-dev zlib1g-dev libcpp-httplib-dev libjs-dygraphs libcctz-dev tzdata)
 test_packages=(doctest-dev python3 python3-zmq python3-protobuf python3-numpy python3-fluids python3-selenium
     chromium chromium-driver)
 lint_packages=(clang-format clang-tidy shellcheck flake8 mypy)

@@ -31,6 +31,8 @@ std::vector<std::string> reason_names(Flags flags) {
         {flag::temperature, "temperature"},
         {flag::uncertainty, "uncertainty"},
         {flag::limit, "limit"},
+        {flag::gap, "gap"},
+        {flag::clock, "clock"},
     };
     std::vector<std::string> names;
     for (const auto& [reason, name] : reasons) {

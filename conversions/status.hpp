@@ -42,6 +42,8 @@ inline constexpr Flags phase = uncertain | 1U << 19;           ///< the fluid bo
 inline constexpr Flags temperature = uncertain | 1U << 20;     ///< outside the method's temperatures
 inline constexpr Flags uncertainty = uncertain | 1U << 21;     ///< above `max_uncertainty`
 inline constexpr Flags limit = uncertain | 1U << 22;           ///< outside any other limit of the method
+inline constexpr Flags gap = uncertain | 1U << 23;    ///< a total has left time out, or has bridged a very long step
+inline constexpr Flags clock = uncertain | 1U << 24;  ///< the source's clock has stepped back, or has stood still
 
 inline constexpr Flags quality_bits = uncertain | bad;
 inline constexpr Flags bad_bits = missing | stale | invalid | not_converged | unchoked;

@@ -21,7 +21,7 @@ set(meter_types
 # The library that the programs, outside plugins and other projects link: units, fluids, meters and the registry.
 add_library(cellflow_library SHARED)
 target_link_libraries(cellflow_library PRIVATE cellflow_conversions cellflow_fluids PUBLIC fmt::fmt)
-set_target_properties(cellflow_library PROPERTIES OUTPUT_NAME cellflow EXPORT_NAME cellflow SOVERSION 1)
+set_target_properties(cellflow_library PROPERTIES OUTPUT_NAME cellflow EXPORT_NAME cellflow SOVERSION 2)
 target_compile_features(cellflow_library PUBLIC cxx_std_20)
 target_compile_options(cellflow_library INTERFACE -ffp-contract=off)
 target_include_directories(cellflow_library INTERFACE $<INSTALL_INTERFACE:include/cellflow> $<INSTALL_INTERFACE:include>)

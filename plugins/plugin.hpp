@@ -19,3 +19,4 @@
 #include "plugins/registry/fit/least_squares.hpp"
 #include "plugins/registry/meter.hpp"
 #include "plugins/registry/registry.hpp"
+#include "plugins/registry/step_judge.hpp"

@@ -44,6 +44,11 @@ void parse(std::string_view bytes, google::protobuf::Message& message) {
     }
 }
 
+void check_time(std::int64_t time_ns) {
+    if (time_ns > latest_time_ns || time_ns < -latest_time_ns)
+        throw MalformedMessage("a time far in the future or past");
+}
+
 void check_shape(const v1::Frame& wire) {
     const int rows = wire.time_ns_size();
     if (static_cast<std::size_t>(std::max(wire.columns_size(), wire.faults_size())) > max_columns) {
@@ -61,9 +66,63 @@ void check_shape(const v1::Frame& wire) {
     for (const v1::Fault& fault : wire.faults()) {
         if (fault.flags_size() != rows) throw MalformedMessage("ragged: a fault lacks flags for some rows");
     }
-    for (const std::int64_t time : wire.time_ns()) {
-        if (time > latest_time_ns || time < -latest_time_ns) throw MalformedMessage("a time far in the future or past");
+    if (wire.row_flags_size() != rows && wire.row_flags_size() != 0)
+        throw MalformedMessage("ragged: some rows lack their flags");
+    for (const std::int64_t time : wire.time_ns()) check_time(time);
+    check_time(wire.applied_offset_ns());
+    for (const v1::HeldSample& sample : wire.event().held()) check_time(sample.time_ns());
+}
+
+void to_wire(const MeterTotals& totals, v1::MeterTotals& wire) {
+    wire.set_meter(totals.meter);
+    for (const Total& total : totals.totals) {
+        v1::Total& out = *wire.add_totals();
+        out.set_name(total.name);
+        out.set_unit(total.unit);
+        out.set_value(total.value);
+        out.set_flags(total.flags);
     }
+    wire.set_skipped_time(totals.skipped_time);
+    wire.set_last_time(totals.last_time);
+    wire.set_stopped_cleanly(totals.stopped_cleanly);
+    wire.set_replayed(totals.replayed);
+}
+
+MeterTotals from_wire(const v1::MeterTotals& wire) {
+    MeterTotals totals{wire.meter(),   {}, wire.skipped_time(), wire.last_time(), wire.stopped_cleanly(),
+                       wire.replayed()};
+    for (const v1::Total& total : wire.totals())
+        totals.totals.push_back({total.name(), total.unit(), total.value(), total.flags()});
+    return totals;
+}
+
+void to_wire(const Event& event, v1::Event& wire) {
+    wire.set_kind(static_cast<v1::Event::Kind>(event.kind));
+    wire.set_subject(event.subject);
+    wire.set_text(event.text);
+    copy_in(event.numbers, wire.mutable_numbers());
+    if (event.totals) to_wire(*event.totals, *wire.mutable_totals());
+    for (const HeldSample& sample : event.held) {
+        v1::HeldSample& out = *wire.add_held();
+        out.set_stream(sample.stream);
+        out.set_variable(sample.variable);
+        out.set_unit(sample.unit);
+        out.set_time_ns(sample.time_ns);
+        out.set_value(sample.value);
+        out.set_flags(sample.flags);
+    }
+    copy_in(event.streams, wire.mutable_streams());
+}
+
+Event from_wire(const v1::Event& wire) {
+    Event event{static_cast<Event::Kind>(wire.kind()), wire.subject(), wire.text()};
+    copy_out(wire.numbers(), event.numbers);
+    if (wire.has_totals()) event.totals = from_wire(wire.totals());
+    for (const v1::HeldSample& each : wire.held()) {
+        event.held.push_back({each.stream(), each.variable(), each.unit(), each.time_ns(), each.value(), each.flags()});
+    }
+    copy_out(wire.streams(), event.streams);
+    return event;
 }
 
 }  // namespace
@@ -81,6 +140,7 @@ void encode(const Frame& frame, std::string& bytes) {
         out.set_unit(column.unit);
         copy_in(column.values, out.mutable_values());
         copy_in(column.flags, out.mutable_flags());
+        out.set_is_total(column.is_total);
     }
     wire.set_dates(frame.dates);
     wire.set_end(frame.end);
@@ -92,13 +152,10 @@ void encode(const Frame& frame, std::string& bytes) {
         out.set_input(fault.input);
         copy_in(fault.flags, out.mutable_flags());
     }
-    if (frame.event.kind != Event::Kind::none) {
-        v1::Event& out = *wire.mutable_event();
-        out.set_kind(static_cast<v1::Event::Kind>(frame.event.kind));
-        out.set_subject(frame.event.subject);
-        out.set_text(frame.event.text);
-        copy_in(frame.event.numbers, out.mutable_numbers());
-    }
+    if (frame.event.kind != Event::Kind::none) to_wire(frame.event, *wire.mutable_event());
+    copy_in(frame.row_flags, wire.mutable_row_flags());
+    wire.set_applied_offset_ns(frame.applied_offset_ns);
+    copy_in(frame.same_time_streams, wire.mutable_same_time_streams());
     wire.SerializeToString(&bytes);
 }
 
@@ -114,6 +171,7 @@ void decode(std::string_view bytes, Frame& frame) {
         frame.columns[i].unit = wire.columns(i).unit();
         copy_out(wire.columns(i).values(), frame.columns[i].values);
         copy_out(wire.columns(i).flags(), frame.columns[i].flags);
+        frame.columns[i].is_total = wire.columns(i).is_total();
     }
     frame.dates = wire.dates();
     frame.end = wire.end();
@@ -125,10 +183,10 @@ void decode(std::string_view bytes, Frame& frame) {
         frame.faults[i].input = wire.faults(i).input();
         copy_out(wire.faults(i).flags(), frame.faults[i].flags);
     }
-    frame.event.kind = static_cast<Event::Kind>(wire.event().kind());
-    frame.event.subject = wire.event().subject();
-    frame.event.text = wire.event().text();
-    copy_out(wire.event().numbers(), frame.event.numbers);
+    frame.event = wire.has_event() ? from_wire(wire.event()) : Event{};
+    copy_out(wire.row_flags(), frame.row_flags);
+    frame.applied_offset_ns = wire.applied_offset_ns();
+    copy_out(wire.same_time_streams(), frame.same_time_streams);
 }
 
 void encode(const Health& health, std::string& bytes) {
@@ -149,6 +207,9 @@ void encode(const Health& health, std::string& bytes) {
     wire.set_address(health.address);
     copy_in(health.silent_inputs, wire.mutable_silent_inputs());
     copy_in(health.alarms, wire.mutable_alarms());
+    for (const MeterTotals& totals : health.totals) to_wire(totals, *wire.add_totals());
+    copy_in(health.live_streams, wire.mutable_live_streams());
+    copy_in(health.saved_resets, wire.mutable_saved_resets());
     wire.SerializeToString(&bytes);
 }
 
@@ -171,6 +232,10 @@ void decode(std::string_view bytes, Health& health) {
     health.address = wire.address();
     copy_out(wire.silent_inputs(), health.silent_inputs);
     copy_out(wire.alarms(), health.alarms);
+    health.totals.clear();
+    for (const v1::MeterTotals& totals : wire.totals()) health.totals.push_back(from_wire(totals));
+    copy_out(wire.live_streams(), health.live_streams);
+    copy_out(wire.saved_resets(), health.saved_resets);
 }
 
 std::string frame_schema() {

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -14,6 +16,7 @@ struct Column {
     std::string unit;
     std::vector<double> values;
     std::vector<std::uint32_t> flags;
+    bool is_total = false;
 
     std::uint32_t flags_at(std::size_t row) const { return flags.empty() ? 0 : flags[row]; }
 };
@@ -23,12 +26,48 @@ struct Fault {
     std::vector<std::uint32_t> flags;
 };
 
+struct Total {
+    std::string name;
+    std::string unit;
+    double value = 0;
+    std::uint32_t flags = 0;
+};
+
+struct MeterTotals {
+    std::string meter;
+    std::vector<Total> totals;
+    double skipped_time = 0;
+    double last_time = std::numeric_limits<double>::quiet_NaN();
+    bool stopped_cleanly = false;
+    bool replayed = false;
+
+    /// Returns 0 if there is no total of this name.
+    double value_of(std::string_view name) const {
+        for (const Total& total : totals) {
+            if (total.name == name) return total.value;
+        }
+        return 0;
+    }
+};
+
+struct HeldSample {
+    std::string stream;
+    std::string variable;
+    std::string unit;
+    std::int64_t time_ns = 0;
+    double value = 0;
+    std::uint32_t flags = 0;
+};
+
 struct Event {
     enum class Kind { none, silent, started, reset, reload, replay, lost, alarm, alarms_cleared };
     Kind kind = Kind::none;
     std::string subject;
     std::string text;
     std::vector<double> numbers;
+    std::optional<MeterTotals> totals;
+    std::vector<HeldSample> held;
+    std::vector<std::string> streams;
 };
 
 struct Frame {
@@ -42,6 +81,9 @@ struct Frame {
     std::int64_t complete_until_ns = 0;
     std::vector<Fault> faults;
     Event event;
+    std::vector<std::uint32_t> row_flags;
+    std::int64_t applied_offset_ns = 0;
+    std::vector<std::string> same_time_streams;
 
     std::size_t rows() const { return time_ns.size(); }
 };
@@ -62,6 +104,13 @@ inline constexpr std::size_t max_streams = 4096;
 inline constexpr std::size_t longest_name = 1024;
 /// About 146 years either side of zero, so that the difference of two times never overflows.
 inline constexpr std::int64_t latest_time_ns = (std::int64_t{1} << 62) - 1;
+
+/// A time plus an offset, kept within the times that a frame can hold.
+constexpr std::int64_t shifted(std::int64_t time_ns, std::int64_t offset_ns) {
+    std::int64_t sum = 0;
+    if (__builtin_add_overflow(time_ns, offset_ns, &sum)) sum = offset_ns > 0 ? latest_time_ns : -latest_time_ns;
+    return sum > latest_time_ns ? latest_time_ns : sum < -latest_time_ns ? -latest_time_ns : sum;
+}
 
 constexpr double to_seconds(std::int64_t nanoseconds) { return static_cast<double>(nanoseconds) / 1e9; }
 

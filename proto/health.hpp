@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "proto/frame.hpp"
+
 namespace cellflow {
 
 enum class ProcessState {
@@ -39,6 +41,9 @@ struct Health {
     std::vector<std::string> alarms;
     std::string address;
     std::map<std::string, std::uint64_t> sequences;
+    std::vector<MeterTotals> totals;
+    std::vector<std::string> live_streams;
+    std::vector<std::string> saved_resets;
 
     bool is_running() const { return state == ProcessState::running; }
 };

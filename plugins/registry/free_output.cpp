@@ -11,7 +11,9 @@ namespace cellflow {
 Variable free_output(const std::string& name, const Unit& unit, const Setting& place) {
     if (name == "status" || name.empty() || printable(name) != name) place.reject("an output cannot have this name");
     const auto known = std::ranges::find(general::outputs(), name, &Variable::name);
-    if (known != general::outputs().end() && known->quantity != unit.quantity) {
+    // A cell file may define an output of its own under the name of any total but the two main ones.
+    const bool may_redefine = name.starts_with("total_") && name != "total_mass" && name != "total_volume";
+    if (known != general::outputs().end() && known->quantity != unit.quantity && !may_redefine) {
         place.reject(fmt::format("'{}' is a {}, so it needs a unit such as {}", name, name_of(known->quantity),
                                  si_unit(known->quantity)));
     }

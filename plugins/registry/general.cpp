@@ -29,6 +29,10 @@ const std::vector<Key>& keys() {
         {"solve", "text", "", "an input to solve for, given an output bound under `inputs`"},
         {"uncertainty", "per cent", "", "the method's own, at 95 %, in place of any published figure"},
         {"max_uncertainty", "per cent, or mass flow", "", "rows whose mass flow is less certain are `uncertain`"},
+        {"integration", one_of({"trapezoid", "hold"}), "trapezoid",
+         "how totals sum; with `hold`, each value lasts until the next, for a source that reports on change"},
+        {"max_gap", Quantity::time, "",
+         "the longest step that a total bridges; else it follows the trigger's `max_age` and usual interval"},
         {"task", "text", "", "the process that runs it; else one named after its type"},
         {"critical", "true or false", "false", "a failure of its task latches an alarm"},
     };
@@ -43,6 +47,7 @@ const std::vector<Key>& input_keys() {
         {"range", "[low, high]", "", "readings outside it, before `zero` and `ambient`, are bad"},
         {"ambient", "source, or table like this one", "", "the barometer to add to a gauge pressure"},
         {"max_age", Quantity::time, "5 s", "a value older than this is stale"},
+        {"delay", Quantity::time, "0 s", "by which the reading lags: a sample at time t tells of t less the delay"},
         {"accuracy", "per cent of reading, value, or a list to sum", "", "the sensor's uncertainty, at 95 %"},
         {"as", "unit", "", "the unit in which a formula, curve or filter takes it"},
     };
@@ -84,6 +89,9 @@ const std::vector<Variable>& outputs() {
         {"water_fraction", dimensionless, "of air, by mole"},
         {"total_mass", mass, "the integral of `mass_flow`"},
         {"total_volume", volume, "the integral of `volume_flow`"},
+        {"total_standard_volume", standard_volume, "the integral of `standard_volume_flow`"},
+        {"total_molar", amount, "the integral of `molar_flow`"},
+        {"total_dry_mass", mass, "the integral of `dry_mass_flow`"},
         {"skipped_time", time, "the time that the totals leave out, for bad rows and gaps"},
         {"mass_flow_uncertainty", mass_flow, "at 95 %"},
     };

@@ -15,7 +15,14 @@ void Registry::add(MeterType type) {
 void Registry::load_plugin(const std::filesystem::path& library) {
     // Never closed, since its meters may outlive this registry. Lazy, so that its version is judged before its symbols.
     void* handle = dlopen(std::filesystem::absolute(library).c_str(), RTLD_LAZY | RTLD_LOCAL);
-    if (handle == nullptr) refuse("cannot load the plugin {}", dlerror());
+    if (handle == nullptr) {
+        const std::string reason = dlerror();
+        if (reason.starts_with("libcellflow.so.")) {
+            refuse("{} was built for another version of the plugin interface, and this is version {}: rebuild it",
+                   library.string(), plugin_interface);
+        }
+        refuse("cannot load the plugin {}", reason);
+    }
     const auto interface = reinterpret_cast<int (*)()>(dlsym(handle, "cellflow_plugin_interface"));
     const auto enrol = reinterpret_cast<void (*)(Registry&)>(dlsym(handle, "cellflow_register"));
     if (interface == nullptr || enrol == nullptr) refuse("{} is not a cellflow plugin", library.string());

@@ -27,7 +27,7 @@ private:
 };
 
 /// Rises whenever a change to the installed headers would break a plugin that was compiled against the old ones.
-inline constexpr int plugin_interface = 1;
+inline constexpr int plugin_interface = 2;
 
 }  // namespace cellflow
 

@@ -1,13 +1,15 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 namespace cellflow {
 
-/// A cell file's `[stream.NAME]`: what a text log does not say itself. Whatever is unset is read from the log.
+/// A cell file's `[stream.NAME]`: what a source does not say itself. Whatever is unset is read from the log.
 struct StreamSettings {
     enum class DateOrder { day_first, month_first, year_first };
 
@@ -23,6 +25,19 @@ struct StreamSettings {
     std::string encoding;                    ///< any that iconv knows
     std::optional<std::size_t> header_line;  ///< the line that holds the names, from 1
     std::vector<double> failed_values;       ///< numbers with which this logger marks a failed channel
+    std::string time_zone;                   ///< of dates that name no zone, in place of `utc_offset_ns`
 };
+
+/// Whether a measured number stands for a failed channel: it is not finite, or is one of `failed_values`, or has a
+/// magnitude that no measurement reaches. Instruments mark an overload with such a number, for example -9.9E+37.
+inline bool is_failed_reading(double value, std::span<const double> failed_values) {
+    constexpr double overload = 1e30;
+    if (!(std::abs(value) < overload)) return true;
+    for (const double failed : failed_values) {
+        // A source that holds 32-bit numbers sends -999.9 as -999.900024.
+        if (value == failed || (std::abs(failed) < overload && value == static_cast<float>(failed))) return true;
+    }
+    return false;
+}
 
 }  // namespace cellflow

@@ -5,7 +5,7 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
-#include "tasks/cli/columns.hpp"
+#include "tasks/cli/compute_summary.hpp"
 #include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
@@ -22,39 +22,11 @@ std::vector<TableStream> table_streams(const Cell& cell, const Node& cell_file) 
     for (const CellMeter& meter : cell.meters) {
         std::vector<Column> columns;
         columns.reserve(meter.model->outputs.size());
-        for (const Output& output : meter.model->outputs) columns.push_back({output.name, output.unit_text});
+        for (const Output& output : meter.model->outputs)
+            columns.push_back({.name = output.name, .unit = output.unit_text, .is_total = output.is_total()});
         streams.push_back(table_stream(meter.name, columns, cell_file));
     }
     return streams;
-}
-
-std::vector<std::string> summary_row(const CellMeter& meter, const MeterCounts& counts) {
-    const Model& model = *meter.model;
-    std::vector<std::string> reasons;
-    for (const auto& [reason, rows] : counts.rows_by_reason()) reasons.push_back(fmt::format("{} {}", reason, rows));
-    return {meter.name,
-            std::to_string(counts.rows),
-            std::to_string(counts.rows - counts.uncertain_rows - counts.bad_rows),
-            std::to_string(counts.uncertain_rows),
-            std::to_string(counts.bad_rows),
-            figure(model.mass_flow ? counts.replay.mass() : no_value, "kg"),
-            figure(model.volume_flow ? counts.replay.volume() : no_value, "m3"),
-            figure(model.mass_flow || model.volume_flow ? counts.replay.skipped_time() : no_value, "s"),
-            joined(reasons)};
-}
-
-void print_summary(const Engine& engine) {
-    const Cell& cell = engine.cell();
-    Rows rows(cell.meters.size() + 1);
-    rows[0] = {"meter", "rows", "good", "uncertain", "bad", "total mass", "total volume", "skipped", "reasons"};
-    engine.for_each_runner([&](const MeterRunner& runner) {
-        if (const std::uint64_t late = runner.counts().replay.late_rows(); late > 0) {
-            print_warning(fmt::format("{}: {} rows lie before an earlier row's time, and are not in its totals",
-                                      runner.meter().name, late));
-        }
-        rows[1 + (cell.find(runner.meter().name) - cell.meters.data())] = summary_row(runner.meter(), runner.counts());
-    });
-    std::fputs(in_columns(rows).c_str(), stderr);
 }
 
 void feed(Engine& engine, LogSet& logs) {
@@ -62,8 +34,10 @@ void feed(Engine& engine, LogSet& logs) {
     int problems = 0;
     Progress progress;
     for (Message message; logs.next(message); progress.show(logs.progress())) {
-        const std::string& problem = engine.take(message.stream, message.frame);
-        if (!problem.empty() && ++problems <= max_problems) print_warning(problem);
+        const FrameProblems& found = engine.take(message.stream, message.frame);
+        for (const std::string* problem : {&found.malformed, &found.timing}) {
+            if (!problem->empty() && ++problems <= max_problems) print_warning(*problem);
+        }
     }
     engine.flush();
     if (problems > max_problems) print_warning(fmt::format("and {} more like those", problems - max_problems));
@@ -93,9 +67,7 @@ int compute(const Arguments& arguments) {
     table.finish();
     output.commit();
     if (report) {
-        engine.for_each_runner(
-            [&](const MeterRunner& runner) { report->set_counts(runner.meter().name, runner.counts()); });
-        page->write(report->html());
+        page->write(report->html(engine));
         page->commit();
     }
     print_summary(engine);

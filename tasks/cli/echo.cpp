@@ -22,7 +22,8 @@ std::string header_of(const std::string& stream, const Frame& frame) {
             "," +
             csv_cell(printable(stream + "." + column.name + (column.unit.empty() ? "" : " [" + column.unit + "]")));
     }
-    return header + "," + csv_cell(stream + ".status") + "\n";
+    return header + "," + csv_cell(stream + ".status") +
+           (has_totals(frame.columns) ? "," + csv_cell(stream + ".total_status") : "") + "\n";
 }
 
 void add_line(std::string& text, const Frame& frame, std::size_t row) {
@@ -33,7 +34,8 @@ void add_line(std::string& text, const Frame& frame, std::size_t row) {
         const bool given = (column.flags_at(row) & flag::no_sample) == 0 && std::isfinite(column.values[row]);
         if (given) text.append(number, write_number(number, column.values[row]));
     }
-    text += "," + csv_cell(printable(row_status(frame, row))) + "\n";
+    text += "," + csv_cell(printable(row_status(frame, row)));
+    text += has_totals(frame.columns) ? "," + total_status(flags_of_totals(frame, row)) + "\n" : "\n";
 }
 
 int echo(const Arguments& arguments) {

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "conversions/version.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/cli/columns.hpp"
 #include "tasks/cli/subcommands.hpp"
@@ -29,9 +30,12 @@ Rows difference_rows(const Comparison::Outcome& outcome) {
                                           figure(moved.largest, moved.unit), per_cent(moved.largest_share))});
         if (name.starts_with("total_"))
             rows.push_back({"", "at the end " + from_to(moved.last_recorded, moved.last_recomputed, moved.unit)});
-        if (!moved.to_si) continue;
-        rows.push_back({"", "its total " + from_to(moved.recorded_total.mass(), moved.recomputed_total.mass(),
-                                                   name == "mass_flow" ? "kg" : "m3")});
+        for (const Totals& totals : moved.totals) {
+            if (totals.value(0) == 0 && totals.value(1) == 0) continue;
+            const bool is_replay_beside_live = &totals != moved.totals.data() && moved.totals[0].value(0) != 0;
+            rows.push_back({"", (is_replay_beside_live ? "its replayed total " : "its total ") +
+                                    from_to(totals.value(0), totals.value(1), name == "mass_flow" ? "kg" : "m3")});
+        }
     }
     if (outcome.other_status > 0) rows.push_back({"status", fmt::format("differs in {} rows", outcome.other_status)});
     return rows;
@@ -66,6 +70,14 @@ int verify_recording(const Arguments& arguments) {
     for (const auto& [meter, outcome] : result.meters) {
         print_now(outcome_text(meter, outcome));
         reproduced = reproduced && outcome.different == 0 && (outcome.unsupported == 0 || outcome.joined_midway);
+    }
+    const bool differs =
+        std::ranges::any_of(result.meters, [](const auto& meter) { return meter.second.different > 0; });
+    if ((differs || !reproduced) && !result.recorded_version.empty() && result.recorded_version != version()) {
+        print_now(
+            fmt::format("cellflow {} made this recording, and this is cellflow {}: a difference may be a correction "
+                        "between those releases\n",
+                        result.recorded_version, version()));
     }
     if (options.other_cell) return 0;
     print_now(reproduced ? "verified: every result that could be compared is reproduced\n" : "NOT VERIFIED\n");

@@ -13,6 +13,7 @@
 #include "tasks/lib/bus/health_query.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/display/latest_results.hpp"
+#include "tasks/lib/engine/row_status.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
@@ -50,13 +51,21 @@ void add_meters(std::vector<Line>& lines, const std::vector<MeterView>& views) {
     for (const MeterView& view : views) {
         for (const MeterView::Value& each : view.values) {
             const bool first = &each == view.values.data();
-            const std::string value = std::isnan(each.value) ? "-" : fmt::format("{:#.6g}", each.value);
+            const auto total = find_named(view.totals, each.name);
+            const double number = total ? view.totals[*total].value : each.value;
+            const std::string value = std::isnan(number) ? "-" : fmt::format("{:#.6g}", number);
             rows.push_back(
-                {first ? view.meter->name : "", std::string(first ? name_of(view.state) : ""), each.name,
-                 fmt::format("{:>12}", value), each.unit == "1" ? "" : each.unit,
+                {first ? view.meter->name + (view.replayed ? " (replay)" : "") : "",
+                 std::string(first ? name_of(view.state) : ""), each.name, fmt::format("{:>12}", value),
+                 each.unit == "1" ? "" : each.unit,
                  first && !std::isnan(view.age) ? fmt::format("{:.1f} s", view.age) : "",
                  first && view.rate > 0 ? fmt::format("{:.{}f}/s", view.rate, view.rate < 9.95 ? 1 : 0) : ""});
             styles.push_back(style_of(view.state));
+        }
+        for (const MeterView::TotalView& total : view.totals) {
+            if (total_status(total.flags) == name_of(Quality::good)) continue;
+            rows.push_back({"", fmt::format("^ {} is {}", total.name, total_status(total.flags))});
+            styles.push_back(bold_yellow);
         }
         if (view.reasons.empty()) continue;
         const std::string advice = view.suspects.empty() ? "" : "; check " + joined(view.suspects);
@@ -156,6 +165,7 @@ int watch(const Arguments& arguments) {
             if (cell.follow(*received)) bus.listen_to(LatestResults::streams_of(*cell));
         }
         if (Clock::now() < due) continue;
+        latest.take_reports(bus.peers());
         display.show(screen_of(*cell, bus, latest));
         due = Clock::now() + display.period();
         --remaining;

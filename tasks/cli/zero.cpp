@@ -24,7 +24,8 @@ std::vector<double> samples_at_rest(const RunningCell& cell, const Model& model,
     bus.join();
     std::fprintf(stderr, "averaging %s for %g s: keep the flow at rest\n", reading.source->name().c_str(), seconds);
 
-    ColumnReader reader(reading, model.units);
+    const std::string& stream = reading.source->stream;
+    ColumnReader reader(reading, model.units, cell->find(stream) == nullptr ? &cell->settings_of(stream) : nullptr);
     std::vector<double> samples;
     std::optional<std::int64_t> first_ns;
     for (auto deadline = Clock::now() + first_sample_timeout; Clock::now() < deadline;) {
@@ -35,7 +36,7 @@ std::vector<double> samples_at_rest(const RunningCell& cell, const Model& model,
         if (!problem.empty()) fail("{}", printable(problem));
         for (std::size_t row = 0; row < received->frame.rows(); ++row) {
             if (!reader.has_sample(row)) continue;
-            const Sample sample = reader.sample(received->frame, row);
+            const Sample sample = reader.sample(received->frame.time_ns[row], row);
             const bool in_range = !reading.range || reading.range->contains(sample.value);
             if (is_bad(sample.flags) || !std::isfinite(sample.value) || !in_range) continue;
             if (!first_ns) deadline = Clock::now() + std::chrono::nanoseconds(std::llround(seconds * 1e9));

@@ -23,15 +23,24 @@ bool has_any_sample(const Column& column) {
 
 }  // namespace
 
-InputMonitor::InputMonitor(const Cell& cell, const std::string& task, Instant now) : began_(now) {
+void InputMonitor::follow(const Cell& cell, const std::string& task, Instant now) {
+    auto live_paces = std::move(live_paces_);  // a reload does not change which sources are live
+    *this = {};
+    began_ = now;
     for (const CellMeter& meter : cell.meters) {
         for (const Reading& reading : meter.model->inputs.readings) {
             if (meter.task != task || !reading.source) continue;
             if (const CellMeter* feeder = cell.find(reading.source->stream); feeder != nullptr && feeder->task == task)
                 continue;
+            if (cell.find(reading.source->stream) == nullptr)
+                live_paces_[reading.source->stream] = live_paces[reading.source->stream];
             std::vector<MonitoredInput>& known = inputs_[reading.source->stream];
             if (std::ranges::find(known, reading.source->variable, &MonitoredInput::variable) != known.end()) continue;
-            known.push_back({reading.source->variable, std::chrono::nanoseconds(reading.max_age_ns)});
+            // A trigger that reports on change may be silent for as long as its total bridges.
+            const bool is_trigger = &reading == &meter.model->inputs.readings[meter.model->trigger];
+            const std::int64_t max_gap_ns = is_trigger ? meter.model->totals.max_gap_ns.value_or(0) : 0;
+            known.push_back(
+                {reading.source->variable, std::chrono::nanoseconds(std::max(reading.max_age_ns, max_gap_ns))});
             ++never_seen_;
         }
     }
@@ -39,6 +48,10 @@ InputMonitor::InputMonitor(const Cell& cell, const std::string& task, Instant no
 
 void InputMonitor::take(const ReceivedFrame& received, Instant now) {
     const Frame& frame = received.frame;
+    if (const auto pace = live_paces_.find(received.stream); pace != live_paces_.end() && !frame.replayed) {
+        if (frame.rows() > 0) pace->second.take(now);
+        if (frame.end) pace->second.end();
+    }
     if (frame.rows() == 0) return;
     if (never_seen_ > 0 && !first_traffic_) {
         first_traffic_ = now;
@@ -61,6 +74,15 @@ void InputMonitor::take(const ReceivedFrame& received, Instant now) {
     }
 }
 
+std::vector<std::string> InputMonitor::live_streams(Instant now) const {
+    std::vector<std::string> live;
+    for (const auto& [stream, pace] : live_paces_) {
+        const Clock::duration max_age = std::ranges::max(inputs_.at(stream), {}, &MonitoredInput::max_age).max_age;
+        if (!pace.has_stopped(now, 400ms, max_age)) live.push_back(stream);
+    }
+    return live;
+}
+
 bool InputMonitor::wants_all_streams(Instant now) const {
     return never_seen_ > 0 && (!first_traffic_ || now - *first_traffic_ < time_to_learn_names);
 }
@@ -79,10 +101,13 @@ std::vector<std::string> InputMonitor::find_silent_inputs(Instant now) {
         for (MonitoredInput& input : inputs) {
             if (input.seen) {
                 if (input.reported) log::info(fmt::format("{}.{} is arriving", stream, input.variable));
-                input = {input.variable, input.max_age, false, now};
+                input.seen = input.reported = false;
+                input.last_seen = now;
+                input.pace.take(now);
             }
-            if (input.last_seen && now - *input.last_seen <= std::max<Clock::duration>(input.max_age, least_silence))
-                continue;
+            const bool is_fresh =
+                input.last_seen && now - *input.last_seen <= std::max<Clock::duration>(input.max_age, least_silence);
+            if (is_fresh || !input.pace.has_stopped(now, least_silence, 0s)) continue;
             silent.push_back(stream + "." + input.variable);
             if (input.reported || now - first_traffic_.value_or(began_) < least_silence) continue;
             report_absent(stream, input);

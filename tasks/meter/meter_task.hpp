@@ -2,7 +2,9 @@
 
 #include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/engine/engine.hpp"
+#include "tasks/meter/held_store.hpp"
 #include "tasks/meter/input_monitor.hpp"
+#include "tasks/meter/pending_resets.hpp"
 #include "tasks/meter/silence_timer.hpp"
 #include "tasks/meter/totals_store.hpp"
 
@@ -21,7 +23,8 @@ enum class TaskState {
 class MeterTask {
 public:
     /// The task's name is that of the session. `keep_alive` is called during long work, and must send heartbeats.
-    MeterTask(RunningCell cell, BusSession& bus, std::function<void()> keep_alive, Instant now);
+    MeterTask(RunningCell cell, const std::filesystem::path& runtime_folder, BusSession& bus,
+              std::function<void()> keep_alive, Instant now);
 
     TaskState state() const { return state_; }
 
@@ -29,8 +32,8 @@ public:
     /// a task that has fallen behind catches up quickly.
     void take(const ReceivedFrame* received, Instant now);
 
-    /// Whether frames have been taken but not yet computed. The loop must not wait for a message then.
-    bool has_backlog() const { return backlog_rows_ > 0; }
+    /// How long the loop may wait for a message before it calls `take` and `update` again.
+    std::chrono::milliseconds longest_wait() const;
 
     /// Advances the state, and does the periodic work that is due. The loop calls this after every `take`.
     void update(Instant now);
@@ -39,6 +42,9 @@ public:
     void begin_stop();
     void finish_stop();
 
+    /// Waits until the totals and the held samples are written, or have failed to be written.
+    void wait_for_files();
+
 private:
     void compute_backlog();
     bool arrived_before_start(const ReceivedFrame& received);
@@ -46,27 +52,38 @@ private:
     void adopt_cell(Instant now);
     void subscribe(bool to_all_streams);
     void start_meters(Instant now);
+    std::optional<Event> start_event(const EngineMeter& local);
     void do_periodic_work(Instant now);
-    void save_totals(bool final);
-    void save_totals_and_wait();
-    void count_rows();
+    void save_totals(bool stopped_cleanly);
+    void save_held_samples();
+    void take_reset(const Event& event);
+    void update_resets();
+    void update_health();
 
     RunningCell cell_;
     BusSession& bus_;
     Health health_at_start_;
     Engine engine_;
     TotalsStore store_;
+    HeldStore held_store_;
+    PendingResets resets_;
     InputMonitor inputs_;
     SilenceTimer silences_;
 
     TaskState state_ = TaskState::subscribing;
     std::size_t backlog_rows_ = 0;
+    Instant now_;  ///< of the last call that was given the time
     Instant next_periodic_work_;
+    std::uint64_t slow_samples_saved_ = 0;
+    log::Throttle timing_log_;
+    log::Throttle saving_log_;
 
-    // The `started` events are repeated until they come back. Each repeat has the same token and the same totals.
+    // The `started` events are repeated until they come back. Each repeat has the same content.
     std::uint64_t cells_adopted_ = 0;
-    std::map<std::string, TotalValues> start_totals_;
-    Instant next_start_events_;
+    std::map<std::string, Event> start_events_;
+    Instant next_start_repeat_;
+    std::set<std::string> own_totals_;  ///< the meters whose saved totals this task has locked
+    Instant adopted_;
 };
 
 }  // namespace cellflow

@@ -1,10 +1,15 @@
 #include "tasks/meter/silence_timer.hpp"
 
+#include "tasks/lib/engine/input_timing.hpp"
+
 namespace cellflow {
 
 void SilenceTimer::take(const ReceivedFrame& received) {
-    if (received.frame.rows() > 0) replay_is_running_ = received.frame.replayed;
-    if (received.frame.event.kind == Event::Kind::replay) replay_is_running_ = true;
+    const Frame& frame = received.frame;
+    if (frame.event.kind == Event::Kind::replay)
+        replayed_streams_.insert(frame.event.streams.begin(), frame.event.streams.end());
+    if (frame.replayed && !frame.end) replayed_streams_.insert(received.stream);
+    if (!frame.replayed || frame.end) replayed_streams_.erase(received.stream);
     waiting_since_.erase(received.stream);
 }
 
@@ -15,8 +20,10 @@ std::vector<std::string> SilenceTimer::find_timed_out(const std::vector<std::str
     for (const std::string& stream : awaited) {
         const Instant since = waiting_since_.try_emplace(stream, now).first->second;
         const CellMeter* feeder = cell.find(stream);
-        const bool is_sure_to_come = feeder == nullptr ? replay_is_running_ : peers.is_running(feeder->task, now);
-        if (is_sure_to_come || now - since < timeout) {
+        const bool is_sure_to_come =
+            feeder == nullptr ? replayed_streams_.contains(stream) : peers.is_running(feeder->task, now);
+        if (is_sure_to_come || now - since < timeout ||
+            now - since < timeout + std::chrono::nanoseconds(longest_lag_ns(cell, stream))) {
             still_waiting[stream] = since;
         } else {
             timed_out.push_back(stream);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -16,20 +17,21 @@ namespace cellflow {
 /// releases the same rows at the same point.
 class SilenceTimer {
 public:
-    /// Rows wait this long for a live source. A source that samples more slowly is not waited for.
+    /// Rows wait this long for a live source, and in addition for as long as an input lags. A source that samples more
+    /// slowly is not waited for.
     static constexpr std::chrono::seconds timeout{2};
 
     /// Takes note that a frame or an event has arrived.
     void take(const ReceivedFrame& received);
 
     /// Of the streams that rows are waiting for, returns those whose timeout has passed. A stream that is sure to come
-    /// has no timeout: a replayed stream, or the results of a task that is running.
+    /// has no timeout: a stream that is being replayed, or the results of a task that is running.
     std::vector<std::string> find_timed_out(const std::vector<std::string>& awaited, const Cell& cell,
                                             const Peers& peers, Instant now);
 
 private:
     std::map<std::string, Instant> waiting_since_;
-    bool replay_is_running_ = false;
+    std::set<std::string> replayed_streams_;
 };
 
 }  // namespace cellflow

@@ -16,9 +16,9 @@ namespace {
 void run_task(RunningCell cell, const std::string& name) {
     BusClient bus(cell.address(), name);
     const auto keep_alive = [&] { bus.send_heartbeats(Clock::now()); };
-    MeterTask task(std::move(cell), bus, keep_alive, Clock::now());
+    MeterTask task(std::move(cell), bus.address().folder(), bus, keep_alive, Clock::now());
     const auto take_next = [&] {
-        const ReceivedFrame* received = bus.next(task.has_backlog() ? std::chrono::milliseconds(0) : heartbeat_period);
+        const ReceivedFrame* received = bus.next(task.longest_wait());
         const Instant now = Clock::now();
         task.take(received, now);
         return now;
@@ -33,6 +33,8 @@ void run_task(RunningCell cell, const std::string& name) {
     task.begin_stop();
     bus.drain(take_next);
     task.finish_stop();
+    // A supervisor removes the held samples when the whole cell stops. Without a supervisor, the task does that.
+    if (!startup_info()) std::remove(held_samples_file(bus.address().folder(), name).c_str());
     bus.leave();
 }
 

@@ -1,30 +1,33 @@
 #include "tasks/meter/totals_store.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <unistd.h>
 
 #include <cstdlib>
-#include <utility>
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/lib/bus/cell_address.hpp"
 #include "tasks/lib/os/clock.hpp"
 #include "tasks/lib/os/log.hpp"
-#include "tasks/lib/os/output_file.hpp"
+#include "tasks/meter/totals_file.hpp"
 
 namespace cellflow {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int totals_format = 1;
+std::string file_name(const std::string& meter) { return meter + ".totals.toml"; }
 
-double number_in(const Node& document, std::string_view key) {
-    const Node* value = document.find(key);
-    const bool numeric = value != nullptr && (value->kind == Node::Kind::number || value->kind == Node::Kind::boolean);
-    if (!numeric || (!std::isfinite(value->number) && key != "last_time_s")) refuse("it has no number '{}'", key);
-    return value->number;
+std::string amounts_text(const MeterTotals& saved) {
+    std::string text =
+        fmt::format("{:.9g} kg, {:.9g} m3", saved.value_of("total_mass"), saved.value_of("total_volume"));
+    for (const Total& total : saved.totals) {
+        if (total.name != "total_mass" && total.name != "total_volume")
+            text += fmt::format(", {} {:.9g} {}", total.name, total.value, total.unit);
+    }
+    return text;
 }
 
 }  // namespace
@@ -39,80 +42,77 @@ fs::path state_folder(const Cell& cell) {
            fmt::format("{}-{:08x}", file_name_for(cell.name), fingerprint(cell.folder.string()) >> 32);
 }
 
-TotalsStore::~TotalsStore() {
-    if (!writer_.joinable()) return;
-    {
-        const std::lock_guard lock(mutex_);
-        closed_ = true;
-    }
-    wake_.notify_all();
-    writer_.join();
+/// Each meter locks one byte of a shared file, so that a task needs one descriptor for any number of meters.
+bool TotalsStore::set_lock(const std::string& meter, short type) const {
+    struct flock byte = {
+        .l_type = type, .l_whence = SEEK_SET, .l_start = static_cast<off_t>(fingerprint(meter) >> 2), .l_len = 1};
+    return fcntl(locks_.number(), F_OFD_SETLK, &byte) == 0 || (errno != EAGAIN && errno != EACCES);
 }
 
-TotalValues TotalsStore::load(const std::string& meter) const {
-    const fs::path file = file_of(meter);
+bool TotalsStore::try_lock(const std::string& meter) {
+    if (unlocking_.contains(meter)) return false;  // this task's own last save of the meter is still on its way
+    if (!locks_.is_open()) {
+        std::error_code reported_when_saving;
+        fs::create_directories(folder_, reported_when_saving);
+        const fs::path file = folder_ / ".lock";
+        locks_ = Descriptor(open(file.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666), file);
+    }
+    return !locks_.is_open() || set_lock(meter, F_WRLCK);
+}
+
+void TotalsStore::update() {
+    std::erase_if(unlocking_, [&](const auto& entry) {
+        if (!saver_.is_saved(entry.second) && saver_.failure().empty()) return false;
+        saver_.forget(file_name(entry.first));
+        if (locks_.is_open()) set_lock(entry.first, F_UNLCK);
+        return true;
+    });
+}
+
+MeterTotals TotalsStore::load(const CellMeter& meter) {
+    const fs::path file = folder_ / file_name(meter.name);
     if (access(file.c_str(), F_OK) != 0) {
-        log::info(fmt::format("{}: totals start from zero, and are saved in {}", meter, file.string()));
+        log::info(fmt::format("{}: totals start from zero, and are saved in {}", meter.name, file.string()));
         return {};
     }
     try {
-        const Node saved = read_document(file);
-        if (number_in(saved, "format") > totals_format) fail("{} was written by a newer release", file.string());
-        const TotalValues values{number_in(saved, "mass_kg"), number_in(saved, "volume_m3"),
-                                 number_in(saved, "skipped_s"), number_in(saved, "last_time_s")};
-        const std::string resumed =
-            fmt::format("{}: totals resume from {:.9g} kg, {:.9g} m3", meter, values.mass, values.volume);
-        if (number_in(saved, "final") != 0) {
-            log::info(resumed);
-        } else {
-            log::warning(resumed + ", as saved before a crash: up to a second is lost, and counts as skipped_time");
-        }
-        return values;
+        MeterTotals saved = read_totals_file(file);
+        const std::string resumed = fmt::format("{}: totals resume from {}", meter.name, amounts_text(saved));
+        if (saved.stopped_cleanly) log::info(resumed);
+        if (!saved.stopped_cleanly)
+            log::warning(
+                resumed +
+                ", as saved before a crash or a move to another task: the time since then counts as skipped_time");
+        return saved;
     } catch (const InputError& error) {
-        const fs::path aside = fmt::format("{}.damaged-{}", file.string(), wall_clock_ns());
-        fs::rename(file, aside);
-        log::error(fmt::format("{}: totals start from zero; their file is damaged ({}) and kept as {}", meter,
-                               error.what(), aside.string()));
-        return {};
+        return recover(meter, error.what());
     }
 }
 
-void TotalsStore::save(const std::string& meter, const TotalValues& values, bool final) {
-    std::string text = fmt::format(
-        "format = {}\nmass_kg = {:.16e}\nvolume_m3 = {:.16e}\nskipped_s = {:.16e}\nlast_time_s = {:.16e}\nfinal = {}\n",
-        totals_format, values.mass, values.volume, values.skipped_time, values.last_time, final);
-    if (last_[meter] == text) return;
-    last_[meter] = text;
-    if (!writer_.joinable()) writer_ = std::thread([this] { write_until_closed(); });
-    const std::lock_guard lock(mutex_);
-    waiting_[meter] = std::move(text);
-    wake_.notify_all();
-}
-
-void TotalsStore::flush() {
-    std::unique_lock lock(mutex_);
-    wake_.wait(lock, [&] { return waiting_.empty() && !writing_; });
-}
-
-void TotalsStore::write_until_closed() {
-    log::Throttle failures;
-    std::unique_lock lock(mutex_);
-    while (true) {
-        wake_.wait(lock, [&] { return closed_ || !waiting_.empty(); });
-        if (waiting_.empty()) return;
-        const auto files = std::exchange(waiting_, {});
-        writing_ = true;
-        lock.unlock();
-        try {
-            fs::create_directories(folder_);
-            for (const auto& [meter, text] : files) replace_file(file_of(meter), text);
-        } catch (const std::exception& error) {
-            failures.warning(std::string("totals are not being saved: ") + error.what());
-        }
-        lock.lock();
-        writing_ = false;
-        wake_.notify_all();
+MeterTotals TotalsStore::recover(const CellMeter& meter, const std::string& damage) {
+    const fs::path file = folder_ / file_name(meter.name);
+    MeterTotals totals;
+    std::string origin = "their previous copy";
+    try {
+        totals = read_totals_file(FileSaver::previous_copy(file));
+    } catch (const InputError&) {
+        origin = "zero";
+        for (const TotalledRate& rate : meter.model->totals.rates) totals.totals.push_back({rate.name, rate.unit});
     }
+    totals.stopped_cleanly = false;
+    for (Total& total : totals.totals) total.flags |= flag::gap;
+    const fs::path aside = fmt::format("{}.damaged-{}", file.string(), wall_clock_ns());
+    std::error_code reported_when_saving;
+    fs::rename(file, aside, reported_when_saving);
+    save(meter.name, totals);
+    log::error(
+        fmt::format("{}: totals start from {} ({}), and are uncertain; their file is damaged ({}) and kept as {}",
+                    meter.name, origin, amounts_text(totals), damage, aside.string()));
+    return totals;
+}
+
+void TotalsStore::save(const std::string& meter, const MeterTotals& totals) {
+    saver_.save(file_name(meter), totals_file_text(totals));
 }
 
 }  // namespace cellflow

@@ -1,12 +1,9 @@
 #pragma once
 
-#include <condition_variable>
-#include <map>
-#include <mutex>
-#include <thread>
-
 #include "plugins/registry/cell/cell.hpp"
-#include "tasks/lib/engine/totals.hpp"
+#include "proto/frame.hpp"
+#include "tasks/lib/os/descriptor.hpp"
+#include "tasks/lib/os/file_saver.hpp"
 
 namespace cellflow {
 
@@ -14,37 +11,41 @@ namespace cellflow {
 /// name depends on the cell file's folder too, so that two files called cell.toml never share their totals.
 std::filesystem::path state_folder(const Cell& cell);
 
-/// The live totals on disk, one small TOML file for each meter. A thread writes them, so a slow disk never holds up a
-/// row.
+/// The live totals on disk, one small file for each meter.
+///
+/// A task locks a meter's totals before it loads them, and unlocks them after its last save. So when a reload moves a
+/// meter to another task, the new task waits for the old task's save.
 class TotalsStore {
 public:
-    explicit TotalsStore(std::filesystem::path folder) : folder_(std::move(folder)) {}
+    explicit TotalsStore(const std::filesystem::path& folder)
+        : folder_(folder), saver_(folder, FileSaver::Durability::through_power_cut) {}
 
-    /// Writes the totals that are still queued.
-    ~TotalsStore();
+    /// Returns false while another task holds the lock. If no lock can be made at all, the task goes on without one.
+    bool try_lock(const std::string& meter);
+
+    /// Unlocks the meter's totals as soon as every save so far has been written, or has failed.
+    void unlock_after_saving(const std::string& meter) { unlocking_[meter] = saver_.last_queued(); }
+
+    /// Does the unlocking that has become due.
+    void update();
+    bool is_unlocking() const { return !unlocking_.empty(); }
 
     /// Returns the meter's saved totals, or zero if it has none, and logs the result. A damaged file is renamed and
-    /// kept. Throws if the file has a newer format.
-    TotalValues load(const std::string& meter) const;
+    /// kept; the totals then come from the previous copy, and are uncertain. Throws if the file has a newer format.
+    MeterTotals load(const CellMeter& meter);
 
-    /// `final` says that nothing was totalled after these values.
-    void save(const std::string& meter, const TotalValues& values, bool final);
+    void save(const std::string& meter, const MeterTotals& totals);
 
-    /// Waits until all that was given to `save` is written.
-    void flush();
+    FileSaver& saver() { return saver_; }
 
 private:
-    std::filesystem::path file_of(const std::string& meter) const { return folder_ / (meter + ".totals.toml"); }
-    void write_until_closed();
+    MeterTotals recover(const CellMeter& meter, const std::string& damage);
+    bool set_lock(const std::string& meter, short type) const;
 
     std::filesystem::path folder_;
-    std::map<std::string, std::string> last_;
-    std::mutex mutex_;
-    std::condition_variable wake_;
-    std::map<std::string, std::string> waiting_;
-    bool writing_ = false;
-    bool closed_ = false;
-    std::thread writer_;
+    Descriptor locks_;  ///< declared before the saver, so that the locks outlive its last write
+    FileSaver saver_;
+    std::map<std::string, std::uint64_t> unlocking_;
 };
 
 }  // namespace cellflow

@@ -119,7 +119,7 @@ std::uint64_t replay(const ReplayOptions& options) {
     const RunningCell running(options.cell_file);
     if (running->text != cell.text)
         print_warning("the running cell is not the one in its file: `cellflow reload` makes it so");
-    ReplayPublisher publisher(running.address(), *running);
+    ReplayPublisher publisher(running.address(), *running, logs->streams());
     std::uint64_t rows = ReplayPass(options, publisher).play(*logs);
     while (options.loop && rows > 0 && !stop_requested()) {
         logs = open_logs(cell, options.logs, Supply::some_streams);

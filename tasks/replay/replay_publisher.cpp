@@ -12,14 +12,31 @@ namespace {
 
 using namespace std::chrono_literals;
 
+/// A source that has only just stopped still counts as live for a moment, so this waits that long before it refuses.
+void refuse_live_streams(BusClient& bus, const std::set<std::string>& processes,
+                         const std::vector<std::string>& streams) {
+    std::string live;
+    const auto has_none_live = [&](const Health& health) {
+        const auto found = std::ranges::find_first_of(health.live_streams, streams);
+        if (found != health.live_streams.end()) live = *found;
+        return found == health.live_streams.end();
+    };
+    if (ping_processes(bus, processes, 1s, has_none_live).empty() || live.empty()) return;
+    refuse(
+        "the stream '{}' is live in cell '{}', so nothing was replayed. Stop its source first, or use `cellflow "
+        "compute`",
+        printable(live), bus.address().cell_name());
+}
+
 /// Joins the bus, and sets up flow control for the hub, the tasks and the recorders.
-FlowControl connect_to_consumers(BusClient& bus, const Cell& cell) {
+FlowControl connect_to_consumers(BusClient& bus, const Cell& cell, const std::vector<std::string>& streams) {
     bus.follow_health();
     bus.join();
     std::set<std::string> expected = expected_processes(bus.address(), cell);
     expected.erase(process_name(ProcessRole::web));
     const auto absent = ping_processes(bus, expected, 5s, &Health::is_running);
     if (!absent.empty()) fail("cell '{}' is not all running: nothing is heard of {}", cell.name, joined(absent));
+    refuse_live_streams(bus, expected, streams);
     std::vector<std::string> consumers;
     for (const auto& [name, report] : bus.peers().reports()) {
         const ProcessRole role = role_of(name);
@@ -32,8 +49,8 @@ FlowControl connect_to_consumers(BusClient& bus, const Cell& cell) {
 
 }  // namespace
 
-ReplayPublisher::ReplayPublisher(const CellAddress& address, const Cell& cell)
-    : bus_(address), flow_control_(connect_to_consumers(bus_, cell)) {
+ReplayPublisher::ReplayPublisher(const CellAddress& address, const Cell& cell, const std::vector<std::string>& streams)
+    : bus_(address), flow_control_(connect_to_consumers(bus_, cell, streams)) {
     for (const CellMeter& meter : cell.meters) longest_chain_ = std::max(longest_chain_, meter.depth + 1);
 }
 

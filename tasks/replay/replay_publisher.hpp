@@ -9,8 +9,9 @@ namespace cellflow {
 /// Publishes a replay's frames under FlowControl. Every call throws if a task or a recorder dies, or loses a frame.
 class ReplayPublisher {
 public:
-    /// Waits a few seconds for all of the cell's processes to be running.
-    ReplayPublisher(const CellAddress& address, const Cell& cell);
+    /// Waits a few seconds for all of the cell's processes to be running. Throws InputError if a live source is
+    /// publishing one of `streams`.
+    ReplayPublisher(const CellAddress& address, const Cell& cell, const std::vector<std::string>& streams);
 
     /// Waits until the consumers have room for the frame.
     void publish(const std::string& stream, const Frame& frame);

@@ -11,6 +11,7 @@
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/lib/bus/health_query.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
+#include "tasks/lib/engine/input_timing.hpp"
 #include "tasks/lib/os/output_file.hpp"
 #include "tasks/lib/os/process.hpp"
 #include "tasks/supervisor/supervised_process.hpp"
@@ -29,12 +30,14 @@ public:
         print_warnings(*cell_);
         bus_.before_report = [this] { report_dead_processes(); };
         link_source(bus_.address(), options.cell_file);
+        remove_held_samples();
         bus_.follow_health();
         bus_.listen_to({std::string(event_stream)});
         adopt_cell();
     }
 
     ~Supervisor() {
+        remove_held_samples();
         std::remove(running_copy(bus_.address()).c_str());
         std::remove(source_link(bus_.address().folder()).c_str());
     }
@@ -55,6 +58,11 @@ public:
     }
 
 private:
+    /// Held samples outlive a task, but not the cell: the next run may belong to another test.
+    void remove_held_samples() const {
+        for (const auto& file : held_samples_files(bus_.address().folder())) std::remove(file.c_str());
+    }
+
     /// Returns false if a process cannot start. That is a fault of the setup, and ends the run.
     bool start() {
         for (const Stage stage : {Stage::bus, Stage::recording, Stage::work}) {
@@ -88,7 +96,7 @@ private:
     /// chain, so that those rows reach the end of their chains while every task still runs.
     void flush_chains() {
         const std::size_t longest = std::ranges::max(cell_->meters, {}, &CellMeter::depth).depth;
-        if (longest == 0) return;
+        if (longest == 0 && longest_lag_ns(*cell_) == 0) return;
         for (const auto& [stream, variables] : cell_->measured()) bus_.publish({Event::Kind::silent, stream});
         const Instant deadline = Clock::now() + 1s;
         for (std::size_t round = 0; round <= longest; ++round) {

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "conversions/text.hpp"
+#include "tasks/lib/engine/row_status.hpp"
 
 namespace cellflow::web {
 namespace {
@@ -47,6 +48,21 @@ void add_meters(Exposition& out, const std::vector<MeterView>& views) {
                     each.value);
         }
     }
+    const auto each_total = [&](const auto& value_of) {
+        for (const MeterView& view : views) {
+            for (const MeterView::TotalView& total : view.totals)
+                out.add(label("meter", view.meter->name) + label("output", total.name) + label("unit", total.unit),
+                        value_of(total));
+        }
+    };
+    out.begin("total_value", "A meter's last known total, in its unit.");
+    each_total([](const MeterView::TotalView& total) { return total.value; });
+    out.begin("total_uncertain", "1 if a total is uncertain.");
+    each_total([](const MeterView::TotalView& total) {
+        return total_status(total.flags) == name_of(Quality::good) ? 0.0 : 1.0;
+    });
+    out.begin("meter_replayed", "1 if a meter's values and totals come from a replay.");
+    for (const MeterView& view : views) out.add(label("meter", view.meter->name), view.replayed ? 1 : 0);
     out.begin("meter_state", "1 for the state that a meter is in.");
     for (const MeterView& view : views) {
         for (const MeterState state : all_meter_states) {

@@ -5,6 +5,7 @@
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/lib/bus/health_query.hpp"
+#include "tasks/lib/engine/row_status.hpp"
 #include "tasks/web/metrics.hpp"
 
 namespace cellflow::web {
@@ -20,6 +21,9 @@ Json meter_json(const MeterView& view) {
     const CellMeter& meter = *view.meter;
     Json outputs = Json::list();
     for (const MeterView::Value& each : view.values) outputs.add(named_value(each.name, each.value, each.unit));
+    Json totals = Json::list();
+    for (const MeterView::TotalView& each : view.totals)
+        totals.add(named_value(each.name, each.value, each.unit).set("status", total_status(each.flags)));
     Json sources = Json::list();
     for (const Reading& reading : meter.model->inputs.readings) {
         if (!reading.source) continue;
@@ -36,6 +40,8 @@ Json meter_json(const MeterView& view) {
         .set("reasons", view.reasons)
         .set("suspects", view.suspects)
         .set("outputs", outputs)
+        .set("totals", totals)
+        .set("replayed", view.replayed)
         .set("time", view.time)
         .set("age", view.age)
         .set("rate", view.rate)
@@ -99,6 +105,7 @@ void Observer::take(const ReceivedFrame& received) {
 void Observer::take_health(const Peers& peers) {
     const std::lock_guard lock(mutex_);
     health_ = health_table(peers, *cell_, Clock::now());
+    latest_.take_reports(peers);
     alarms_ = alarms(peers);
     connected_ = health_[0].is_running();
 }
@@ -131,10 +138,11 @@ std::optional<std::string> Observer::trend(const std::string& meter, const std::
 std::optional<std::string> Observer::factors(const std::string& meter) const {
     const std::lock_guard lock(mutex_);
     std::optional<std::string> text;
-    factor_engine_->for_each_runner([&](MeterRunner& runner) {
+    for (const EngineMeter& local : factor_engine_->meters()) {
+        MeterRunner& runner = local.latest();
         if (runner.meter().name == meter)
             text = factors_json(runner, latest_.is_current(runner.meter(), Clock::now())).text();
-    });
+    }
     return text;
 }
 

@@ -37,6 +37,14 @@ class StoredFiles(unittest.TestCase):
                 self.assert_same_columns(cellflow("export", RELEASE / f"{name}.mcap"), RELEASE / f"{name}.csv")
                 self.assertIn(verdict, cellflow("verify", RELEASE / f"{name}.mcap"))
 
+    def test_a_difference_names_both_releases(self):
+        with site() as folder:
+            changed = folder / "changed.toml"
+            changed.write_text((RELEASE / "live.toml").read_text().replace('expression = "x"', 'expression = "2 * x"'))
+            release = cellflow("--version").strip()
+            self.assertIn(f"cellflow 0.1.0 made this recording, and this is {release}",
+                          cellflow("verify", RELEASE / "live.mcap", "--cell", changed))
+
     def test_compute_gives_the_same_bits(self):
         computed = cellflow("compute", RELEASE / "cells/demo.toml", RELEASE / "demo.mcap")
         self.assert_same_columns(computed, RELEASE / "demo.csv")

@@ -54,8 +54,7 @@ TEST_CASE("held values are forgotten when their stream starts again") {
     rig.take("slow", frame_of({10}, {{"b", "", {1}}}, 7));
     SUBCASE("by an end") { rig.take("slow", {.end = true}); }
     SUBCASE("by a fall in sequence") { rig.take("slow", frame_of({}, {}, 1)); }
-    SUBCASE("by a step back of more than max_age") { rig.take("slow", frame_of({7}, {})); }
-    SUBCASE("by a replay") { rig.event(event_of(Event::Kind::replay)); }
+    SUBCASE("by a lasting step back of more than max_age") { rig.take("slow", frame_of({7, 7.5}, {})); }
     rig.take("fast", fast_rows({10}));
     CHECK(rig["m"].statuses[0] == "bad missing:b");
 }
@@ -100,63 +99,43 @@ TEST_CASE("cutoff and reverse") {
     CHECK(run("reverse = 'bad'") == "nan 0 0 2 6: bad invalid reverse, good cutoff, good cutoff, good, good");
 }
 
-const std::string totalled = linear_lfe("outputs = { total_mass = 'kg', total_volume = 'L', skipped_time = 's' }");
-
-Frame dp_rows(const std::vector<double>& seconds, const std::vector<double>& dp) {
-    return frame_of(seconds, {{"dp", "Pa", dp}});
+TEST_CASE("an overload mark or a failed value is a bad sample in a frame, as it is in a log") {
+    Rig rig("[stream.daq]\nfailed_values = [-9999]\n" + flow_meter("m", "one"));
+    rig.take("daq", flow_rows({0, 1, 2, 3}, {1, 9.9e37, -9999, 1}));
+    CHECK(joined(rig["m"].statuses) == "good, bad invalid:x, bad invalid:x, good");
 }
 
-TEST_CASE("totals are signed trapezoids, and skip bad rows and gaps") {
-    Rig rig(totalled);
-    rig.take("daq", dp_rows({0, 2, 3, 4, 5, 6, 20, 21, 20.5}, {1, 3, -5, NAN, 1, 1, 1, 1, 100}));
-    CHECK(rig["m"]["total_mass"] == "0 8 6 nan 6 8 8 10 10");
-    CHECK(rig["m"]["skipped_time"] == "0 0 0 nan 2 2 16 16 16");
-    CHECK(rig["m"].values["total_volume"].back() == 5000);
+TEST_CASE("one wild time loses no held value") {
+    Rig rig(shows_b);
+    rig.take("slow", frame_of({10}, {{"b", "", {1}}}));
+    SUBCASE("behind") { rig.take("slow", frame_of({0}, {{"b", "", {2}}})); }
+    SUBCASE("ahead") { rig.take("slow", frame_of({1e6}, {{"b", "", {2}}})); }
+    rig.take("fast", fast_rows({11}));
+    CHECK(rig["m"]["value"] == "1");
 }
 
-TEST_CASE("a time far ahead leaves no mark on the totals") {
-    Rig rig(totalled);
-    CHECK(rig.take("daq", dp_rows({0, 1, 1e6, 2, 3}, {1, 1, 1, 1, 1})) == Has{"time ran back"});
-    CHECK(rig["m"].values["total_mass"].back() == 4);
-    CHECK(rig["m"].values["skipped_time"].back() == 1);
-}
-
-TEST_CASE("a total loses nothing to rounding, however small its steps") {
-    Totals totals({.mass = 1e9});
-    for (std::int64_t i = 0; i <= 1'000'000; ++i) totals.add({i * 1'000'000, 1e-5}, ns(5));
-    CHECK(totals.mass() == 1e9 + 0.01);
-}
-
-TEST_CASE("a replay starts from zero and leaves the live totals alone; a reset zeroes them") {
-    Rig rig(totalled, {.await_start = true});
-    rig.take("daq", dp_rows({0}, {1}));
-    CHECK(rig["m"].seconds.empty());
-    rig.event(event_of(Event::Kind::started, "m", {100, 0, 0, 0}));
-    rig.take("daq", dp_rows({1, 2}, {1, 1}));
-    for (int pass = 0; pass < 2; ++pass) {
-        rig.event(event_of(Event::Kind::replay));
-        Frame replayed = dp_rows({0, 1}, {5, 5});
-        replayed.replayed = true;
-        rig.take("daq", replayed);
-    }
-    rig.event(event_of(Event::Kind::replay));
-    rig.take("daq", dp_rows({3, 4}, {1, 1}));
-    rig.event(event_of(Event::Kind::reset, "m"));
-    rig.take("daq", dp_rows({5}, {1}));
-    CHECK(rig["m"]["total_mass"] == "100 102 0 10 0 10 102 104 2");
-}
-
-TEST_CASE("a reload keeps an unchanged meter's held values, and a changed one's totals") {
-    Rig rig(totalled + "\n" + formula_meter("held", "a = { from = 'daq.dp', as = 'Pa' }, b = 'slow.b'", "b"));
+TEST_CASE("a reload keeps the held values of unchanged, changed and rewired meters") {
+    const std::string inputs = "a = 'fast.a', b = 'slow.b'";
+    Rig rig(formula_meter("same", inputs, "b + 0 * a") + formula_meter("changed", inputs, "b + 0 * a") +
+            formula_meter("rewired", inputs, "b + 0 * a"));
     rig.take("slow", frame_of({0}, {{"b", "", {7}}}));
-    rig.take("daq", dp_rows({0, 1}, {1, 1}));
-    std::string text = rig.engine.cell().text;
-    replace_all(text, "2 kg/m3", "4 kg/m3");
-    rig.engine.reload(std::make_shared<const Cell>(cell_of(text)));
-    rig.take("daq", dp_rows({2, 3}, {1, 1}));
-    CHECK(rig["held"]["value"] == "7 7 7 7");
-    CHECK(rig["m"]["total_mass"] == "0 2 2 6");
-    CHECK(rig["m"]["skipped_time"] == "0 0 1 1");
+    rig.take("fast", fast_rows({0}));
+    rig.reload(formula_meter("same", inputs, "b + 0 * a") + formula_meter("changed", inputs, "2 * b + 0 * a") +
+               formula_meter("rewired", inputs + ", c = 'fast.a'", "b + c + 0 * a"));
+    rig.take("fast", fast_rows({1}));
+    CHECK(rig["same"]["value"] == "7 7");
+    CHECK(rig["changed"]["value"] == "7 14");
+    CHECK(rig["rewired"]["value"] == "7 8");
+}
+
+TEST_CASE("a replay leaves the live held values alone") {
+    Rig rig(shows_b);
+    rig.take("slow", frame_of({10}, {{"b", "", {1}}}));
+    rig.event(event_of(Event::Kind::replay));
+    rig.take("slow", replayed(frame_of({0}, {{"b", "", {2}}})));
+    rig.take("fast", replayed(fast_rows({0})));
+    rig.take("fast", fast_rows({10}));
+    CHECK(rig["m"]["value"] == "2 1");
 }
 
 }  // namespace

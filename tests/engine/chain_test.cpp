@@ -22,7 +22,7 @@ TEST_CASE("a row waits until the meter that feeds it has reached its time") {
     SUBCASE("until its source ends") { rig.take("slow", {.end = true}); }
     SUBCASE("or falls silent") { rig.event(event_of(Event::Kind::silent, "slow")); }
     SUBCASE("or its own ends") { rig.take("fast", {.end = true}); }
-    SUBCASE("or its own has gone max_age further") { rig.take("fast", a_rows({6.6})); }
+    SUBCASE("or its own has gone max_age further") { rig.take("fast", a_rows({6.6, 6.7})); }
     CHECK(rig["down"]["value"] == "10 10 20 20");
 }
 

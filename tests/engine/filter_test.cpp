@@ -33,7 +33,7 @@ TEST_CASE("a moving mean weighs by time, so it lags a ramp by half its window") 
 }
 
 TEST_CASE("a moving mean keeps no trace of a spike that has left its window") {
-    CHECK(filtered("window = '2 s'", {0, 1, 2, 3, 4, 5}, {1, 1e30, 1, 1, 1, 1}).values["x"][4] == 1);
+    CHECK(filtered("window = '2 s'", {0, 1, 2, 3, 4, 5}, {1, 1e29, 1, 1, 1, 1}).values["x"][4] == 1);
 }
 
 TEST_CASE("a filter passes over bad rows, and stays uncertain while an uncertain row has a say") {
@@ -43,10 +43,17 @@ TEST_CASE("a filter passes over bad rows, and stays uncertain while an uncertain
     CHECK(joined(mean.statuses) == "good, bad invalid:x, uncertain input:x, uncertain input, uncertain input, good");
 }
 
-TEST_CASE("a filter that a glitch in time has frozen says so") {
-    Results lag = filtered("time_constant = '1 ms'", {0, 4, 1, 2, 5}, {1, 1, 9, 9, 9});
-    CHECK(lag["x"] == "1 1 1 1 9");
-    CHECK(joined(lag.statuses) == "good, good, uncertain input, uncertain input, good");
+TEST_CASE("one wild time does not freeze a filter") {
+    Results lag = filtered("time_constant = '1 s'", {0, 1, 2, 3, 400, 4, 5}, {0, 1, 1, 1, 9, 1, 1});
+    CHECK(lag.values["x"][6] == within(1 - std::exp(-5), 1e-14));
+    CHECK(lag.statuses[6] == "good");
+}
+
+TEST_CASE("after a lasting step back of the clock, a filter goes on, and says so for one window") {
+    Results mean = filtered("window = '2 s'", {10, 11, 12, 13, 9, 10, 11, 12, 13}, {1, 1, 1, 1, 5, 5, 5, 5, 5});
+    CHECK(mean.statuses[5] == "uncertain clock");
+    CHECK(mean.values["x"][7] == 5);
+    CHECK(mean.statuses[8] == "good");
 }
 
 TEST_CASE("water that changes phase during a run is flagged") {

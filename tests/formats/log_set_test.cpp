@@ -62,14 +62,15 @@ TEST_CASE("a log is a replay event, its rows and an end") {
     CHECK(logs.progress() == 1);
 }
 
-TEST_CASE("logs merge by time, and then by argument order") {
+TEST_CASE("logs merge by time, whatever the order of the arguments") {
     const Scratch scratch;
     const std::string fast = scratch.write("fast.csv", "time,dp\n0,1\n1,2\n2,3\n3,4\n");
     const std::string slow = scratch.write("slow.csv", "time,dp\n1,7\n5,8\n");
     CHECK(read_set({"daq=" + fast, "slow=" + slow}, two_streams) ==
           "_event#1 replay | daq#1 0: 1; 1: 2 | slow#1 1: 7 | daq#2 2: 3; 3: 4 | slow#2 5: 8 | daq#3 end | slow#3 end");
     CHECK(read_set({slow, fast}) ==
-          "_event#1 replay | daq#1 0: 1 | daq#2 1: 7 | daq#3 1: 2; 2: 3; 3: 4 | daq#4 5: 8 | daq#5 end");
+          "_event#1 replay | daq#1 0: 1; 1: 2 | daq#2 1: 7 | daq#3 2: 3; 3: 4 | daq#4 5: 8 | daq#5 end");
+    CHECK(read_set({fast, slow}) == read_set({slow, fast}));
     std::vector<WantedStream> shifted = two_streams;
     shifted[1].settings.time_offset_ns = -6'000'000'000;
     CHECK(read_set({"daq=" + fast, "slow=" + slow}, shifted) == Has{"replay | slow#1 -5: 7; -1: 8 | daq#1 0: 1;"});
@@ -145,12 +146,12 @@ TEST_CASE("a signal during a wait ends the streams, and half a line is no row") 
     std::signal(SIGUSR1, before);
 }
 
-TEST_CASE("a caller that stops early still gets the ends") {
+TEST_CASE("a caller that stops early still gets the ends of the streams that the logs supply") {
     const Scratch scratch;
     LogSet logs({"daq=" + scratch.write("a.csv", "time,dp\n0,1\n")}, two_streams, {});
     next_text(logs);
     logs.stop();
-    CHECK(messages_text(logs) == "daq#1 end | slow#1 end");
+    CHECK(messages_text(logs) == "daq#1 end");
 }
 
 TEST_CASE("a recording gives its wanted streams and the events that bear on them, in recorded order") {

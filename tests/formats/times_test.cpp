@@ -26,6 +26,17 @@ std::string time_refusal(const std::string& header, const std::vector<std::strin
 
 }  // namespace
 
+TEST_CASE("time_zone reads local times across both changes of daylight saving") {
+    const StreamSettings berlin{.time_zone = "Europe/Berlin"};
+    CHECK(times_of("time", {"2024-03-31 01:59:00", "2024-03-31 03:00:00"}, berlin) ==
+          times_of("time", {"2024-03-31 00:59:00", "2024-03-31 01:00:00"}));
+    CHECK(times_of("time", {"2024-10-27 01:50:00", "2024-10-27 02:50:00", "2024-10-27 02:10:00", "2024-10-27 03:00:00"},
+                   berlin) == times_of("time", {"2024-10-26 23:50:00", "2024-10-27 00:50:00", "2024-10-27 01:10:00",
+                                                "2024-10-27 02:00:00"}));
+    CHECK(times_of("time", {"2050-07-01 12:00:00"}, berlin) == times_of("time", {"2050-07-01 10:00:00"}));
+    CHECK(time_refusal("time", {"2024-03-31 02:30:00"}, berlin) == Has{"Europe/Berlin"});
+}
+
 TEST_CASE("numbers become nanoseconds exactly") {
     CHECK(times_of("Time[s]", {"-0.0", "0.1", "1621.193", "1.5E+3"}) == "0 0.1 1621.193 1500");
     CHECK(times_of("time", {"1700000000.123456789", "0.30000000000000004", "0.0000000015", "-0.0000000015", "1e-99"}) ==

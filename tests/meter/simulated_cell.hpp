@@ -27,8 +27,9 @@ public:
     void start(const std::string& name) {
         SimulatedBus::Client& client = bus.join(name);
         auto task = std::make_unique<MeterTask>(
-            RunningCell(file_, load_cell(file_)), client.session, [] {}, bus.now);
+            RunningCell(file_, load_cell(file_)), folder.path(), client.session, [] {}, bus.now);
         client.loop = [this, &running = *task](const ReceivedFrame* received) {
+            if (received == nullptr && running.state() != TaskState::running) running.wait_for_files();
             if (running.state() == TaskState::removed) return;
             running.take(received, bus.now);
             running.update(bus.now);
@@ -85,15 +86,5 @@ private:
     std::map<std::string, Process> tasks_;
     std::map<std::string, std::uint64_t> sequences_;
 };
-
-/// A meter whose mass flow in kg/s is `expression`, of the input `x` and any in `inputs`.
-inline std::string flow_meter(const std::string& name, const std::string& task, const std::string& expression = "x",
-                              const std::string& inputs = "") {
-    return fmt::format(
-        "[meter.{}]\ntype = 'formula'\ntask = '{}'\ninputs.x = {{ from = 'daq.x', as = 'kg/s' }}\n{}\n"
-        "formulas.mass_flow = {{ expression = '{}', unit = 'kg/s' }}\noutputs = ['mass_flow', 'total_mass', "
-        "'skipped_time']\n",
-        name, task, inputs, expression);
-}
 
 }  // namespace cellflow::testing

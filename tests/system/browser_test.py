@@ -99,6 +99,21 @@ class Page(unittest.TestCase):
         self.run_process.send_signal(signal.SIGINT)
         self.until_shown("#verdict", "The cell is gone")
 
+    def test_a_total_outlasts_its_source_and_a_replay_is_marked(self):
+        self.cell.write_text(CELL + 'outputs = ["total_mass"]')
+        cellflow("reload", self.cell)
+        self.open()
+        with Daq(self.cell, lambda row: [(HOSTILE, "Pa", float("nan") if row == 5 else 500)]) as daq:
+            self.until_shown(".tile .total-status", "uncertain gap")
+        self.until_shown(".tile .badge", "stale")
+        self.assertAlmostEqual(float(self.text(".tile .value")), daq.sent - 3, delta=0.5)
+        log = self.cell.with_name("log.csv")
+        log.write_text(f"time [s],{HOSTILE} [Pa]\n0,1\n1,1\n")
+        cellflow("replay", self.cell, log, "--speed", "max")
+        self.until_shown("#verdict", "(replay)")
+        meter = json.loads(self.request("/api/values")[1])["meters"][0]
+        self.assertEqual(meter["totals"], [{"name": "total_mass", "value": 2, "unit": "kg", "status": "good"}])
+
     def test_five_pages_under_a_kilohertz_cost_the_tasks_no_frame(self):
         self.open()
         with Daq(self.cell, ramp) as daq:

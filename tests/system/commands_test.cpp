@@ -74,19 +74,13 @@ TEST_CASE("compute prints the table, and its summary apart; flagged rows are res
     CHECK(site.call("compute", {log, "-o", "/dev/full"}).status == 1);
 }
 
-TEST_CASE("compute warns where the order of rows or of logs bears on a result") {
+TEST_CASE("compute warns where the order of rows bears on a result") {
     const Site site(linear_meter("a", 2));
     const std::string rising = site.write("1.csv", "t [s],dp [Pa]\n0,1\n1,1\n2,1\n");
     const std::string falling = site.write("2.csv", "t [s],dp [Pa]\n2,1\n1,1\n0,1\n");
-    CHECK(site.call("compute", {falling}).err == Has{"a: 2 rows lie before an earlier row's time"});
+    CHECK(site.call("compute", {falling}).err == Has{"uncertain clock: 2 rows lie before an earlier row's time"});
     CHECK(site.call("compute", {rising, rising}).err == Has{"the same variables for the same times"});
     CHECK(site.call("compute", {rising, site.write("3.csv", "t [s],dp [Pa]\n3,1\n")}).err.starts_with("meter"));
-
-    site.write("cell.toml", "[meter.f]\ntype = 'filter'\nwindow = '1 s'\ninputs = { x = 'fast.x', y = 'slow.y' }");
-    const std::string both = site.write("4.csv", "t [s],x,y\n0,1,1\n");
-    const std::string copy = site.write("5.csv", contents(both));
-    CHECK(site.call("compute", {"fast=" + both, "slow=" + copy}).err == Has{"5.csv first"});
-    CHECK(site.call("compute", {"slow=" + copy, "fast=" + both}).err.starts_with("meter"));
 }
 
 TEST_CASE("a report keeps names from outside as text") {

@@ -18,7 +18,6 @@ MALFORMED = [
     [b"daq/", frame([1, 2], "Pa", [1])],
     [b"daq/", frame([1], "\x1b[2JdegC", [1])],
     [b"daq/", frame([time.time_ns() * 2], "Pa", [1])],
-    [b"daq/", frame([10**15, 1], "Pa", [1, 1])],
 ]
 
 context = zmq.Context()

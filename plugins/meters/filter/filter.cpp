@@ -2,39 +2,11 @@
 
 #include <algorithm>
 
-#include "plugins/meters/filter/smoothers.hpp"
+#include "plugins/meters/filter/smoothing.hpp"
 #include "plugins/registry/free_output.hpp"
 
 namespace cellflow::filter {
 namespace {
-
-/// Bad rows are passed over. An uncertain one makes the rows after it uncertain for as long as it has a say in them.
-template <typename Smoother>
-class Smoothing final : public Memory {
-public:
-    Smoothing(std::vector<Slot> slots, std::int64_t length_ns)
-        : slots_(std::move(slots)), smoothers_(slots_.size(), Smoother(length_ns)) {}
-
-    void apply(Block& rows, std::span<const std::int64_t> time_ns) override {
-        for (std::size_t i = 0; i < rows.size(); ++i) {
-            Flags& flags = rows.flags()[i];
-            if (is_bad(flags)) continue;
-            if (quality_of(flags) == Quality::uncertain) last_uncertain_ = time_ns[i];
-            flags |= flag_if(last_uncertain_ && time_ns[i] - *last_uncertain_ <= smoothers_[0].reach_ns(), flag::input);
-            flags |= flag_if(time_ns[i] < newest_ns_, flag::input);  // it gets the value of a later time
-            newest_ns_ = std::max(newest_ns_, time_ns[i]);
-            for (std::size_t k = 0; k < slots_.size(); ++k) {
-                rows[slots_[k]][i] = smoothers_[k].add({time_ns[i], rows[slots_[k]][i]});
-            }
-        }
-    }
-
-private:
-    std::vector<Slot> slots_;
-    std::vector<Smoother> smoothers_;
-    std::optional<std::int64_t> last_uncertain_;
-    std::int64_t newest_ns_ = INT64_MIN;
-};
 
 class Filter final : public Meter {
 public:

@@ -24,6 +24,12 @@ const CellMeter& Cell::meter(std::string_view meter) const {
     refuse("the cell has no meter '{}'{}", printable(meter), suggestion(meter, names_of(meters)));
 }
 
+const StreamSettings& Cell::settings_of(std::string_view stream) const {
+    static const StreamSettings defaults;
+    const auto found = streams.find(stream);
+    return found == streams.end() ? defaults : found->second;
+}
+
 std::vector<std::string> Cell::tasks() const {
     std::vector<std::string> names;
     for (const CellMeter& each : meters) add_once(names, each.task);

@@ -25,7 +25,8 @@ struct CellMeter {
 
     /// The measured variable whose samples give its rows, through however many other meters.
     Source clock;
-    std::size_t depth = 0;  ///< how many meters lie before it in its longest chain
+    std::size_t depth = 0;            ///< how many meters lie before it in its longest chain
+    std::int64_t clock_delay_ns = 0;  ///< the sum of the triggers' delays along its chain; its rows lie so much earlier
 };
 
 /// A cell file, checked, with every meter built.
@@ -51,6 +52,9 @@ struct Cell {
     const CellMeter& meter(std::string_view meter) const;
 
     std::vector<std::string> tasks() const;
+
+    /// The stream's `[stream.NAME]`, or the defaults if the file has none.
+    const StreamSettings& settings_of(std::string_view stream) const;
 
     /// The variables that the meters take from each stream that is not itself a meter.
     std::map<std::string, std::vector<std::string>> measured() const;

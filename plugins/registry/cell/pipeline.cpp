@@ -118,7 +118,10 @@ void connect(CellMeter& meter, const Cell& cell, Diagnostics& diagnostics) {
         } catch (const InputError& error) {
             diagnostics.error(reading.where, fmt::format("{}: {}", reading.source->name(), error.what()));
         }
-        if (r == meter.model->trigger) meter.clock = feeder != nullptr ? feeder->clock : *reading.source;
+        if (r == meter.model->trigger) {
+            meter.clock = feeder != nullptr ? feeder->clock : *reading.source;
+            meter.clock_delay_ns = reading.delay_ns + (feeder != nullptr ? feeder->clock_delay_ns : 0);
+        }
         if (feeder == nullptr) continue;
         meter.depth = std::max(meter.depth, feeder->depth + 1);
         meter.definition += "\n" + feeder->clock.name();

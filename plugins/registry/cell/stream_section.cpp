@@ -1,5 +1,6 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
+#include "conversions/time_zone.hpp"
 #include "plugins/registry/cell/sections.hpp"
 
 namespace cellflow {
@@ -27,6 +28,16 @@ std::int64_t read_utc_offset(const Setting& setting) {
     return (text[0] == '-' ? -minutes : minutes) * 60'000'000'000;
 }
 
+std::string read_time_zone(const Setting& setting) {
+    std::string name = setting.text();
+    try {
+        if (setting.is_text()) const TimeZone exists(name);
+    } catch (const InputError& error) {
+        setting.reject(error.what());
+    }
+    return name;
+}
+
 }  // namespace
 
 const std::vector<Key>& stream_keys() {
@@ -35,14 +46,15 @@ const std::vector<Key>& stream_keys() {
         {"time", "text", "", "the column that holds the time"},
         {"time_unit", "unit", "", "of a numeric time column that names none"},
         {"period", Quantity::time, "", "between the rows of a file with no time column"},
-        {"time_offset", Quantity::time, "0 s", "added to every time"},
+        {"time_offset", Quantity::time, "0 s", "added to every time, from a log or live"},
         {"utc_offset", "`+01:00`", "", "of dates that name no zone; else they are UTC"},
+        {"time_zone", "a name such as `Europe/Berlin`", "", "of dates that name no zone, with its daylight saving"},
         {"date_order", one_of({"day_first", "month_first", "year_first"}), "", "how to read 03/04/2024"},
         {"separator", "one character, or `tab`", "", "between cells; a space stands for any run of blanks"},
         {"decimal", "`.` or `,`", "", "the decimal mark"},
         {"encoding", "text", "", "any that iconv knows, such as `SHIFT_JIS`"},
         {"header_line", "whole number", "", "the line that holds the names, from 1"},
-        {"failed_values", "list of numbers", "", "with which this logger marks a failed channel"},
+        {"failed_values", "list of numbers", "", "with which this source marks a failed channel, in a log or live"},
     };
     return declared;
 }
@@ -59,6 +71,9 @@ StreamSettings read_stream(const Setting& table) {
         if (keys.has("time")) keys["period"].reject("give either `time` or `period`");
     }
     if (keys.has("utc_offset")) stream.utc_offset_ns = read_utc_offset(keys["utc_offset"]);
+    if (keys.has("time_zone")) stream.time_zone = read_time_zone(keys["time_zone"]);
+    if (keys.has("time_zone") && keys.has("utc_offset"))
+        keys["time_zone"].reject("give either `time_zone` or `utc_offset`");
     if (keys.has("date_order")) stream.date_order = keys.choice<StreamSettings::DateOrder>("date_order");
     if (keys.has("separator")) stream.separator = read_mark(keys["separator"], ",;\t| ", R"("," ";" "tab" "|" " ")");
     if (keys.has("decimal")) stream.decimal = read_mark(keys["decimal"], ".,", R"("." ",")");

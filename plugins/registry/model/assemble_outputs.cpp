@@ -9,24 +9,6 @@
 namespace cellflow {
 namespace {
 
-struct Total {
-    std::string_view name;
-    Output::Kind kind;
-    std::string_view flow;
-};
-constexpr Total total_outputs[] = {{"total_mass", Output::Kind::total_mass, "mass_flow"},
-                                   {"total_volume", Output::Kind::total_volume, "volume_flow"},
-                                   {"skipped_time", Output::Kind::skipped_time, ""}};
-
-std::vector<std::string> output_names(const Assembly& assembly) {
-    std::vector<std::string> names = names_of(assembly.type.outputs);
-    for (const Result& result : assembly.model->results) names.push_back(result.variable.name);
-    for (const Variable& output : general::outputs()) names.push_back(output.name);
-    std::ranges::sort(names);
-    names.erase(std::unique(names.begin(), names.end()), names.end());
-    return names;
-}
-
 Output in_si(const Variable& variable, Slot slot) {
     const char* datum = variable.datum == Datum::gauge ? "g" : variable.datum == Datum::absolute ? "a" : "";
     return {variable.name,
@@ -36,25 +18,82 @@ Output in_si(const Variable& variable, Slot slot) {
             slot};
 }
 
-std::optional<Output> requested_output(Assembly& assembly, const Setting& entry, const std::string& name) {
-    const Variable* declared = general::find_output(assembly.type, name);
-    if (declared == nullptr && assembly.model->find_result(name) == nullptr) {
-        entry.reject(fmt::format("there is no output '{}'{}", name, suggestion(name, output_names(assembly))));
+/// The rate whose total has this name, if the meter has one or could compute one.
+std::optional<Variable> rate_totalled_as(const Assembly& assembly, const std::string& name) {
+    std::vector<Variable> rates;
+    for (const Result& result : assembly.model->results) rates.push_back(result.variable);
+    rates.insert(rates.end(), assembly.type.outputs.begin(), assembly.type.outputs.end());
+    rates.insert(rates.end(), general::outputs().begin(), general::outputs().end());
+    // If a meter has both `X_flow` and `X`, then `total_X` belongs to `X_flow`.
+    std::ranges::stable_partition(rates, [](const Variable& rate) { return rate.name.ends_with("_flow"); });
+    for (const Variable& rate : rates) {
+        if (const auto total = total_of(rate); total && total->name == name) return rate;
+    }
+    return std::nullopt;
+}
+
+/// The totals of the rates that the meter computes so far.
+std::vector<std::string> total_names(const Model& model) {
+    std::vector<std::string> names;
+    for (const Result& result : model.results) {
+        if (const auto total = total_of(result.variable)) names.push_back(total->name);
+    }
+    return names;
+}
+
+std::vector<std::string> output_names(const Assembly& assembly) {
+    std::vector<std::string> names = total_names(*assembly.model);
+    for (const Variable& output : assembly.type.outputs) names.push_back(output.name);
+    for (const Result& result : assembly.model->results) names.push_back(result.variable.name);
+    for (const Variable& output : general::outputs()) names.push_back(output.name);
+    std::ranges::sort(names);
+    names.erase(std::unique(names.begin(), names.end()), names.end());
+    return names;
+}
+
+std::optional<Output> requested_total(Assembly& assembly, const Setting& entry, const Variable& rate) {
+    const Variables::Found found = assembly.variables.find(rate.name);
+    if (!found.slot) {
+        const std::vector<std::string> others = total_names(*assembly.model);
+        entry.reject("cannot be given: " + found.obstacle +
+                     (others.empty() ? "" : "; this meter has " + joined(others)));
         return std::nullopt;
     }
-    const auto* const total = std::ranges::find(total_outputs, name, &Total::name);
-    const bool is_total = total != std::end(total_outputs) && assembly.model->find_result(name) == nullptr;
-    std::string_view needed = is_total ? total->flow : name;
-    if (needed.empty()) needed = assembly.variables.find("mass_flow").slot ? "mass_flow" : "volume_flow";
-    const Variables::Found found = assembly.variables.find(needed);
+    Output output = in_si(*total_of(rate), *found.slot);
+    output.kind = rate.name == "mass_flow"     ? Output::Kind::total_mass
+                  : rate.name == "volume_flow" ? Output::Kind::total_volume
+                                               : Output::Kind::other_total;
+    return output;
+}
+
+std::optional<Output> requested_skipped_time(Assembly& assembly, const Setting& entry, const Variable& declared) {
+    const bool has_flow = assembly.variables.find("mass_flow").slot || assembly.variables.find("volume_flow").slot;
+    if (!has_flow && total_names(*assembly.model).empty()) {
+        entry.reject("cannot be given: this meter has no flow or other rate to total");
+        return std::nullopt;
+    }
+    Output output = in_si(declared, {});
+    output.kind = Output::Kind::skipped_time;
+    return output;
+}
+
+std::optional<Output> requested_output(Assembly& assembly, const Setting& entry, const std::string& name) {
+    const Variable* declared = general::find_output(assembly.type, name);
+    if (assembly.model->find_result(name) == nullptr) {
+        if (const auto rate = rate_totalled_as(assembly, name)) return requested_total(assembly, entry, *rate);
+        if (name == "skipped_time") return requested_skipped_time(assembly, entry, *declared);
+        if (declared == nullptr) {
+            entry.reject(fmt::format("there is no output '{}'{}", name, suggestion(name, output_names(assembly))));
+            return std::nullopt;
+        }
+    }
+    const Variables::Found found = assembly.variables.find(name);
     if (!found.slot) {
         const bool own = declared != nullptr && find_named(assembly.type.outputs, name);
         entry.reject("cannot be given: " + found.obstacle + (own ? " (" + declared->help + ")" : ""));
         return std::nullopt;
     }
-    Output output = in_si(is_total ? *declared : assembly.model->find_result(name)->variable, *found.slot);
-    if (is_total) output.kind = total->kind;
-    return output;
+    return in_si(assembly.model->find_result(name)->variable, *found.slot);
 }
 
 void read_outputs(Assembly& assembly, const Setting& table) {

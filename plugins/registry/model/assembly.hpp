@@ -45,4 +45,7 @@ void choose_trigger(Assembly& assembly);
 void assemble_uncertainty(Assembly& assembly);
 void choose_outputs(Assembly& assembly);
 
+/// Lists the rates to total, and reads how to integrate them (assemble_totals.cpp).
+void assemble_totals(Assembly& assembly);
+
 }  // namespace cellflow

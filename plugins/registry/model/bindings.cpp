@@ -50,6 +50,15 @@ void read_sensor(Keys& keys, Reading& reading) {
     if (keys.has("accuracy")) reading.accuracy = read_accuracy(keys["accuracy"], reading.quantity);
     reading.max_age_ns = keys["max_age"].nanoseconds();
     if (reading.max_age_ns < 0) keys["max_age"].reject("cannot be negative");
+    if (!keys.has("delay")) return;
+    constexpr std::int64_t hour_ns = 3'600'000'000'000;
+    reading.delay_ns = keys["delay"].nanoseconds();
+    if (reading.delay_ns < 0)
+        keys["delay"].reject(
+            "cannot be negative: it is the time by which this reading lags; give the other inputs a delay instead");
+    if (reading.delay_ns > hour_ns)
+        keys["delay"].reject("may be at most an hour; for a clock that is set wrongly, use `time_offset` in [stream]");
+    if (!reading.source) keys["delay"].warn("a constant has no delay");
 }
 
 }  // namespace

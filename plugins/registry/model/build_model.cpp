@@ -78,6 +78,7 @@ std::shared_ptr<const Model> build_model(Keys& keys, const MeterType& type, cons
     assemble_uncertainty(assembly);
     choose_outputs(assembly);
     classify_results(assembly);
+    assemble_totals(assembly);
     const std::vector<std::string> unused = assembly.variables.finish();
     if (diagnostics.error_count() > errors_before || (keys.has("fluid") && !assembly.fluid)) return nullptr;
 

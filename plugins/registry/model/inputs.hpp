@@ -37,6 +37,7 @@ struct Reading {
     std::optional<Accuracy> accuracy;
     Slot slot;  ///< the value as it was read, in SI
     Location where;
+    std::int64_t delay_ns = 0;  ///< a sample at time t tells of the time t - `delay_ns`
 
     /// How to read a source that names `source_unit`, or none. Throws InputError if that does not fit.
     Unit unit_of(std::string_view source_unit, const UnitContext& units) const;

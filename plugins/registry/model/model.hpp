@@ -10,6 +10,7 @@
 #include "plugins/registry/model/inverse.hpp"
 #include "plugins/registry/model/layout.hpp"
 #include "plugins/registry/model/standard.hpp"
+#include "plugins/registry/model/total_settings.hpp"
 
 namespace cellflow {
 
@@ -21,13 +22,16 @@ struct Result {
 
 /// A result that is published, and its unit.
 struct Output {
-    enum class Kind { plain, total_mass, total_volume, skipped_time };  ///< totals are the engine's to keep
+    /// The engine computes every kind but `plain`.
+    enum class Kind { plain, total_mass, total_volume, skipped_time, other_total };
 
     std::string name;
     std::string unit_text;
     Unit unit;
     Kind kind = Kind::plain;
-    Slot slot;
+    Slot slot;  ///< of a total: the slot of its rate
+
+    bool is_total() const { return kind != Kind::plain && kind != Kind::skipped_time; }
 };
 
 /// What `mass_flow_uncertainty` is made of.
@@ -71,6 +75,7 @@ struct Model {
     Standard standard;
     UnitContext units;
     std::vector<std::pair<std::string, std::string>> description;
+    TotalSettings totals;
 
     const Result* find_result(std::string_view name) const;
     bool publishes_totals() const;

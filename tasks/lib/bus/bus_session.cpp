@@ -80,7 +80,7 @@ const ReceivedFrame* BusSession::take(const Packet& packet, Instant now, std::in
 }
 
 void BusSession::count_losses() {
-    received_.lost = losses_.take(received_.stream, received_.frame.sequence);
+    received_.lost = losses_.take(received_.stream, received_.frame.sequence, received_.frame.replayed);
     // A task may listen to every stream for a while, besides those that it needs. Only a loss in a needed one counts.
     const bool is_needed = streams_.size() == 1 || streams_.contains(received_.stream);
     if (received_.lost == 0 || !is_needed) return;

@@ -47,24 +47,6 @@ void check_reading(const LogSet& logs, const Reading& reading, const UnitContext
         refuse("{} has no column '{}'{}", joined(files), variable, suggestion(variable, names));
 }
 
-/// At equal times the first log comes first, and a row does not wait for a measured input.
-void warn_of_order(const Cell& cell, const std::vector<LogContents>& logs) {
-    const auto log_of = [&](const std::string& stream) {
-        return std::ranges::find(logs, stream, &LogContents::stream);
-    };
-    for (const CellMeter& meter : cell.meters) {
-        const auto trigger = log_of(meter.clock.stream);
-        for (const Reading& reading : meter.model->inputs.readings) {
-            const auto other = reading.source ? log_of(reading.source->stream) : logs.end();
-            if (other == logs.end() || other <= trigger || other->file == trigger->file) continue;
-            return print_warning(
-                fmt::format("where {0} and {1} have equal times, '{2}' takes the sample before in {1}; name {1} first "
-                            "to have it take that very one",
-                            trigger->file, other->file, meter.name));
-        }
-    }
-}
-
 std::int64_t longest_max_age(const Node& node) {
     Diagnostics reported_by_check;
     std::int64_t longest = node.name == "max_age" ? Setting(&node, "", reported_by_check).nanoseconds() : 0;
@@ -79,15 +61,15 @@ void print_warning(const std::string& message) { std::fprintf(stderr, "warning: 
 std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::string>& arguments, Supply supply) {
     std::vector<WantedStream> wanted;
     for (const auto& [stream, variables] : cell.measured()) {
-        wanted.push_back({stream, variables, cell.streams.contains(stream) ? cell.streams.at(stream) : StreamSettings{},
-                          supply == Supply::live});
+        wanted.push_back({stream, variables, cell.settings_of(stream), supply == Supply::live});
     }
-    auto logs = std::make_unique<LogSet>(arguments, wanted, print_warning, stop_requested);
+    auto logs = std::make_unique<LogSet>(arguments, wanted, print_warning, stop_requested,
+                                         supply == Supply::every_stream ? LogUse::compute : LogUse::replay);
     for (const WantedStream& stream : wanted) {
         if (std::ranges::count(logs->contents(), stream.name, &LogContents::stream) > 0) continue;
         const std::string message = fmt::format("no log supplies the stream '{0}'; name one as {0}=FILE", stream.name);
         if (supply == Supply::every_stream) throw InputError(message);
-        print_warning(message);
+        if (supply == Supply::some_streams) print_warning(message);
     }
     Diagnostics diagnostics;
     for (const CellMeter& meter : cell.meters) {
@@ -100,7 +82,6 @@ std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::strin
         }
     }
     diagnostics.throw_errors();
-    warn_of_order(cell, logs->contents());
     if (diagnostics.assumed_water_column() && !cell.warned_of_water_column)
         print_warning(std::string(water_column_warning));
     return logs;

@@ -55,6 +55,17 @@ void link_source(const CellAddress& address, const fs::path& file) {
 
 fs::path running_copy(const CellAddress& address) { return address.folder() / running_name; }
 
+fs::path held_samples_file(const fs::path& folder, const std::string& task) { return folder / (task + ".held"); }
+
+std::vector<fs::path> held_samples_files(const fs::path& folder) {
+    std::vector<fs::path> files;
+    std::error_code gone;
+    for (fs::directory_iterator entry(folder, gone), end; entry != end; entry.increment(gone)) {
+        if (entry->path().extension() == ".held") files.push_back(entry->path());
+    }
+    return files;
+}
+
 void print_warnings(const Cell& cell) {
     if (startup_info()) return;
     for (const std::string& warning : cell.warnings) std::fprintf(stderr, "warning: %s\n", warning.c_str());

@@ -53,6 +53,10 @@ std::filesystem::path running_copy(const CellAddress& address);
 inline std::filesystem::path source_link(const std::filesystem::path& folder) { return folder / "source"; }
 void link_source(const CellAddress& address, const std::filesystem::path& file);
 
+/// The file in a running cell's folder in which a task saves its held samples; and all such files there.
+std::filesystem::path held_samples_file(const std::filesystem::path& folder, const std::string& task);
+std::vector<std::filesystem::path> held_samples_files(const std::filesystem::path& folder);
+
 /// Prints what `check` would warn of, unless the supervisor has printed it already.
 void print_warnings(const Cell& cell);
 

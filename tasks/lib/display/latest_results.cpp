@@ -43,11 +43,10 @@ void LatestResults::take(const ReceivedFrame& received, Instant now) {
         return;
     }
     Latest& latest = latest_[received.stream];
-    // `usual_wait` rises at once to a longer wait, and otherwise falls by half of each wait that passes. The pause
-    // between two runs of a stream is not a wait.
-    if (const Clock::duration wait = now - latest.arrived; latest.rows > 0 && !latest.ended) {
-        latest.usual_wait = std::max(wait, latest.usual_wait.value_or(wait) - wait / 2);
-    }
+    if (latest.ended) latest.pace.end();
+    latest.pace.take(now);
+    latest.replayed = frame.replayed;
+    if (has_totals(frame.columns)) take_totals(received, now);
     const std::size_t row = frame.rows() - 1;
     latest.values.resize(frame.columns.size());
     for (std::size_t k = 0; k < frame.columns.size(); ++k) {
@@ -68,10 +67,62 @@ void LatestResults::take(const ReceivedFrame& received, Instant now) {
 bool LatestResults::is_current(const CellMeter& meter, Instant now) const {
     const auto found = latest_.find(meter.name);
     if (found == latest_.end() || found->second.ended) return false;
-    // A fast source shows as stale long before its max_age has passed. A display cannot judge less than half a second.
-    Clock::duration limit = std::chrono::nanoseconds(meter.model->inputs.readings[meter.model->trigger].max_age_ns);
-    if (const auto usual = found->second.usual_wait) limit = std::min<Clock::duration>(limit, 1500ms + 2 * *usual);
-    return now - found->second.arrived <= std::max<Clock::duration>(limit, 500ms);
+    const Model& model = *meter.model;
+    const std::chrono::nanoseconds max_age(model.inputs.readings[model.trigger].max_age_ns);
+    // A source that reports on change may be silent for long, and its last value still holds.
+    if (model.totals.integration == Integration::hold &&
+        now - found->second.arrived <= std::chrono::nanoseconds(model.totals.max_gap_ns.value_or(max_age.count())))
+        return true;
+    // A display cannot judge less than half a second.
+    const Clock::duration at_first = std::max<Clock::duration>(max_age, 500ms);
+    return !found->second.pace.has_stopped(now, std::min<Clock::duration>(at_first, 1500ms), at_first);
+}
+
+void LatestResults::take_totals(const ReceivedFrame& received, Instant now) {
+    const Frame& frame = received.frame;
+    KnownTotals& known = totals_[received.stream];
+    if (known.replayed != frame.replayed) known = {};
+    std::vector<Total> totals;
+    for (const Column& column : frame.columns) {
+        if (!column.is_total) continue;
+        std::size_t end = frame.rows();
+        while (end > 0 && std::isnan(column.values[end - 1])) --end;
+        if (end > 0)
+            totals.push_back({column.name, column.unit, column.values[end - 1], column.flags_at(frame.rows() - 1)});
+        // A bad row has no value, so the last value stays. But the row has the total's newest status.
+        if (const auto old = find_named(known.totals, column.name))
+            known.totals[*old].flags = column.flags_at(frame.rows() - 1);
+    }
+    if (!totals.empty()) known = {std::move(totals), false, frame.replayed, now};
+}
+
+void LatestResults::take_reports(const Peers& peers) {
+    for (const auto& [task, report] : peers.reports()) {
+        for (const MeterTotals& each : report.health.totals) {
+            KnownTotals& known = totals_[each.meter];
+            // The supervisor repeats the last report of a dead task, which may be older than the task's last row.
+            const bool is_newer = report.health.is_running() ? report.received > known.received : known.totals.empty();
+            if (is_newer) known = {each.totals, true, each.replayed, report.received};
+        }
+    }
+}
+
+void LatestResults::add_totals(MeterView& view) const {
+    const auto found = totals_.find(view.meter->name);
+    const KnownTotals none;
+    const KnownTotals& known = found != totals_.end() ? found->second : none;
+    if (!known.totals.empty()) view.replayed = known.replayed;
+    for (const Output& output : view.meter->model->outputs) {
+        if (!output.is_total()) continue;
+        MeterView::TotalView& shown = view.totals.emplace_back(MeterView::TotalView{{output.name, output.unit_text}});
+        const auto index = find_named(known.totals, output.name);
+        if (!index) continue;
+        const Total& total = known.totals[*index];
+        shown.value = known.is_si                      ? output.unit.from_si(total.value)
+                      : total.unit == output.unit_text ? total.value
+                                                       : no_value;
+        shown.flags = total.flags;
+    }
 }
 
 MeterView LatestResults::view_of(const CellMeter& meter, const Health* task, Instant now) const {
@@ -82,6 +133,7 @@ MeterView LatestResults::view_of(const CellMeter& meter, const Health* task, Ins
         const Latest& latest = found->second;
         view.state = MeterState::stale;
         view.age = seconds_of(now - latest.arrived);
+        view.replayed = latest.replayed;
         view.time = to_seconds(latest.time_ns);
         const bool task_is_down = task != nullptr && !task_runs && task->state != ProcessState::absent;
         if (is_current(meter, now) && !task_is_down) {
@@ -109,6 +161,7 @@ std::vector<MeterView> LatestResults::views(const Cell& cell, const std::vector<
     for (const CellMeter& meter : cell.meters) {
         const auto task = std::ranges::find(health, meter.task, &Health::name);
         all.push_back(view_of(meter, task == health.end() ? nullptr : &*task, now));
+        add_totals(all.back());
     }
     return all;
 }

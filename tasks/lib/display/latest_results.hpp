@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "plugins/registry/cell/cell.hpp"
+#include "tasks/lib/bus/arrival_pace.hpp"
 #include "tasks/lib/bus/bus_client.hpp"
 
 namespace cellflow {
@@ -28,6 +29,10 @@ struct MeterView {
         double value = no_value;
     };
 
+    struct TotalView : Value {
+        Flags flags = 0;
+    };
+
     const CellMeter* meter = nullptr;
 
     MeterState state = MeterState::waiting;
@@ -36,10 +41,12 @@ struct MeterView {
     /// What the operator should check: the variables behind the inputs at fault, or the task.
     std::vector<std::string> suspects;
 
-    std::vector<Value> values;  ///< NaN unless the state is "good" or "uncertain"
-    double age = no_value;      ///< of the last row, in seconds by the wall clock
-    double rate = 0;            ///< rows a second
-    double time = no_value;     ///< the data time of the last row, in seconds
+    std::vector<Value> values;      ///< NaN unless the state is "good" or "uncertain"
+    std::vector<TotalView> totals;  ///< the last known values, which outlast bad rows and a stopped source
+    bool replayed = false;          ///< the values and the totals come from a replay
+    double age = no_value;          ///< of the last row, in seconds by the wall clock
+    double rate = 0;                ///< rows a second
+    double time = no_value;         ///< the data time of the last row, in seconds
 };
 
 /// The latest results of a running cell, for a display. It judges age by the wall clock, so a source that has died
@@ -47,6 +54,10 @@ struct MeterView {
 class LatestResults {
 public:
     void take(const ReceivedFrame& received, Instant now);
+
+    /// Takes the totals from the tasks' health reports. They show a reset, and the totals from before this display
+    /// began.
+    void take_reports(const Peers& peers);
 
     /// Whether a meter's last row is still current.
     bool is_current(const CellMeter& meter, Instant now) const;
@@ -64,16 +75,27 @@ private:
         std::vector<std::string> reasons;
         std::int64_t time_ns = 0;
         bool ended = false;
+        bool replayed = false;
 
         Instant arrived;
-        std::optional<Clock::duration> usual_wait;  ///< the longest recent wait between two frames
+        ArrivalPace pace;
         std::uint64_t rows = 0;
         std::deque<std::pair<Instant, std::uint64_t>> counts;  ///< `rows` over the last seconds
     };
 
+    struct KnownTotals {
+        std::vector<Total> totals;  ///< in the units that their source gave
+        bool is_si = false;
+        bool replayed = false;
+        Instant received;
+    };
+
+    void take_totals(const ReceivedFrame& received, Instant now);
+    void add_totals(MeterView& view) const;
     MeterView view_of(const CellMeter& meter, const Health* task, Instant now) const;
 
     std::map<std::string, Latest, std::less<>> latest_;
+    std::map<std::string, KnownTotals, std::less<>> totals_;
 };
 
 }  // namespace cellflow

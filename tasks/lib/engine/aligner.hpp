@@ -2,7 +2,6 @@
 
 #include <deque>
 
-#include "plugins/registry/cell/cell.hpp"
 #include "tasks/lib/engine/computed_feed.hpp"
 #include "tasks/lib/engine/measured_feed.hpp"
 
@@ -12,68 +11,89 @@ namespace cellflow {
 struct Segment {
     std::size_t rows = 0;
     bool dates = false;
-    bool replayed = false;
-    bool restart = false;                   ///< they begin a new run
-    bool end = false;                       ///< the stream ends after them
-    Event::Kind event = Event::Kind::none;  ///< a `reset` or `replay` before them
+    bool time_restarts = false;          ///< the first row's time may lie before the times of earlier rows
+    bool source_restarts = false;        ///< the source has restarted before the first row
+    bool forget_rows = false;            ///< a filter must forget all earlier rows
+    bool end = false;                    ///< the stream ends after these rows
+    std::shared_ptr<const Event> event;  ///< a `reset` or `replay`; such a segment has no rows
 };
 
-/// Makes one row for each sample of a meter's clock, and gives it a value for each reading.
+/// What was wrong with a frame. Each text is empty if nothing was.
+struct FrameProblems {
+    std::string malformed;  ///< the frame breaks the wire contract, or its unit has changed
+    std::string timing;     ///< a row is late, repeats a time, or begins a new run
+};
+
+/// Makes one row for each sample of a meter's clock, and gives the row a value for each reading.
 ///
-/// Frames are taken in row by row, so nothing depends on how rows were batched. A row's measured values are fixed when
-/// its clock sample arrives. It then waits, in order, for its computed ones.
+/// Frames are taken in row by row, so nothing depends on how rows were batched. Rows leave in the order in which their
+/// clock samples arrived, each when all its values are known.
 class Aligner {
 public:
-    /// The meter's model must outlive this.
     Aligner(const CellMeter& meter, const Cell& cell);
+
+    /// Whether both aligners give the same rows for the same frames. A reload then keeps the old aligner.
+    bool aligns_like(const Aligner& other) const;
+
+    /// Becomes a copy of `fresh`, which has taken no frame, but stays in its run. No row may be waiting.
+    void rewire(const Aligner& fresh);
 
     /// Every stream whose frames the aligner must be given.
     std::vector<std::string> streams() const;
 
-    /// `restarted` means that the stream's sequence numbers have reset. A fault in the frame is described in `problem`.
-    void take_measured(const std::string& stream, const Frame& frame, bool restarted, std::string& problem);
+    /// `restarted` means that the stream's sequence numbers have reset.
+    void take_measured(const std::string& stream, const Frame& frame, bool restarted, FrameProblems& problems);
     void take_computed(const std::string& meter, const Frame& frame);
 
-    void set_silent(const std::string& stream, bool silent);
-    void take_totals_event(Event::Kind kind);
+    /// Takes a sample that arrived before this aligner existed. The sample gives no row.
+    void take_held_sample(const HeldSample& sample);
 
-    /// Stops waiting for anything, so that every row is ready.
+    void set_silent(const std::string& stream, bool silent);
+
+    /// Forgets the samples of a measured stream. If it is the clock's stream, the next row begins a new run.
+    void restart_stream(const std::string& stream);
+
+    /// Puts an event between the rows so far and the rows to come.
+    void add_event(const Event& event) { segments_.push_back({.event = std::make_shared<const Event>(event)}); }
+
+    /// Makes every row ready. Use the first when the data has ended, and the second when the data goes on.
     void stop_waiting();
+    void abandon_waiting_rows();
 
     /// The next rows that are complete, no more than `most`; or a boundary without rows; or nothing.
     std::optional<Segment> next_ready(std::size_t most);
 
-    /// Moves that many ready rows into a Block, and returns their times, which stay valid until the next call.
-    std::span<const std::int64_t> pop(std::size_t count, Block& rows);
+    /// Moves that many ready rows into a Block of `model`. Returns their times, which stay valid until the next frame.
+    std::span<const std::int64_t> pop(std::size_t count, const Model& model, Block& rows);
 
     /// Appends the streams that the oldest row is waiting for.
     void add_awaited(std::vector<std::string>& streams) const;
 
 private:
-    /// The waiting rows' values of one measured reading.
-    struct Held {
-        MeasuredFeed feed;
-        std::vector<double> values;
-        std::vector<Flags> flags;
-    };
+    template <typename Visit>
+    void for_each_feed(const Visit& visit) {
+        for (MeasuredFeed& feed : measured_) visit(feed);
+        for (ComputedFeed& feed : computed_) visit(feed);
+    }
 
-    void restart_clock();
-    void restart_stream(const std::string& stream);
-    void add_row(const Frame& frame, std::int64_t time_ns);
-    void drop_popped_rows();
+    void take_clock_row(const Frame& frame, std::size_t row, std::int64_t published_ns, FrameProblems& problems);
+    void add_row(const Frame& frame, std::int64_t time_ns, bool is_last_time);
+    void end_stream(const std::string& stream, const Frame& frame);
+    void set_clock_silent(bool silent);
 
     ColumnFinder clock_;
+    std::int64_t row_shift_ns_;
     StreamTime clock_time_;
-    std::int64_t last_row_ns_ = before_all_time;
-    bool restart_ = true;
-    std::vector<Slot> slots_;  ///< of each reading
-    std::vector<Held> measured_;
+    std::int64_t newest_row_ns_ = before_all_time;
+    std::vector<MeasuredFeed> measured_;
     std::vector<ComputedFeed> computed_;
 
+    Segment before_next_row_{.time_restarts = true, .source_restarts = true, .forget_rows = true};
     std::vector<std::int64_t> time_ns_;
     std::size_t popped_ = 0;
     std::deque<Segment> segments_;
 
+    // The feeds that read the current frame.
     std::vector<MeasuredFeed*> open_measured_;
     std::vector<ComputedFeed*> open_computed_;
 };

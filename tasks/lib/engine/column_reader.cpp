@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <tuple>
+
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 
@@ -10,6 +12,23 @@ namespace cellflow {
 void ColumnFinder::open(const Frame& frame) {
     const auto index = find_named(frame.columns, source_.variable);
     column_ = index ? &frame.columns[*index] : nullptr;
+}
+
+ColumnReader::ColumnReader(Reading reading, UnitContext units, const StreamSettings* stream)
+    : ColumnFinder(*reading.source),
+      reading_(std::move(reading)),
+      units_(std::move(units)),
+      is_measured_(stream != nullptr) {
+    if (stream != nullptr) failed_values_ = stream->failed_values;
+}
+
+bool ColumnReader::reads_like(const ColumnReader& other) const {
+    const auto conversion = [](const ColumnReader& reader) {
+        const Reading& reading = reader.reading_;
+        return std::tie(*reading.source, reading.quantity, reading.datum, reading.unit, reader.units_.water_column,
+                        reader.units_.normal_volume, reader.failed_values_);
+    };
+    return conversion(*this) == conversion(other);
 }
 
 void ColumnReader::open(const Frame& frame, std::string& problem) {
@@ -23,7 +42,7 @@ void ColumnReader::open(const Frame& frame, std::string& problem) {
         unit_text_ = column()->unit;
         unit_error_.clear();
         try {
-            unit_ = reading_->unit_of(*unit_text_, *units_);
+            unit_ = reading_.unit_of(*unit_text_, units_);
         } catch (const InputError& error) {
             unit_error_ = fmt::format("{}: {}", source().name(), error.what());
         }

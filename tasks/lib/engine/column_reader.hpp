@@ -4,6 +4,7 @@
 #include <string>
 
 #include "plugins/registry/model/inputs.hpp"
+#include "plugins/registry/stream_settings.hpp"
 #include "proto/frame.hpp"
 
 namespace cellflow {
@@ -36,19 +37,26 @@ private:
     const Column* column_ = nullptr;
 };
 
-/// A ColumnFinder that also converts the samples to SI, for one reading of a meter.
+/// A ColumnFinder that also converts the samples to SI, for one reading of a meter. Every sample that enters a meter
+/// is judged here, whether it came from a log, a recording or a live frame.
 class ColumnReader : public ColumnFinder {
 public:
-    ColumnReader(const Reading& reading, const UnitContext& units)
-        : ColumnFinder(*reading.source), reading_(&reading), units_(&units) {}
+    /// `stream` holds the settings of a measured stream. It is null if another meter computes the variable.
+    ColumnReader(Reading reading, UnitContext units, const StreamSettings* stream);
 
-    /// Each frame is read in the unit that it names. If that is new or does not fit, `problem` says so.
+    /// Each frame is read in the unit that it names. If that unit is new or does not fit, `problem` says so.
     void open(const Frame& frame, std::string& problem);
 
-    Sample sample(const Frame& frame, std::size_t row) const {
-        if (!unit_error_.empty()) return {frame.time_ns[row], no_value, flag::invalid};
-        return {frame.time_ns[row], unit_.to_si(column()->values[row]), inherited(column()->flags_at(row))};
+    Sample sample(std::int64_t time_ns, std::size_t row) const {
+        const double value = column()->values[row];
+        const Flags flags = inherited(column()->flags_at(row));
+        const bool has_failed = is_measured_ && !is_bad(flags) && is_failed_reading(value, failed_values_);
+        if (has_failed || !unit_error_.empty()) return {time_ns, no_value, flag::invalid};
+        return {time_ns, unit_.to_si(value), flags};
     }
+
+    /// Whether both readers give the same sample for the same frame.
+    bool reads_like(const ColumnReader& other) const;
 
 private:
     /// A bad sample passes its reason on. An uncertain sample passes on only `input`, because a reason such as
@@ -58,8 +66,10 @@ private:
         return has(flags, flag::bad_bits) ? flags & flag::bad_bits : flag::invalid;
     }
 
-    const Reading* reading_;
-    const UnitContext* units_;
+    Reading reading_;
+    UnitContext units_;
+    bool is_measured_;
+    std::vector<double> failed_values_;
     std::optional<std::string> unit_text_;
     Unit unit_;
     std::string unit_error_;

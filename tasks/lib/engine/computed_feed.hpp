@@ -4,81 +4,68 @@
 #include <memory>
 
 #include "tasks/lib/engine/column_reader.hpp"
-#include "tasks/lib/engine/history.hpp"
+#include "tasks/lib/engine/sample_chooser.hpp"
 
 namespace cellflow {
 
 /// A reading that comes from another meter, perhaps in another process.
 ///
-/// That meter gives exactly one row for each sample of its clock, a measured variable. So a consumer watches the
+/// That meter gives exactly one row for each sample of its clock, a measured variable. So the consumer watches that
 /// clock itself, and works in two steps:
-///  1. It chooses, for each of its own rows, which of the clock's samples it needs: the newest that is not later. It
-///     waits for the clock's stream to reach the row's time first. Only measured frames have a say in this.
-///  2. It waits for the other meter's row for that very sample.
-/// How far one process runs ahead of another therefore never enters a result. A row that is lost, or was never
-/// computed, is `missing`; an older one never stands in for it.
+///  1. The chooser picks, for each of the consumer's rows, the clock sample that the row needs.
+///  2. The consumer waits for the other meter's row for that very sample.
+/// So how far one process runs ahead of another never enters a result. A row that is lost, or was never computed, is
+/// `missing`; an older row never stands in for it.
 class ComputedFeed {
 public:
-    ComputedFeed(std::size_t index, const Reading& reading, const UnitContext& units, Source clock);
-
-    std::size_t reading() const { return index_; }
-    const std::string& meter() const { return reader_.source().stream; }
-    const std::string& clock_stream() const { return clock_.source().stream; }
-
-    // The clock's stream.
-    void open_clock(const Frame& frame);
-    void take_clock_row(const Frame& frame, std::size_t row, std::int64_t horizon_ns);
-    void restart_clock();
-    void end_clock();
-    void set_clock_silent(bool silent);
-
-    // The other meter's stream. Whenever it falls silent or starts anew, the expected rows will not come.
-    void take_results(const Frame& frame);
-    void set_meter_silent(bool silent);
-
-    // The consumer's own rows, first in, first out.
-    void add_row(std::int64_t time_ns);
-    void stop_waiting_for_clock() { choose_until(latest_time_ns); }
-    void stop_waiting();
-    std::size_t ready_rows();
-    Sample pop_row();
-
-    /// The stream that the first row is waiting for, or null.
-    const std::string* awaited() const;
-
-private:
     /// A row that the other meter is expected to give. A row without a time stands for the end of that meter's stream.
     struct ExpectedRow {
         Sample sample;
-        bool settled = false;
+        bool settled = false;  ///< the row has arrived, or will never arrive
     };
     struct ClockSample {
         std::int64_t time_ns = 0;
-        std::shared_ptr<ExpectedRow> expected;
-    };
-    struct Row {
-        std::int64_t time_ns = 0;
-        bool chosen = false;
-        Flags age = 0;  ///< `missing` or `stale` if no sample fits; `expected` is then null
-        std::shared_ptr<ExpectedRow> expected;
+        std::shared_ptr<ExpectedRow> row;
     };
 
-    void choose(Row& row) const;
-    void choose_until(std::int64_t time_ns);
+    ComputedFeed(std::size_t index, ColumnReader column_reader, InputTiming timing)
+        : reading(index),
+          reader(std::move(column_reader)),
+          chooser(std::move(timing)),
+          clock_(chooser.timing().clock) {}
+
+    const std::string& meter() const { return reader.source().stream; }
+
+    // The stream of the other meter's clock. `time_ns` is the time as the source published it.
+    void open(const Frame& frame, std::string& /*problem*/) { clock_.open(frame); }
+    void take_row(std::int64_t time_ns, std::size_t row);
+    void expect_end();
+
+    // The other meter's stream. Whenever that meter falls silent or starts anew, the expected rows will not come.
+    void take_results(const Frame& frame);
+    void set_meter_silent(bool silent);
+    void stop_expecting_rows() { settle_oldest(outstanding_.size()); }
+
+    /// Takes a row that the other meter gave before the consumer started.
+    void take_earlier_result(const Frame& frame);
+
+    // The consumer's own rows, first in, first out.
+    std::size_t ready_rows();
+    void pop(std::span<double> values, std::span<Flags> flags);
+
+    /// Whether the oldest row has chosen its clock sample, and now waits for the other meter.
+    bool awaits_meter() const { return ready_ < chooser.chosen_rows().size(); }
+
+    std::size_t reading;  ///< its index among the consumer's readings
+    ColumnReader reader;
+    SampleChooser<ClockSample> chooser;
+
+private:
     void settle_oldest(std::size_t count);
 
-    std::size_t index_;
-    std::int64_t max_age_ns_;
-    ColumnReader reader_;
     ColumnFinder clock_;
-    StreamTime clock_time_;
-    bool clock_silent_ = false;
     bool meter_silent_ = false;
-
-    History<ClockSample> clock_samples_;
     std::deque<std::shared_ptr<ExpectedRow>> outstanding_;
-    std::deque<Row> rows_;
-    std::size_t first_unchosen_ = 0;
     std::size_t ready_ = 0;
 };
 

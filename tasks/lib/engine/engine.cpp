@@ -3,6 +3,19 @@
 #include <algorithm>
 
 namespace cellflow {
+namespace {
+
+/// The totals that a `started` event carries. Release 0.1 sent only four numbers.
+MeterTotals totals_at_start(const Event& event) {
+    if (event.totals) return *event.totals;
+    const std::vector<double>& numbers = event.numbers;
+    if (numbers.size() < 4) return {};
+    return {.totals = {{"total_mass", "kg", numbers[0]}, {"total_volume", "m3", numbers[1]}},
+            .skipped_time = numbers[2],
+            .last_time = numbers[3]};
+}
+
+}  // namespace
 
 Engine::Engine(std::shared_ptr<const Cell> cell, Options options, Sink sink)
     : options_(std::move(options)), sink_(std::move(sink)) {
@@ -10,129 +23,196 @@ Engine::Engine(std::shared_ptr<const Cell> cell, Options options, Sink sink)
 }
 
 void Engine::reload(std::shared_ptr<const Cell> cell) {
-    const auto goes_on = [&](const LocalMeter& local) {
-        const CellMeter* next = cell->find(local.runner->meter().name);
-        return next != nullptr && next->definition == local.runner->meter().definition;
-    };
-    for (LocalMeter& local : meters_) {
-        if (!goes_on(local)) local.runner->aligner().stop_waiting();
-        drain(local);
+    release_rows_before_change(*cell);
+    cell_ = std::move(cell);
+    std::vector<const CellMeter*> wanted;
+    for (const CellMeter& meter : cell_->meters) {
+        if (options_.task.empty() || meter.task == options_.task) wanted.push_back(&meter);
     }
-    std::vector<const CellMeter*> meters;
-    for (const CellMeter& meter : cell->meters) {
-        if (options_.task.empty() || meter.task == options_.task) meters.push_back(&meter);
-    }
-    std::ranges::stable_sort(meters, {}, &CellMeter::depth);
+    std::ranges::stable_sort(wanted, {}, &CellMeter::depth);
+    held_.follow(wanted);
 
-    std::vector<LocalMeter> next;
-    for (const CellMeter* meter : meters) {
-        const auto old = std::ranges::find_if(meters_, [&](const LocalMeter& local) {
-            return local.runner && local.runner->meter().name == meter->name;
-        });
+    std::vector<EngineMeter> next;
+    for (const CellMeter* meter : wanted) {
+        const auto old = std::ranges::find_if(
+            meters_, [&](const EngineMeter& local) { return local.live && local.meter().name == meter->name; });
         if (old == meters_.end()) {
-            next.push_back({std::make_unique<MeterRunner>(*meter, *cell), !options_.await_start});
-        } else if (goes_on(*old)) {
-            next.push_back(std::move(*old));
+            next.push_back({.live = std::make_unique<MeterRunner>(*meter, *cell_), .started = !options_.await_start});
         } else {
-            auto runner = std::make_unique<MeterRunner>(*meter, *cell, old->runner->counts());
-            const auto arrives = [&](const std::string& stream) { return routes_.contains(stream); };
-            const bool supplied = !options_.await_start || std::ranges::all_of(runner->aligner().streams(), arrives);
-            next.push_back({std::move(runner), old->started && supplied, old->start_token});
+            change(next.emplace_back(std::move(*old)), *meter);
         }
     }
     meters_ = std::move(next);
-    cell_ = std::move(cell);
     find_routes();
+}
+
+/// Computes the waiting rows of each meter that cannot keep its aligner in the next cell.
+void Engine::release_rows_before_change(const Cell& next) {
+    for (EngineMeter& local : meters_) {
+        const CellMeter* meter = next.find(local.meter().name);
+        const bool stays = meter != nullptr && (options_.task.empty() || meter->task == options_.task);
+        if (!stays || !local.live->aligner().aligns_like(Aligner(*meter, next))) {
+            local.for_each_runner([](MeterRunner& runner) { runner.aligner().abandon_waiting_rows(); });
+        }
+        drain(local);
+    }
+}
+
+void Engine::change(EngineMeter& local, const CellMeter& meter) {
+    const Aligner aligner(meter, *cell_);
+    const bool is_rewired = !local.live->aligner().aligns_like(aligner);
+    if (!is_rewired && meter.definition == local.meter().definition) return;
+    local.for_each_runner([&](MeterRunner& runner) { runner.change_meter(meter); });
+    if (!is_rewired) return;
+    local.for_each_runner([&](MeterRunner& runner) { runner.aligner().rewire(aligner); });
+    for (const HeldSample& sample : held_.samples_of(meter)) local.live->aligner().take_held_sample(sample);
+    const auto arrives = [&](const std::string& stream) { return routes_.contains(stream); };
+    if (options_.await_start && !std::ranges::all_of(aligner.streams(), arrives)) local.started = false;
 }
 
 void Engine::find_routes() {
     std::map<std::string, Route, std::less<>> routes;
-    for (LocalMeter& local : meters_) {
-        routes[local.runner->meter().name].local = true;
-        for (const std::string& stream : local.runner->aligner().streams()) routes[stream].consumers.push_back(&local);
+    for (EngineMeter& local : meters_) {
+        routes[local.meter().name].local = true;
+        for (const std::string& stream : local.live->aligner().streams()) routes[stream].consumers.push_back(&local);
     }
     for (auto& [stream, route] : routes) {
         route.computed = cell_->find(stream) != nullptr;
-        if (const auto old = routes_.find(stream); old != routes_.end()) route.sequence = old->second.sequence;
+        const auto old = routes_.find(stream);
+        if (old == routes_.end()) continue;
+        route.replaying = old->second.replaying;
+        route.live_sequence = old->second.live_sequence;
+        route.replay_sequence = old->second.replay_sequence;
     }
     routes_ = std::move(routes);
-    for (LocalMeter& local : meters_) local.route = &routes_.at(local.runner->meter().name);
 }
 
-const std::string& Engine::take(const std::string& stream, const Frame& frame) {
+const FrameProblems& Engine::take(const std::string& stream, const Frame& frame) {
     accept(stream, frame);
     compute();
-    return problem_;
+    return problems_;
 }
 
-const std::string& Engine::accept(const std::string& stream, const Frame& frame) {
-    problem_.clear();
+const FrameProblems& Engine::accept(const std::string& stream, const Frame& frame) {
+    problems_.malformed.clear();
+    problems_.timing.clear();
     if (stream == event_stream) {
-        take_event(frame);
+        take_event(frame.event);
     } else if (const auto found = routes_.find(stream); found != routes_.end() && !found->second.local) {
-        Route& route = found->second;
-        const bool restarted = frame.sequence != 0 && frame.sequence < route.sequence;
-        if (frame.sequence != 0) route.sequence = frame.sequence;
-        for (LocalMeter* local : route.consumers) {
-            if (!local->started) continue;
-            Aligner& aligner = local->runner->aligner();
-            if (route.computed) aligner.take_computed(stream, frame);
-            if (!route.computed) aligner.take_measured(stream, frame, restarted, problem_);
+        if (found->second.computed) take_computed(stream, found->second, frame);
+        if (!found->second.computed) take_measured(stream, found->second, frame);
+    }
+    return problems_;
+}
+
+void Engine::take_measured(const std::string& stream, Route& route, const Frame& frame) {
+    std::uint64_t& sequence = frame.replayed ? route.replay_sequence : route.live_sequence;
+    const bool restarted = frame.sequence != 0 && frame.sequence < sequence;
+    if (frame.sequence != 0) sequence = frame.sequence;
+    if (frame.replayed) route.replaying = !frame.end;
+    if (!frame.replayed && restarted) held_.forget(stream);
+    if (!frame.replayed) held_.take(stream, frame);
+    for (EngineMeter* local : route.consumers) {
+        if (!local->started) continue;
+        MeterRunner& runner = frame.replayed ? replay_runner(*local) : *local->live;
+        runner.aligner().take_measured(stream, frame, restarted, problems_);
+        // A replay of a meter's trigger may rely on a live source for the meter's other inputs.
+        const std::string& clock = local->meter().clock.stream;
+        if (!frame.replayed && local->replay && !route.replaying && routes_.at(clock).replaying) {
+            local->replay->aligner().take_measured(stream, frame, restarted, problems_);
         }
     }
-    return problem_;
+}
+
+void Engine::take_computed(const std::string& stream, const Route& route, const Frame& frame) {
+    if (!frame.replayed) held_.take(stream, frame);
+    for (EngineMeter* local : route.consumers) {
+        if (!local->started) continue;
+        if (!frame.replayed) local->live->aligner().take_computed(stream, frame);
+        if (local->replay) local->replay->aligner().take_computed(stream, frame);
+    }
+}
+
+MeterRunner& Engine::replay_runner(EngineMeter& local) {
+    if (!local.replay) local.replay = std::make_unique<MeterRunner>(local.meter(), *cell_);
+    return *local.replay;
 }
 
 void Engine::compute() {
-    for (LocalMeter& local : meters_) drain(local);
+    for (EngineMeter& local : meters_) drain(local);
 }
 
-void Engine::take_event(const Frame& frame) {
-    const Event& event = frame.event;
+void Engine::take_event(const Event& event) {
+    if (event.kind == Event::Kind::replay) return begin_replay(event);
     const auto route = routes_.find(event.subject);
     const bool runs_here = route != routes_.end() && route->second.local;
-    if (event.kind == Event::Kind::replay) {
-        for (auto& [stream, each] : routes_) each.sequence = 0;
-    }
-    for (LocalMeter& local : meters_) {
-        const bool is_subject = local.runner->meter().name == event.subject;
-        if (event.kind == Event::Kind::started && is_subject) start(local, event);
+    for (EngineMeter& local : meters_) {
+        const CellMeter& meter = local.meter();
+        const bool is_silence =
+            event.kind == Event::Kind::silent && !runs_here && (event.text.empty() || event.text == meter.task);
+        const bool is_reset =
+            event.kind == Event::Kind::reset && (event.subject.empty() || event.subject == meter.name);
+        if (event.kind == Event::Kind::started && event.subject == meter.name) start(local, event);
         if (!local.started) continue;
-        Aligner& aligner = local.runner->aligner();
-        if (event.kind == Event::Kind::started) aligner.set_silent(event.subject, false);
-        if (event.kind == Event::Kind::silent && !runs_here) aligner.set_silent(event.subject, true);
-        if (event.kind == Event::Kind::replay || (event.kind == Event::Kind::reset && is_subject)) {
-            aligner.take_totals_event(event.kind);
+        local.for_each_runner([&](MeterRunner& runner) {
+            if (event.kind == Event::Kind::started || is_silence)
+                runner.aligner().set_silent(event.subject, is_silence);
+            if (is_reset) runner.add_reset(event);
+        });
+    }
+}
+
+void Engine::begin_replay(const Event& event) {
+    for (auto& [stream, route] : routes_) {
+        if (route.computed || (!event.streams.empty() && std::ranges::count(event.streams, stream) == 0)) continue;
+        route.replaying = true;
+        route.replay_sequence = 0;
+        for (EngineMeter* local : route.consumers) {
+            if (!local->started) continue;
+            // A replay must give the same results as `compute`, so nothing from an earlier replay may stay.
+            Aligner& aligner = replay_runner(*local).aligner();
+            aligner.restart_stream(stream);
+            aligner.set_silent(stream, false);
+            if (local->meter().clock.stream == stream) aligner.add_event(event);
         }
     }
 }
 
-void Engine::start(LocalMeter& local, const Event& event) {
+void Engine::start(EngineMeter& local, const Event& event) {
     // Live, the event is sent again until it comes back, so it may come twice; a recomputation must do the same.
     if (local.start_token == event.text && !event.text.empty()) return;
+    const CellMeter& meter = cell_->meter(event.subject);
     local.start_token = event.text;
-    MeterCounts counts = local.runner->counts();
-    counts.live = Totals(TotalValues::of(event.numbers));
-    counts.replay = {};
-    local.runner = std::make_unique<MeterRunner>(cell_->meter(event.subject), *cell_, counts);
+    local.live = std::make_unique<MeterRunner>(meter, *cell_, totals_at_start(event), local.live->counts());
+    local.replay.reset();
     local.started = true;
+    // Only the event's samples count. A recomputation has also seen the samples that came while the task was down.
+    held_.replace(meter, event.held);
+    for (const HeldSample& sample : held_.samples_of(meter)) local.live->aligner().take_held_sample(sample);
 }
 
-void Engine::drain(LocalMeter& local) {
-    MeterRunner& runner = *local.runner;
-    while (const Frame* frame = runner.next_frame()) {
-        sink_(runner.meter().name, *frame);
-        for (LocalMeter* consumer : local.route->consumers) {
-            if (consumer->started) consumer->runner->aligner().take_computed(runner.meter().name, *frame);
+void Engine::drain(EngineMeter& local) {
+    local.for_each_runner([&](MeterRunner& runner) {
+        while (Frame* frame = runner.next_frame()) {
+            const std::string& name = runner.meter().name;
+            frame->sequence = ++local.sequence;
+            frame->replayed = &runner != local.live.get();
+            if (frame->rows() > 0) local.last_rows_were_replayed = frame->replayed;
+            sink_(name, *frame);
+            take_computed(name, routes_.at(name), *frame);
         }
-    }
+    });
 }
 
 void Engine::flush() {
-    for (LocalMeter& local : meters_) {
-        local.runner->aligner().stop_waiting();
+    for (EngineMeter& local : meters_) {
+        local.for_each_runner([](MeterRunner& runner) { runner.aligner().stop_waiting(); });
         drain(local);
     }
+}
+
+const EngineMeter& Engine::meter(std::string_view name) const {
+    return *std::ranges::find_if(meters_, [&](const EngineMeter& local) { return local.meter().name == name; });
 }
 
 std::vector<std::string> Engine::streams() const {
@@ -145,23 +225,13 @@ std::vector<std::string> Engine::streams() const {
 
 std::vector<std::string> Engine::awaited() const {
     std::vector<std::string> names;
-    for (const LocalMeter& local : meters_) local.runner->aligner().add_awaited(names);
+    for (const EngineMeter& local : meters_) {
+        local.for_each_runner([&](const MeterRunner& runner) { runner.aligner().add_awaited(names); });
+    }
     std::erase_if(names, [&](const std::string& stream) { return routes_.at(stream).local; });
     std::ranges::sort(names);
     names.erase(std::unique(names.begin(), names.end()), names.end());
     return names;
-}
-
-std::vector<std::string> Engine::unstarted() const {
-    std::vector<std::string> names;
-    for (const LocalMeter& local : meters_) {
-        if (!local.started) names.push_back(local.runner->meter().name);
-    }
-    return names;
-}
-
-void Engine::for_each_runner(const std::function<void(MeterRunner&)>& visit) const {
-    for (const LocalMeter& local : meters_) visit(*local.runner);
 }
 
 }  // namespace cellflow

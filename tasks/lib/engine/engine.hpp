@@ -4,12 +4,35 @@
 #include <map>
 #include <memory>
 
+#include "tasks/lib/engine/held_samples.hpp"
 #include "tasks/lib/engine/meter_runner.hpp"
 
 namespace cellflow {
 
+/// One meter in an engine. Live and replayed frames each have their own runner, so that they never mix in a held
+/// sample, a filter or a total.
+struct EngineMeter {
+    std::unique_ptr<MeterRunner> live;
+    std::unique_ptr<MeterRunner> replay;  ///< null until a replay feeds the meter
+    bool last_rows_were_replayed = false;
+    bool started = false;
+    std::string start_token;
+    std::uint64_t sequence = 0;
+
+    const CellMeter& meter() const { return live->meter(); }
+
+    /// The runner that gave the meter's last rows.
+    MeterRunner& latest() const { return last_rows_were_replayed && replay ? *replay : *live; }
+
+    template <typename Visit>
+    void for_each_runner(const Visit& visit) const {
+        visit(*live);
+        if (replay) visit(*replay);
+    }
+};
+
 /// Frames in, frames out, for some or all of a cell's meters. What comes out is a function of the cell and of the
-/// ordered frames alone: it has no clock, no socket and no file.
+/// ordered frames alone: the engine has no clock, no socket and no file.
 class Engine {
 public:
     using Sink = std::function<void(const std::string& stream, const Frame& frame)>;
@@ -25,15 +48,15 @@ public:
     Engine(std::shared_ptr<const Cell> cell, Options options, Sink sink);
 
     /// Takes the next frame of any stream or of the events, and hands every result that follows to the sink.
-    /// Returns a message if the frame had a fault. A `reload` event is the caller's to act on.
-    const std::string& take(const std::string& stream, const Frame& frame);
+    /// Returns what was wrong with the frame. The caller must act on a `reload` event.
+    const FrameProblems& take(const std::string& stream, const Frame& frame);
 
     /// The two halves of `take`, so that the rows of several frames can be computed together. The results are the
     /// same, as long as `compute` comes before each event.
-    const std::string& accept(const std::string& stream, const Frame& frame);
+    const FrameProblems& accept(const std::string& stream, const Frame& frame);
     void compute();
 
-    /// Swaps the cell between two frames. Unchanged meters go on as they were; changed ones keep their totals.
+    /// Swaps the cell between two frames. Every meter that stays keeps its totals and its held samples.
     void reload(std::shared_ptr<const Cell> cell);
 
     /// Computes every row that is still waiting, with the values that have arrived so far.
@@ -45,37 +68,40 @@ public:
     std::vector<std::string> streams() const;
     std::vector<std::string> awaited() const;
 
-    /// The meters that wait for their `started` event.
-    std::vector<std::string> unstarted() const;
-
-    void for_each_runner(const std::function<void(MeterRunner&)>& visit) const;
+    /// Each meter comes after the meters that feed it.
+    const std::vector<EngineMeter>& meters() const { return meters_; }
+    const EngineMeter& meter(std::string_view name) const;  ///< the meter must be among them
+    const HeldSamples& held_samples() const { return held_; }
 
 private:
-    struct Route;
-    struct LocalMeter {
-        std::unique_ptr<MeterRunner> runner;
-        bool started = false;
-        std::string start_token;
-        const Route* route = nullptr;  ///< where this meter's results go
-    };
+    /// The meters that read one stream.
     struct Route {
         bool computed = false;
-        bool local = false;
-        std::uint64_t sequence = 0;
-        std::vector<LocalMeter*> consumers;
+        bool local = false;      ///< a meter of this engine publishes the stream
+        bool replaying = false;  ///< a replay is publishing the stream
+        std::uint64_t live_sequence = 0;
+        std::uint64_t replay_sequence = 0;
+        std::vector<EngineMeter*> consumers;
     };
 
-    void take_event(const Frame& frame);
-    void start(LocalMeter& local, const Event& event);
-    void drain(LocalMeter& local);
+    void take_measured(const std::string& stream, Route& route, const Frame& frame);
+    void take_computed(const std::string& stream, const Route& route, const Frame& frame);
+    MeterRunner& replay_runner(EngineMeter& local);
+    void take_event(const Event& event);
+    void start(EngineMeter& local, const Event& event);
+    void begin_replay(const Event& event);
+    void release_rows_before_change(const Cell& next);
+    void change(EngineMeter& local, const CellMeter& meter);
+    void drain(EngineMeter& local);
     void find_routes();
 
     std::shared_ptr<const Cell> cell_;
     Options options_;
     Sink sink_;
-    std::vector<LocalMeter> meters_;  ///< each meter comes after the meters that feed it
+    std::vector<EngineMeter> meters_;
     std::map<std::string, Route, std::less<>> routes_;
-    std::string problem_;
+    HeldSamples held_;
+    FrameProblems problems_;
 };
 
 }  // namespace cellflow

@@ -36,6 +36,7 @@ public:
     }
 
     void clear() { samples_.clear(); }
+    void drop_after(std::int64_t time_ns) { samples_.erase(first_after(time_ns), samples_.cend()); }
 
 private:
     auto first_after(std::int64_t time_ns) const {
@@ -53,25 +54,46 @@ private:
     std::size_t next_pruning_ = 0;
 };
 
-/// How far a stream has come in its current run.
+/// How far a stream has come in its current run. A step back of up to `max_age` is only a late sample. A longer step
+/// back begins a new run, but not until a second row confirms it, so that one wild time loses no held sample.
 class StreamTime {
 public:
+    enum class Move {
+        onward,
+        far_back,   ///< this row lies far back; the next row tells whether it is wild or begins a new run
+        new_run,    ///< this row and the row before it have begun a new run
+        came_back,  ///< the row before this one lay far ahead, and was wild
+    };
+
     explicit StreamTime(std::int64_t max_age_ns) : max_age_ns_(max_age_ns) {}
 
-    /// Whether a sample at this time begins a new run. A step back of up to `max_age` is only a late sample.
-    bool restarts_at(std::int64_t time_ns) const { return newest_ns_ - time_ns > max_age_ns_; }
+    Move advance(std::int64_t time_ns) {
+        Move move = Move::onward;
+        if (newest_ns_ - time_ns > max_age_ns_) {
+            const bool last_was_wild =
+                !is_far_back_ && last_ns_ == newest_ns_ && time_ns >= previous_ns_ && previous_ns_ != before_all_time;
+            move = last_was_wild ? Move::came_back : is_far_back_ ? Move::new_run : Move::far_back;
+        }
+        is_far_back_ = move == Move::far_back;
+        if (move != Move::came_back) previous_ns_ = last_ns_;
+        last_ns_ = time_ns;
+        newest_ns_ = move == Move::came_back || move == Move::new_run ? time_ns : std::max(newest_ns_, time_ns);
+        return move;
+    }
 
-    void advance(std::int64_t time_ns) { newest_ns_ = std::max(newest_ns_, time_ns); }
-    void restart() { newest_ns_ = before_all_time; }
+    void restart() { *this = StreamTime(max_age_ns_); }
 
     std::int64_t newest_ns() const { return newest_ns_; }
 
-    /// The earliest time that a late sample can still have.
-    std::int64_t horizon_ns() const { return newest_ns_ - max_age_ns_; }
+    /// The earlier of the last two rows' times. One wild time cannot move it ahead.
+    std::int64_t confirmed_ns() const { return std::min(previous_ns_, last_ns_); }
 
 private:
     std::int64_t max_age_ns_;
     std::int64_t newest_ns_ = before_all_time;
+    std::int64_t last_ns_ = before_all_time;
+    std::int64_t previous_ns_ = before_all_time;
+    bool is_far_back_ = false;
 };
 
 }  // namespace cellflow

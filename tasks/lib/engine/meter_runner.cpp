@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "conversions/elementary.hpp"
+#include "conversions/text.hpp"
 
 namespace cellflow {
 namespace {
@@ -44,50 +45,83 @@ std::vector<std::pair<std::string, std::uint64_t>> MeterCounts::rows_by_reason()
     return counts;
 }
 
-MeterRunner::MeterRunner(CellMeter meter, const Cell& cell, const MeterCounts& so_far)
-    : meter_(std::move(meter)), aligner_(meter_, cell), evaluator_(meter_.model), counts_(so_far) {
-    for (const Output& output : meter_.model->outputs) frame_.columns.push_back({output.name, output.unit_text});
+MeterRunner::MeterRunner(CellMeter meter, const Cell& cell, const MeterTotals& saved, const MeterCounts& so_far)
+    : meter_(std::move(meter)),
+      aligner_(meter_, cell),
+      evaluator_(meter_.model),
+      totals_(meter_.model->totals, saved),
+      counts_(so_far) {
+    make_columns();
 }
 
-const Frame* MeterRunner::next_frame() {
+void MeterRunner::change_meter(CellMeter meter) {
+    meter_ = std::move(meter);
+    evaluator_ = Evaluator(meter_.model);
+    totals_.change_settings(meter_.model->totals);
+    make_columns();
+}
+
+void MeterRunner::make_columns() {
+    const Model& model = *meter_.model;
+    frame_.columns.clear();
+    total_columns_.clear();
+    skipped_time_column_.reset();
+    for (const Output& output : model.outputs) {
+        if (output.is_total())
+            total_columns_.emplace_back(frame_.columns.size(), *find_named(model.totals.rates, output.name));
+        if (output.kind == Output::Kind::skipped_time) skipped_time_column_ = frame_.columns.size();
+        frame_.columns.push_back({.name = output.name, .unit = output.unit_text, .is_total = output.is_total()});
+    }
+    rates_.resize(model.totals.rates.size());
+}
+
+void MeterRunner::add_reset(const Event& event) {
+    aligner_.add_event(event);
+    ++waiting_resets_;
+}
+
+void MeterRunner::apply(const Event& event) {
+    if (event.kind == Event::Kind::replay) totals_ = Totals(meter_.model->totals);
+    if (event.kind != Event::Kind::reset) return;
+    totals_.reset(event.numbers.empty() ? no_value : event.numbers[0]);
+    --waiting_resets_;
+}
+
+Frame* MeterRunner::next_frame() {
     while (const auto segment = aligner_.next_ready(max_rows_in_frame)) {
-        if (segment->event == Event::Kind::replay) counts_.replay = {};
-        if (segment->event == Event::Kind::reset) {
-            counts_.live.reset();
-            counts_.replay.reset();
+        if (segment->event) {
+            apply(*segment->event);
+            continue;
         }
-        if (segment->event != Event::Kind::none) continue;
-        Totals& totals = segment->replayed ? counts_.replay : counts_.live;
-        if (segment->restart) {
-            evaluator_.restart();
-            totals.restart();
-        }
+        if (segment->forget_rows) evaluator_.restart();
+        if (segment->source_restarts) totals_.restart();
         begin_frame(*segment);
-        while (frame_.rows() < segment->rows)
-            add_rows(std::min(segment->rows - frame_.rows(), Block::capacity), totals);
+        while (frame_.rows() < segment->rows) add_rows(std::min(segment->rows - frame_.rows(), Block::capacity));
+        for (Column& column : frame_.columns) {
+            if (!column.flags.empty()) column.flags.resize(frame_.rows());
+        }
         return &frame_;
     }
     return nullptr;
 }
 
 void MeterRunner::begin_frame(const Segment& segment) {
-    frame_.sequence = ++counts_.sequence;
     frame_.dates = segment.dates;
-    frame_.replayed = segment.replayed;
-    frame_.restart = segment.restart;
+    frame_.restart = segment.time_restarts;
     frame_.end = segment.end;
-    if (segment.restart) frame_.complete_until_ns = before_all_time;
+    if (segment.time_restarts) frame_.complete_until_ns = before_all_time;
     frame_.time_ns.clear();
     frame_.faults.clear();
+    frame_.row_flags.clear();
     for (Column& column : frame_.columns) {
         column.values.resize(segment.rows);
         column.flags.clear();
     }
 }
 
-void MeterRunner::add_rows(std::size_t count, Totals& totals) {
+void MeterRunner::add_rows(std::size_t count) {
     Block& rows = evaluator_.rows();
-    const auto time_ns = aligner_.pop(count, rows);
+    const auto time_ns = aligner_.pop(count, *meter_.model, rows);
     evaluator_.evaluate(time_ns);
     const std::size_t first_row = frame_.rows();
     const std::vector<Output>& outputs = meter_.model->outputs;
@@ -95,39 +129,42 @@ void MeterRunner::add_rows(std::size_t count, Totals& totals) {
         if (outputs[k].kind != Output::Kind::plain) continue;
         convert_out(rows[outputs[k].slot], rows.flags(), outputs[k].unit, &frame_.columns[k].values[first_row]);
     }
-    add_totals(time_ns, totals);
+    if (!rates_.empty() || skipped_time_column_) add_totals(time_ns);
     add_flags(first_row);
     frame_.time_ns.insert(frame_.time_ns.end(), time_ns.begin(), time_ns.end());
     frame_.complete_until_ns = std::max(frame_.complete_until_ns, std::ranges::max(time_ns));
     counts_.rows += count;
 }
 
-void MeterRunner::add_totals(std::span<const std::int64_t> time_ns, Totals& totals) {
+void MeterRunner::add_totals(std::span<const std::int64_t> time_ns) {
     const Model& model = *meter_.model;
-    if (!model.mass_flow && !model.volume_flow) return;
     Block& rows = evaluator_.rows();
-    const std::int64_t max_age_ns = model.inputs.readings[model.trigger].max_age_ns;
-    const bool published = model.publishes_totals();
     for (std::size_t i = 0; i < time_ns.size(); ++i) {
         const Flags flags = rows.flags()[i];
-        totals.add({time_ns[i], model.mass_flow ? rows[*model.mass_flow][i] : 0,
-                    model.volume_flow ? rows[*model.volume_flow][i] : 0, is_bad(flags)},
-                   max_age_ns);
-        for (std::size_t k = 0; published && k < model.outputs.size(); ++k) {
-            const Output& output = model.outputs[k];
-            if (output.kind == Output::Kind::plain) continue;
-            const double total = output.kind == Output::Kind::total_mass     ? totals.mass()
-                                 : output.kind == Output::Kind::total_volume ? totals.volume()
-                                                                             : totals.skipped_time();
-            frame_.columns[k].values[frame_.rows() + i] = shown(output.unit.from_si(total), flags);
+        const std::size_t row = frame_.rows() + i;
+        for (std::size_t k = 0; k < rates_.size(); ++k) rates_[k] = rows[model.totals.rates[k].rate][i];
+        totals_.add(time_ns[i], rates_, flags);
+        for (const auto& [k, total] : total_columns_) {
+            Column& column = frame_.columns[k];
+            column.values[row] = shown(model.outputs[k].unit.from_si(totals_.value(total)), flags);
+            const Flags own = totals_.flags(total) | flag_if(is_bad(flags), flags & flag::bad_bits);
+            if (own != 0) append_flags(column.flags, row, {&own, 1});
+        }
+        if (const auto k = skipped_time_column_) {
+            frame_.columns[*k].values[row] = shown(model.outputs[*k].unit.from_si(totals_.skipped_time()), flags);
         }
     }
 }
 
 void MeterRunner::add_flags(std::size_t first_row) {
     Block& rows = evaluator_.rows();
-    if (!any_raised(rows.flags()) && frame_.columns[0].flags.empty()) return;
-    for (Column& column : frame_.columns) append_flags(column.flags, first_row, rows.flags());
+    const auto plain = std::ranges::find(frame_.columns, false, &Column::is_total);
+    std::vector<Flags>& row_flags = plain != frame_.columns.end() ? plain->flags : frame_.row_flags;
+    if (!any_raised(rows.flags()) && row_flags.empty()) return;
+    append_flags(row_flags, first_row, rows.flags());
+    for (Column& column : frame_.columns) {
+        if (!column.is_total) append_flags(column.flags, first_row, rows.flags());
+    }
     for (const Flags flags : rows.flags()) counts_.count(flags);
     // Faults stay in the order of the readings, so that a row's status reads the same in whichever frame it lies.
     const std::vector<Reading>& readings = meter_.model->inputs.readings;

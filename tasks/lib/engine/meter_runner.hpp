@@ -8,48 +8,61 @@
 
 namespace cellflow {
 
-/// What a meter has given so far.
+/// How many rows a meter has given so far.
 struct MeterCounts {
     std::uint64_t rows = 0;
     std::uint64_t uncertain_rows = 0;
     std::uint64_t bad_rows = 0;
     std::array<std::uint64_t, 32> rows_by_bit{};
 
-    Totals live;
-    Totals replay;  ///< kept separately, so that a replay never changes the saved totals
-    std::uint64_t sequence = 0;
-
     void count(Flags flags);
     std::vector<std::pair<std::string, std::uint64_t>> rows_by_reason() const;
 };
 
-/// Runs one meter: aligned rows in, frames of results out.
+/// Runs one meter on either live or replayed frames: aligned rows in, frames of results out.
 class MeterRunner {
 public:
-    MeterRunner(CellMeter meter, const Cell& cell, const MeterCounts& so_far = {});
+    MeterRunner(CellMeter meter, const Cell& cell, const MeterTotals& saved = {}, const MeterCounts& so_far = {});
 
     const CellMeter& meter() const { return meter_; }
     const MeterCounts& counts() const { return counts_; }
+    const Totals& totals() const { return totals_; }
     Aligner& aligner() { return aligner_; }
     const Aligner& aligner() const { return aligner_; }
 
-    /// The next frame of results, valid until the next call; null when no row is ready.
-    const Frame* next_frame();
+    /// Goes on with the equations of a reloaded meter. The totals and the aligner stay, and filters start anew.
+    void change_meter(CellMeter meter);
+
+    /// The next frame of results, without its sequence number. It is valid until the next call. Null if no row is
+    /// ready.
+    Frame* next_frame();
+
+    /// How many `reset` events wait behind rows that are not ready yet.
+    std::size_t waiting_resets() const { return waiting_resets_; }
+    void add_reset(const Event& event);
 
     /// Every input and factor of the last rows that were computed.
     Evaluator& evaluator() { return evaluator_; }
 
 private:
+    void make_columns();
+    void apply(const Event& event);
     void begin_frame(const Segment& segment);
-    void add_rows(std::size_t count, Totals& totals);
-    void add_totals(std::span<const std::int64_t> time_ns, Totals& totals);
+    void add_rows(std::size_t count);
+    void add_totals(std::span<const std::int64_t> time_ns);
     void add_flags(std::size_t first_row);
 
     CellMeter meter_;
     Aligner aligner_;
     Evaluator evaluator_;
+    Totals totals_;
     MeterCounts counts_;
+    std::size_t waiting_resets_ = 0;
+
     Frame frame_;
+    std::vector<std::pair<std::size_t, std::size_t>> total_columns_;  ///< each column's index, and its total's index
+    std::optional<std::size_t> skipped_time_column_;
+    std::vector<double> rates_;  ///< of the current row
 };
 
 }  // namespace cellflow

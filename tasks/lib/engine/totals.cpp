@@ -2,51 +2,261 @@
 
 #include <algorithm>
 
-#include "proto/frame.hpp"
-
 namespace cellflow {
+namespace {
 
-TotalValues TotalValues::of(const std::vector<double>& numbers) {
-    const auto finite = [](double number) { return std::isfinite(number); };
-    if (numbers.size() < 4 || !std::all_of(numbers.begin(), numbers.begin() + 3, finite)) return {};
-    return {numbers[0], numbers[1], numbers[2], numbers[3]};
+/// A first step has no usual interval to be compared with. It is bridged unless it is longer than this.
+constexpr std::int64_t longest_first_step_ns = 86'400'000'000'000;
+
+/// Keeps the reasons that a total can have.
+Flags total_flags(Flags flags) {
+    return flag_if(has(flags, flag::gap), flag::gap) | flag_if(has(flags, flag::clock), flag::clock) |
+           flag_if(has(flags, flag::input), flag::input);
 }
 
-Totals::Totals(const TotalValues& saved)
-    : mass_(saved.mass), volume_(saved.volume), skipped_(saved.skipped_time), last_time_(saved.last_time) {}
+}  // namespace
 
-void Totals::add(const Row& row, std::int64_t max_age_ns) {
-    if (last_) {
-        const std::int64_t step_ns = row.time_ns - last_->time_ns;
-        late_rows_ += step_ns < 0 ? 1 : 0;
-        if (step_ns < 0) return;
-        const double step = to_seconds(step_ns);
-        gap_start_ = step_ns > max_age_ns ? to_seconds(last_->time_ns) : no_value;
-        if (row.bad || last_->bad || step_ns > max_age_ns) {
-            skipped_.add(step);
-        } else {
-            mass_.add((last_->mass_flow + row.mass_flow) / 2 * step);
-            volume_.add((last_->volume_flow + row.volume_flow) / 2 * step);
-        }
-    } else if (to_seconds(row.time_ns) > last_time_ || to_seconds(row.time_ns) >= gap_start_) {
-        // In the second case the last row's time was a glitch, and the gap that it seemed to end is taken back.
-        skipped_.add(to_seconds(row.time_ns) - last_time_);
+Totals::Totals(TotalSettings settings, const MeterTotals& saved) : settings_(std::move(settings)) {
+    sums_.skipped_time = CompensatedSum(std::isfinite(saved.skipped_time) ? saved.skipped_time : 0);
+    adopt(saved.totals);
+    if (!(std::abs(saved.last_time) < to_seconds(latest_time_ns))) return;
+    has_last_ = true;
+    last_.time_ns = std::llround(saved.last_time * 1e9);
+    pause_ = saved.stopped_cleanly ? Step::Kind::clean_pause : Step::Kind::outage;
+}
+
+/// Gives each total the value of the known total with the same name and unit.
+void Totals::adopt(const std::vector<Total>& known) {
+    const bool has_totalled = std::ranges::any_of(known, [](const Total& total) { return total.value != 0; });
+    dormant_ = known;
+    sums_.amounts.clear();
+    own_flags_.clear();
+    for (const TotalledRate& rate : settings_.rates) {
+        const auto found = std::ranges::find_if(dormant_, [&](const Total& total) {
+            return total.name == rate.name && total.unit == rate.unit && std::isfinite(total.value);
+        });
+        sums_.amounts.emplace_back(found != dormant_.end() ? found->value : 0);
+        // A total that begins later than the meter's other totals lacks the time before.
+        own_flags_.push_back(found != dormant_.end() ? total_flags(found->flags) : flag_if(has_totalled, flag::gap));
+        if (found != dormant_.end()) dormant_.erase(found);
     }
+    std::erase_if(dormant_, [](const Total& total) { return total.value == 0; });
+    for (Total& total : dormant_) total.flags |= flag::gap;
+    forget_early_steps();
+}
+
+void Totals::change_settings(TotalSettings settings) {
+    const TotalSettings old = std::exchange(settings_, std::move(settings));
+    const auto same = [](const TotalledRate& a, const TotalledRate& b) { return a.name == b.name && a.unit == b.unit; };
+    if (std::ranges::equal(old.rates, settings_.rates, same)) return;
+    for (Row* row : {&last_, &behind_, &row_before_step_}) {
+        std::vector<double> rates;
+        for (const TotalledRate& rate : settings_.rates) {
+            const std::size_t index =
+                std::ranges::find_if(old.rates, [&](const TotalledRate& each) { return same(each, rate); }) -
+                old.rates.begin();
+            rates.push_back(index < old.rates.size() && index < row->rates.size() ? row->rates[index] : 0);
+        }
+        row->rates = std::move(rates);
+    }
+    std::vector<Total> known = dormant_;
+    for (std::size_t i = 0; i < old.rates.size(); ++i)
+        known.push_back({old.rates[i].name, old.rates[i].unit, value(i), own_flags_[i]});
+    adopt(known);
+    // The last step can no longer be undone. If its time then proves wild, the totals say so.
+    sums_before_step_ = sums_;
+    sums_before_step_.flags |= flag::clock;
+}
+
+void Totals::reset(double unix_time) {
+    sums_ = sums_before_step_ = {std::vector<CompensatedSum>(settings_.rates.size())};
+    forget_early_steps();
+    std::ranges::fill(own_flags_, 0);
+    dormant_.clear();
+    clock_flags_ = 0;
+    clock_faults_ = {};
+    reset_time_ = unix_time;
+}
+
+void Totals::forget_early_steps() {
+    early_steps_.clear();
+    sums_before_early_steps_ = sums_;
+}
+
+void Totals::add(std::int64_t time_ns, std::span<const double> rates, Flags row_flags) {
+    incoming_.time_ns = time_ns;
+    incoming_.rates.assign(rates.begin(), rates.end());
+    incoming_.flags =
+        row_flags | flag_if(!std::ranges::all_of(rates, [](double rate) { return std::isfinite(rate); }), flag::bad);
+    if (new_run_) return begin_run(incoming_);
+
+    const TimeStep step = judge_.take(time_ns);
+    if (step == TimeStep::repeated) {
+        ++clock_faults_.repeated_times;
+        clock_faults_.stood_still |= judge_.clock_stands_still();
+        clock_flags_ |= flag_if(clock_faults_.stood_still, flag::clock);
+        last_ = incoming_;
+        return;
+    }
+    if (step == TimeStep::behind || step == TimeStep::replaces_last) {
+        ++clock_faults_.ignored_rows;
+        // A source that reports on change has no row to spare. Several rows behind mean that time runs backwards.
+        clock_flags_ |= flag_if(settings_.integration == Integration::hold || judge_.rows_behind() > 1, flag::clock);
+    }
+    if (step == TimeStep::behind) {
+        behind_ = incoming_;
+        return;
+    }
+    if (step == TimeStep::replaces_last) undo_step();
+    if (step == TimeStep::stepped_back) follow_step_back();
+    if (step == TimeStep::replaces_first) {
+        const Step::Kind kind = step_.kind;
+        if (run_began_with_step_) undo_step();
+        if (run_began_with_step_ && behind_.time_ns > last_.time_ns) add_step(behind_, kind);
+        forget_early_steps();
+        last_ = behind_;
+    }
+    add_step(incoming_, Step::Kind::flow);
+}
+
+void Totals::begin_run(const Row& row) {
+    new_run_ = false;
+    const std::int64_t step_ns = row.time_ns - last_.time_ns;
+    // A source that restarts within one ordinary step has missed nothing.
+    const bool is_ordinary = !pause_ && judge_.steps() > 0 && settings_.integration == Integration::trapezoid &&
+                             !judge_.is_far_longer_than_usual(step_ns);
+    const Step::Kind kind = is_ordinary ? Step::Kind::flow : pause_.value_or(Step::Kind::outage);
+    run_began_with_step_ = has_last_ && step_ns > 0;
+    if (run_began_with_step_) {
+        add_step(row, kind);
+    } else if (has_last_ && step_ns < 0 && kind != Step::Kind::clean_pause && !reset_time_) {
+        ++clock_faults_.steps_back;
+        clock_flags_ |= flag::clock;
+    }
+    has_last_ = true;
     last_ = row;
+    pause_.reset();
+    reset_time_.reset();
+    judge_ = {};
+    judge_.take(row.time_ns);
+    forget_early_steps();
 }
 
-void Totals::restart() {
-    if (last_) last_time_ = to_seconds(last_->time_ns);
-    last_.reset();
+/// Goes on from the row that was set aside, which was the first row after the clock's step.
+void Totals::follow_step_back() {
+    --clock_faults_.ignored_rows;
+    if (!reset_time_) {
+        ++clock_faults_.steps_back;
+        clock_flags_ |= flag::clock;
+    }
+    // How long the step itself took is unknown. After a small step, one usual interval is the best estimate. A large
+    // step is more likely the beginning of another test.
+    if (!reset_time_ && !is_too_long_to_bridge(last_.time_ns - behind_.time_ns, settings_, judge_)) {
+        last_.time_ns = shifted(behind_.time_ns, -judge_.usual_ns());
+        add_step(behind_, Step::Kind::flow);
+    }
+    last_ = behind_;
+    reset_time_.reset();
 }
 
-void Totals::reset() {
-    mass_ = volume_ = skipped_ = CompensatedSum();
-    last_time_ = gap_start_ = no_value;
+/// Fills in `step_`, for the step from the last row to `row`.
+void Totals::measure_step(const Row& row, Step::Kind kind) {
+    const bool holds = settings_.integration == Integration::hold;
+    const Flags flags = holds ? last_.flags : last_.flags | row.flags;
+    step_.kind = kind == Step::Kind::flow && is_bad(flags) ? Step::Kind::bad_row : kind;
+    step_.length_ns = row.time_ns - last_.time_ns;
+    step_.uncertain = quality_of(flags) == Quality::uncertain;
+    step_.spans_reset = reset_time_.has_value();
+    step_.amounts.resize(settings_.rates.size());
+    if (step_.kind != Step::Kind::flow) return;
+    double seconds = to_seconds(step_.length_ns);
+    if (holds && reset_time_) {
+        // A held value counts from the reset only. That moment is known if the data's times are Unix time.
+        const double since_reset = to_seconds(row.time_ns) - *reset_time_;
+        const bool is_known = since_reset > -1 && since_reset < seconds + 1;
+        const bool was_flowing = std::ranges::any_of(last_.rates, [](double rate) { return rate != 0; });
+        clock_flags_ |=
+            flag_if(!is_known && was_flowing && step_.length_ns > StepJudge::jitter_allowance_ns, flag::clock);
+        if (is_known) seconds = std::clamp(since_reset, 0.0, seconds);
+        step_.length_ns = std::llround(seconds * 1e9);
+        step_.spans_reset = !was_flowing;
+    }
+    for (std::size_t i = 0; i < step_.amounts.size(); ++i) {
+        step_.amounts[i] = (holds ? last_.rates[i] : (last_.rates[i] + row.rates[i]) / 2) * seconds;
+    }
 }
 
-TotalValues Totals::values() const {
-    return {mass(), volume(), skipped_time(), last_ ? to_seconds(last_->time_ns) : last_time_};
+void Totals::add_step(const Row& row, Step::Kind kind) {
+    measure_step(row, kind);
+    reset_time_.reset();
+    sums_before_step_ = sums_;
+    std::swap(row_before_step_, last_);
+    last_ = row;
+    const bool is_early =
+        settings_.integration == Integration::trapezoid && (!judge_.pace_is_known() || !early_steps_.empty());
+    if (!is_early) return count(step_);
+    if (early_steps_.empty()) sums_before_early_steps_ = sums_;
+    early_steps_.push_back(step_);
+    sums_ = sums_before_early_steps_;
+    for (const Step& step : early_steps_) count(step);
+    if (judge_.pace_is_known()) early_steps_.clear();
+}
+
+void Totals::undo_step() {
+    sums_ = sums_before_step_;
+    last_ = row_before_step_;
+    if (!early_steps_.empty()) early_steps_.pop_back();
+}
+
+void Totals::count(const Step& step) {
+    const double seconds = to_seconds(step.length_ns);
+    const bool is_long = step.kind == Step::Kind::flow && is_far_longer_than_usual(step.length_ns);
+    const bool is_bridged = step.kind == Step::Kind::flow && !is_too_long_to_bridge(step.length_ns, settings_, judge_);
+    // Users reset a total while the source is stopped. That pause began before the reset, and is no part of the test.
+    if (step.spans_reset && (is_long || !is_bridged)) return;
+    TotalCauses& causes = sums_.causes;
+    if (is_bridged) {
+        for (std::size_t i = 0; i < step.amounts.size(); ++i) sums_.amounts[i].add(step.amounts[i]);
+        if (is_long) causes.time_in_long_steps += seconds;
+        if (step.uncertain) causes.time_in_uncertain_rows += seconds;
+        sums_.flags |= flag_if(is_long, flag::gap) | flag_if(step.uncertain, flag::input);
+        return;
+    }
+    sums_.skipped_time.add(seconds);
+    if (step.kind == Step::Kind::clean_pause) return;
+    sums_.flags |= flag::gap;
+    (step.kind == Step::Kind::bad_row ? causes.time_in_bad_rows : causes.time_in_gaps) += seconds;
+    if (step.kind == Step::Kind::flow) causes.longest_gap = std::max(causes.longest_gap, seconds);
+}
+
+bool Totals::is_too_long_to_bridge(std::int64_t step_ns, const TotalSettings& settings, const StepJudge& judge) {
+    if (settings.max_gap_ns) return step_ns > *settings.max_gap_ns;
+    if (step_ns <= settings.max_age_ns || settings.integration == Integration::hold) return false;
+    if (judge.steps() <= 1) return step_ns > longest_first_step_ns;
+    return static_cast<double>(step_ns) > StepJudge::long_step_factor * static_cast<double>(judge.usual_ns());
+}
+
+bool Totals::is_far_longer_than_usual(std::int64_t step_ns) const {
+    if (settings_.integration == Integration::trapezoid) return judge_.is_far_longer_than_usual(step_ns);
+    // A source that reports on change has no usual interval. Without `max_gap`, its earlier steps are the only guide.
+    if (settings_.max_gap_ns || step_ns <= settings_.max_age_ns) return false;
+    const std::int64_t longest_ns = judge_.longest_earlier_ns();
+    return longest_ns == 0 ? step_ns > longest_first_step_ns : StepJudge::is_far_longer(step_ns, longest_ns);
+}
+
+Flags Totals::common_flags() const {
+    const bool time_has_never_moved = judge_.steps() == 0 && judge_.rows_at_last_time() > 1;
+    return sums_.flags | clock_flags_ | flag_if(time_has_never_moved, flag::clock);
+}
+
+MeterTotals Totals::values() const {
+    MeterTotals values{.skipped_time = skipped_time()};
+    for (std::size_t i = 0; i < settings_.rates.size(); ++i) {
+        values.totals.push_back({settings_.rates[i].name, settings_.rates[i].unit, value(i), flags(i)});
+    }
+    values.totals.insert(values.totals.end(), dormant_.begin(), dormant_.end());
+    if (has_last_ && !reset_time_) values.last_time = to_seconds(last_.time_ns);
+    return values;
 }
 
 }  // namespace cellflow

@@ -1,82 +1,132 @@
 #pragma once
 
-#include <cmath>
-#include <cstdint>
-#include <optional>
-#include <vector>
+#include <span>
 
-#include "conversions/status.hpp"
+#include "plugins/registry/model/total_settings.hpp"
+#include "plugins/registry/step_judge.hpp"
+#include "proto/frame.hpp"
+#include "tasks/lib/engine/compensated_sum.hpp"
 
 namespace cellflow {
 
-/// A sum that carries its own rounding error along (Neumaier), so that a month of small steps loses nothing.
-class CompensatedSum {
-public:
-    explicit CompensatedSum(double start = 0) : sum_(start) {}
-
-    void add(double term) {
-        const double next = sum_ + term;
-        error_ += std::abs(sum_) >= std::abs(term) ? (sum_ - next) + term : (term - next) + sum_;
-        sum_ = next;
-    }
-
-    double value() const { return sum_ + error_; }
-
-private:
-    double sum_;
-    double error_ = 0;
+/// What has lowered a meter's totals since they last began, for messages. Times are in seconds.
+struct TotalCauses {
+    double time_in_bad_rows = 0;
+    double time_in_gaps = 0;  ///< left out, because the steps were too long
+    double longest_gap = 0;
+    double time_in_long_steps = 0;  ///< bridged, although the steps were far longer than usual
+    double time_in_uncertain_rows = 0;
 };
 
-/// What a meter has totalled, in SI.
-struct TotalValues {
-    double mass = 0;
-    double volume = 0;
-    double skipped_time = 0;
-    double last_time = no_value;  ///< of the last row that counted, in seconds
-
-    /// The values in the order in which a `started` event carries them.
-    std::vector<double> numbers() const { return {mass, volume, skipped_time, last_time}; }
-    static TotalValues of(const std::vector<double>& numbers);
+/// Faults in the times of a meter's rows, for messages.
+struct ClockFaults {
+    std::uint64_t ignored_rows = 0;  ///< late, or with a wild time
+    std::uint64_t repeated_times = 0;
+    std::uint64_t steps_back = 0;
+    bool stood_still = false;
 };
 
-/// Signed trapezoids on data time. A step that touches a bad row, or is longer than `max_age`, is skipped and counted
-/// as skipped. A late row changes nothing.
+/// Integrates a meter's rates over data time, and keeps the status of each total.
+///
+/// Each row is counted as soon as it arrives, and the count is corrected if later rows show it to be wrong. That
+/// happens in two cases: the row's time was wild; or the stream's usual interval was not yet known.
 class Totals {
 public:
-    struct Row {
-        std::int64_t time_ns = 0;
-        double mass_flow = 0;
-        double volume_flow = 0;
-        bool bad = false;
-    };
+    /// The time from the last saved row to the first new row is left out.
+    explicit Totals(TotalSettings settings, const MeterTotals& saved = {});
 
-    Totals() = default;
+    /// `rates` has one value in SI for each rate of the settings.
+    void add(std::int64_t time_ns, std::span<const double> rates, Flags row_flags);
 
-    /// The time from the saved row to the next one counts as skipped.
-    explicit Totals(const TotalValues& saved);
+    /// The source has restarted, so the next row begins a new run.
+    void restart() { new_run_ = true; }
 
-    void add(const Row& row, std::int64_t max_age_ns);
+    /// Returns the totals to zero and `good`. `unix_time` is when the user asked for that, in seconds, or NaN.
+    void reset(double unix_time);
 
-    /// The next row begins a new run. The step to it is skipped, if time went on at all.
-    void restart();
+    /// Goes on with the settings of a reloaded meter. Each total keeps its value.
+    void change_settings(TotalSettings settings);
 
-    /// Returns to zero, and goes on from the last row.
-    void reset();
+    double value(std::size_t index) const { return sums_.amounts[index].value(); }
+    Flags flags(std::size_t index) const { return common_flags() | own_flags_[index]; }
+    double skipped_time() const { return sums_.skipped_time.value(); }
+    MeterTotals values() const;
 
-    double mass() const { return mass_.value(); }
-    double volume() const { return volume_.value(); }
-    double skipped_time() const { return skipped_.value(); }
-    std::uint64_t late_rows() const { return late_rows_; }
-    TotalValues values() const;
+    /// Whether the totals were saved before a crash, and no row has come since.
+    bool is_in_outage() const { return pause_ == Step::Kind::outage; }
+
+    /// Whether a step is left out for its length. `judge` must have taken the row that ends the step.
+    static bool is_too_long_to_bridge(std::int64_t step_ns, const TotalSettings& settings, const StepJudge& judge);
+
+    const TotalSettings& settings() const { return settings_; }
+    const TotalCauses& causes() const { return sums_.causes; }
+    const ClockFaults& clock_faults() const { return clock_faults_; }
 
 private:
-    CompensatedSum mass_;
-    CompensatedSum volume_;
-    CompensatedSum skipped_;
-    std::uint64_t late_rows_ = 0;
-    std::optional<Row> last_;
-    double last_time_ = no_value;  ///< of the last row before a restart
-    double gap_start_ = no_value;  ///< where the last step began, if that step was a gap
+    struct Row {
+        std::int64_t time_ns = 0;
+        std::vector<double> rates;
+        Flags flags = 0;
+    };
+
+    /// The time from one row to the next.
+    struct Step {
+        enum class Kind {
+            flow,
+            bad_row,      ///< one of the two rows is bad
+            outage,       ///< the source or the task was down
+            clean_pause,  ///< the cell was stopped in good order
+        };
+        Kind kind = Kind::flow;
+        std::int64_t length_ns = 0;
+        std::vector<double> amounts;  ///< what the step adds to each total, if it is bridged
+        bool uncertain = false;
+        bool spans_reset = false;
+    };
+
+    struct Sums {
+        std::vector<CompensatedSum> amounts;
+        CompensatedSum skipped_time;
+        Flags flags = 0;
+        TotalCauses causes;
+    };
+
+    Flags common_flags() const;
+    void adopt(const std::vector<Total>& known);
+    void begin_run(const Row& row);
+    void follow_step_back();
+    void add_step(const Row& row, Step::Kind kind);
+    void measure_step(const Row& row, Step::Kind kind);
+    void undo_step();
+    void count(const Step& step);
+    bool is_far_longer_than_usual(std::int64_t step_ns) const;
+    void forget_early_steps();
+
+    TotalSettings settings_;
+    StepJudge judge_;
+    Sums sums_;
+    Flags clock_flags_ = 0;
+    std::vector<Flags> own_flags_;  ///< of each total, from before this object took it over
+    std::vector<Total> dormant_;    ///< totals that the meter no longer computes; kept, in case a reload restores them
+    ClockFaults clock_faults_;
+
+    bool new_run_ = true;
+    bool has_last_ = false;
+    std::optional<Step::Kind> pause_;   ///< set until the first row after saved totals were loaded
+    std::optional<double> reset_time_;  ///< set until the first step after a reset
+    Row incoming_;
+    Row last_;
+    Row behind_;  ///< the row that the judge has set aside
+
+    // What `undo_step` needs.
+    Step step_;
+    Sums sums_before_step_;
+    Row row_before_step_;
+    bool run_began_with_step_ = false;
+
+    // The first steps of a run are judged again with each new step, until the usual interval is known.
+    std::vector<Step> early_steps_;
+    Sums sums_before_early_steps_;
 };
 
 }  // namespace cellflow

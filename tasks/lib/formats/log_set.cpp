@@ -37,8 +37,9 @@ LogArgument parse_argument(const std::string& argument, const std::vector<Wanted
            suggestion(stream, names_of(streams)));
 }
 
-std::unique_ptr<LogSource> open_source(ByteSource bytes, const LogArgument& argument, const Warn& warn) {
-    if (mcap::is_mcap(bytes)) return recording_source(bytes, argument.streams, warn);
+std::unique_ptr<LogSource> open_source(ByteSource bytes, const LogArgument& argument, const Warn& warn,
+                                       bool keeps_replays) {
+    if (mcap::is_mcap(bytes)) return recording_source(bytes, argument.streams, warn, keeps_replays);
     if (argument.streams.empty())
         refuse("{}: the cell reads no measured stream, so it has no use for a log", bytes.name());
     if (argument.streams.size() > 1) {
@@ -51,7 +52,9 @@ std::unique_ptr<LogSource> open_source(ByteSource bytes, const LogArgument& argu
 /// A log source, with the frame that was last read from the source.
 struct OpenLog {
     std::unique_ptr<LogSource> source;
-    double weight = 0;  ///< the file size, which weights this log in the total progress
+    std::string file;
+    double weight = 0;                        ///< the file size, which weights this log in the total progress
+    std::optional<std::string> first_stream;  ///< by name, of the streams that the log supplies
     Message message;
     std::size_t row = 0;  ///< the first row of `message` that has not been passed on
     bool at_hand = false;
@@ -103,21 +106,38 @@ struct LogSet::State {
     std::vector<LogContents> contents;
     std::vector<std::string> files;
     std::vector<std::string> streams;
-    std::map<std::string, Numbering> numbering;
+    std::map<std::pair<std::string, bool>, Numbering> numbering;  ///< by stream, and by whether it is replayed
+    bool marks_replayed = true;
     StopRequested stop_requested;
     Warn warn_of_overlap;  ///< cleared after its first call, so that the warning is given only once
     bool begun = false;
     bool merging = true;
-    std::size_t streams_ended = 0;
 
-    void open(const LogArgument& argument, const Warn& warn) {
-        if (argument.file == "-" && std::ranges::count(files, "-") > 0) refuse("standard input can be read only once");
-        files.push_back(argument.file);
-        ByteSource bytes = ByteSource::open(argument.file, stop_requested);
-        const auto weight = static_cast<double>(bytes.size());
-        OpenLog& log = logs.emplace_back(OpenLog{open_source(std::move(bytes), argument, warn), weight});
-        std::ranges::move(log.source->contents(), std::back_inserter(contents));
-        log.fetch();
+    void open(const std::vector<LogArgument>& arguments, const Warn& warn, LogUse use) {
+        std::vector<ByteSource> sources;
+        for (const LogArgument& argument : arguments) {
+            if (argument.file == "-" && std::ranges::count(files, "-") > 0)
+                refuse("standard input can be read only once");
+            files.push_back(argument.file);
+            sources.push_back(ByteSource::open(argument.file, stop_requested));
+        }
+        // A text log is neither live nor replayed. Beside a recording, it must go with whichever kind that holds.
+        const auto recordings =
+            std::ranges::count_if(sources, [](ByteSource& source) { return mcap::is_mcap(source); });
+        marks_replayed = use == LogUse::replay || (recordings > 0 && recordings < std::ssize(sources));
+        for (std::size_t i = 0; i < arguments.size(); ++i) {
+            const auto weight = static_cast<double>(sources[i].size());
+            OpenLog& log = logs.emplace_back(
+                OpenLog{open_source(std::move(sources[i]), arguments[i], warn, !marks_replayed), files[i], weight});
+            for (LogContents& each : log.source->contents()) {
+                if (std::ranges::count(streams, each.stream) == 0) streams.push_back(each.stream);
+                log.first_stream = std::min(log.first_stream.value_or(each.stream), each.stream);
+                contents.push_back(std::move(each));
+            }
+            log.fetch();
+        }
+        std::ranges::sort(streams);
+        std::ranges::stable_sort(logs, {}, [](const OpenLog& log) { return std::tie(log.first_stream, log.file); });
     }
 
     bool must_stop() const { return stop_requested && stop_requested(); }
@@ -150,7 +170,7 @@ struct LogSet::State {
             if (!same_stream || !warn_of_overlap || !share_a_column(other.message.frame, log.message.frame)) continue;
             std::exchange(warn_of_overlap, {})(fmt::format(
                 "{} and {} give the same variables for the same times, and their rows are merged as one run",
-                files[&other - logs.data()], files[&log - logs.data()]));
+                other.file, log.file));
         }
     }
 
@@ -158,10 +178,10 @@ struct LogSet::State {
         if (!log.begun && log.message.frame.rows() > 0) note_beginning(log);
         const LogSource::Step step = log.row == 0 ? log.source->step() : LogSource::Step::onward;
         message.stream = log.message.stream;
-        Numbering& numbers = numbering[message.stream];
+        Numbering& numbers = numbering_of(log.message);
         if (step == LogSource::Step::fall && numbers.sequence < 2) {
             // A sequence number cannot fall below 1, so an empty frame is sent first to raise the number.
-            message.frame = {};
+            message.frame = {.replayed = log.message.frame.replayed};
             return;
         }
         if (step == LogSource::Step::fall) numbers.sequence = 0;
@@ -174,16 +194,29 @@ struct LogSet::State {
         copy_rows(log.message.frame, log.row, last, message.frame);
         log.row = last;
         log.at_hand = last < rows;
+        if (logs.size() > 1 && message.frame.rows() > 0) note_same_times(message.frame);
+    }
+
+    /// Tells the engine which streams it must wait for, before it computes the frame's last rows.
+    void note_same_times(Frame& frame) const {
+        for (const OpenLog& other : logs) {
+            const bool is_tied = other.at_hand && other.time_at(other.row) == frame.time_ns.back();
+            if (is_tied && std::ranges::count(frame.same_time_streams, other.message.stream) == 0)
+                frame.same_time_streams.push_back(other.message.stream);
+        }
     }
 
     bool next_end(Message& message) {
-        while (streams_ended < streams.size()) {
-            const std::string& stream = streams[streams_ended++];
-            if (numbering[stream].ended) continue;
-            message = {stream, {.dates = numbering[stream].dates, .end = true}};
+        for (const auto& [key, numbers] : numbering) {
+            if (numbers.ended || key.first == event_stream) continue;
+            message = {key.first, {.dates = numbers.dates, .end = true, .replayed = key.second}};
             return true;
         }
         return false;
+    }
+
+    Numbering& numbering_of(const Message& message) {
+        return numbering[{message.stream, marks_replayed || message.frame.replayed}];
     }
 
     void stop() {
@@ -192,8 +225,9 @@ struct LogSet::State {
     }
 
     bool next_unnumbered(Message& message) {
-        if (!std::exchange(begun, true)) {
-            message = {std::string(event_stream), {.event = {.kind = Event::Kind::replay}}};
+        if (!std::exchange(begun, true) && marks_replayed && !streams.empty()) {
+            for (const std::string& stream : streams) numbering[{stream, true}] = {};  // each of these must get its end
+            message = {std::string(event_stream), {.event = {.kind = Event::Kind::replay, .streams = streams}}};
             return true;
         }
         if (merging && !must_stop() && next_merged(message)) return true;
@@ -203,14 +237,15 @@ struct LogSet::State {
 };
 
 LogSet::LogSet(const std::vector<std::string>& arguments, const std::vector<WantedStream>& streams, Warn warn,
-               StopRequested stop_requested)
+               StopRequested stop_requested, LogUse use)
     : state_(std::make_unique<State>()) {
-    state_->streams = names_of(streams);
     state_->stop_requested = std::move(stop_requested);
     if (!warn) warn = [](const std::string&) {};
     state_->warn_of_overlap = warn;
     try {
-        for (const std::string& argument : arguments) state_->open(parse_argument(argument, streams), warn);
+        std::vector<LogArgument> parsed;
+        for (const std::string& argument : arguments) parsed.push_back(parse_argument(argument, streams));
+        state_->open(parsed, warn, use);
     } catch (const InputError&) {
         // A stop request can interrupt a pipe in the middle of its header, which is not an error in the input.
         if (!state_->must_stop()) throw;
@@ -222,14 +257,16 @@ LogSet::~LogSet() = default;
 
 const std::vector<LogContents>& LogSet::contents() const { return state_->contents; }
 
+const std::vector<std::string>& LogSet::streams() const { return state_->streams; }
+
 const std::vector<std::string>& LogSet::files() const { return state_->files; }
 
 bool LogSet::next(Message& message) {
     if (!state_->next_unnumbered(message)) return false;
-    Numbering& numbers = state_->numbering[message.stream];
+    Numbering& numbers = state_->numbering_of(message);
     numbers = {numbers.sequence + 1, message.frame.end, message.frame.dates};
     message.frame.sequence = numbers.sequence;
-    message.frame.replayed = true;
+    message.frame.replayed |= state_->marks_replayed;
     return true;
 }
 

@@ -27,10 +27,17 @@ struct LogContents {
     bool dates = false;
 };
 
+/// What the frames of a LogSet are for.
+enum class LogUse {
+    replay,   ///< a `replay` event comes first, and every frame is marked `replayed`
+    compute,  ///< a recording's frames stay live or replayed, as they were recorded
+};
+
 /// Reads text logs and recordings as one ordered sequence of frames. `compute` and `replay` get all their input here.
 ///
-/// The sequence is a `replay` event; then the rows of all logs, merged by time and then by argument order; then an
-/// `end` frame for each stream. Every frame is marked `replayed`, and the frames of each stream are numbered from 1.
+/// The rows of all logs are merged by time. At equal times the order is that of the streams' names, and each frame
+/// names the streams that still have rows of its last time. So the order of the arguments changes no result. An `end`
+/// frame follows for each stream that the logs supply. The frames of each stream are numbered from 1.
 ///
 /// A recording supplies its frames of the wanted streams in recorded order, including the `end` marks and the resets of
 /// the sequence numbers. A recording also supplies the events that affect a recomputation.
@@ -40,10 +47,13 @@ public:
     /// know every log's layout, and throws InputError if a log is unreadable or ambiguous. Once `stop_requested`
     /// returns true, even during a wait on a pipe, the set behaves as if `stop` had been called.
     LogSet(const std::vector<std::string>& arguments, const std::vector<WantedStream>& streams, Warn warn,
-           StopRequested stop_requested = {});
+           StopRequested stop_requested = {}, LogUse use = LogUse::replay);
     ~LogSet();
 
     const std::vector<LogContents>& contents() const;
+
+    /// The streams that the logs supply.
+    const std::vector<std::string>& streams() const;
 
     /// Returns the file of each argument, without the STREAM= prefix. An output must not overwrite these files.
     const std::vector<std::string>& files() const;

@@ -7,6 +7,7 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "conversions/version.hpp"
+#include "plugins/registry/cell/cell.hpp"
 #include "proto/codec.hpp"
 
 namespace cellflow {
@@ -40,6 +41,13 @@ void RecordingReader::read_metadata(mcap::Metadata& metadata) {
     if (error == std::errc{} && end == format.data() + format.size() && head_.format <= recording_format) return;
     refuse("{} has recording format '{}', from cellflow {}; this is cellflow {}, which reads formats up to {}",
            mcap_.name(), printable(format), head_.version, version(), recording_format);
+}
+
+std::int64_t RecordingReader::unmarked_time_offset_ns(const std::string& stream) const {
+    if (!head_.version.starts_with("0.1.") || head_.cell_text.empty()) return 0;
+    const CellSource source = CellSource::parse(head_.cell_text, mcap_.name() + "(cell.toml)");
+    const Node* streams = source.document.find("stream");
+    return streams != nullptr && streams->find(stream) != nullptr ? stream_settings(source, stream).time_offset_ns : 0;
 }
 
 bool RecordingReader::written_by_us() const { return mcap_.library().starts_with(recording_names::library); }

@@ -21,6 +21,10 @@ public:
 
     const RecordingHead& head() const { return head_; }
 
+    /// Release 0.1 added a stream's `time_offset` in the log reader only, and did not note that in the frames. For a
+    /// recording of that release, this returns the offset in its cell file. For any other, it returns 0.
+    std::int64_t unmarked_time_offset_ns(const std::string& stream) const;
+
     /// Selects the streams that `next` returns. The frames of other streams are skipped without being decoded.
     void select(std::function<bool(std::string_view stream)> wanted) { wanted_ = std::move(wanted); }
 

@@ -13,10 +13,15 @@ namespace {
 
 class RecordingSource : public LogSource {
 public:
-    RecordingSource(const ByteSource& bytes, std::vector<WantedStream> streams, Warn warn)
-        : bytes_(bytes), reader_(bytes), streams_(std::move(streams)), warn_(std::move(warn)) {
+    RecordingSource(const ByteSource& bytes, std::vector<WantedStream> streams, Warn warn, bool keeps_replays)
+        : bytes_(bytes),
+          reader_(bytes),
+          streams_(std::move(streams)),
+          warn_(std::move(warn)),
+          keeps_replays_(keeps_replays) {
         for (std::size_t i = 0; i < streams_.size(); ++i) index_.emplace(streams_[i].name, i);
-        sequences_.resize(streams_.size());
+        for (const WantedStream& stream : streams_)
+            states_.push_back({.unmarked_offset_ns = reader_.unmarked_time_offset_ns(stream.name)});
         reader_.select([this](std::string_view stream) { return stream == event_stream || index_.contains(stream); });
     }
 
@@ -44,16 +49,13 @@ public:
 
     bool next(Message& message) override {
         step_ = Step::onward;
+        if (postponed_) {
+            message = *std::exchange(postponed_, std::nullopt);
+            return true;
+        }
         while (reader_.next(message)) {
             if (shown_problems_ < reader_.problems().size()) conclude();
-            if (message.stream != event_stream) {
-                const std::size_t i = index_.at(message.stream);
-                follow_sequence(message.frame.sequence, sequences_[i]);
-                shift(message.frame, streams_[i]);
-                return true;
-            }
-            if (bears_on_results(message.frame.event)) return true;
-            note_loss(message.frame.event);
+            if (message.stream == event_stream ? accept_event(message.frame.event) : accept_frame(message)) return true;
         }
         return false;
     }
@@ -69,9 +71,56 @@ public:
     }
 
 private:
-    bool bears_on_results(const Event& event) const {
-        return event.kind == Event::Kind::replay || event.kind == Event::Kind::reset ||
-               (event.kind == Event::Kind::silent && index_.contains(event.subject));
+    struct StreamState {
+        std::uint64_t live_sequence = 0;
+        std::uint64_t replay_sequence = 0;
+        bool was_live = false;
+        bool was_replayed = false;
+        bool warned_of_replay = false;
+        std::int64_t unmarked_offset_ns = 0;
+    };
+
+    bool accept_frame(Message& message) {
+        Frame& frame = message.frame;
+        const std::size_t i = index_.at(message.stream);
+        StreamState& state = states_[i];
+        const bool is_first_live_frame = !frame.replayed && !std::exchange(state.was_live, true);
+        state.was_replayed |= frame.replayed;
+        const bool must_choose = !keeps_replays_ && state.was_live && state.was_replayed;
+        if (must_choose && !std::exchange(state.warned_of_replay, true)) {
+            warn_(fmt::format(
+                "{} holds both live and replayed rows of '{}'; the totals at the end are those of the live rows",
+                bytes_.name(), message.stream));
+        }
+        if (must_choose && frame.replayed) return false;
+        if (is_first_live_frame && state.unmarked_offset_ns != 0) {
+            warn_(
+                fmt::format("{}: time_offset is added to the live rows of '{}'. If `replay --live` of release 0.1 "
+                            "published them, they have it already: remove it from the cell file",
+                            bytes_.name(), message.stream));
+        }
+        follow_sequence(frame.sequence, frame.replayed ? state.replay_sequence : state.live_sequence);
+        if (frame.replayed) frame.applied_offset_ns = shifted(frame.applied_offset_ns, state.unmarked_offset_ns);
+        apply_offset(frame, streams_[i]);
+        if (must_choose && is_first_live_frame) {
+            // A new replay begins here, so that the rows that were replayed earlier leave the totals.
+            postponed_ = std::move(message);
+            message = {std::string(event_stream),
+                       {.event = {.kind = Event::Kind::replay, .streams = {postponed_->stream}}}};
+        }
+        return true;
+    }
+
+    /// Accepts the events that affect results.
+    bool accept_event(Event& event) {
+        note_loss(event);
+        if (event.kind == Event::Kind::silent) return index_.contains(event.subject) && event.text.empty();
+        if (event.kind != Event::Kind::replay) return event.kind == Event::Kind::reset;
+        if (event.streams.empty()) event.streams = names_of(streams_);
+        std::erase_if(event.streams, [&](const std::string& stream) {
+            return !index_.contains(stream) || (!keeps_replays_ && states_[index_.at(stream)].was_live);
+        });
+        return !event.streams.empty();
     }
 
     void note_loss(const Event& event) {
@@ -85,11 +134,13 @@ private:
         before = sequence;
     }
 
-    void shift(Frame& frame, const WantedStream& stream) const {
-        if (stream.settings.time_offset_ns == 0) return;
+    /// Makes the frame's times include the stream's `time_offset` exactly once, because logs are merged by those times.
+    void apply_offset(Frame& frame, const WantedStream& stream) const {
+        const std::int64_t missing_ns = stream.settings.time_offset_ns - frame.applied_offset_ns;
+        frame.applied_offset_ns = stream.settings.time_offset_ns;
+        if (missing_ns == 0) return;
         for (std::int64_t& time : frame.time_ns) {
-            if (__builtin_add_overflow(time, stream.settings.time_offset_ns, &time) || time > latest_time_ns ||
-                time < -latest_time_ns) {
+            if (__builtin_add_overflow(time, missing_ns, &time) || time > latest_time_ns || time < -latest_time_ns) {
                 refuse("{}: time_offset in [stream.{}] takes a time out of range", bytes_.name(), stream.name);
             }
         }
@@ -99,17 +150,20 @@ private:
     RecordingReader reader_;
     std::vector<WantedStream> streams_;
     std::map<std::string, std::size_t, std::less<>> index_;
-    std::vector<std::uint64_t> sequences_;
+    std::vector<StreamState> states_;
+    std::optional<Message> postponed_;
     Step step_ = Step::onward;
     Warn warn_;
+    bool keeps_replays_;
     std::size_t shown_problems_ = 0;
     std::map<std::string, double> lost_frames_;
 };
 
 }  // namespace
 
-std::unique_ptr<LogSource> recording_source(const ByteSource& bytes, std::vector<WantedStream> streams, Warn warn) {
-    return std::make_unique<RecordingSource>(bytes, std::move(streams), std::move(warn));
+std::unique_ptr<LogSource> recording_source(const ByteSource& bytes, std::vector<WantedStream> streams, Warn warn,
+                                            bool keeps_replays) {
+    return std::make_unique<RecordingSource>(bytes, std::move(streams), std::move(warn), keeps_replays);
 }
 
 }  // namespace cellflow

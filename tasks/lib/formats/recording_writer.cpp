@@ -16,6 +16,7 @@
 #include "tasks/lib/formats/mcap/compression.hpp"
 #include "tasks/lib/formats/mcap/writer.hpp"
 #include "tasks/lib/formats/recording.hpp"
+#include "tasks/lib/os/output_file.hpp"
 #include "tasks/lib/os/worker_thread.hpp"
 
 namespace cellflow {
@@ -40,13 +41,6 @@ Descriptor create_recording(const std::string& path, bool overwrite) {
     return file;
 }
 
-/// Syncs the folder that holds `path`. A new file survives a power cut only once its folder is on the disk too.
-void sync_folder_of(const std::string& path) {
-    const std::string name = std::filesystem::path(path).parent_path() / ".";
-    const Descriptor folder(::open(name.c_str(), O_RDONLY | O_CLOEXEC), printable(name));
-    if (folder.is_open()) folder.sync();
-}
-
 std::uint64_t log_time(std::int64_t wall_ns) { return std::max<std::int64_t>(wall_ns, 0); }
 
 }  // namespace
@@ -64,7 +58,7 @@ public:
         attach_cell(options.cell_text, options.start_ns);
         schema_ = mcap_.add(mcap::Schema{std::string(frame_schema_name), "protobuf", frame_schema()});
         flush();
-        sync_folder_of(path);
+        sync_folder(std::filesystem::path(path).parent_path());
     }
 
     void write(std::string_view stream, std::string_view frame, std::uint64_t sequence, std::int64_t now_ns) {

@@ -88,9 +88,9 @@ void OutputFile::open_draft(const std::string& path) {
     file_ = Descriptor(number, printable(path));
 }
 
-void OutputFile::commit() {
+void OutputFile::commit(Sync sync) {
     if (target_.empty()) return;
-    if (replaces_) file_.sync();  // without this, a power cut could lose both the old file and the new file
+    if (sync == Sync::always || (sync == Sync::if_replacing && replaces_)) file_.sync();
     bool named = !draft_.empty();
     if (!named) {
         draft_ = draft_name(target_);
@@ -104,11 +104,17 @@ void OutputFile::commit() {
     target_.clear();
 }
 
-void replace_file(const std::string& path, std::string_view text) {
+void sync_folder(const std::string& folder) {
+    const Descriptor opened(::open((std::filesystem::path(folder) / ".").c_str(), O_RDONLY | O_CLOEXEC),
+                            printable(folder));
+    if (opened.is_open()) opened.sync();
+}
+
+void replace_file(const std::string& path, std::string_view text, OutputFile::Sync sync) {
     try {
         OutputFile file(path);
         file.write(text);
-        file.commit();
+        file.commit(sync);
     } catch (const InputError& error) {
         fail("{}", error.what());  // the path is the program's own choice, so this is no mistake of the user's
     }

@@ -22,7 +22,14 @@ public:
     /// Unbuffered. Throws if the bytes cannot be written.
     void write(std::string_view bytes) const { file_.write(bytes); }
 
-    void commit();
+    /// How far `commit` protects the file against a power cut.
+    enum class Sync {
+        never,         ///< for a file that need not outlive the machine's uptime
+        if_replacing,  ///< an older file is never lost; but a new file may be
+        always,        ///< the caller must then also call `sync_folder`
+    };
+
+    void commit(Sync sync = Sync::if_replacing);
 
 private:
     void open_draft(const std::string& path);
@@ -35,7 +42,11 @@ private:
 
 /// Replaces a small file through an OutputFile, so that a reader or a crash finds either the old text or the new text.
 /// Throws std::runtime_error on failure.
-void replace_file(const std::string& path, std::string_view text);
+void replace_file(const std::string& path, std::string_view text,
+                  OutputFile::Sync sync = OutputFile::Sync::if_replacing);
+
+/// Returns once the folder's list of files is on the disk. Until then, a power cut can undo a new name.
+void sync_folder(const std::string& folder);
 
 /// Throws InputError if `path` is, under whatever name, one of the files `inputs`. An input `-` is standard input.
 void refuse_if_input(const std::string& path, const std::vector<std::string>& inputs);

@@ -43,6 +43,17 @@ bool stop_requested() { return stop_signalled.load(std::memory_order_relaxed); }
 
 bool take_reload_request() { return reload_signalled.exchange(false); }
 
+std::thread start_thread(std::function<void()> work) {
+    sigset_t blocked;
+    sigset_t before;
+    sigfillset(&blocked);
+    sigdelset(&blocked, SIGPIPE);
+    pthread_sigmask(SIG_BLOCK, &blocked, &before);  // the thread inherits this mask
+    std::thread thread(std::move(work));
+    pthread_sigmask(SIG_SETMASK, &before, nullptr);
+    return thread;
+}
+
 std::filesystem::path command_path() { return tree_root() / "bin/cellflow"; }
 
 std::filesystem::path program_path(const std::string& name) { return tree_root() / "libexec/cellflow" / name; }

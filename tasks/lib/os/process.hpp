@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <functional>
 #include <string>
+#include <thread>
 #include <vector>
 
 /// This process and its signals.
@@ -15,6 +16,10 @@ bool stop_requested();
 
 /// Whether a SIGHUP has come since the last call.
 bool take_reload_request();
+
+/// Starts a thread that receives no signal, so that a signal always interrupts the main thread's wait. The exception is
+/// SIGPIPE, which goes to the thread that wrote, and must end `cellflow compute | head` as it ends any other command.
+std::thread start_thread(std::function<void()> work);
 
 /// The path of `cellflow`, and of one of its other programs. They lie in `bin/` and `libexec/cellflow/` of one tree.
 std::filesystem::path command_path();

@@ -1,21 +1,11 @@
 #include "tasks/lib/os/worker_thread.hpp"
 
-#include <csignal>
+#include "tasks/lib/os/process.hpp"
 
 namespace cellflow {
 
-WorkerThread::WorkerThread(std::size_t max_waiting) : max_waiting_(max_waiting) {
-    // The new thread inherits this mask, so that signals go to the program's other threads and interrupt their waits.
-    // SIGPIPE stays unblocked, because it goes to the thread that wrote, and should end `cellflow compute | head` like
-    // any other command.
-    sigset_t blocked;
-    sigset_t before;
-    sigfillset(&blocked);
-    sigdelset(&blocked, SIGPIPE);
-    pthread_sigmask(SIG_BLOCK, &blocked, &before);
-    thread_ = std::thread([this] { work(); });
-    pthread_sigmask(SIG_SETMASK, &before, nullptr);
-}
+WorkerThread::WorkerThread(std::size_t max_waiting)
+    : max_waiting_(max_waiting), thread_(start_thread([this] { work(); })) {}
 
 WorkerThread::~WorkerThread() {
     {

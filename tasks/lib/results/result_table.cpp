@@ -90,7 +90,7 @@ private:
                 out = std::copy(row + word::status, row + widths_[i], out);
                 streams_[i].queue().pop();
             } else {
-                *out++ = {.text = nullptr};
+                *out++ = {.status = nullptr};
             }
         }
         filled_ = out - block_.get();

@@ -9,11 +9,19 @@
 
 namespace cellflow {
 
+/// The finished CSV cells for the status of a stream's row, and for the status of its totals.
+struct StatusCells {
+    std::string row;
+    std::string totals;  ///< empty if the row has no total
+
+    friend auto operator<=>(const StatusCells&, const StatusCells&) = default;
+};
+
 /// One field of a row. Rows are stored as consecutive words, so that they can be moved and written to disk as bytes.
 union Word {
     std::int64_t integer;
     double number;
-    const std::string* text;
+    const StatusCells* status;
 };
 
 /// The index of each word within one stream's row.

@@ -9,7 +9,7 @@ namespace cellflow {
 namespace {
 
 bool has_flags(const Frame& frame) {
-    return !frame.faults.empty() ||
+    return !frame.faults.empty() || !frame.row_flags.empty() ||
            std::ranges::any_of(frame.columns, [](const Column& column) { return !column.flags.empty(); });
 }
 
@@ -17,6 +17,7 @@ bool flagged_as_row_before(const Frame& frame, std::size_t row) {
     const auto unchanged = [&](const auto& part) {
         return part.flags.empty() || part.flags[row] == part.flags[row - 1];
     };
+    if (!frame.row_flags.empty() && frame.row_flags[row] != frame.row_flags[row - 1]) return false;
     return std::ranges::all_of(frame.columns, unchanged) && std::ranges::all_of(frame.faults, unchanged);
 }
 
@@ -38,12 +39,12 @@ void StreamRows::take(const Frame& frame) {
 
     if (frame.rows() > 0) match_columns(frame);
     const bool flagged = has_flags(frame);
-    const std::string* status = nullptr;
+    const StatusCells* status = nullptr;
     for (std::size_t row = 0; row < frame.rows(); ++row) {
-        if (row == 0 || (flagged && !flagged_as_row_before(frame, row))) status = status_cell(frame, row);
+        if (row == 0 || (flagged && !flagged_as_row_before(frame, row))) status = status_cells(frame, row);
         Word* words = queue_.add(frame.time_ns[row]);
         words[word::dates].integer = frame.dates ? 1 : 0;
-        words[word::status].text = status;
+        words[word::status].status = status;
         for (std::size_t i = 0; i < sources_.size(); ++i)
             words[word::values + i].number = shown_value(sources_[i], row);
     }
@@ -62,10 +63,14 @@ void StreamRows::match_columns(const Frame& frame) {
     }
 }
 
-const std::string* StreamRows::status_cell(const Frame& frame, std::size_t row) {
-    static const std::string good(name_of(Quality::good));
-    if (frame.faults.empty() && row_flags(frame, row) == 0) return &good;
-    return &*status_cells_.insert(csv_cell(row_status(frame, row))).first;
+const StatusCells* StreamRows::status_cells(const Frame& frame, std::size_t row) {
+    static const StatusCells good{std::string(name_of(Quality::good))};
+    const bool with_totals = has_totals(frame.columns);
+    if (!with_totals && frame.faults.empty() && row_flags(frame, row) == 0) return &good;
+    return &*status_cells_
+                 .insert(
+                     {csv_cell(row_status(frame, row)), with_totals ? total_status(flags_of_totals(frame, row)) : ""})
+                 .first;
 }
 
 }  // namespace cellflow

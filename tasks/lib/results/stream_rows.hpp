@@ -19,20 +19,19 @@ public:
     /// Ignores `restart` in the next frame that has rows, so that the flag does not begin a new run.
     void carry_on() { carries_on_ = true; }
 
-    /// Returns the queue of rows. A row's `word::status` points to a finished CSV cell, which lives as long as this
-    /// object.
+    /// Returns the queue of rows. A row's `word::status` points to StatusCells that live as long as this object.
     RowQueue& queue() { return queue_; }
 
 private:
     void match_columns(const Frame& frame);
-    const std::string* status_cell(const Frame& frame, std::size_t row);
+    const StatusCells* status_cells(const Frame& frame, std::size_t row);
 
     std::vector<Column> columns_;
     std::vector<const Column*> sources_;  ///< for each of `columns_`, the matching column of the current frame, or null
     RowQueue queue_;
     std::uint64_t sequence_ = 0;
     bool carries_on_ = false;
-    std::set<std::string> status_cells_;
+    std::set<StatusCells> status_cells_;
 };
 
 }  // namespace cellflow

@@ -3,12 +3,17 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tasks/lib/engine/row_status.hpp"
 #include "tasks/lib/results/csv.hpp"
 
 namespace cellflow {
 
 TablePrinter::TablePrinter(std::vector<TableStream> streams, const OutputFile& output)
-    : streams_(std::move(streams)), output_(&output) {}
+    : streams_(std::move(streams)), output_(&output), statuses_(streams_.size()) {
+    for (std::size_t i = 0; i < streams_.size(); ++i) {
+        if (has_totals(streams_[i].columns)) streams_with_totals_.push_back(i);
+    }
+}
 
 std::string TablePrinter::header(bool dates) const {
     std::string line = dates ? "time" : "time [s]";
@@ -19,6 +24,7 @@ std::string TablePrinter::header(bool dates) const {
         }
         line += ',' + csv_cell(stream.name + ".status");
     }
+    for (const std::size_t i : streams_with_totals_) line += ',' + csv_cell(streams_[i].name + ".total_status");
     return line + '\n';
 }
 
@@ -37,9 +43,9 @@ void TablePrinter::print(std::span<const Word> lines, bool dates) {
         const std::int64_t time_ns = word++->integer;
         out = dates ? write_date(out, time_ns) : write_seconds(out, time_ns);
         for (const TableStream& stream : streams_) {
-            const std::string* status = word++->text;
+            const StatusCells* status = statuses_[&stream - streams_.data()] = word++->status;
             const std::size_t columns = stream.columns.size();
-            out = room(out, columns * (longest_number_text + 1) + (status != nullptr ? status->size() : 0) + 2);
+            out = room(out, columns * (longest_number_text + 1) + (status != nullptr ? status->row.size() : 0) + 2);
             if (status == nullptr) {
                 out = std::fill_n(out, columns + 1, ',');
                 continue;
@@ -49,7 +55,13 @@ void TablePrinter::print(std::span<const Word> lines, bool dates) {
                 if (std::isfinite(word->number)) out = write_number(out, word->number);
             }
             *out++ = ',';
-            out = std::ranges::copy(*status, out).out;
+            out = std::ranges::copy(status->row, out).out;
+        }
+        for (const std::size_t i : streams_with_totals_) {
+            const std::string_view cell = statuses_[i] != nullptr ? statuses_[i]->totals : std::string_view();
+            out = room(out, cell.size() + 2);
+            *out++ = ',';
+            out = std::ranges::copy(cell, out).out;
         }
         *out++ = '\n';
     }

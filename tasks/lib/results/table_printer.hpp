@@ -24,6 +24,8 @@ private:
 
     std::vector<TableStream> streams_;
     const OutputFile* output_;
+    std::vector<std::size_t> streams_with_totals_;
+    std::vector<const StatusCells*> statuses_;  ///< of each stream, in the current line
     bool begun_ = false;
     std::string text_;
 };

@@ -11,15 +11,17 @@ namespace cellflow {
 namespace {
 
 bool same_layout(const std::vector<Column>& a, const std::vector<Column>& b) {
-    return std::ranges::equal(a, b,
-                              [](const Column& x, const Column& y) { return x.name == y.name && x.unit == y.unit; });
+    return std::ranges::equal(a, b, [](const Column& x, const Column& y) {
+        return x.name == y.name && x.unit == y.unit && x.is_total == y.is_total;
+    });
 }
 
 }  // namespace
 
-void Comparison::describe(UnitContext units, std::int64_t max_age_ns, bool remembers) {
+void Comparison::describe(UnitContext units, TotalSettings totals, bool remembers) {
     units_ = std::move(units);
-    max_age_ns_ = max_age_ns;
+    total_settings_ = std::move(totals);
+    total_settings_.rates.resize(2);
     remembers_ = remembers;
 }
 
@@ -28,11 +30,14 @@ void Comparison::note_start() {
     started_ = true;
 }
 
-void Comparison::add(const Frame& frame, Side& side) {
+void Comparison::add(const Frame& frame, Side Sides::*which) {
+    Sides& sides = sides_[frame.replayed ? 1 : 0];
+    Side& side = sides.*which;
     if (!side.columns || !same_layout(*side.columns, frame.columns)) {
         std::vector<Column> layout;
         layout.reserve(frame.columns.size());
-        for (const Column& column : frame.columns) layout.push_back({column.name, column.unit});
+        for (const Column& column : frame.columns)
+            layout.push_back({.name = column.name, .unit = column.unit, .is_total = column.is_total});
         side.columns = std::make_shared<const std::vector<Column>>(std::move(layout));
     }
     outcome_.dates |= frame.dates;
@@ -40,14 +45,13 @@ void Comparison::add(const Frame& frame, Side& side) {
         Row& row = side.rows.emplace_back(
             Row{frame.time_ns[i], {}, row_flags(frame, i), "", frame.replayed, frame.restart && i == 0, side.columns});
         if (row.flags != 0) row.status = row_status(frame, i);
+        if (has_totals(frame.columns)) row.total_status = total_status(flags_of_totals(frame, i));
         for (const Column& column : frame.columns) row.values.push_back(column.values[i]);
     }
-    pair_up();
+    pair_up(sides.recorded.rows, sides.recomputed.rows);
 }
 
-void Comparison::pair_up() {
-    std::deque<Row>& recorded = recorded_.rows;
-    std::deque<Row>& recomputed = recomputed_.rows;
+void Comparison::pair_up(std::deque<Row>& recorded, std::deque<Row>& recomputed) {
     for (; !recorded.empty() && (!recomputed.empty() || recorded.size() > max_held_samples); recorded.pop_front()) {
         const auto twin = std::ranges::find(recomputed, recorded.front().time_ns, &Row::time_ns);
         if (twin == recomputed.end()) {
@@ -79,6 +83,7 @@ Comparison::Difference& Comparison::difference_of_output(const Column& column) {
     if (column.name != "mass_flow" && column.name != "volume_flow") return difference;
     const auto unit = find_unit(column.unit, column.name == "mass_flow" ? Quantity::mass_flow : Quantity::volume_flow);
     if (unit) difference.to_si = unit->scale;
+    if (unit) difference.totals.assign(2, Totals(total_settings_));
     return difference;
 }
 
@@ -86,7 +91,8 @@ Comparison::Difference& Comparison::difference_of_output(const Column& column) {
 /// began before the recording, for which only the increase can be compared.
 bool Comparison::agrees(const Column& column, const Row& recorded, double was, double is) {
     if (was == is || (std::isnan(was) && std::isnan(is))) return true;
-    const bool is_total = column.name == "total_mass" || column.name == "total_volume" || column.name == "skipped_time";
+    const bool is_total = column.is_total || column.name == "total_mass" || column.name == "total_volume" ||
+                          column.name == "skipped_time";
     if (!is_total || started_ || std::isnan(was - is)) return false;
     const double offset =
         total_offsets_.try_emplace(column.name + (recorded.replayed ? "*" : ""), was - is).first->second;
@@ -104,6 +110,9 @@ void Comparison::compare(const Row& recorded, const Row& recomputed) {
         ++outcome_.unsupported;
         return;
     }
+    // Release 0.1 recorded no status of totals, and a total that began before the recording has a status from then.
+    if (started_ && !recorded.total_status.empty() && !recomputed.total_status.empty())
+        same &= recorded.total_status == recomputed.total_status;
     outcome_.other_status += same ? 0 : 1;
     for (std::size_t k = 0; k < columns.size(); ++k) {
         const double was = recorded.values[k];
@@ -111,14 +120,10 @@ void Comparison::compare(const Row& recorded, const Row& recomputed) {
         Difference& difference = difference_of_output(columns[k]);
         if (!std::isnan(was)) difference.last_recorded = was;
         if (!std::isnan(is)) difference.last_recomputed = is;
-        if (recorded.restart) {
-            difference.recorded_total.restart();
-            difference.recomputed_total.restart();
-        }
         if (difference.to_si) {
-            const bool either_bad = std::isnan(was - is);
-            difference.recorded_total.add({recorded.time_ns, was * *difference.to_si, 0, either_bad}, max_age_ns_);
-            difference.recomputed_total.add({recorded.time_ns, is * *difference.to_si, 0, either_bad}, max_age_ns_);
+            Totals& totals = difference.totals[recorded.replayed ? 1 : 0];
+            if (recorded.restart) totals.restart();
+            totals.add(recorded.time_ns, std::array{was * *difference.to_si, is * *difference.to_si}, 0);
         }
         if (agrees(columns[k], recorded, was, is)) continue;
         same = false;
@@ -132,8 +137,10 @@ void Comparison::compare(const Row& recorded, const Row& recomputed) {
 }
 
 const Comparison::Outcome& Comparison::finish() {
-    outcome_.unsupported += std::exchange(recorded_.rows, {}).size();
-    outcome_.not_recorded += std::exchange(recomputed_.rows, {}).size();
+    for (Sides& sides : sides_) {
+        outcome_.unsupported += std::exchange(sides.recorded.rows, {}).size();
+        outcome_.not_recorded += std::exchange(sides.recomputed.rows, {}).size();
+    }
     return outcome_;
 }
 

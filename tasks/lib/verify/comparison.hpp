@@ -21,11 +21,11 @@ public:
         double largest_share = 0;  ///< the largest difference as a fraction of the recorded value
         double last_recorded = no_value;
         double last_recomputed = no_value;
-        /// The factor to SI units, set only if the output is a flow. The recorded and the recomputed flow are then both
-        /// totalled, each in the `mass` of its Totals, even for a volume flow.
-        std::optional<double> to_si;
-        Totals recorded_total;
-        Totals recomputed_total;
+        std::optional<double> to_si;  ///< set if the output is a flow
+
+        /// Of a flow: the totals of its live rows, and those of its replayed rows. In each, the first total is of the
+        /// recorded values, and the second is of the recomputed values.
+        std::vector<Totals> totals;
     };
 
     struct Outcome {
@@ -41,11 +41,11 @@ public:
     };
 
     /// Sets the meter's properties. `remembers` is true if the meter's rows depend on earlier rows, as with a filter.
-    void describe(UnitContext units, std::int64_t max_age_ns, bool remembers);
+    void describe(UnitContext units, TotalSettings totals, bool remembers);
 
     void note_start();
-    void add_recorded(const Frame& frame) { add(frame, recorded_); }
-    void add_recomputed(const Frame& frame) { add(frame, recomputed_); }
+    void add_recorded(const Frame& frame) { add(frame, &Sides::recorded); }
+    void add_recomputed(const Frame& frame) { add(frame, &Sides::recomputed); }
     const Outcome& finish();
 
 private:
@@ -57,24 +57,29 @@ private:
         bool replayed = false;
         bool restart = false;
         std::shared_ptr<const std::vector<Column>> columns;  ///< names and units
+        std::string total_status;                            ///< empty if the row has no total
     };
     struct Side {
         std::deque<Row> rows;
         std::shared_ptr<const std::vector<Column>> columns;
     };
 
-    void add(const Frame& frame, Side& side);
-    void pair_up();
+    struct Sides {
+        Side recorded;
+        Side recomputed;
+    };
+
+    void add(const Frame& frame, Side Sides::*which);
+    void pair_up(std::deque<Row>& recorded, std::deque<Row>& recomputed);
     void compare(const Row& recorded, const Row& recomputed);
     double recomputed_value(const Row& recomputed, const Column& wanted) const;
     bool agrees(const Column& column, const Row& recorded, double was, double is);
     Difference& difference_of_output(const Column& column);
 
-    Side recorded_;
-    Side recomputed_;
+    std::array<Sides, 2> sides_;  ///< for live rows, and for replayed rows
     Outcome outcome_;
     UnitContext units_;
-    std::int64_t max_age_ns_ = 0;
+    TotalSettings total_settings_;
     bool remembers_ = false;
     bool started_ = false;
     std::map<std::string, double> total_offsets_;

@@ -25,7 +25,7 @@ public:
 
     Verification run() {
         Progress progress;
-        Verification result;
+        Verification result{.recorded_version = reader_.head().version};
         for (Message message; reader_.next(message); progress.show(reader_.progress())) {
             const Event& event = message.frame.event;
             const bool is_event = message.stream == event_stream;
@@ -37,6 +37,9 @@ public:
             if (const auto found = comparisons_.find(message.stream); found != comparisons_.end()) {
                 found->second.add_recorded(message.frame);
             }
+            // Release 0.1 never added a time offset in the engine, so its frames count as having the offset already.
+            if (const auto offset = unmarked_offsets_.find(message.stream); offset != unmarked_offsets_.end())
+                message.frame.applied_offset_ns = offset->second;
             for (auto& [task, engine] : engines_) engine.take(message.stream, message.frame);
         }
         for (const std::string& name : names_) result.meters.emplace_back(name, comparisons_[name].finish());
@@ -65,8 +68,12 @@ private:
             const Model& model = *meter.model;
             const bool remembers = std::ranges::any_of(model.equations.make_memories(),
                                                        [](const auto& memory) { return memory != nullptr; });
-            comparisons_[meter.name].describe(model.units, model.inputs.readings[model.trigger].max_age_ns,
+            comparisons_[meter.name].describe(model.units, model.totals,
                                               remembers && !options_.other_cell && meter.type->has_free_inputs);
+        }
+        for (const auto& [stream, variables] : cell->measured()) {
+            if (const std::int64_t offset_ns = reader_.unmarked_time_offset_ns(stream))
+                unmarked_offsets_[stream] = offset_ns;
         }
         for (auto& [task, engine] : engines_) engine.reload(cell);
         const auto sink = [this](const std::string& meter, const Frame& frame) {
@@ -82,6 +89,7 @@ private:
     std::vector<std::string> names_;
     std::map<std::string, Comparison> comparisons_;
     std::map<std::string, Engine> engines_;
+    std::map<std::string, std::int64_t> unmarked_offsets_;
     std::uint64_t losses_ = 0;
 };
 

@@ -21,6 +21,7 @@ struct VerifyOptions {
 struct Verification {
     std::vector<std::pair<std::string, Comparison::Outcome>> meters;
     std::vector<std::string> problems;  ///< what the recording has lost
+    std::string recorded_version;       ///< the release that made the recording
 };
 
 /// Recomputes a recording, and compares the results with the recorded results. With the recorded cell, each task gets

@@ -14,7 +14,11 @@ let cell = null;
 function verdictOf({ connected, meters }) {
   if (!connected) return ['bad', 'The cell is gone: nothing on this page is current'];
   const troubled = WORST_FIRST.flatMap((state) => meters.filter((meter) => meter.state === state));
-  if (troubled.length === 0) return ['good', meters.length === 1 ? 'The meter is good' : `All ${meters.length} meters are good`];
+  if (troubled.length === 0) {
+    const doubted = meters.flatMap(({ name, totals }) => totals.map((total) => [name, total])).find(([, total]) => total.status !== 'good');
+    if (doubted) return ['uncertain', `${doubted[0]}.${doubted[1].name} is ${doubted[1].status}`];
+    return ['good', meters.length === 1 ? 'The meter is good' : `All ${meters.length} meters are good`];
+  }
   const [worst] = troubled;
   const more = troubled.length > 1 ? ` (and ${troubled.length - 1} more not good)` : '';
   return [worst.state, `${worst.name} is ${worst.state}: ${causeOf(worst)}${more}`];
@@ -45,7 +49,7 @@ function show() {
   document.title = signed(state, `${cell.cell} · cellflow`);
   byId('cell').textContent = cell.cell;
   byId('verdict').dataset.state = state;
-  byId('verdict').textContent = signed(state, words);
+  byId('verdict').textContent = signed(state, words) + (cell.meters.some(({ replayed }) => replayed) ? ' (replay)' : '');
   byId('alarms').replaceChildren(...cell.alarms.map((alarm) => html('p', {}, signed('bad', `Alarm: ${alarm}`))));
   for (const meter of cell.meters) tiles.get(meter.name).show(meter, meter.name === detail.meter);
   drawPipeline(byId('pipeline'), cell.meters);

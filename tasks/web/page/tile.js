@@ -6,16 +6,22 @@ export function causeOf({ reasons, suspects }) {
   return reasons.join(', ') + (suspects.length > 0 ? ` — check ${suspects.join(', ')}` : '');
 }
 
+/** An element with the status of a total that is not good. It is empty for any other output. */
+const totalStatus = (tag, output) => html(tag, { class: 'total-status', 'data-state': 'uncertain' },
+  output?.status && output.status !== 'good' ? signed('uncertain', output.status) : '');
+
 export class Tile {
   constructor(meter, onChoose) {
     this.badge = html('span', { class: 'badge' });
+    this.replay = html('span', { class: 'replay' }, 'replay');
     this.main = html('div', { class: 'bar' });
     this.cause = html('p', { class: 'cause' });
     this.others = html('table');
     this.foot = html('p', { class: 'foot' });
     const spark = html('div', { class: 'spark' });
     this.node = html('article', { class: 'tile', role: 'button', tabindex: 0, 'data-meter': meter.name },
-      html('div', { class: 'bar' }, html('h2', {}, meter.name), html('span', { class: 'type' }, meter.type), this.badge),
+      html('div', { class: 'bar' }, html('h2', {}, meter.name), html('span', { class: 'type' }, meter.type),
+        this.replay, this.badge),
       this.main, this.cause, this.others, spark, this.foot);
     this.node.addEventListener('click', () => onChoose(meter.name));
     this.node.addEventListener('keydown', ({ key }) => (key === 'Enter' || key === ' ') && onChoose(meter.name));
@@ -23,14 +29,16 @@ export class Tile {
   }
 
   show(meter, chosen) {
-    const [first, ...others] = meter.outputs;
+    // A total keeps its last value when the meter's rows are bad or have stopped.
+    const [first, ...others] = meter.outputs.map((output) => meter.totals.find(({ name }) => name === output.name) ?? output);
     this.node.dataset.state = meter.state;
     this.node.setAttribute('aria-pressed', chosen);
     this.badge.textContent = signed(meter.state);
+    this.replay.hidden = !meter.replayed;
     this.main.replaceChildren(html('span', { class: 'value' }, figure(first?.value ?? null)),
-      html('span', {}, unitText(first?.unit ?? '')), html('span', { class: 'what' }, first?.name ?? ''));
+      html('span', {}, unitText(first?.unit ?? '')), html('span', { class: 'what' }, first?.name ?? ''), totalStatus('span', first));
     this.cause.textContent = causeOf(meter);
-    this.others.replaceChildren(...others.map((output) => valueRow(output)));
+    this.others.replaceChildren(...others.map((output) => valueRow(output, totalStatus('td', output))));
     this.foot.textContent = meter.age === null ? 'no rows'
       : `${meter.rate.toFixed(meter.rate < 9.95 ? 1 : 0)} rows/s · last ${meter.age.toFixed(1)} s ago`;
   }

@@ -1,1 +1,1 @@
-cellflow_folder(cellflow_report STATIC cellflow_engine)
+cellflow_folder(cellflow_report STATIC cellflow_display)

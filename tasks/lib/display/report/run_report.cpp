@@ -5,6 +5,7 @@
 #include "conversions/text.hpp"
 #include "tasks/lib/display/report/html.hpp"
 #include "tasks/lib/display/report/plot.hpp"
+#include "tasks/lib/display/total_advice.hpp"
 #include "tasks/lib/engine/row_status.hpp"
 
 namespace cellflow::report {
@@ -57,8 +58,10 @@ void RunReport::take(const std::string& meter, const Frame& frame) {
     const Model& model = *cell_.meter(meter).model;
     for (std::size_t row = 0; row < frame.rows(); ++row) {
         const std::int64_t time_ns = frame.time_ns[row];
+        record.steps.take(time_ns);
         if (record.current != nullptr && time_ns > record.last_ns) {
-            const bool gap = time_ns - record.last_ns > model.inputs.readings[model.trigger].max_age_ns;
+            const std::int64_t step_ns = time_ns - record.last_ns;
+            const bool gap = Totals::is_too_long_to_bridge(step_ns, model.totals, record.steps);
             (gap ? record.statuses["no rows"] : *record.current).seconds += to_seconds(time_ns - record.last_ns);
         }
         record.last_ns = record.current != nullptr ? std::max(record.last_ns, time_ns) : time_ns;
@@ -69,13 +72,33 @@ void RunReport::take(const std::string& meter, const Frame& frame) {
     }
 }
 
-std::string RunReport::meter_section(const CellMeter& meter, const Record& record) const {
+namespace {
+
+/// A table of the runner's totals with their status, and the causes if they are not good.
+std::string totals_markup(const std::string& label, const MeterRunner& runner) {
+    const Totals& totals = runner.totals();
+    const std::vector<TotalledRate>& rates = totals.settings().rates;
+    if (rates.empty()) return "";
+    std::vector<std::vector<std::string>> rows = {{"Totals of " + label, "Value", "Status"}};
+    for (std::size_t i = 0; i < rates.size(); ++i) {
+        std::string name = rates[i].name;
+        std::ranges::replace(name, '_', ' ');
+        rows.push_back({name, fmt::format("{:.7g} {}", totals.value(i), rates[i].unit), total_status(totals.flags(i))});
+    }
+    rows.push_back({"time not totalled", fmt::format("{:.7g} s", totals.skipped_time()), ""});
+    std::string markup = table(rows);
+    for (const std::string& advice : total_advice(runner.meter(), totals)) markup += paragraph("Note: " + advice + ".");
+    return markup;
+}
+
+}  // namespace
+
+std::string RunReport::meter_section(const EngineMeter& local, const Record& record) const {
+    const CellMeter& meter = local.meter();
     const Model& model = *meter.model;
+    std::string totals;
+    for (const auto& [label, runner] : labelled_runners(local)) totals += totals_markup(label, *runner);
     std::vector<std::vector<std::string>> facts(1);
-    const Totals& totals = record.counts.replay;
-    if (model.mass_flow) facts.push_back({"total mass", fmt::format("{:.7g} kg", totals.mass())});
-    if (model.volume_flow) facts.push_back({"total volume", fmt::format("{:.7g} m3", totals.volume())});
-    if (facts.size() > 1) facts.push_back({"time not totalled", fmt::format("{:.7g} s", totals.skipped_time())});
     for (const auto& [label, text] : model.description) facts.push_back({label, text});
 
     double whole = 0;
@@ -85,7 +108,7 @@ std::string RunReport::meter_section(const CellMeter& meter, const Record& recor
         statuses.push_back({status, std::to_string(share.rows), fmt::format("{:.6g} s", share.seconds),
                             whole > 0 ? fmt::format("{:.1f} %", 100 * share.seconds / whole) : ""});
     }
-    std::string markup = heading(meter.name + " (" + meter.type->name + ")") + table(facts) + table(statuses);
+    std::string markup = heading(meter.name + " (" + meter.type->name + ")") + totals + table(facts) + table(statuses);
     for (std::size_t k = 0; k < record.columns.size(); ++k) {
         const Envelope& column = record.columns[k];
         markup += Plot{.x_label = origin_ns_ == 0 ? "time [s]" : "time from the first row [s]",
@@ -97,12 +120,16 @@ std::string RunReport::meter_section(const CellMeter& meter, const Record& recor
     return section(markup);
 }
 
-std::string RunReport::html() const {
+std::string RunReport::html(const Engine& engine) const {
     std::string markup = table({{}, {"logs", joined(logs_)}, {"standard volumes at", cell_.standard.description()}}) +
                          paragraph(
                              "Trends keep every peak. A break in a line, with a mark beneath it, is a bad row. "
                              "Where time starts again, the runs are laid end to end.");
-    for (const CellMeter& meter : cell_.meters) markup += meter_section(meter, meters_.at(meter.name));
+    const Record no_rows;
+    for (const CellMeter& meter : cell_.meters) {
+        markup +=
+            meter_section(engine.meter(meter.name), meters_.contains(meter.name) ? meters_.at(meter.name) : no_rows);
+    }
     return page("Flows of cell " + cell_.name,
                 markup + section(heading("The cell file, as used") + listing(cell_.text)));
 }

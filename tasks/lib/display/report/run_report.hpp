@@ -3,7 +3,7 @@
 #include <map>
 
 #include "plugins/registry/cell/cell.hpp"
-#include "tasks/lib/engine/meter_runner.hpp"
+#include "tasks/lib/engine/engine.hpp"
 
 namespace cellflow::report {
 
@@ -38,9 +38,9 @@ public:
     RunReport(const Cell& cell, std::vector<std::string> logs) : cell_(cell), logs_(std::move(logs)) {}
 
     void take(const std::string& meter, const Frame& frame);
-    void set_counts(const std::string& meter, const MeterCounts& counts) { meters_[meter].counts = counts; }
 
-    std::string html() const;
+    /// The totals come from `engine`, which has computed the rows.
+    std::string html(const Engine& engine) const;
 
 private:
     struct Share {
@@ -53,10 +53,10 @@ private:
         Share* current = nullptr;  ///< the share of the latest row's status, which holds until the next row
         std::int64_t last_ns = 0;
         double shift = 0;  ///< seconds added to the plotted times, so that each run follows the previous run
-        MeterCounts counts;
+        StepJudge steps;
     };
 
-    std::string meter_section(const CellMeter& meter, const Record& record) const;
+    std::string meter_section(const EngineMeter& local, const Record& record) const;
 
     const Cell& cell_;
     std::vector<std::string> logs_;

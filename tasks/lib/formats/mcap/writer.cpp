@@ -103,7 +103,8 @@ void Writer::close_chunk() {
                length_of(packed), length_of(chunk_));
     ++chunk_indexes_.count;
     if (chunk_indexes_.records.size() > max_index_bytes) {
-        earlier_chunk_indexes_.append(std::exchange(chunk_indexes_.records, {}));
+        earlier_chunk_indexes_.append(chunk_indexes_.records);
+        chunk_indexes_.records.clear();
     }
     chunk_.clear();
     chunk_span_ = {};

@@ -30,7 +30,7 @@ DateOrders orders_in_unit(const Heading& column) {
 
 }  // namespace
 
-Conventions::Conventions(const Layout& layout, const TimeColumns& time, const TextRequest& request,
+Conventions::Conventions(const TextLayout& layout, const TimeColumns& time, const TextRequest& request,
                          const ByteSource& source, const Warn& warn)
     : layout_(&layout),
       time_(&time),

@@ -14,7 +14,7 @@ namespace cellflow {
 class Conventions {
 public:
     /// All arguments except `source` must outlive this object.
-    Conventions(const Layout& layout, const TimeColumns& time, const TextRequest& request, const ByteSource& source,
+    Conventions(const TextLayout& layout, const TimeColumns& time, const TextRequest& request, const ByteSource& source,
                 const Warn& warn);
 
     /// Returns the column's decimal mark, or '\0' while the mark is not known.
@@ -42,7 +42,7 @@ private:
     char settle_mark(char doubtful, std::size_t column);
     void settle_order(const WrittenDate& date, std::string_view cell, std::uint64_t line);
 
-    const Layout* layout_;
+    const TextLayout* layout_;
     const TimeColumns* time_;
     const TextRequest* request_;
     const Warn* warn_;

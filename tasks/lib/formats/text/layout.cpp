@@ -86,7 +86,7 @@ std::vector<LayoutColumn> read_header(const Table& table, std::size_t header, co
 
 /// Reads the column names from the header. A file does not state its code page, so a header that is not UTF-8 is read
 /// with the code page that gives the most wanted names and known units.
-void name_columns_from_header(const Table& table, std::size_t header, const TextRequest& request, Layout& layout) {
+void name_columns_from_header(const Table& table, std::size_t header, const TextRequest& request, TextLayout& layout) {
     const auto in_utf8 = [&](std::size_t row) { return is_utf8(table.rows[row].line->text); };
     if (in_utf8(header) && in_utf8(table.units.value_or(header))) {
         layout.columns = read_header(table, header, code_pages[0]);
@@ -107,7 +107,7 @@ void name_columns_from_header(const Table& table, std::size_t header, const Text
     }
 }
 
-void name_columns(const Table& table, const TextRequest& request, Layout& layout) {
+void name_columns(const Table& table, const TextRequest& request, TextLayout& layout) {
     if (table.header) {
         layout.header_line = table.rows[*table.header].line->number;
         if (table.units) layout.units_line = table.rows[*table.units].line->number;
@@ -129,7 +129,7 @@ void name_columns(const Table& table, const TextRequest& request, Layout& layout
     }
 }
 
-void check_limits(const Table& table, const Layout& layout) {
+void check_limits(const Table& table, const TextLayout& layout) {
     if (std::ranges::any_of(table.rows, [](const RowShape& row) { return row.width() > max_columns; })) {
         refuse("{} has more than the limit of {} columns", layout.file, max_columns);
     }
@@ -137,7 +137,7 @@ void check_limits(const Table& table, const Layout& layout) {
 
 /// Throws InputError unless at least one row fits the column names. Names from the settings must fit exactly, because
 /// one missing name would shift the later names to the wrong columns.
-void check_width(const Table& table, const TextRequest& request, const Layout& layout) {
+void check_width(const Table& table, const TextRequest& request, const TextLayout& layout) {
     const std::size_t width = layout.columns.size();
     const bool stated = !request.settings.columns.empty();
     const RowShape* mismatched_row = nullptr;
@@ -157,7 +157,7 @@ void check_width(const Table& table, const TextRequest& request, const Layout& l
 }
 
 /// Adds unnamed columns if every row has text cells after the named columns.
-void add_unnamed_columns(const Table& table, Layout& layout) {
+void add_unnamed_columns(const Table& table, TextLayout& layout) {
     std::optional<std::size_t> narrowest;
     for (std::size_t i = table.first_row; i < table.rows.size(); ++i) {
         const RowShape& row = table.rows[i];
@@ -167,7 +167,7 @@ void add_unnamed_columns(const Table& table, Layout& layout) {
     if (narrowest > layout.columns.size() && table.separator != blanks) layout.columns.resize(narrowest.value_or(0));
 }
 
-void study_columns(const Table& table, Layout& layout) {
+void study_columns(const Table& table, TextLayout& layout) {
     constexpr CellKind kinds[] = {CellKind::number, CellKind::timestamp, CellKind::text};
     std::vector<std::array<std::size_t, 5>> counts(layout.columns.size());
     for (std::size_t i = table.first_row; i < table.rows.size(); ++i) {
@@ -184,7 +184,7 @@ void study_columns(const Table& table, Layout& layout) {
     }
 }
 
-void collect_examples(Layout& layout) {
+void collect_examples(TextLayout& layout) {
     constexpr std::size_t max_rows = 50;
     CellSplitter splitter(layout.separator);
     for (std::size_t i = 0; i < std::min(layout.sample.size(), max_rows); ++i) {
@@ -198,7 +198,7 @@ void collect_examples(Layout& layout) {
 }
 
 /// Warns if a line above the table looks like a row of data. Other lines of a preamble are skipped without a warning.
-void warn_of_rows_above(const Table& table, const Layout& layout, const Warn& warn) {
+void warn_of_rows_above(const Table& table, const TextLayout& layout, const Warn& warn) {
     if (table.first_row == table.rows.size()) return;
     for (std::size_t i = 0; i < table.first_row; ++i) {
         const RowShape& row = table.rows[i];
@@ -211,13 +211,13 @@ void warn_of_rows_above(const Table& table, const Layout& layout, const Warn& wa
 
 }  // namespace
 
-Layout find_layout(LineReader& lines, const TextRequest& request, const Warn& warn) {
+TextLayout find_layout(LineReader& lines, const TextRequest& request, const Warn& warn) {
     std::vector<SampleLine> sample;
     const Table table = sample_table(lines, request, sample);
     lines.rewind();
-    Layout layout{.file = lines.source().name(),
-                  .encoding = lines.encoding().empty() ? "UTF-8" : lines.encoding(),
-                  .separator = table.separator};
+    TextLayout layout{.file = lines.source().name(),
+                      .encoding = lines.encoding().empty() ? "UTF-8" : lines.encoding(),
+                      .separator = table.separator};
     if (table.rows.empty()) refuse("{} is empty", layout.file);
     const bool has_rows = table.first_row < table.rows.size();
     layout.first_row_line = has_rows ? table.rows[table.first_row].line->number : sample.back().number + 1;
@@ -235,7 +235,7 @@ Layout find_layout(LineReader& lines, const TextRequest& request, const Warn& wa
     return layout;
 }
 
-std::optional<std::size_t> find_column(const Layout& layout, std::string_view name, const TextRequest& request) {
+std::optional<std::size_t> find_column(const TextLayout& layout, std::string_view name, const TextRequest& request) {
     for (const auto part : {&Heading::name, &Heading::whole}) {
         for (const bool exactly : {true, false}) {
             const auto matches = [&](const Heading& column) {

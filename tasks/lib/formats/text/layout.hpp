@@ -19,7 +19,7 @@ struct LayoutColumn : Heading {
 };
 
 /// How a text log is laid out, as found from its first lines and the settings.
-struct Layout {
+struct TextLayout {
     std::string file;
     std::string encoding;
     /// The code page assumed for text that LineReader does not deliver as UTF-8.
@@ -35,10 +35,10 @@ struct Layout {
 
 /// Reads as many lines as are needed to find the layout, and then rewinds `lines`. On a pipe, the search stops waiting
 /// for more lines once a header and a row have arrived. Throws InputError if there is no table.
-Layout find_layout(LineReader& lines, const TextRequest& request, const Warn& warn);
+TextLayout find_layout(LineReader& lines, const TextRequest& request, const Warn& warn);
 
 /// Returns the index of the column whose name, or whole heading with the unit, is `name`. Throws InputError if several
 /// columns match.
-std::optional<std::size_t> find_column(const Layout& layout, std::string_view name, const TextRequest& request);
+std::optional<std::size_t> find_column(const TextLayout& layout, std::string_view name, const TextRequest& request);
 
 }  // namespace cellflow

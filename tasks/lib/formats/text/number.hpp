@@ -24,7 +24,4 @@ std::optional<MarkEvidence> mark_evidence(std::string_view text);
 /// Whether `text` is what a logger or a spreadsheet writes for a failed channel: "NAN", "BURNOUT", "#DIV/0!".
 bool is_failure_mark(std::string_view text);
 
-/// Instruments mark an overload with a number that no measurement reaches, such as -9.9E+37.
-inline constexpr double overload = 1e30;
-
 }  // namespace cellflow

@@ -4,7 +4,7 @@
 
 namespace cellflow {
 
-PlainRows::PlainRows(const Layout& layout, const std::vector<std::size_t>& used, const TimeColumns& time,
+PlainRows::PlainRows(const TextLayout& layout, const std::vector<std::size_t>& used, const TimeColumns& time,
                      const Conventions& conventions, RowClock& clock)
     : separator_(layout.separator),
       time_cells_(layout.columns.size()),

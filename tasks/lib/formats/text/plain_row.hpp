@@ -15,7 +15,7 @@ class PlainRows {
 public:
     PlainRows() = default;
     /// `conventions` and `clock` must outlive this object.
-    PlainRows(const Layout& layout, const std::vector<std::size_t>& used, const TimeColumns& time,
+    PlainRows(const TextLayout& layout, const std::vector<std::size_t>& used, const TimeColumns& time,
               const Conventions& conventions, RowClock& clock);
 
     /// Fills in the row's time and values. Returns false if the row needs the general path.

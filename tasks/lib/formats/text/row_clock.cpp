@@ -1,8 +1,16 @@
 #include "tasks/lib/formats/text/row_clock.hpp"
 
+#include <fmt/format.h>
+
 #include "conversions/error.hpp"
 
 namespace cellflow {
+
+RowClock::RowClock(const TextLayout& layout, const TimeColumns& time, const TextRequest& request,
+                   Conventions& conventions, const Warn& warn)
+    : layout_(&layout), time_(&time), request_(&request), conventions_(&conventions), warn_(&warn) {
+    if (!request.settings.time_zone.empty()) local_times_.emplace(request.settings.time_zone);
+}
 
 bool RowClock::read(Cells cells, std::uint64_t line, std::int64_t& time_ns) {
     if (!time_->column) return offset(from_period(), time_ns);
@@ -46,13 +54,31 @@ std::int64_t RowClock::from_timestamp(Cells cells, std::size_t column, std::uint
     if (stamp->date.has_value() != time_->dates) return no_time;
     if (!stamp->date) return from_clock_alone(*stamp, clock_ns);
 
-    if (stamp->zone_by_name && !request_->settings.utc_offset_ns) {
+    if (stamp->zone_by_name && !request_->settings.utc_offset_ns && !local_times_) {
         refuse("{}:{}: the zone in '{}' has a name, and names are not unique: {}", layout_->file, line,
-               excerpt(cell_at(cells, column)), request_->advice("utc_offset"));
+               excerpt(cell_at(cells, column)), request_->advice("utc_offset") + ", or `time_zone`");
     }
     const std::optional<std::int64_t> days = conventions_->days(*stamp->date, date_cell, line);
     if (!days) return no_time;
+    if (local_times_ && !stamp->utc_offset_ns)
+        return from_local_time(*days * day_ns + clock_ns, cell_at(cells, column), line);
     return *days * day_ns + clock_ns - stamp->utc_offset_ns.value_or(request_->settings.utc_offset_ns.value_or(0));
+}
+
+std::int64_t RowClock::from_local_time(std::int64_t local_ns, std::string_view cell, std::uint64_t line) {
+    const std::string& zone = request_->settings.time_zone;
+    const std::optional<std::int64_t> utc_ns = local_times_->to_utc(local_ns);
+    if (!utc_ns) {
+        refuse(
+            "{}:{}: the time '{}' does not exist in {}, where the clocks skip that hour. If this logger does not "
+            "follow daylight saving, {} in place of `time_zone`",
+            layout_->file, line, excerpt(cell), zone, request_->advice("utc_offset"));
+    }
+    if (local_times_->began_in_repeated_hour()) {
+        (*warn_)(fmt::format("{}:{}: the time '{}' occurs twice in {}, and is taken as the first, in summer time",
+                             layout_->file, line, excerpt(cell), zone));
+    }
+    return *utc_ns;
 }
 
 /// Returns a continuous time for a clock without a date. A day is added when the clock wraps at midnight, or an hour

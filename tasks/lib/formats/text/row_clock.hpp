@@ -4,6 +4,7 @@
 
 #include "proto/frame.hpp"
 #include "tasks/lib/formats/text/conventions.hpp"
+#include "tasks/lib/formats/text/local_times.hpp"
 
 namespace cellflow {
 
@@ -11,8 +12,8 @@ namespace cellflow {
 class RowClock {
 public:
     /// The arguments must outlive this object.
-    RowClock(const Layout& layout, const TimeColumns& time, const TextRequest& request, Conventions& conventions)
-        : layout_(&layout), time_(&time), request_(&request), conventions_(&conventions) {}
+    RowClock(const TextLayout& layout, const TimeColumns& time, const TextRequest& request, Conventions& conventions,
+             const Warn& warn);
 
     /// Reads the row's time. Returns false if the time cannot be read. Throws InputError if the time is ambiguous.
     bool read(Cells cells, std::uint64_t line, std::int64_t& time_ns);
@@ -35,12 +36,15 @@ private:
     std::int64_t from_period();
     std::int64_t from_number(std::string_view cell, std::size_t column, std::uint64_t line);
     std::int64_t from_timestamp(Cells cells, std::size_t column, std::uint64_t line);
+    std::int64_t from_local_time(std::int64_t local_ns, std::string_view cell, std::uint64_t line);
     std::int64_t from_clock_alone(const Timestamp& stamp, std::int64_t clock_ns);
 
-    const Layout* layout_;
+    const TextLayout* layout_;
     const TimeColumns* time_;
     const TextRequest* request_;
     Conventions* conventions_;
+    const Warn* warn_;
+    std::optional<LocalTimes> local_times_;  ///< set if the settings name a time zone
     std::int64_t rows_ = 0;
     std::optional<std::int64_t> last_clock_ns_;
     std::int64_t turns_ns_ = 0;  ///< the time added to a clock without a date, for all its wraps back to zero

@@ -11,7 +11,7 @@ namespace cellflow {
 class RowFilter {
 public:
     /// The arguments must outlive this object. `used` lists the columns that are read, in ascending order.
-    RowFilter(const Layout& layout, const TimeColumns& time, const std::vector<std::size_t>& used)
+    RowFilter(const TextLayout& layout, const TimeColumns& time, const std::vector<std::size_t>& used)
         : layout_(&layout), time_(&time), used_(&used) {}
 
     /// Whether the line is a comment, a line of totals or a line of words. Such a line does not stand for a sample.
@@ -29,7 +29,7 @@ private:
     void refuse_new_units(const Line& line, Cells cells) const;
     [[noreturn]] void refuse_change(const Line& line, const Heading& column) const;
 
-    const Layout* layout_;
+    const TextLayout* layout_;
     const TimeColumns* time_;
     const std::vector<std::size_t>* used_;
 };

@@ -62,7 +62,7 @@ TextDescription describe_as(const ByteSource& source, const TextRequest& request
     // Warnings are held until the end, because a failed attempt is repeated without times and would warn twice.
     std::vector<std::string> warnings;
     TextLog log(source, request, [&](const std::string& warning) { warnings.push_back(warning); });
-    const Layout& layout = log.layout();
+    const TextLayout& layout = log.layout();
     TextDescription description{.encoding = layout.encoding,
                                 .separator = separator_name(layout.separator),
                                 .header_line = layout.header_line,

@@ -40,7 +40,7 @@ TextLog::TextLog(ByteSource source, TextRequest request, Warn warn)
       layout_(find_layout(lines_, request_, warn_)),
       time_(find_time_columns(layout_, request_, warn_)),
       conventions_(layout_, time_, request_, start_, warn_),
-      clock_(layout_, time_, request_, conventions_),
+      clock_(layout_, time_, request_, conventions_, warn_),
       splitter_(layout_.separator) {
     choose_columns();
     plain_rows_ = PlainRows(layout_, used_, time_, conventions_, clock_);
@@ -80,7 +80,10 @@ std::vector<Column> TextLog::columns() const {
 }
 
 bool TextLog::read(Frame& frame) {
-    frame = {.time_ns = std::move(frame.time_ns), .columns = std::move(frame.columns), .dates = time_.dates};
+    frame = {.time_ns = std::move(frame.time_ns),
+             .columns = std::move(frame.columns),
+             .dates = time_.dates,
+             .applied_offset_ns = request_.settings.time_offset_ns};
     frame.columns.resize(used_.size());
     for (std::size_t i = 0; i < used_.size(); ++i) {
         frame.columns[i].name = layout_.columns[used_[i]].name;
@@ -140,10 +143,9 @@ bool TextLog::read_row(const Line& line, Frame& frame, std::size_t row) {
 }
 
 void TextLog::flag_failures(Column& column) const {
-    for (const double failed : request_.settings.failed_values) std::ranges::replace(column.values, failed, no_value);
     for (std::size_t row = 0; row < column.values.size(); ++row) {
-        const bool measured = std::abs(column.values[row]) < overload;
-        if (!measured && column.flags_at(row) == 0) raise_flag(column, row, flag::invalid);
+        if (is_failed_reading(column.values[row], request_.settings.failed_values) && column.flags_at(row) == 0)
+            raise_flag(column, row, flag::invalid);
     }
 }
 

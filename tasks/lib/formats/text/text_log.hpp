@@ -35,7 +35,7 @@ public:
     /// Returns the indexes into `columns()` of the columns that a frame holds.
     const std::vector<std::size_t>& used() const { return used_; }
     bool dates() const { return time_.dates; }
-    const Layout& layout() const { return layout_; }
+    const TextLayout& layout() const { return layout_; }
     const TimeColumns& time_columns() const { return time_; }
     const Conventions& conventions() const { return conventions_; }
     std::uint64_t skipped_rows() const { return skipped_rows_.count(); }
@@ -53,7 +53,7 @@ private:
     Warn warn_;
     ByteSource start_;  ///< a copy of the source at its start, which Conventions uses to look ahead
     LineReader lines_;
-    Layout layout_;
+    TextLayout layout_;
     TimeColumns time_;
     Conventions conventions_;
     RowClock clock_;

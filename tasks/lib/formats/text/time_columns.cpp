@@ -34,7 +34,7 @@ int time_likelihood(const LayoutColumn& column, std::size_t index, const TextReq
     return stamp.date ? 1 : 0;
 }
 
-std::size_t choose_column(const Layout& layout, const TextRequest& request) {
+std::size_t choose_column(const TextLayout& layout, const TextRequest& request) {
     const std::string& stated = request.settings.time;
     if (!stated.empty()) {
         if (const auto found = find_column(layout, stated, request)) return *found;
@@ -61,7 +61,7 @@ std::size_t choose_column(const Layout& layout, const TextRequest& request) {
 
 /// The column nearest to `index` for which `fits` holds.
 template <typename Predicate>
-std::optional<std::size_t> nearest_column(const Layout& layout, std::size_t index, Predicate fits) {
+std::optional<std::size_t> nearest_column(const TextLayout& layout, std::size_t index, Predicate fits) {
     for (std::size_t distance = 1; distance < layout.columns.size(); ++distance) {
         for (const std::size_t other : {index - distance, index + distance}) {
             if (other < layout.columns.size() && fits(first_timestamp(layout.columns[other]))) return other;
@@ -75,7 +75,7 @@ bool holds_milliseconds(const LayoutColumn& column) {
            (find_unit(column.name, Quantity::time).value_or(Unit{}).scale == 1e-3 || same_name(column.name, "millitm"));
 }
 
-bool is_minutes_first(const Layout& layout, const LayoutColumn& column, const TextRequest& request) {
+bool is_minutes_first(const TextLayout& layout, const LayoutColumn& column, const TextRequest& request) {
     const std::string unit = lowered(request.settings.time_unit.empty() ? column.unit : request.settings.time_unit);
     const double scale = find_unit(unit, Quantity::time).value_or(Unit{.scale = 0}).scale;
     if (scale == 1 || unit.starts_with("mm:") || unit.starts_with("min:")) return true;
@@ -88,7 +88,7 @@ bool is_minutes_first(const Layout& layout, const LayoutColumn& column, const Te
            layout.file, layout.first_row_line, excerpt(column.examples[0]), request.advice("time_unit"));
 }
 
-TimeColumns timestamp_columns(const Layout& layout, std::size_t index, const TextRequest& request) {
+TimeColumns timestamp_columns(const TextLayout& layout, std::size_t index, const TextRequest& request) {
     TimeColumns time{.kind = TimeColumns::Kind::timestamp};
     const Timestamp stamp = first_timestamp(layout.columns[index]);
     if (!stamp.clock_ns) {
@@ -111,7 +111,8 @@ TimeColumns timestamp_columns(const Layout& layout, std::size_t index, const Tex
 
 /// Checks a time column that has no unit, and so is read as seconds. Warns or throws InputError if the first few values
 /// suggest another unit.
-void question_seconds(const Layout& layout, const LayoutColumn& column, const TextRequest& request, const Warn& warn) {
+void question_seconds(const TextLayout& layout, const LayoutColumn& column, const TextRequest& request,
+                      const Warn& warn) {
     std::vector<double> times;
     for (const std::string& text : column.examples) {
         if (double time = 0; read_double(text, '.', time) || read_double(text, ',', time)) times.push_back(time);
@@ -141,7 +142,7 @@ TimeUnit exact_unit(double seconds) {
     return unit;
 }
 
-TimeColumns number_column(const Layout& layout, std::size_t index, const TextRequest& request, const Warn& warn) {
+TimeColumns number_column(const TextLayout& layout, std::size_t index, const TextRequest& request, const Warn& warn) {
     const LayoutColumn& column = layout.columns[index];
     const std::string own = column.unit == "-" ? "" : time_unit_of(column);
     const std::string& stated = request.settings.time_unit;
@@ -192,7 +193,7 @@ std::int64_t TimeUnit::nanoseconds(const Decimal& number) const {
     return number.negative ? -static_cast<std::int64_t>(value) : static_cast<std::int64_t>(value);
 }
 
-TimeColumns find_time_columns(const Layout& layout, const TextRequest& request, const Warn& warn) {
+TimeColumns find_time_columns(const TextLayout& layout, const TextRequest& request, const Warn& warn) {
     if (!request.timed) return {};
     if (request.settings.time.empty() && request.settings.period_ns) return {.kind = TimeColumns::Kind::period};
     const std::size_t index = choose_column(layout, request);

@@ -40,6 +40,6 @@ struct TimeColumns {
 };
 
 /// Finds the time columns. Throws InputError if the log has no time, or if the time is ambiguous.
-TimeColumns find_time_columns(const Layout& layout, const TextRequest& request, const Warn& warn);
+TimeColumns find_time_columns(const TextLayout& layout, const TextRequest& request, const Warn& warn);
 
 }  // namespace cellflow

@@ -1,0 +1,46 @@
+#include "tasks/lib/engine/input_timing.hpp"
+
+#include <algorithm>
+
+#include "proto/frame.hpp"
+
+namespace cellflow {
+
+std::int64_t row_shift_ns(const CellMeter& meter, const Cell& cell) {
+    return shifted(cell.settings_of(meter.clock.stream).time_offset_ns, -meter.clock_delay_ns);
+}
+
+InputTiming input_timing(const Reading& reading, const CellMeter& meter, const Cell& cell) {
+    const CellMeter* feeder = cell.find(reading.source->stream);
+    InputTiming timing{.clock = feeder != nullptr ? feeder->clock : *reading.source,
+                       .delay_ns = reading.delay_ns,
+                       .max_age_ns = reading.max_age_ns,
+                       .is_computed = feeder != nullptr};
+    const std::int64_t offset_ns = cell.settings_of(timing.clock.stream).time_offset_ns;
+    timing.shift_ns = feeder != nullptr ? row_shift_ns(*feeder, cell) : offset_ns;
+
+    const std::int64_t extra_delay_ns =
+        reading.delay_ns + (feeder != nullptr ? feeder->clock_delay_ns : 0) - meter.clock_delay_ns;
+    // A time offset of some seconds says that a source reads late, so its samples arrive late. A larger offset only
+    // moves the zero of a clock, or corrects its time zone.
+    constexpr std::int64_t longest_lateness_ns = 300'000'000'000;
+    const std::int64_t lateness_ns = shifted(cell.settings_of(meter.clock.stream).time_offset_ns, -offset_ns);
+    const bool reads_late = lateness_ns > 0 && lateness_ns <= longest_lateness_ns;
+    timing.lag_ns = std::max<std::int64_t>(extra_delay_ns + (reads_late ? lateness_ns : 0), 0);
+    return timing;
+}
+
+std::int64_t longest_lag_ns(const Cell& cell, std::string_view stream) {
+    std::int64_t longest = 0;
+    for (const CellMeter& meter : cell.meters) {
+        for (const Reading& reading : meter.model->inputs.readings) {
+            if (!reading.source) continue;
+            const InputTiming timing = input_timing(reading, meter, cell);
+            if (stream.empty() || timing.clock.stream == stream || meter.clock.stream == stream)
+                longest = std::max(longest, timing.lag_ns);
+        }
+    }
+    return longest;
+}
+
+}  // namespace cellflow

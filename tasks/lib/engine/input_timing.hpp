@@ -1,0 +1,38 @@
+#pragma once
+
+#include "plugins/registry/cell/cell.hpp"
+
+namespace cellflow {
+
+/// How the times of one input relate to the times of its meter's rows.
+struct InputTiming {
+    /// The measured variable that gives the input's samples their times: the input itself, or the clock of the meter
+    /// that computes it.
+    Source clock;
+
+    /// Added to the published time of `clock`, this gives the time of the input's sample.
+    std::int64_t shift_ns = 0;
+
+    /// A row at time t needs the sample at t + `delay_ns`.
+    std::int64_t delay_ns = 0;
+
+    /// How much later than the row's own clock sample the needed sample arrives. If this is above 0, rows wait.
+    std::int64_t lag_ns = 0;
+
+    std::int64_t max_age_ns = 0;
+    bool is_computed = false;
+
+    friend bool operator==(const InputTiming&, const InputTiming&) = default;
+};
+
+/// Added to the published time of the meter's clock, this gives the time of the meter's row.
+std::int64_t row_shift_ns(const CellMeter& meter, const Cell& cell);
+
+/// The reading must come from a stream.
+InputTiming input_timing(const Reading& reading, const CellMeter& meter, const Cell& cell);
+
+/// The longest that any row of the cell waits, because of a delay or a time offset, for this measured stream or for a
+/// stream that goes with it. With the empty name, for any stream.
+std::int64_t longest_lag_ns(const Cell& cell, std::string_view stream = "");
+
+}  // namespace cellflow

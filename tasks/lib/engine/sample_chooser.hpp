@@ -1,0 +1,203 @@
+#pragma once
+
+#include <span>
+#include <utility>
+
+#include "conversions/status.hpp"
+#include "tasks/lib/engine/history.hpp"
+#include "tasks/lib/engine/input_timing.hpp"
+
+namespace cellflow {
+
+/// Chooses one input's sample for each of a meter's rows: the newest sample that is not later than the row needs.
+///
+/// Usually the choice is made as soon as the row exists, among the samples that have arrived. But a row waits for the
+/// input's stream in three cases: the input lags; the input is computed by another meter; or a log still has samples
+/// to send with the same time. Only measured frames and events end a wait, so the speed of a process never changes
+/// a choice. `Held` has a `time_ns`.
+template <typename Held>
+class SampleChooser {
+public:
+    struct Choice {
+        std::int64_t needed_ns = 0;
+        Held held{};
+        Flags fault = 0;  ///< `missing` or `stale` if no sample fits
+        bool is_made = false;
+        bool awaits_same_time = false;
+    };
+
+    explicit SampleChooser(InputTiming timing) : timing_(std::move(timing)), time_(timing_.max_age_ns) {}
+
+    const InputTiming& timing() const { return timing_; }
+
+    /// Takes one row of the input's stream. `sample` is null if the row has no sample of the input.
+    void take_stream_row(std::int64_t time_ns, const Held* sample) {
+        const std::int64_t old_newest_ns = time_.newest_ns();
+        const StreamTime::Move move = time_.advance(time_ns);
+        silent_ = ended_ = false;
+        if (move == StreamTime::Move::came_back) history_.drop_after(time_ns);
+        if (move == StreamTime::Move::new_run) {
+            choose_if([&](const Choice& choice) { return choice.needed_ns >= old_newest_ns - timing_.max_age_ns; });
+            history_.clear();
+            if (far_back_) history_.add(*far_back_, before_all_time);
+        }
+        far_back_.reset();
+        if (sample != nullptr) {
+            last_sample_ns_ = time_ns;
+            if (move == StreamTime::Move::far_back) far_back_ = *sample;
+            if (move != StreamTime::Move::far_back) history_.add(*sample, horizon_ns());
+        }
+        choose_due_rows();
+    }
+
+    /// The input's stream has restarted or ended, so its samples are forgotten.
+    void restart_stream() {
+        if (time_.newest_ns() == before_all_time) return;  // the waiting rows belong to the run that begins now
+        stop_waiting();
+        history_.clear();
+        far_back_.reset();
+        time_.restart();
+    }
+
+    void end_stream() {
+        stop_waiting();
+        restart_stream();
+        ended_ = true;
+    }
+
+    void set_stream_silent(bool silent) {
+        silent_ = silent;
+        if (!silent) ended_ = false;
+        choose_due_rows();
+    }
+
+    /// Tells how far the meter's own clock has come, and whether it has fallen silent or ended.
+    void set_clock(std::int64_t confirmed_ns, bool silent) {
+        clock_ns_ = confirmed_ns;
+        clock_is_silent_ = silent;
+        choose_due_rows();
+    }
+
+    void add_row(std::int64_t time_ns, bool awaits_same_time) {
+        const std::int64_t needed_ns = shifted(time_ns, timing_.delay_ns);
+        if (is_waiting()) release_wild_row(needed_ns);
+        row_before_last_ns_ = std::exchange(last_row_ns_, needed_ns);
+        Choice& choice = rows_.emplace_back(
+            Choice{.needed_ns = needed_ns, .awaits_same_time = awaits_same_time && timing_.lag_ns == 0});
+        if (is_due(choice)) choose(choice);
+        if (rows_.size() - first_waiting_ > max_held_samples) choose_early(rows_[first_waiting_]);
+        choose_due_rows();
+    }
+
+    /// Gives every waiting row the newest sample that has arrived, because no more will come.
+    void stop_waiting() {
+        choose_if([](const Choice&) { return true; });
+    }
+
+    /// The meter's clock has begun a new run. Releases the rows of the old run, whose last time was `old_newest_ns`.
+    void stop_waiting_after(std::int64_t old_newest_ns) {
+        const std::int64_t middle_ns = clock_ns_ + (old_newest_ns - clock_ns_) / 2;
+        choose_if([&](const Choice& choice) { return choice.needed_ns - timing_.delay_ns > middle_ns; });
+    }
+
+    /// Ends every wait although more samples would come. A row that lacks its lagging sample is `missing`.
+    void abandon_waiting_rows() {
+        for (std::size_t i = first_waiting_; i < rows_.size(); ++i) choose_early(rows_[i]);
+        choose_due_rows();
+    }
+
+    bool stream_is_silent() const { return silent_; }
+    bool clock_is_silent() const { return clock_is_silent_; }
+    bool is_waiting() const { return first_waiting_ < rows_.size(); }
+
+    /// The rows whose choice is made, oldest first. The span is valid until the next call that is not const.
+    std::span<const Choice> chosen_rows() const { return {rows_.data() + first_, first_waiting_ - first_}; }
+
+    void pop(std::size_t count) {
+        first_ += count;
+        if (first_ * 2 < rows_.size()) return;  // so that each row is moved once at most, on average
+        rows_.erase(rows_.begin(), rows_.begin() + static_cast<std::ptrdiff_t>(first_));
+        first_waiting_ -= std::exchange(first_, 0);
+    }
+
+private:
+    /// The earliest time that a waiting row or a late row can still need.
+    std::int64_t horizon_ns() const {
+        const std::int64_t earliest = is_waiting() ? std::min(clock_ns_, rows_[first_waiting_].needed_ns) : clock_ns_;
+        return shifted(earliest, -timing_.max_age_ns);
+    }
+
+    bool is_due(const Choice& choice) const {
+        if (!timing_.is_computed && timing_.lag_ns == 0 && !choice.awaits_same_time) return true;
+        if (ended_ || stream_has_reached(choice)) return true;
+        // How far the meter's clock is past the moment at which the needed sample should have arrived.
+        const std::int64_t overdue_ns =
+            shifted(clock_ns_, -shifted(choice.needed_ns, timing_.lag_ns - timing_.delay_ns));
+        return overdue_ns > timing_.max_age_ns ||
+               (silent_ && (timing_.lag_ns == 0 || overdue_ns >= 0 || clock_is_silent_));
+    }
+
+    bool stream_has_reached(const Choice& choice) const {
+        if (timing_.lag_ns > 0) return time_.confirmed_ns() >= choice.needed_ns;
+        if (choice.awaits_same_time) return last_sample_ns_ == choice.needed_ns || time_.newest_ns() > choice.needed_ns;
+        return time_.newest_ns() >= choice.needed_ns;
+    }
+
+    void choose(Choice& choice) const {
+        if (choice.is_made) return;
+        choice.is_made = true;
+        // A sample that lies far back may begin a new run. It then serves the rows of that run, and no other rows.
+        const bool fits_far_back = far_back_ && choice.needed_ns >= far_back_->time_ns &&
+                                   choice.needed_ns - far_back_->time_ns <= timing_.max_age_ns;
+        const Held* held = fits_far_back ? &*far_back_ : history_.at(choice.needed_ns);
+        choice.fault = held == nullptr ? flag::missing
+                                       : flag_if(choice.needed_ns - held->time_ns > timing_.max_age_ns, flag::stale);
+        if (choice.fault == 0) choice.held = *held;
+    }
+
+    void choose_early(Choice& choice) const {
+        if (choice.is_made || timing_.lag_ns == 0) return choose(choice);
+        choice.is_made = true;
+        choice.fault = flag::missing;
+    }
+
+    /// If the last row's time proves to be wild, that row must not hold back the rows after it.
+    void release_wild_row(std::int64_t needed_ns) {
+        if (needed_ns >= row_before_last_ns_ && last_row_ns_ - needed_ns > needed_ns - row_before_last_ns_)
+            choose_early(rows_.back());
+    }
+
+    void choose_due_rows() {
+        for (; is_waiting() && (rows_[first_waiting_].is_made || is_due(rows_[first_waiting_])); ++first_waiting_)
+            choose(rows_[first_waiting_]);
+    }
+
+    template <typename Predicate>
+    void choose_if(const Predicate& predicate) {
+        for (std::size_t i = first_waiting_; i < rows_.size(); ++i) {
+            if (predicate(rows_[i])) choose(rows_[i]);
+        }
+        while (is_waiting() && rows_[first_waiting_].is_made) ++first_waiting_;
+    }
+
+    InputTiming timing_;
+
+    // The input's stream.
+    StreamTime time_;
+    History<Held> history_;
+    std::optional<Held> far_back_;  ///< the sample of the stream's last row, if that row was `far_back`
+    std::int64_t last_sample_ns_ = before_all_time;
+    bool silent_ = false;
+    bool ended_ = false;
+
+    // The meter's own rows. Those before `first_` are popped, and those from `first_waiting_` on may be waiting.
+    std::int64_t clock_ns_ = before_all_time;
+    bool clock_is_silent_ = false;
+    std::vector<Choice> rows_;
+    std::size_t first_ = 0;
+    std::size_t first_waiting_ = 0;
+    std::int64_t last_row_ns_ = -latest_time_ns;
+    std::int64_t row_before_last_ns_ = -latest_time_ns;
+};
+
+}  // namespace cellflow

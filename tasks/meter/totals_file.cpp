@@ -1,0 +1,90 @@
+#include "tasks/meter/totals_file.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "conversions/error.hpp"
+#include "plugins/registry/settings/document.hpp"
+#include "tasks/lib/engine/row_status.hpp"
+
+namespace cellflow {
+namespace {
+
+constexpr int totals_format = 2;
+
+double number_in(const Node& table, std::string_view key) {
+    const Node* value = table.find(key);
+    const bool numeric = value != nullptr && (value->kind == Node::Kind::number || value->kind == Node::Kind::boolean);
+    if (!numeric || (!std::isfinite(value->number) && key != "last_time_s")) refuse("it has no number '{}'", key);
+    return value->number;
+}
+
+const std::string& text_in(const Node& table, std::string_view key) {
+    const Node* value = table.find(key);
+    if (value == nullptr || value->kind != Node::Kind::text) refuse("it has no text '{}'", key);
+    return value->text;
+}
+
+Flags flags_in(const std::string& status) {
+    Flags flags = 0;
+    for (const Flags reason : {flag::gap, flag::clock, flag::input})
+        flags |= flag_if(status.find(reason_names(reason)[0]) != status.npos, reason);
+    if (total_status(flags) != status) refuse("it has the unknown status '{}'", status);
+    return flags;
+}
+
+/// Format 1 had two totals and no status. Any skipped time may have been a gap.
+std::vector<Total> totals_of_format_1(const Node& saved) {
+    const Flags flags = flag_if(number_in(saved, "skipped_s") > 0, flag::gap);
+    return {{"total_mass", "kg", number_in(saved, "mass_kg"), flags},
+            {"total_volume", "m3", number_in(saved, "volume_m3"), flags}};
+}
+
+std::vector<Total> totals_of_format_2(const Node& saved) {
+    const Node* list = saved.find("totals");
+    if (list == nullptr || list->kind != Node::Kind::list) refuse("it has no list 'totals'");
+    std::vector<Total> totals;
+    for (const Node& entry : list->children) {
+        const std::string& name = text_in(entry, "name");
+        const std::string& unit = text_in(entry, "unit");
+        const bool is_mass = name == "total_mass" && unit == "kg";
+        const bool is_volume = name == "total_volume" && unit == "m3";
+        const double value =
+            is_mass || is_volume ? number_in(saved, is_mass ? "mass_kg" : "volume_m3") : number_in(entry, "value");
+        totals.push_back({name, unit, value, flags_in(text_in(entry, "status"))});
+    }
+    return totals;
+}
+
+}  // namespace
+
+std::string totals_file_text(const MeterTotals& totals) {
+    std::string list;
+    for (const Total& total : totals.totals) {
+        // The two main totals keep the keys of format 1, which users' scripts read.
+        const bool has_own_key =
+            (total.name == "total_mass" && total.unit == "kg") || (total.name == "total_volume" && total.unit == "m3");
+        list +=
+            fmt::format("  {{ name = {}, unit = {}, {}status = \"{}\" }},\n", toml_value(Node::of(total.name)),
+                        toml_value(Node::of(total.unit)),
+                        has_own_key ? "" : fmt::format("value = {:.16e}, ", total.value), total_status(total.flags));
+    }
+    return fmt::format(
+        "format = {}\nmass_kg = {:.16e}\nvolume_m3 = {:.16e}\nskipped_s = {:.16e}\nlast_time_s = {:.16e}\ntotals = "
+        "[\n{}]\nfinal = {}\n",
+        totals_format, totals.value_of("total_mass"), totals.value_of("total_volume"), totals.skipped_time,
+        totals.last_time, list, totals.stopped_cleanly);
+}
+
+MeterTotals read_totals_file(const std::filesystem::path& file) {
+    const Node saved = read_document(file);
+    const double format = number_in(saved, "format");
+    if (format > totals_format) fail("{} was written by a newer release", file.string());
+    return {.totals = format < 2 ? totals_of_format_1(saved) : totals_of_format_2(saved),
+            .skipped_time = number_in(saved, "skipped_s"),
+            .last_time = number_in(saved, "last_time_s"),
+            .stopped_cleanly = number_in(saved, "final") != 0};
+}
+
+}  // namespace cellflow

@@ -1,0 +1,151 @@
+#include "tests/engine/rig.hpp"
+
+namespace cellflow::testing {
+namespace {
+
+/// `count` times from `first`, `step` apart.
+std::vector<double> steady_times(double first, double step, int count) {
+    std::vector<double> seconds;
+    seconds.reserve(count);
+    for (int i = 0; i < count; ++i) seconds.push_back(first + i * step);
+    return seconds;
+}
+
+/// The last total of a flow of 1 kg/s, or of `flows`, with the skipped time and the status: "6 kg, 0 s, good".
+std::string last_total(const std::vector<double>& seconds, const std::string& keys = "",
+                       std::vector<double> flows = {}) {
+    flows.resize(seconds.size(), 1);
+    Rig rig(flow_meter("m", "one", "x", keys));
+    rig.take("daq", flow_rows(seconds, flows));
+    Results& results = rig["m"];
+    return fmt::format("{:.9g} kg, {:.9g} s, {}", results.values["total_mass"].back(),
+                       results.values["skipped_time"].back(), results.total_statuses.back());
+}
+
+TEST_CASE("totals are signed trapezoids, and leave out bad rows and gaps") {
+    Rig rig(flow_meter("m", "one"));
+    rig.take("daq", flow_rows({0, 2, 3, 4, 5, 6, 20, 21, 20.5}, {2, 6, -10, NAN, 2, 2, 2, 2, 200}));
+    CHECK(rig["m"]["total_mass"] == "0 8 6 nan 6 8 8 10 10");
+    CHECK(rig["m"]["skipped_time"] == "0 0 0 nan 2 2 16 16 16");
+    CHECK(rig["m"].total_statuses[2] == "good");
+    CHECK(rig["m"].total_statuses[4] == "uncertain gap");
+    CHECK(rig["m"].statuses[4] == "good");
+}
+
+TEST_CASE("a total stays uncertain after an uncertain row, until a reset") {
+    Rig rig(flow_meter("m", "one"));
+    rig.take("daq", frame_of({0, 1, 2, 3}, {{"x", "kg/s", {1, 1, 1, 1}, {0, flag::uncertain, 0, 0}}}));
+    rig.event(event_of(Event::Kind::reset));
+    rig.take("daq", flow_rows({4}, {1}));
+    CHECK(joined(rig["m"].total_statuses) == "good, uncertain input, uncertain input, uncertain input, good");
+    CHECK(rig["m"]["total_mass"] == "0 1 2 3 1");
+}
+
+TEST_CASE("a slow source totals rightly on defaults, from its first step") {
+    CHECK(last_total({0, 10}) == "10 kg, 0 s, good");
+    CHECK(last_total(steady_times(0, 10, 10)) == "90 kg, 0 s, good");
+    CHECK(last_total(steady_times(0, 3600, 25)) == "86400 kg, 0 s, good");
+}
+
+TEST_CASE("a first step that proves to be a gap is taken out of the total again") {
+    CHECK(last_total({0, 100, 101, 102, 103, 104}) == "4 kg, 100 s, uncertain gap");
+}
+
+TEST_CASE("jitter and a missed sample leave a total good") {
+    CHECK(last_total({0, 1.1, 1.9, 3.2, 4, 6, 7.05, 8}) == "8 kg, 0 s, good");
+}
+
+TEST_CASE("one wild time costs that sample only") {
+    for (const double wild : {6.0, 1e6, 0.0, -1e6, 1.5}) {
+        CAPTURE(wild);
+        std::vector<double> seconds = steady_times(0, 0.01, 700);
+        std::vector<double> flows(700, 1);
+        std::fill(flows.begin() + 250, flows.begin() + 550, 2);
+        seconds[200] = wild;
+        CHECK(last_total(seconds, "", flows) == "9.99 kg, 0 s, good");
+    }
+}
+
+TEST_CASE("a lasting step of the clock never freezes a total, and makes it uncertain") {
+    const auto after_step = [](double step) {
+        std::vector<double> seconds = steady_times(0, 0.01, 600);
+        for (std::size_t i = 200; i < seconds.size(); ++i) seconds[i] += step;
+        return last_total(seconds);
+    };
+    CHECK(after_step(-1) == "5.99 kg, 0 s, uncertain clock");
+    CHECK(after_step(-3600) == "5.98 kg, 0 s, uncertain clock");
+    CHECK(after_step(4) == "9.99 kg, 0 s, uncertain gap");
+    CHECK(after_step(3600) == "5.98 kg, 3600.01 s, uncertain gap");
+}
+
+TEST_CASE("a repeated time is warned of, and a clock that stands still makes the total uncertain") {
+    Rig rig(flow_meter("m", "one"));
+    CHECK(rig.take("daq", flow_rows({0, 1, 1}, {1, 1, 1})) == Has{"have the same time"});
+    CHECK(last_total({0, 1, 2, 2, 3}) == "3 kg, 0 s, good");
+    CHECK(last_total({0, 1, 2, 3, 3, 3, 3, 3, 3, 4}) == "4 kg, 0 s, uncertain clock");
+}
+
+TEST_CASE("max_gap sets the longest step that is bridged") {
+    CHECK(last_total({0, 1, 2, 3, 33, 34}) == "4 kg, 30 s, uncertain gap");
+    CHECK(last_total({0, 1, 2, 3, 33, 34}, "max_gap = '1 min'") == "34 kg, 0 s, uncertain gap");
+    CHECK(last_total({0, 1, 2, 4, 5}, "max_gap = '1.5 s'") == "3 kg, 2 s, uncertain gap");
+}
+
+TEST_CASE("with integration = hold, each value lasts until the next") {
+    CHECK(last_total({0, 1020, 1080}, "integration = 'hold'", {0, 0.2, 0}) == "12 kg, 0 s, good");
+    CHECK(last_total({0, 10, 20, 30}, "integration = 'hold'", {1, NAN, 3, 0}) == "40 kg, 10 s, uncertain gap");
+}
+
+TEST_CASE("each rate of a formula has a total") {
+    Rig rig(
+        "[meter.m]\ntype = 'formula'\ninputs.x = { from = 'daq.x', as = 'kg/s' }\n"
+        "formulas.nox = { expression = '3600 * x', unit = 'g/h' }\nformulas.co = { expression = 'x / 2', unit = 'g/s' "
+        "}\n"
+        "outputs = { total_nox = 'g', total_co = 'mg' }");
+    rig.take("daq", flow_rows({0, 2}, {3, 3}));
+    CHECK(rig["m"]["total_nox"] == "0 6");
+    CHECK(rig["m"]["total_co"] == "0 3000");
+}
+
+TEST_CASE("a standard volume has a total") {
+    Rig rig(
+        "[meter.m]\ntype = 'formula'\nfluid = 'nitrogen'\nstandard = { pressure = '1 bar', temperature = '300 K' }\n"
+        "inputs.x = { from = 'daq.x', as = 'kg/s' }\nformulas.mass_flow = { expression = 'x', unit = 'kg/s' }\n"
+        "outputs = { total_standard_volume = 'Sm3' }");
+    rig.take("daq", flow_rows({0, 2}, {1, 1}));
+    CHECK(rig["m"].values["total_standard_volume"][1] == within(2 / 0.0280134 * 8.314463 * 300 / 1e5, 1e-5));
+}
+
+TEST_CASE("a total loses nothing to rounding, however small its steps") {
+    Totals totals({.rates = {{"total_mass", Quantity::mass, "kg"}}}, {.totals = {{"total_mass", "kg", 1e9}}});
+    for (std::int64_t i = 0; i <= 1'000'000; ++i) totals.add(i * 1'000'000, std::array{1e-5}, 0);
+    CHECK(totals.value(0) == 1e9 + 0.01);
+}
+
+TEST_CASE("a replay starts from zero and leaves the live totals alone; a reset zeroes them") {
+    Rig rig(flow_meter("m", "one"), {.await_start = true});
+    rig.take("daq", flow_rows({0}, {2}));
+    CHECK(rig["m"].seconds.empty());
+    rig.event(event_of(Event::Kind::started, "m", {100, 0, 0, 0}));
+    rig.take("daq", flow_rows({1, 2}, {2, 2}));
+    for (int pass = 0; pass < 2; ++pass) {
+        rig.event(event_of(Event::Kind::replay));
+        rig.take("daq", replayed(flow_rows({0, 1}, {10, 10})));
+    }
+    rig.take("daq", flow_rows({3, 4}, {2, 2}));
+    rig.event(event_of(Event::Kind::reset, "m"));
+    rig.take("daq", flow_rows({5}, {2}));
+    CHECK(rig["m"]["total_mass"] == "100 102 0 10 0 10 104 106 2");
+}
+
+TEST_CASE("a changed meter's total goes on through a reload") {
+    Rig rig(flow_meter("m", "one"));
+    rig.take("daq", flow_rows({0, 1}, {2, 2}));
+    rig.reload(flow_meter("m", "one", "2 * x"));
+    rig.take("daq", flow_rows({2, 3}, {2, 2}));
+    CHECK(rig["m"]["total_mass"] == "0 2 5 9");
+    CHECK(rig["m"].total_statuses.back() == "good");
+}
+
+}  // namespace
+}  // namespace cellflow::testing

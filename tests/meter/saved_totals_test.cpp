@@ -1,0 +1,105 @@
+#include "tests/meter/simulated_cell.hpp"
+
+namespace cellflow::testing {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// A cell whose meter `a` has totalled 10 kg by 2 s.
+struct TotalledCell : SimulatedCell {
+    TotalledCell() : SimulatedCell(flow_meter("a", "one")) {
+        start_again();
+        for (const double time : {0, 1, 2}) send("daq", time, 5);
+    }
+    void start_again() {
+        start("one");
+        bus.advance(100ms);
+    }
+    void save() {
+        bus.advance(250ms);
+        task("one").wait_for_files();
+    }
+    std::string totals_after(double time) {
+        send("daq", time, 5);
+        Results& a = results["a"];
+        return fmt::format("{} kg, {} s, {}", a.values["total_mass"].back(), a.values["skipped_time"].back(),
+                           a.total_statuses.back());
+    }
+    std::string file = folder.path("totals/a.totals.toml");
+};
+
+TEST_CASE("a clean stop counts as skipped time, and lowers nothing") {
+    TotalledCell cell;
+    cell.stop("one");
+    cell.start_again();
+    CHECK(cell.totals_after(100) == "10 kg, 98 s, good");
+}
+
+TEST_CASE("a crash makes the total uncertain, and that status survives a clean stop") {
+    TotalledCell cell;
+    cell.save();
+    cell.kill("one");
+    cell.start_again();
+    CHECK(cell.totals_after(3) == "10 kg, 1 s, uncertain gap");
+    cell.stop("one");
+    cell.start_again();
+    CHECK(cell.totals_after(4) == "10 kg, 2 s, uncertain gap");
+}
+
+TEST_CASE("a damaged file is replaced by its previous copy") {
+    TotalledCell cell;
+    cell.save();
+    cell.send("daq", 3, 5);
+    cell.stop("one");
+    cell.folder.write("totals/a.totals.toml", "");
+    cell.start_again();
+    CHECK(cell.totals_after(4) == "10 kg, 2 s, uncertain gap");
+}
+
+TEST_CASE("a reset is confirmed only once it is saved, and a failed save is tried again") {
+    TotalledCell cell;
+    cell.save();
+    fs::remove_all(cell.folder.path("totals"));
+    cell.folder.write("totals", "a file in the place of the folder");
+    cell.daq.session.publish({Event::Kind::reset, "", "token"});
+    const std::vector<std::string>& confirmed = cell.client("one").session.health().saved_resets;
+    cell.save();
+    cell.bus.advance(1s);
+    CHECK(confirmed.empty());
+    fs::remove(cell.folder.path("totals"));
+    while (confirmed.empty()) cell.save();
+    CHECK(confirmed == std::vector<std::string>{"token"});
+    CHECK(contents(cell.file) == Has{"mass_kg = 0.0"});
+}
+
+TEST_CASE("a meter that moves waits for the old task's save") {
+    SimulatedCell cell(flow_meter("a", "one") + flow_meter("b", "two"));
+    cell.start("one");
+    cell.start("two");
+    cell.bus.settle();
+    cell.client("one").paused = true;
+    for (const double time : {0, 1, 2}) cell.send("daq", time, 5);
+    cell.reload(flow_meter("a", "two") + flow_meter("b", "two"));
+    cell.bus.advance(1s);
+    CHECK(cell.task("two").state() == TaskState::starting_meters);
+    cell.client("one").paused = false;
+    cell.bus.advance(100ms);
+    cell.send("daq", 3, 5);
+    CHECK(cell.results["a"]["total_mass"] == "0 5 10 10");
+}
+
+TEST_CASE("a held input survives its task's crash, within its max_age") {
+    SimulatedCell cell(flow_meter("a", "one", "x * b", "inputs.b = { from = 'met.x', as = 'kg/s', max_age = '1 h' }"));
+    cell.start("one");
+    cell.bus.settle();
+    cell.send("met", 0, 3);
+    cell.task("one").wait_for_files();
+    cell.kill("one");
+    cell.start("one");
+    cell.bus.advance(100ms);
+    for (const double time : {1, 3601}) cell.send("daq", time, 2);
+    CHECK(cell.results["a"]["mass_flow"] == "6 nan");
+}
+
+}  // namespace
+}  // namespace cellflow::testing
