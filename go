@@ -5,7 +5,7 @@ cd "$(dirname "$0")"
 
 build_packages=(g++ cmake ninja-build pkg-config libzmq3-dev cppzmq-dev libprotobuf-dev protobuf-compiler
     libtomlplusplus-dev libcli11-dev libfmt-dev libspdlog-dev nlohmann-json3-dev libeigen3-dev libmuparser-dev
-    libzstd-dev liblz4-dev zlib1g-dev libcpp-httplib-dev libjs-dygraphs libcctz-dev tzdata)
+    libzstd-dev liblz4-dev zlib1g-dev libcpp-httplib-dev libjs-dygraphs libcctz-dev tzdata libsystemd-dev)
 test_packages=(doctest-dev python3 python3-zmq python3-protobuf python3-numpy python3-fluids python3-selenium
     chromium chromium-driver)
 lint_packages=(clang-format clang-tidy shellcheck flake8 mypy)
@@ -144,7 +144,7 @@ usage: ./go COMMAND
   docs               rewrite the docs' reference tables from the declarations
   sanitize           run the tests under ASan and UBSan
   fuzz [SECONDS]     fuzz each parser, for ten minutes by default
-  soak [SECONDS]     32 meters at 1 kHz while tasks are killed, for ten minutes by default
+  soak [SECONDS]     32 meters at 1 kHz under every kind of fault, for ten minutes by default
   bench              measure beside each peer, and print the ratios
   package            build a .deb
 

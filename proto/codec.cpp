@@ -9,6 +9,8 @@
 #include <algorithm>
 #include <array>
 
+#include "proto/latin1_repair.hpp"
+
 namespace cellflow {
 namespace {
 
@@ -39,9 +41,12 @@ void parse(std::string_view bytes, google::protobuf::Message& message) {
     if (bytes.size() > max_frame_bytes) {
         throw MalformedMessage(fmt::format("{} bytes, and the limit is {}", bytes.size(), max_frame_bytes));
     }
-    if (!message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
-        throw MalformedMessage("not a Protobuf " + std::string(message.GetTypeName()));
+    if (message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) return;
+    if (message.GetDescriptor() == v1::Frame::descriptor()) {
+        const auto repaired = with_columns_in_utf8(bytes);
+        if (repaired && message.ParseFromString(*repaired)) return;
     }
+    throw MalformedMessage("not a Protobuf " + std::string(message.GetTypeName()));
 }
 
 void check_time(std::int64_t time_ns) {
@@ -96,7 +101,36 @@ MeterTotals from_wire(const v1::MeterTotals& wire) {
     return totals;
 }
 
+void to_wire(const Alarm& alarm, v1::Alarm& wire) {
+    wire.set_kind(std::string(name_of(alarm.kind)));
+    wire.set_subject(alarm.subject);
+    wire.set_cause(alarm.cause);
+    wire.set_advice(alarm.advice);
+    wire.set_is_warning(alarm.is_warning);
+    wire.set_latches(alarm.latches);
+    wire.set_raised_ns(alarm.raised_ns);
+    wire.set_ended_ns(alarm.ended_ns);
+}
+
+Alarm from_wire(const v1::Alarm& wire) {
+    return {alarm_kind_named(wire.kind()),
+            wire.subject(),
+            wire.cause(),
+            wire.advice(),
+            wire.is_warning(),
+            wire.latches(),
+            wire.raised_ns(),
+            wire.ended_ns()};
+}
+
+template <typename Wire, typename Value>
+void list_from_wire(const Wire& wire, std::vector<Value>& values) {
+    values.clear();
+    for (const auto& each : wire) values.push_back(from_wire(each));
+}
+
 void to_wire(const Event& event, v1::Event& wire) {
+    if (event.alarm) to_wire(*event.alarm, *wire.mutable_alarm());
     wire.set_kind(static_cast<v1::Event::Kind>(event.kind));
     wire.set_subject(event.subject);
     wire.set_text(event.text);
@@ -122,6 +156,7 @@ Event from_wire(const v1::Event& wire) {
         event.held.push_back({each.stream(), each.variable(), each.unit(), each.time_ns(), each.value(), each.flags()});
     }
     copy_out(wire.streams(), event.streams);
+    if (wire.has_alarm()) event.alarm = from_wire(wire.alarm());
     return event;
 }
 
@@ -210,6 +245,8 @@ void encode(const Health& health, std::string& bytes) {
     for (const MeterTotals& totals : health.totals) to_wire(totals, *wire.add_totals());
     copy_in(health.live_streams, wire.mutable_live_streams());
     copy_in(health.saved_resets, wire.mutable_saved_resets());
+    for (const Alarm& alarm : health.current_alarms) to_wire(alarm, *wire.add_current_alarms());
+    for (const Alarm& alarm : health.past_alarms) to_wire(alarm, *wire.add_past_alarms());
     wire.SerializeToString(&bytes);
 }
 
@@ -232,10 +269,17 @@ void decode(std::string_view bytes, Health& health) {
     health.address = wire.address();
     copy_out(wire.silent_inputs(), health.silent_inputs);
     copy_out(wire.alarms(), health.alarms);
-    health.totals.clear();
-    for (const v1::MeterTotals& totals : wire.totals()) health.totals.push_back(from_wire(totals));
+    list_from_wire(wire.totals(), health.totals);
+    list_from_wire(wire.current_alarms(), health.current_alarms);
+    list_from_wire(wire.past_alarms(), health.past_alarms);
     copy_out(wire.live_streams(), health.live_streams);
     copy_out(wire.saved_resets(), health.saved_resets);
+}
+
+void append_sequence(std::string& frame, std::uint64_t sequence) {
+    v1::Frame wire;
+    wire.set_sequence(sequence);
+    wire.AppendToString(&frame);
 }
 
 std::string frame_schema() {

@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "proto/alarm.hpp"
+
 /// The messages of frame.proto as plain values, so that only the codec needs Protobuf. Their fields are explained
 /// there.
 namespace cellflow {
@@ -60,7 +62,7 @@ struct HeldSample {
 };
 
 struct Event {
-    enum class Kind { none, silent, started, reset, reload, replay, lost, alarm, alarms_cleared };
+    enum class Kind { none, silent, started, reset, reload, replay, lost, alarm, alarms_cleared, alarm_changed };
     Kind kind = Kind::none;
     std::string subject;
     std::string text;
@@ -68,6 +70,7 @@ struct Event {
     std::optional<MeterTotals> totals;
     std::vector<HeldSample> held;
     std::vector<std::string> streams;
+    std::optional<Alarm> alarm;
 };
 
 struct Frame {

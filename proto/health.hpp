@@ -44,6 +44,8 @@ struct Health {
     std::vector<MeterTotals> totals;
     std::vector<std::string> live_streams;
     std::vector<std::string> saved_resets;
+    std::vector<Alarm> current_alarms;
+    std::vector<Alarm> past_alarms;
 
     bool is_running() const { return state == ProcessState::running; }
 };

@@ -26,6 +26,8 @@ install(FILES ${PROJECT_BINARY_DIR}/cellflow-config.cmake ${PROJECT_BINARY_DIR}/
 
 install(DIRECTORY proto/cellflow DESTINATION share/cellflow/proto)
 install(DIRECTORY config DESTINATION share/cellflow USE_SOURCE_PERMISSIONS PATTERN build EXCLUDE PATTERN __pycache__ EXCLUDE)
+install(FILES config/systemd/cellflow.service DESTINATION lib/systemd/system)
+install(FILES config/systemd/sysusers.conf DESTINATION lib/sysusers.d RENAME cellflow.conf)
 install(DIRECTORY docs DESTINATION share/doc/cellflow)
 install(FILES README.md DESTINATION share/doc/cellflow)
 

@@ -18,6 +18,8 @@ struct BusSettings {
     std::filesystem::path hub_key_file;
     std::filesystem::path client_key_file;
 
+    int hub_memory_mb = 128;
+
     friend bool operator==(const BusSettings&, const BusSettings&) = default;
 };
 

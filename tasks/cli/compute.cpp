@@ -5,6 +5,7 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
+#include "tasks/cli/columns.hpp"
 #include "tasks/cli/compute_summary.hpp"
 #include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
@@ -59,18 +60,21 @@ int compute(const Arguments& arguments) {
         report.emplace(*cell, logs->files());
     }
     ResultTable table(table_streams(*cell, source.document), output);
+    LimitTrips trips(*cell);
     Engine engine(cell, {}, [&](const std::string& meter, const Frame& frame) {
         table.take(meter, frame);
+        trips.take(meter, frame);
         if (report) report->take(meter, frame);
     });
     feed(engine, *logs);
     table.finish();
     output.commit();
     if (report) {
-        page->write(report->html(engine));
+        page->write(report->html(engine, trips));
         page->commit();
     }
     print_summary(engine);
+    if (const Rows rows = trips.table(); !rows.empty()) std::fputs(("\n" + in_columns(rows)).c_str(), stderr);
     return 0;
 }
 

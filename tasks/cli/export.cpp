@@ -8,20 +8,26 @@
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/display/progress.hpp"
 #include "tasks/lib/formats/mcap_description.hpp"
-#include "tasks/lib/formats/recording_reader.hpp"
+#include "tasks/lib/formats/recording_parts.hpp"
 
 namespace cellflow::cli {
 namespace {
 
-/// The cell file that the recording began with, followed by every meter that a reload added.
-Node all_meters(const std::string& file, const RecordingDescription& recording) {
-    Node document = parse_document(recording.head.cell_text, file + "(cell.toml)");
-    RecordingReader reader(file);
+/// The cell file that the recording began with. Its meters are followed by every meter that a reload added, and then by
+/// the limits.
+Node all_meters(const std::vector<std::string>& files, const RecordingDescription& recording) {
+    std::vector<Node> cells = {parse_document(recording.head.cell_text, files[0] + "(cell.toml)")};
+    PartsReader reader(files);
     reader.select([](std::string_view stream) { return stream == event_stream; });
     for (Message message; recording.reloads > 0 && reader.next(message);) {
-        if (message.frame.event.kind != Event::Kind::reload) continue;
-        Node later = parse_document(message.frame.event.text, file + "(cell.toml)");
-        for (const Node& meter : later.entry("meter").children) document.entry("meter").set(meter.name, meter);
+        if (message.frame.event.kind == Event::Kind::reload)
+            cells.push_back(parse_document(message.frame.event.text, files[0] + "(cell.toml)"));
+    }
+    Node document = cells[0];
+    for (const char* section : {"meter", "limit"}) {
+        for (Node& cell : cells) {
+            for (const Node& meter : cell.entry(section).children) document.entry("meter").set(meter.name, meter);
+        }
     }
     return document;
 }
@@ -30,8 +36,13 @@ std::vector<TableStream> streams_to_export(const Arguments& arguments, const Rec
                                            Node& cell_file) {
     const std::string file = arguments["FILE"];
     const bool chosen = arguments.has("--stream");
+    std::vector<std::string> names = chosen ? arguments.all("--stream") : names_of(cell_file.entry("meter").children);
+    if (!chosen && recording.head.cell_text.empty()) {
+        print_warning(file + " has lost its cell file, so all its streams are exported");
+        names = names_of(recording.streams);
+    }
     std::vector<TableStream> streams;
-    for (const std::string& name : chosen ? arguments.all("--stream") : names_of(cell_file.entry("meter").children)) {
+    for (const std::string& name : names) {
         const auto found = std::ranges::find(recording.streams, name, &RecordedStream::name);
         if (found != recording.streams.end()) {
             if (!find_named(streams, name)) streams.push_back(table_stream(name, found->columns, cell_file));
@@ -39,17 +50,19 @@ std::vector<TableStream> streams_to_export(const Arguments& arguments, const Rec
             refuse("{} has no stream '{}'{}", file, printable(name), suggestion(name, names_of(recording.streams)));
         }
     }
+    if (streams.empty() && !recording.problems.empty()) fail("no result can be read: {}", recording.problems[0]);
     if (streams.empty()) print_warning(file + " holds no results; --stream picks other streams");
     return streams;
 }
 
 int export_recording(const Arguments& arguments) {
-    const RecordingDescription recording = describe_recording(ByteSource::open(arguments["FILE"]));
-    Node cell_file = all_meters(arguments["FILE"], recording);
+    const std::vector<std::string>& files = arguments.all("FILE");
+    const RecordingDescription recording = describe_parts(files);
+    Node cell_file = all_meters(files, recording);
     const std::vector<TableStream> streams = streams_to_export(arguments, recording, cell_file);
-    OutputFile output(arguments["--output"], {arguments["FILE"]});
+    OutputFile output(arguments["--output"], files);
     ResultTable table(streams, output);
-    RecordingReader reader(arguments["FILE"]);
+    PartsReader reader(files);
     Progress progress;
     for (Message message; reader.next(message); progress.show(reader.progress())) {
         const Event& event = message.frame.event;
@@ -73,7 +86,7 @@ Subcommand export_subcommand() {
     return {
         "export",
         "Print a recording's results as `compute` would",
-        {positional("FILE", "the recording"),
+        {positional("FILE", "the recording, or its parts in any order", Parameter::Count::some),
          {"-o,--output", "write the table here, in place of standard output", "FILE"},
          {"--stream", "these streams, measured or computed, in place of the meters'", "NAME", Parameter::Count::any}},
         {"cellflow export test-42.mcap -o flows.csv", "cellflow export test-42.mcap --stream daq intake"},

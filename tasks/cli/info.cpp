@@ -5,6 +5,7 @@
 #include "tasks/cli/columns.hpp"
 #include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
+#include "tasks/lib/display/alarm_text.hpp"
 #include "tasks/lib/formats/mcap/record_walk.hpp"
 #include "tasks/lib/formats/mcap_description.hpp"
 #include "tasks/lib/formats/text/text_description.hpp"
@@ -76,6 +77,11 @@ std::string mcap_info(const McapDescription& file) {
             facts.push_back({"metadata", fmt::format("{}: {} = {}", each.name, key, value)});
     }
     if (file.recording) facts.push_back({"reloads", to_string(file.recording->reloads)});
+    for (const Alarm& alarm : file.recording ? file.recording->alarms : std::vector<Alarm>{}) {
+        const std::int64_t time_ns = alarm.is_active() ? alarm.raised_ns : alarm.ended_ns;
+        facts.push_back({fmt::format("{}{}", alarm.severity(), alarm.is_active() ? "" : " ended"),
+                         fmt::format("{} {}", alarm_time_text(time_ns), alarm.cause)});
+    }
     for (const std::string& problem : file.problems) facts.push_back({"DAMAGE", problem});
     Rows channels = {{"channel", "messages", "encoding", "schema"}};
     for (const auto& each : file.channels)

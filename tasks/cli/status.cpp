@@ -3,7 +3,7 @@
 #include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/bus/health_query.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
-#include "tasks/lib/display/json.hpp"
+#include "tasks/lib/display/alarm_text.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
@@ -14,7 +14,10 @@ int status(const Arguments& arguments) {
     BusClient bus(cell.address());
     bus.follow_health();
     bus.join();
-    ping_processes(bus, expected_processes(cell.address(), *cell), 2 * heartbeat_period);
+    const std::set<std::string> expected = expected_processes(cell.address(), *cell);
+    // The supervisor is asked again after the others, so that its list has all that they have just reported.
+    if (ping_processes(bus, expected, 2 * heartbeat_period).empty() && cell.address().is_supervised())
+        ping_processes(bus, {process_name(ProcessRole::supervisor)}, heartbeat_period);
     std::vector<Health> table = health_table(bus.peers(), *cell, Clock::now());
     const std::map<std::string, int> processes = cell.address().processes();
     for (Health& health : table) {
@@ -22,25 +25,33 @@ int status(const Arguments& arguments) {
         if (health.state == ProcessState::absent && local != processes.end())
             health = {health.name, local->second, ProcessState::silent};
     }
+    CellAlarms alarms = cell_alarms(bus.peers(), table, Clock::now(), wall_clock_ns());
+    const std::string supervisor = process_name(ProcessRole::supervisor);
+    if (processes.contains(supervisor) && bus.peers().find(supervisor) == nullptr)
+        alarms.current.emplace_back(process_down_alarm(supervisor)).raised_ns = wall_clock_ns();
     if (arguments.has("--json")) {
         Json tasks = Json::list();
         for (const Health& health : table) tasks.add(to_json(health));
-        print_now(Json::object().set("cell", cell->name).set("tasks", tasks).set("alarms", alarms(bus.peers())).text() +
-                  "\n");
+        Json all = Json::object().set("cell", cell->name).set("tasks", tasks);
+        add_alarms(alarms, all);
+        print_now(all.text() + "\n");
     } else {
         print_now(in_columns(health_rows(table)));
-        for (const std::string& alarm : alarms(bus.peers()))
-            print_now("ALARM: " + printable(alarm) + " (`cellflow clear` clears it)\n");
+        for (const Alarm& alarm : alarms.current) print_now(alarm_line(alarm) + "\n");
+        Rows history;
+        for (const Alarm& alarm : alarms.history)
+            history.push_back({alarm_time_text(alarm.raised_ns), "to", alarm_time_text(alarm.ended_ns), alarm.cause});
+        if (arguments.has("--history")) print_now("\n" + in_columns(history));
     }
-    return alarms(bus.peers()).empty() ? 0 : 1;
+    return alarms.is_alarmed() ? 1 : 0;
 }
 
 }  // namespace
 
 Subcommand status_subcommand() {
     return {"status",
-            "The health of a running cell's processes; exits 1 while an alarm is latched",
-            {cell_parameter(), {"--json", "print JSON"}},
+            "A running cell's processes and alarms; exits 1 while an alarm is active or latched",
+            {cell_parameter(), {"--json", "print JSON"}, {"--history", "also list the alarms that are over"}},
             {"cellflow status cell.toml"},
             status};
 }

@@ -58,7 +58,7 @@ std::string outcome_text(const std::string& meter, const Comparison::Outcome& ou
 }
 
 int verify_recording(const Arguments& arguments) {
-    VerifyOptions options{.recording = arguments["FILE"]};
+    VerifyOptions options{.parts = arguments.all("FILE")};
     if (arguments.has("--plugins")) options.plugin_folder = arguments["--plugins"];
     if (arguments.has("--cell")) {
         options.other_cell = std::make_shared<const Cell>(load_cell(arguments["--cell"]));
@@ -79,6 +79,11 @@ int verify_recording(const Arguments& arguments) {
                         "between those releases\n",
                         result.recorded_version, version()));
     }
+    const auto was_compared = [](const auto& meter) { return meter.second.same + meter.second.different > 0; };
+    if (std::ranges::none_of(result.meters, was_compared)) {
+        print_now("NOT VERIFIED: the recording has no row that could be compared\n");
+        return 1;
+    }
     if (options.other_cell) return 0;
     print_now(reproduced ? "verified: every result that could be compared is reproduced\n" : "NOT VERIFIED\n");
     return reproduced ? 0 : 1;
@@ -89,7 +94,7 @@ int verify_recording(const Arguments& arguments) {
 Subcommand verify_subcommand() {
     return {"verify",
             "Recompute a recording from its own cell file, and report any difference; exits 1 if there is one",
-            {positional("FILE", "the recording"),
+            {positional("FILE", "the recording, or its parts in any order", Parameter::Count::some),
              {"--cell", "recompute with this cell file, and show how far each output and total moves", "CELL"},
              {"--plugins", "load the plugins that the recording names, relative to this folder", "FOLDER"}},
             {"cellflow verify test-42.mcap", "cellflow verify test-42.mcap --cell corrected.toml"},

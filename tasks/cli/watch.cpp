@@ -12,6 +12,7 @@
 #include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/bus/health_query.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
+#include "tasks/lib/display/alarm_text.hpp"
 #include "tasks/lib/display/latest_results.hpp"
 #include "tasks/lib/engine/row_status.hpp"
 #include "tasks/lib/os/process.hpp"
@@ -82,11 +83,17 @@ std::vector<Line> screen_of(const Cell& cell, const BusClient& bus, const Latest
     const auto good = std::ranges::count(views, MeterState::good, &MeterView::state);
     std::vector<Line> lines = {{fmt::format("cell {}: {} of {} meters good", cell.name, good, views.size()),
                                 good == std::ssize(views) ? "1;32" : bold_yellow}};
+    const CellAlarms alarms = cell_alarms(bus.peers(), health, now, wall_clock_ns());
+    if (!alarms.current.empty()) {
+        lines[0] = {fmt::format("{}; {} alarms or warnings", lines[0].text, alarms.current.size()),
+                    alarms.is_alarmed() ? bold_red : bold_yellow};
+    }
     if (now - bus.handshake().hub_heard() > heartbeat_timeout) {
         lines[0] = {fmt::format("cell {} is gone: its hub does not answer", cell.name), bold_red};
     }
     if (const std::string page = page_address(bus.peers(), now); !page.empty()) lines.push_back({"page: " + page});
-    for (const std::string& alarm : alarms(bus.peers())) lines.push_back({"ALARM: " + printable(alarm), bold_red});
+    for (const Alarm& alarm : alarms.current)
+        lines.push_back({alarm_line(alarm), alarm.is_warning ? bold_yellow : bold_red});
     lines.emplace_back();
     add_meters(lines, views);
     lines.emplace_back();

@@ -10,6 +10,7 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "proto/frame.hpp"
+#include "tasks/hub/relay.hpp"
 #include "tasks/lib/bus/connection.hpp"
 #include "tasks/lib/bus/keys.hpp"
 
@@ -25,6 +26,12 @@ public:
         if (exists(path) && !is_socket(path)) fail("{} exists, and is not a socket", path.string());
     }
     ~SocketFile() { unlink(path_.c_str()); }
+
+    /// Binds the socket again if a cleaner has removed its file. The connections that exist are not affected.
+    void restore_if_removed(zmq::socket_t& socket) {
+        lock_.restore_if_removed();
+        if (access(path_.c_str(), F_OK) != 0) zmq_bind(socket.handle(), ("ipc://" + path_.string()).c_str());
+    }
 
 private:
     std::filesystem::path path_;
@@ -47,11 +54,6 @@ std::jthread serve(Work work) {
             }
         }
     });
-}
-
-void relay_one_part(zmq::socket_t& from, zmq::socket_t& to) {
-    zmq::message_t part;
-    if (from.recv(part)) to.send(part, part.more() ? zmq::send_flags::sndmore : zmq::send_flags::none);
 }
 
 /// Answers one request of the ZeroMQ Authentication Protocol (RFC 27).
@@ -92,19 +94,29 @@ void bind(zmq::socket_t& socket, std::string endpoint) {
 }  // namespace
 
 struct Hub::State {
-    std::vector<std::unique_ptr<SocketFile>> files;
+    std::map<zmq::socket_t*, SocketFile> files;
+    HeartbeatTimer file_check;
+    QueuedBytes queued;
     zmq::context_t context;
     zmq::socket_t from_publishers{context, zmq::socket_type::sub};
     zmq::socket_t to_subscribers{context, zmq::socket_type::pub};
     zmq::socket_t authentication{context, zmq::socket_type::rep};
+    std::optional<Relay> relay;
     std::vector<std::jthread> threads;
+
+    void step() {
+        relay->step();
+        if (!file_check.take_if_due(Clock::now())) return;
+        for (auto& [socket, file] : files) file.restore_if_removed(*socket);
+    }
 };
 
 Hub::Hub(const CellAddress& address) : state_(std::make_unique<State>()) {
     const BusSettings& bus = address.bus();
     State& state = *state_;
-    for (const std::string& endpoint : {bus.publish, bus.subscribe}) {
-        if (!socket_path(endpoint).empty()) state.files.push_back(std::make_unique<SocketFile>(socket_path(endpoint)));
+    for (const auto& [socket, endpoint] :
+         {std::pair(&state.from_publishers, bus.publish), std::pair(&state.to_subscribers, bus.subscribe)}) {
+        if (!socket_path(endpoint).empty()) state.files.try_emplace(socket, socket_path(endpoint));
     }
     if (!bus.hub_key.empty()) {
         state.authentication.bind("inproc://zeromq.zap.01");
@@ -116,14 +128,31 @@ Hub::Hub(const CellAddress& address) : state_(std::make_unique<State>()) {
     }
     // The hub takes everything, so a publisher never has to wait for a subscription to travel back to it.
     state.from_publishers.set(zmq::sockopt::subscribe, "");
+    state.from_publishers.set(zmq::sockopt::rcvhwm, receive_queue_length);
+    state.from_publishers.set(zmq::sockopt::rcvtimeo, static_cast<int>(heartbeat_period.count()));
     state.to_subscribers.set(zmq::sockopt::sndhwm, hub_queue_length);
+    if (bus.subscribe.starts_with("tcp://")) {
+        // A subscriber whose machine acknowledges no heartbeat is dropped. No answer is demanded of the subscriber
+        // itself, because older ZeroMQ libraries give none.
+        state.to_subscribers.set(zmq::sockopt::heartbeat_ivl, 500);
+        state.to_subscribers.set(zmq::sockopt::heartbeat_timeout, 0);
+        state.to_subscribers.set(zmq::sockopt::tcp_maxrt, 10'000);
+    }
+    state.from_publishers.set(zmq::sockopt::tcp_keepalive, 1);
+    state.from_publishers.set(zmq::sockopt::tcp_keepalive_idle, 10);
+    state.from_publishers.set(zmq::sockopt::tcp_keepalive_intvl, 1);
+    // The other half of the hub's memory is for the program itself, and for the frames that are being received.
+    const std::size_t max_queued_bytes = static_cast<std::size_t>(bus.hub_memory_mb) * 1'000'000 / 2;
+    state.relay.emplace(state.context, state.from_publishers, state.to_subscribers, state.queued, max_queued_bytes);
     bind(state.to_subscribers, bus.subscribe);
     bind(state.from_publishers, bus.publish);
-    state.threads.push_back(serve([&state] { relay_one_part(state.from_publishers, state.to_subscribers); }));
+    state.threads.push_back(serve([&state] { state.step(); }));
     if (bus.hub_key.empty()) return;
     state.threads.push_back(
         serve([&state, keys = bus.allowed_keys] { answer_authentication_request(state.authentication, keys); }));
 }
+
+void Hub::set_passing(Passing passing) { state_->relay->set_passing(passing); }
 
 Hub::~Hub() { state_->context.shutdown(); }
 

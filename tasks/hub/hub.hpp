@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "tasks/hub/start_gate.hpp"
 #include "tasks/lib/bus/cell_address.hpp"
 
 namespace cellflow {
@@ -12,6 +13,9 @@ public:
     /// Throws if an endpoint is taken or the keys do not fit.
     explicit Hub(const CellAddress& address);
     ~Hub();
+
+    /// At first the hub passes on only the protocol's own messages, and holds the others.
+    void set_passing(Passing passing);
 
 private:
     struct State;

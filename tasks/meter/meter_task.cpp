@@ -14,15 +14,13 @@ MeterTask::MeterTask(RunningCell cell, const std::filesystem::path& runtime_fold
       engine_(cell_.shared(), {health_at_start_.name, true},
               [this, keep_alive = std::move(keep_alive)](const std::string& stream, const Frame& frame) {
                   bus_.publish(stream, frame);
+                  if (limits_.take(stream, frame, now_)) update_alarms();
                   if (frame.rows() >= Block::capacity) keep_alive();
               }),
       store_(state_folder(*cell_)),
       held_store_(runtime_folder, health_at_start_.name),
       now_(now) {
-    bus_.before_report = [this] {
-        compute_backlog();
-        update_health();
-    };
+    bus_.before_report = [this] { update_health(); };
     adopt_cell(now);
 }
 
@@ -42,6 +40,8 @@ void MeterTask::take(const ReceivedFrame* received, Instant now) {
     if (health_at_start_.restarts > 0 && arrived_before_start(*received)) ++bus_.health().lost_frames;
     inputs_.take(*received, now);
     silences_.take(*received);
+    clocks_.take(*received, now);
+    if (is_event && received->frame.event.kind == Event::Kind::alarms_cleared) take_clear();
     if (is_event && received->frame.event.kind == Event::Kind::reset) take_reset(received->frame.event);
     if (cell_.follow(*received)) reload(now);
 }
@@ -82,6 +82,8 @@ void MeterTask::adopt_cell(Instant now) {
     const std::string& name = health_at_start_.name;
     state_ = std::ranges::count(cell_->tasks(), name) > 0 ? TaskState::subscribing : TaskState::removed;
     inputs_.follow(*cell_, name, now);
+    limits_.follow(*cell_, name, now);
+    clocks_.follow(*cell_, name);
     subscribe(true);
     ++cells_adopted_;
     adopted_ = now;
@@ -132,6 +134,7 @@ void MeterTask::start_meters(Instant now) {
     // A meter that waits long for its totals must not make the supervisor take the whole task for hung.
     if (awaits_event || (awaits_lock && now - adopted_ < heartbeat_timeout / 2)) return;
     if (!awaits_lock) state_ = TaskState::running;
+    periodic_alarms_ = store_.alarms();
     bus_.health().cell_fingerprint = cell_.fingerprint();
     bus_.set_state(ProcessState::running);
 }
@@ -171,8 +174,22 @@ void MeterTask::do_periodic_work(Instant now) {
     }
     save_totals(false);
     save_held_samples();
-    if (const std::string failure = store_.saver().failure(); !failure.empty())
-        saving_log_.warning("totals are not being saved: " + failure);
+    limits_.age_trips();
+    periodic_alarms_ = store_.alarms();
+    std::ranges::move(clocks_.update(now), std::back_inserter(periodic_alarms_));
+    update_alarms();
+}
+
+void MeterTask::update_alarms() {
+    std::vector<Alarm> alarms = limits_.alarms(now_);
+    alarms.insert(alarms.end(), periodic_alarms_.begin(), periodic_alarms_.end());
+    bus_.set_alarm_conditions(std::move(alarms));
+}
+
+void MeterTask::take_clear() {
+    limits_.clear(now_);
+    update_alarms();
+    bus_.clear_alarms();
 }
 
 void MeterTask::save_totals(bool stopped_cleanly) {
@@ -211,18 +228,28 @@ void MeterTask::update_resets() {
     resets_.mark_applied(store_.saver());
 }
 
-void MeterTask::update_health() {
+void MeterTask::update_counts() {
+    compute_backlog();
+    bus_.update_sequences();
     Health& health = bus_.health();
     health.rows = health_at_start_.rows;
     health.uncertain_rows = health_at_start_.uncertain_rows;
     health.bad_rows = health_at_start_.bad_rows;
-    health.totals.clear();
     for (const EngineMeter& local : engine_.meters()) {
         local.for_each_runner([&](const MeterRunner& runner) {
             health.rows += runner.counts().rows;
             health.uncertain_rows += runner.counts().uncertain_rows;
             health.bad_rows += runner.counts().bad_rows;
         });
+    }
+}
+
+void MeterTask::update_health() {
+    update_counts();
+    update_alarms();
+    Health& health = bus_.health();
+    health.totals.clear();
+    for (const EngineMeter& local : engine_.meters()) {
         if (local.start_token.empty() || !local.meter().model->publishes_totals()) continue;
         MeterTotals& totals = health.totals.emplace_back(local.latest().totals().values());
         totals.meter = local.meter().name;

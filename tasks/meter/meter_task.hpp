@@ -2,8 +2,10 @@
 
 #include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/engine/engine.hpp"
+#include "tasks/meter/clock_monitor.hpp"
 #include "tasks/meter/held_store.hpp"
 #include "tasks/meter/input_monitor.hpp"
+#include "tasks/meter/limit_monitor.hpp"
 #include "tasks/meter/pending_resets.hpp"
 #include "tasks/meter/silence_timer.hpp"
 #include "tasks/meter/totals_store.hpp"
@@ -42,6 +44,12 @@ public:
     void begin_stop();
     void finish_stop();
 
+    /// Computes the rows that have arrived, and brings the counts in the session's health up to date.
+    void update_counts();
+
+    /// Why the totals could not be saved; empty if they could.
+    std::string saving_failure() { return store_.saver().failure(); }
+
     /// Waits until the totals and the held samples are written, or have failed to be written.
     void wait_for_files();
 
@@ -59,6 +67,8 @@ private:
     void take_reset(const Event& event);
     void update_resets();
     void update_health();
+    void update_alarms();
+    void take_clear();
 
     RunningCell cell_;
     BusSession& bus_;
@@ -69,6 +79,9 @@ private:
     PendingResets resets_;
     InputMonitor inputs_;
     SilenceTimer silences_;
+    LimitMonitor limits_;
+    ClockMonitor clocks_;
+    std::vector<Alarm> periodic_alarms_;  ///< those that only the periodic work looks for
 
     TaskState state_ = TaskState::subscribing;
     std::size_t backlog_rows_ = 0;

@@ -7,6 +7,7 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "conversions/version.hpp"
+#include "tasks/lib/bus/checkpoint.hpp"
 #include "tasks/lib/os/process.hpp"
 #include "tasks/meter/meter_task.hpp"
 
@@ -23,10 +24,16 @@ void run_task(RunningCell cell, const std::string& name) {
         task.take(received, now);
         return now;
     };
+    std::optional<Checkpoint> checkpoint;
+    if (startup_info()) checkpoint.emplace(startup_info()->checkpoint_file);
     while (!stop_requested() && task.state() != TaskState::removed) {
         const bool was_running = bus.health().is_running();
         const Instant now = take_next();
         task.update(now);
+        if (checkpoint && checkpoint->is_due(now)) {
+            task.update_counts();
+            checkpoint->write(bus.health(), now);
+        }
         if (!was_running && bus.health().is_running()) bus.print_ready();
         bus.warn_if_hub_is_silent();
     }
@@ -36,6 +43,7 @@ void run_task(RunningCell cell, const std::string& name) {
     // A supervisor removes the held samples when the whole cell stops. Without a supervisor, the task does that.
     if (!startup_info()) std::remove(held_samples_file(bus.address().folder(), name).c_str());
     bus.leave();
+    if (!task.saving_failure().empty()) fail("the last totals are not saved: {}", task.saving_failure());
 }
 
 }  // namespace

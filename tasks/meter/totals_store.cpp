@@ -32,16 +32,6 @@ std::string amounts_text(const MeterTotals& saved) {
 
 }  // namespace
 
-fs::path state_folder(const Cell& cell) {
-    if (!cell.state_folder.empty()) return cell.state_folder;
-    const char* state = std::getenv("XDG_STATE_HOME");
-    const char* home = std::getenv("HOME");
-    const fs::path root =
-        state != nullptr && *state == '/' ? state : fs::path(home != nullptr ? home : ".") / ".local/state";
-    return root / "cellflow" /
-           fmt::format("{}-{:08x}", file_name_for(cell.name), fingerprint(cell.folder.string()) >> 32);
-}
-
 /// Each meter locks one byte of a shared file, so that a task needs one descriptor for any number of meters.
 bool TotalsStore::set_lock(const std::string& meter, short type) const {
     struct flock byte = {
@@ -101,14 +91,29 @@ MeterTotals TotalsStore::recover(const CellMeter& meter, const std::string& dama
     }
     totals.stopped_cleanly = false;
     for (Total& total : totals.totals) total.flags |= flag::gap;
-    const fs::path aside = fmt::format("{}.damaged-{}", file.string(), wall_clock_ns());
-    std::error_code reported_when_saving;
-    fs::rename(file, aside, reported_when_saving);
+    const fs::path aside = keep_damaged_file(file);
     save(meter.name, totals);
-    log::error(
-        fmt::format("{}: totals start from {} ({}), and are uncertain; their file is damaged ({}) and kept as {}",
-                    meter.name, origin, amounts_text(totals), damage, aside.string()));
+    damage_alarms_.push_back(
+        {.kind = AlarmKind::file_damaged,
+         .subject = meter.name,
+         .cause = printable(fmt::format("the saved totals of {} are damaged ({}), so they start from {} ({})",
+                                        meter.name, damage, origin, amounts_text(totals))),
+         .advice =
+             printable(fmt::format("The file is kept as {}. Reset the totals before the next test", aside.string())),
+         .latches = true,
+         .ended_ns = wall_clock_ns()});
     return totals;
+}
+
+std::vector<Alarm> TotalsStore::alarms() const {
+    std::vector<Alarm> alarms = damage_alarms_;
+    if (const std::string failure = saver_.failure(); !failure.empty()) {
+        alarms.push_back({AlarmKind::totals_not_saved, printable(folder_.string()),
+                          printable("totals cannot be saved: " + failure),
+                          "Mend that before the cell stops, or it will resume from older totals"});
+    }
+    if (const auto alarm = locks_.is_open() ? disk_alarm(folder_) : std::nullopt) alarms.push_back(*alarm);
+    return alarms;
 }
 
 void TotalsStore::save(const std::string& meter, const MeterTotals& totals) {

@@ -2,14 +2,11 @@
 
 #include "plugins/registry/cell/cell.hpp"
 #include "proto/frame.hpp"
+#include "tasks/lib/cell/storage.hpp"
 #include "tasks/lib/os/descriptor.hpp"
 #include "tasks/lib/os/file_saver.hpp"
 
 namespace cellflow {
-
-/// Where a cell's totals are saved: its `state_folder`, or else a folder in $XDG_STATE_HOME/cellflow. That folder's
-/// name depends on the cell file's folder too, so that two files called cell.toml never share their totals.
-std::filesystem::path state_folder(const Cell& cell);
 
 /// The live totals on disk, one small file for each meter.
 ///
@@ -36,6 +33,8 @@ public:
 
     void save(const std::string& meter, const MeterTotals& totals);
 
+    std::vector<Alarm> alarms() const;
+
     FileSaver& saver() { return saver_; }
 
 private:
@@ -46,6 +45,7 @@ private:
     Descriptor locks_;  ///< declared before the saver, so that the locks outlive its last write
     FileSaver saver_;
     std::map<std::string, std::uint64_t> unlocking_;
+    std::vector<Alarm> damage_alarms_;
 };
 
 }  // namespace cellflow

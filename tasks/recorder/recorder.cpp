@@ -5,26 +5,20 @@
 
 #include "proto/codec.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
-#include "tasks/lib/formats/recording_writer.hpp"
+#include "tasks/lib/cell/storage.hpp"
 #include "tasks/lib/os/output_file.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow {
 namespace {
 
-std::filesystem::path next_free_name(const std::filesystem::path& first) {
-    std::filesystem::path file = first;
-    for (int number = 1; exists(file); ++number) {
-        file.replace_filename(fmt::format("{}.{}{}", first.stem().string(), number, first.extension().string()));
-    }
-    return file;
-}
-
-void record_next(BusClient& bus, RunningCell& cell, RecordingWriter& writer) {
+void record_next(BusClient& bus, RunningCell& cell, RotatingRecording& recording) {
     const ReceivedFrame* received = bus.next();
     const std::int64_t now_ns = wall_clock_ns();
-    writer.poll(now_ns);
+    recording.writer().poll(now_ns);
     if (received == nullptr) return bus.warn_if_hub_is_silent();
+    recording.rotate_if_due(cell->text, Clock::now());
+    RecordingWriter& writer = recording.writer();
     // A reload that the tasks will refuse is not recorded, because it changes no result.
     if (received->frame.event.kind == Event::Kind::reload && !cell.follow(*received)) return;
     bus.health().cell_fingerprint = cell.fingerprint();
@@ -39,29 +33,34 @@ void record_next(BusClient& bus, RunningCell& cell, RecordingWriter& writer) {
 
 }  // namespace
 
-void record(const std::filesystem::path& cell_file, std::filesystem::path file, bool overwrite) {
+void record(const std::filesystem::path& cell_file, const std::filesystem::path& file, bool overwrite,
+            const Rotation& rotation) {
     catch_signals();
     log::name_process(process_name(ProcessRole::recorder));
     RunningCell cell(cell_file);
     print_warnings(*cell);
     refuse_if_input(file, {cell_file});
-    if (is_restart()) {
-        file = next_free_name(file);
-        log::warning("the recording goes on in " + file.string());
-    }
     BusClient bus(cell.address(), startup_info()
                                       ? process_name(ProcessRole::recorder)
                                       : process_name(ProcessRole::manual_recorder) + std::to_string(getpid()));
-    RecordingWriter writer(file, {cell->name, cell->text, wall_clock_ns(), overwrite});
+    const std::string id = startup_info() ? startup_info()->run_id : std::to_string(wall_clock_ns());
+    RotatingRecording recording(file,
+                                {.cell_name = cell->name, .cell_text = cell->text, .overwrite = overwrite, .id = id},
+                                rotation, is_restart(), Clock::now());
+    const std::filesystem::path folder = absolute(file).parent_path();
+    HeartbeatTimer disk_check;
     bus.health().cell_fingerprint = cell.fingerprint();
     bus.listen_to({""});
     const std::string detail = "writing " + file.string();
     while (!stop_requested()) {
         bus.announce_when_ready(detail);
-        record_next(bus, cell, writer);
+        record_next(bus, cell, recording);
+        if (!disk_check.take_if_due(Clock::now())) continue;
+        const std::optional<Alarm> alarm = disk_alarm(folder);
+        bus.set_alarm_conditions(alarm ? std::vector{*alarm} : std::vector<Alarm>{});
     }
-    bus.drain([&] { record_next(bus, cell, writer); });
-    writer.close();
+    bus.drain([&] { record_next(bus, cell, recording); });
+    recording.writer().close();
     bus.leave();
 }
 

@@ -1,1 +1,2 @@
-cellflow_folder(cellflow_supervisor STATIC cellflow_running_cell)
+pkg_check_modules(systemd REQUIRED IMPORTED_TARGET GLOBAL libsystemd)
+cellflow_folder(cellflow_supervisor STATIC cellflow_running_cell PkgConfig::systemd)

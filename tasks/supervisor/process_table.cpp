@@ -17,6 +17,7 @@ Commands recorder_commands(const Cell& /*cell*/, const RunOptions& options) {
     if (!options.recording) return {};
     std::vector<std::string> arguments = {command_path(), "record", options.cell_file, "-o", *options.recording};
     if (options.overwrite_recording) arguments.emplace_back("--overwrite");
+    arguments.insert(arguments.end(), options.rotation_arguments.begin(), options.rotation_arguments.end());
     return {{process_name(ProcessRole::recorder), arguments}};
 }
 

@@ -14,6 +14,7 @@ struct RunOptions {
     std::optional<std::filesystem::path> recording;
     bool overwrite_recording = false;
     std::optional<std::string> web_address;
+    std::vector<std::string> rotation_arguments;  ///< for the recorder
 };
 
 /// One process to run.

@@ -48,6 +48,9 @@ public:
 
     /// Asks the process to stop, and never starts it again. A process that does not stop in time counts as hung.
     void stop_for_good(Instant now);
+
+    /// Undoes `stop_for_good`, because the cause of the process's failure has been removed.
+    void resume() { stopped_for_good_ = false; }
     bool is_stopped_for_good() const { return stopped_for_good_; }
 
     /// The health report that the supervisor publishes in the process's name while the process is not alive.

@@ -1,6 +1,7 @@
 #include "tasks/supervisor/supervisor.hpp"
 
 #include <fmt/format.h>
+#include <systemd/sd-daemon.h>
 
 #include <algorithm>
 #include <cstdio>
@@ -9,11 +10,16 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
+#include "tasks/lib/bus/cell_alarms.hpp"
 #include "tasks/lib/bus/health_query.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
+#include "tasks/lib/cell/storage.hpp"
 #include "tasks/lib/engine/input_timing.hpp"
-#include "tasks/lib/os/output_file.hpp"
+#include "tasks/lib/os/memory_file.hpp"
 #include "tasks/lib/os/process.hpp"
+#include "tasks/supervisor/alarm_store.hpp"
+#include "tasks/supervisor/process_alarms.hpp"
+#include "tasks/supervisor/runtime_files.hpp"
 #include "tasks/supervisor/supervised_process.hpp"
 
 namespace cellflow {
@@ -26,20 +32,15 @@ public:
     explicit Supervisor(const RunOptions& options)
         : options_(options),
           cell_(options.cell_file, load_cell(options.cell_file)),
-          bus_(cell_.address(), process_name(ProcessRole::supervisor)) {
+          bus_(cell_.address(), process_name(ProcessRole::supervisor)),
+          files_(cell_),
+          alarm_store_(state_folder(*cell_)) {
         print_warnings(*cell_);
+        alarm_store_.load(bus_.alarms(), wall_clock_ns());
         bus_.before_report = [this] { report_dead_processes(); };
-        link_source(bus_.address(), options.cell_file);
-        remove_held_samples();
         bus_.follow_health();
         bus_.listen_to({std::string(event_stream)});
         adopt_cell();
-    }
-
-    ~Supervisor() {
-        remove_held_samples();
-        std::remove(running_copy(bus_.address()).c_str());
-        std::remove(source_link(bus_.address().folder()).c_str());
     }
 
     int run() {
@@ -48,29 +49,31 @@ public:
             const std::string page = page_address(bus_.peers(), Clock::now());
             print_now(fmt::format("ready: cell '{}' with {}{}{}\n", cell_->name, joined(cell_->tasks()),
                                   page.empty() ? "" : "; its page is at ", page));
+            sd_notify(0, "READY=1");
+            for (const Alarm& alarm : bus_.alarms().current()) {
+                if (alarm.raised_ns < began_ns_) bus_.announce(alarm);
+            }
             while (!stop_requested()) {
                 step(Stage::work);
                 if (take_reload_request()) request_reload();
+                if (periodic_work_.take_if_due(Clock::now())) do_periodic_work();
             }
         }
+        sd_notify(0, "STOPPING=1");
         stop();
+        alarm_store_.save(bus_.alarms());
         return exit_status_;
     }
 
 private:
-    /// Held samples outlive a task, but not the cell: the next run may belong to another test.
-    void remove_held_samples() const {
-        for (const auto& file : held_samples_files(bus_.address().folder())) std::remove(file.c_str());
-    }
-
     /// Returns false if a process cannot start. That is a fault of the setup, and ends the run.
     bool start() {
         for (const Stage stage : {Stage::bus, Stage::recording, Stage::work}) {
             const auto is_starting = [&](const SupervisedProcess& each) {
-                return each.stage() <= stage && !each.is_ready();
+                return each.stage() <= stage && !each.is_ready() && !each.is_stopped_for_good();
             };
             while (std::ranges::any_of(processes_, is_starting)) {
-                if (stop_requested() || exit_status_ != 0) return false;
+                if (stop_requested() || start_has_failed_) return false;
                 step(stage);
             }
         }
@@ -78,12 +81,42 @@ private:
         return true;
     }
 
+    void do_periodic_work() {
+        sd_notify(0, "WATCHDOG=1");
+        files_.update();
+        if (!recorder_awaits_space_ || recording_disk_alarm()) return;
+        recorder_awaits_space_ = false;
+        for (SupervisedProcess& each : processes_) {
+            if (each.role() == ProcessRole::recorder) each.resume();
+        }
+    }
+
+    std::optional<Alarm> recording_disk_alarm() const {
+        return disk_alarm(options_.recording.value_or("").parent_path());
+    }
+
+    void update_alarms(Instant now) {
+        for (const SupervisedProcess& each : processes_) {
+            if (each.is_ready()) deaths_.take_recovery(each.name());
+        }
+        std::vector<Alarm> alarms = deaths_.alarms(now);
+        std::ranges::move(reported_alarms(bus_.peers(), now), std::back_inserter(alarms));
+        if (const auto alarm = recorder_awaits_space_ ? recording_disk_alarm() : std::nullopt) alarms.push_back(*alarm);
+        bus_.set_alarm_conditions(std::move(alarms));
+        if (bus_.alarms().current() == saved_alarms_) return;
+        saved_alarms_ = bus_.alarms().current();
+        alarm_store_.save(bus_.alarms());
+    }
+
     void stop() {
         stopping_ = true;
         if (started_) flush_chains();
         for (const Stage stage : {Stage::work, Stage::recording, Stage::bus}) {
             for (SupervisedProcess& each : processes_) {
-                if (each.stage() == stage && !each.is_stopped_for_good()) each.stop_for_good(Clock::now());
+                if (each.stage() != stage || each.is_stopped_for_good()) continue;
+                if (started_ && each.role() == ProcessRole::recorder && !each.is_ready())
+                    fail_run("the recorder is down, so the end of the recording is missing");
+                each.stop_for_good(Clock::now());
             }
             const auto is_stopping = [&](const SupervisedProcess& each) {
                 return each.stage() == stage && each.is_alive();
@@ -130,39 +163,59 @@ private:
             if (each.kill_if_hung(now)) log::error(fmt::format("{} does not answer, and is killed", each.name()));
             if (const auto exit = each.collect_exit(now)) handle_exit(each, *exit, now);
         }
-        std::erase_if(processes_, [](const SupervisedProcess& each) {
-            return each.role() == ProcessRole::task && each.is_stopped_for_good() && !each.is_alive();
+        std::erase_if(processes_, [&](const SupervisedProcess& each) {
+            const bool is_removed = each.role() == ProcessRole::task && each.is_stopped_for_good() && !each.is_alive();
+            if (is_removed) deaths_.take_recovery(each.name());
+            return is_removed;
         });
+        if (!stopping_) update_alarms(now);
+    }
+
+    /// `run` goes on, but will exit with this status.
+    void fail_run(const std::string& message, int status = 1) {
+        log::error(message);
+        if (exit_status_ == 0) exit_status_ = status;
     }
 
     void handle_exit(SupervisedProcess& process, const ProcessExit& exit, Instant now) {
-        const bool failed_for_good = !process.specification().restart_after_error && exit.status != 0;
-        if (process.is_stopped_for_good() && !failed_for_good) return;
         const std::string what = process.name() + " " + exit.description();
-        if (!started_ || failed_for_good) {
-            log::error(started_ && process.role() == ProcessRole::recorder ? what + "; nothing more is recorded"
-                                                                           : what);
-            if (exit_status_ == 0) exit_status_ = !started_ && exit.status == 2 ? 2 : 1;
+        const bool is_recorder = process.role() == ProcessRole::recorder;
+        if (process.is_stopped_for_good()) {
+            // A recorder or a task that does not end in good order has not saved all that it had.
+            const bool saves = is_recorder || (process.role() == ProcessRole::task && started_);
+            if (saves && (exit.status != 0 || exit.signal != 0)) fail_run(what + " while it was stopping");
+            return;
+        }
+        // A disk that is full is no reason to go without flows.
+        const bool cannot_write =
+            !process.specification().restart_after_error && exit.status != 0 && (started_ || exit.status == 1);
+        if (!started_ && !cannot_write) {
+            start_has_failed_ = true;
+            fail_run(what, exit.status == 2 ? 2 : 1);
             return process.stop_for_good(now);
         }
-        log::error(what + (stopping_ ? "" : "; restarting it"));
+        if (cannot_write) {
+            fail_run(what + "; nothing more is recorded");
+            process.stop_for_good(now);
+            recorder_awaits_space_ = recording_disk_alarm().has_value();
+        } else {
+            log::error(what + (stopping_ ? "" : "; restarting it"));
+        }
         bus_.publish(process.health_while_down());
-        if (process.role() == ProcessRole::task) announce_task_death(process.name(), what);
+        const bool is_critical = process.role() == ProcessRole::task && announce_task_death(process.name(), what);
+        deaths_.take_death(process.name(), what, is_critical, now, wall_clock_ns());
     }
 
-    /// Tells the other tasks not to wait for the dead task's meters. Latches an alarm if one of them is critical.
-    void announce_task_death(const std::string& task, const std::string& what) {
-        constexpr std::size_t max_alarms = 100;
+    /// Tells the other tasks not to wait for the dead task's meters. Returns whether one of those is critical.
+    bool announce_task_death(const std::string& task, const std::string& what) {
         bool critical = false;
         for (const CellMeter& meter : cell_->meters) {
             if (meter.task != task) continue;
             bus_.publish({Event::Kind::silent, meter.name});
             critical |= meter.critical;
         }
-        if (!critical) return;
-        log::error("ALARM: the critical task " + what);
-        bus_.publish({Event::Kind::alarm, task, what});
-        if (bus_.health().alarms.size() < max_alarms) bus_.health().alarms.push_back(what);
+        if (critical) bus_.publish({Event::Kind::alarm, task, what});
+        return critical;
     }
 
     void report_dead_processes() {
@@ -172,7 +225,6 @@ private:
     }
 
     void take_event(const ReceivedFrame& received) {
-        if (received.frame.event.kind == Event::Kind::alarms_cleared) bus_.health().alarms.clear();
         if (stopping_ || !cell_.follow(received)) return;
         adopt_cell();
         log::info("reloaded " + cell_.file().string());
@@ -190,7 +242,8 @@ private:
     }
 
     void adopt_cell() {
-        replace_file(running_copy(bus_.address()), cell_->text);
+        running_text_ = MemoryFile(cell_->text);
+        files_.update();
         bus_.health().cell_fingerprint = cell_.fingerprint();
         for (const ProcessSpecification& specification : process_table()) match_processes_to_cell(specification);
     }
@@ -206,8 +259,9 @@ private:
             if (std::erase_if(wanted, is_this) == 0) each.stop_for_good(Clock::now());
         }
         for (const ProcessCommand& command : wanted) {
-            processes_.emplace_back(command.name, specification, [this, command](const Health& counts) {
-                const StartupInfo info{running_copy(bus_.address()), counts};
+            const auto checkpoint = std::make_shared<const MemoryFile>();
+            processes_.emplace_back(command.name, specification, [this, command, checkpoint](const Health& counts) {
+                const StartupInfo info{running_text_.path(), checkpoint->path(), std::to_string(began_ns_), counts};
                 return std::make_unique<ChildProcess>(command.arguments, info.environment());
             });
         }
@@ -216,7 +270,16 @@ private:
     const RunOptions& options_;
     RunningCell cell_;
     BusClient bus_;
+    RuntimeFiles files_;
+    MemoryFile running_text_;
+    AlarmStore alarm_store_;
+    std::vector<Alarm> saved_alarms_;
+    ProcessAlarms deaths_;
     std::list<SupervisedProcess> processes_;
+    HeartbeatTimer periodic_work_;
+    std::int64_t began_ns_ = wall_clock_ns();
+    bool start_has_failed_ = false;
+    bool recorder_awaits_space_ = false;
     bool started_ = false;
     bool stopping_ = false;
     int exit_status_ = 0;

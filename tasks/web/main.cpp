@@ -21,6 +21,7 @@ int serve(const std::string& cell_file, const std::string& address) {
     bus.health().address = server.url();
     if (is_restart()) log::info("the page is at " + server.url());
     while (!stop_requested()) {
+        if (bus.is_synchronised() && !bus.health().is_running()) bus.ping();  // so that the page has the health at once
         bus.announce_when_ready(bus.health().address);
         const ReceivedFrame* received = bus.next();
         if (received == nullptr) {

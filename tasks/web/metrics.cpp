@@ -95,12 +95,18 @@ void add_tasks(Exposition& out, const std::vector<Health>& health) {
 }  // namespace
 
 std::string prometheus_text(const std::string& cell, const std::vector<MeterView>& views,
-                            const std::vector<Health>& health, std::size_t alarms) {
+                            const std::vector<Health>& health, const std::vector<Alarm>& alarms) {
     Exposition out(cell);
     add_meters(out, views);
     add_tasks(out, health);
-    out.begin("alarms", "Failures of critical tasks that nobody has cleared.");
-    out.add("", static_cast<double>(alarms));
+    out.begin("alarms", "Alarms and warnings that are active or latched.");
+    out.add("", static_cast<double>(alarms.size()));
+    out.begin("alarm", "1 for each of those.");
+    for (const Alarm& alarm : alarms) {
+        out.add(label("kind", std::string(name_of(alarm.kind))) + label("subject", alarm.subject) +
+                    label("severity", std::string(alarm.severity())),
+                1);
+    }
     return out.text();
 }
 

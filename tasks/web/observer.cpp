@@ -106,7 +106,7 @@ void Observer::take_health(const Peers& peers) {
     const std::lock_guard lock(mutex_);
     health_ = health_table(peers, *cell_, Clock::now());
     latest_.take_reports(peers);
-    alarms_ = alarms(peers);
+    alarms_ = cell_alarms(peers, health_, Clock::now(), wall_clock_ns());
     connected_ = health_[0].is_running();
 }
 
@@ -116,15 +116,15 @@ std::string Observer::values() const {
     for (const MeterView& view : latest_.views(*cell_, health_, Clock::now())) meters.add(meter_json(view));
     Json tasks = Json::list();
     for (const Health& health : health_) tasks.add(to_json(health));
-    return Json::object()
-        .set("cell", cell_->name)
+    Json all = Json::object();
+    all.set("cell", cell_->name)
         .set("revision", fmt::format("{:016x}", fingerprint(cell_->text)))
         .set("connected", connected_)
         .set("now_ms", wall_ms())
-        .set("alarms", alarms_)
         .set("meters", meters)
-        .set("tasks", tasks)
-        .text();
+        .set("tasks", tasks);
+    add_alarms(alarms_, all);
+    return all.text();
 }
 
 std::optional<std::string> Observer::trend(const std::string& meter, const std::string& output,
@@ -148,7 +148,7 @@ std::optional<std::string> Observer::factors(const std::string& meter) const {
 
 std::string Observer::metrics() const {
     const std::lock_guard lock(mutex_);
-    return prometheus_text(cell_->name, latest_.views(*cell_, health_, Clock::now()), health_, alarms_.size());
+    return prometheus_text(cell_->name, latest_.views(*cell_, health_, Clock::now()), health_, alarms_.current);
 }
 
 }  // namespace cellflow::web

@@ -2,6 +2,7 @@
 
 #include <mutex>
 
+#include "tasks/lib/display/alarm_text.hpp"
 #include "tasks/lib/display/latest_results.hpp"
 #include "tasks/lib/engine/engine.hpp"
 #include "tasks/web/trends.hpp"
@@ -30,7 +31,7 @@ private:
     LatestResults latest_;
     Trends trends_;
     std::vector<Health> health_;
-    std::vector<std::string> alarms_;
+    CellAlarms alarms_;
     bool connected_ = false;
 
     /// The tasks publish only what the cell file asks for. This engine computes the rows again, to show every

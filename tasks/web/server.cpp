@@ -45,9 +45,19 @@ bool is_our_host(const std::string& header, const std::string& bound) {
            inet_pton(AF_INET6, without_brackets(host).c_str(), &address) == 1;
 }
 
+/// cpp-httplib would compress a plain body with Brotli at its highest quality, which takes over a second for a trend.
+/// It sends the content of a provider as it is.
+void set_uncompressed(Response& response, std::string body, const char* type) {
+    const std::size_t size = body.size();
+    response.set_content_provider(
+        size, type, [text = std::move(body)](std::size_t offset, std::size_t length, httplib::DataSink& sink) {
+            return offset + length <= text.size() && sink.write(text.data() + offset, length);
+        });
+}
+
 void answer(Response& response, const std::optional<std::string>& json) {
     response.status = json ? 200 : 404;
-    response.set_content(json.value_or(R"({"error":"there is no such meter or output"})"), "application/json");
+    set_uncompressed(response, json.value_or(R"({"error":"there is no such meter or output"})"), "application/json");
 }
 
 void add_routes(httplib::Server& server, const Observer& observer) {
@@ -60,12 +70,12 @@ void add_routes(httplib::Server& server, const Observer& observer) {
         answer(response, observer.trend(request.get_param_value("meter"), request.get_param_value("output"), since));
     });
     server.Get("/metrics", [&](const Request&, Response& response) {
-        response.set_content(observer.metrics(), "text/plain; version=0.0.4; charset=utf-8");
+        set_uncompressed(response, observer.metrics(), "text/plain; version=0.0.4; charset=utf-8");
     });
     for (const auto& file : page_files) {
         server.Get(file.first == "index.html" ? "/" : "/" + std::string(file.first),
                    [&](const Request&, Response& response) {
-                       response.set_content(file.second.data(), file.second.size(), media_type(file.first));
+                       set_uncompressed(response, std::string(file.second), media_type(file.first));
                    });
     }
 }

@@ -86,7 +86,7 @@ private:
         while (!client.queue.empty()) {
             const auto [topic, body] = std::move(client.queue.front());
             client.queue.pop_front();
-            client.loop(client.session.take({topic, body, 2}, now, 0));
+            client.loop(client.session.take({topic, body, 2}, now, now.time_since_epoch().count()));
             client.session.send_heartbeats(now);
         }
         client.loop(nullptr);

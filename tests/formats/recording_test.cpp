@@ -133,6 +133,25 @@ TEST_CASE("a reload's cell file is attached, after the first") {
     CHECK(RecordingReader(scratch.path("a.mcap")).head().cell_text == Has{"rig"});
 }
 
+TEST_CASE("a recording that another tool has rewritten, with its head last and no CRCs, is read whole") {
+    using namespace std::string_literals;
+    // By hand, from the MCAP specification. Each field here is shorter than 256 bytes.
+    const auto sized = [](const std::string& text, std::size_t width = 4) {
+        return static_cast<char>(text.size()) + std::string(width - 1, 0) + text;
+    };
+    const auto record = [&](char opcode, const std::string& body) { return opcode + sized(body, 8); };
+    const std::string magic(mcap::magic);
+    const std::string bytes =
+        magic + record(1, sized("") + sized("cellflow 0.2.0")) +
+        record(4, "\1\0\0\0"s + sized("daq") + sized("protobuf") + sized("")) +
+        record(5, "\1\0"s + std::string(20, 0) + encoded(frame_of(1, {0}, {7}))) +
+        record(9, std::string(16, 0) + sized("cell.toml") + sized("") + sized("[cell]", 8) + sized("")) +
+        record(15, sized("")) + record(2, std::string(20, 0)) + magic;
+    CHECK(joined(recover(bytes).messages) == "daq#1 0: 7");
+    CHECK(recover(bytes).problems == "");
+    CHECK(RecordingReader(ByteSource(bytes, "a.mcap")).head().cell_text == "[cell]");
+}
+
 TEST_CASE("a recording is not overwritten unasked") {
     const Scratch scratch;
     const std::string path = scratch.write("a.mcap", "precious");

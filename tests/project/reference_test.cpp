@@ -3,6 +3,7 @@
 #include <fstream>
 
 #include "plugins/builtin/builtin.hpp"
+#include "plugins/registry/cell/limit_section.hpp"
 #include "plugins/registry/cell/sections.hpp"
 #include "plugins/registry/general.hpp"
 #include "tests/project/published_examples.hpp"
@@ -22,6 +23,7 @@ std::map<std::string, std::string> generated_texts() {
                                                 {"liquid keys", key_table(liquid_keys())},
                                                 {"stream keys", key_table(stream_keys())},
                                                 {"bus keys", key_table(bus_keys())},
+                                                {"limit keys", key_table(limit_keys())},
                                                 {"published examples", published_examples_table()}};
     for (const std::string& type : builtin_types().names()) texts[type] = type_reference(*builtin_types().find(type));
     return texts;

@@ -44,6 +44,17 @@ TEST_CASE("a frame's fields have the numbers and types that clients are written 
     CHECK(frame.columns.at(0).values == std::vector{2.0});
 }
 
+TEST_CASE("a unit in Latin-1 is read, and leaves the other columns as they are") {
+    std::string bytes;
+    encode(Frame{3, {5}, {{"t", "?C", {2.0}}, {"ρ", "kg/m³", {7.0}}}}, bytes);
+    bytes[bytes.find("?C")] = '\xB0';
+    Frame frame;
+    decode(bytes, frame);
+    CHECK(frame.columns.at(0).unit == "°C");
+    CHECK(frame.columns.at(1).unit == "kg/m³");
+    CHECK(frame.columns.at(1).values == std::vector{7.0});
+}
+
 TEST_CASE("a frame beyond the contract does not decode") {
     const auto decoded = [](const Frame& sent) {
         std::string bytes;

@@ -32,6 +32,12 @@ type = "formula"
 inputs.m = "intake.mass_flow"
 formulas.y = { expression = "2 * m", unit = "1" }
 """
+EDGE_CROSSES_A_BOX = """
+const boxes = [...document.querySelectorAll('#pipeline rect')].map((box) => box.getBoundingClientRect());
+return [...document.querySelectorAll('#pipeline path')].some((path) => Array.from({ length: 99 }, (_, i) =>
+  path.getPointAtLength(path.getTotalLength() * (i + 1) / 100).matrixTransform(path.getScreenCTM())).some(({ x, y }) =>
+  boxes.some((box) => x > box.left + 2 && x < box.right - 2 && y > box.top && y < box.bottom)));
+"""
 
 
 def ramp(row):
@@ -113,6 +119,28 @@ class Page(unittest.TestCase):
         self.until_shown("#verdict", "(replay)")
         meter = json.loads(self.request("/api/values")[1])["meters"][0]
         self.assertEqual(meter["totals"], [{"name": "total_mass", "value": 2, "unit": "kg", "status": "good"}])
+
+    def test_alarms_are_on_top_and_nothing_is_clipped_on_a_phone(self):
+        self.cell.write_text(CELL + FOLLOWER + f'[limit.high]\ninput = "daq.{HOSTILE}"\nabove = "2 Pa"\n'
+                             'enable = { input = "twice.y", above = 0 }')
+        cellflow("reload", self.cell)
+        self.open()
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
+                                    {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": True})
+        level = [3]
+        with Daq(self.cell, lambda row: [(HOSTILE, "Pa", level[0] + row % 2 * 1e-12)]):
+            self.until_shown("#alarms", f"daq.{HOSTILE} went above 2 Pa")
+            self.assertIn("The cell has 1 alarm", self.text("#verdict"))
+            self.assertIn('cellflow_alarm{cell="bed \\"7\\"",kind="limit"', self.request("/metrics")[1])
+            labels = "[data-meter=intake] .dygraph-axis-label-y"
+            self.until(lambda: len(self.driver.find_elements(By.CSS_SELECTOR, labels)) > 1)
+            clipped = """return [...document.querySelectorAll('html, .panel, .tile')]
+                .filter((node) => node.scrollWidth > node.clientWidth).map((node) => node.textContent)"""
+            self.assertEqual(self.driver.execute_script(clipped), [])
+            self.assertFalse(self.driver.execute_script(EDGE_CROSSES_A_BOX))
+            level[0] = 1
+            self.until_shown("#history", "the limit high has tripped")
+            self.until_shown("#verdict", "are good")
 
     def test_five_pages_under_a_kilohertz_cost_the_tasks_no_frame(self):
         self.open()

@@ -4,6 +4,7 @@ import json
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
 import tempfile
@@ -43,8 +44,42 @@ def running(*command):
             process.send_signal(signal.SIGINT)
 
 
+def attempt(*arguments):
+    return subprocess.run([CELLFLOW, *arguments], capture_output=True, text=True)
+
+
+def status(cell):
+    """What `status --json` prints, with its exit status under `exit`."""
+    finished = attempt("status", cell, "--json")
+    return json.loads(finished.stdout or '{"tasks": [], "alarm_details": []}') | {"exit": finished.returncode}
+
+
 def tasks(cell):
-    return {task["name"]: task for task in json.loads(cellflow("status", cell, "--json"))["tasks"]}
+    return {task["name"]: task for task in status(cell)["tasks"]}
+
+
+def until(condition):
+    """Polls until the condition gives a true value, and returns that."""
+    deadline = time.monotonic() + 60
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "what was awaited never happened"
+        time.sleep(0.02)
+    return value
+
+
+def megabytes(pid, field="VmRSS"):
+    return int(re.search(rf"{field}:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) / 1024
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+def on_small_disk(folder, size, *command):
+    """A command that sees a disk of this size at `folder`. None where the kernel allows no such mount."""
+    mount = ["unshare", "-rm", "sh", "-c", f'mount -t tmpfs -o size={size} none "$0" && exec "$@"', folder]
+    return [*mount, *command] if subprocess.run([*mount, "true"], capture_output=True).returncode == 0 else None
 
 
 def endpoints(cell):
@@ -57,6 +92,7 @@ class Daq(threading.Thread):
     def __init__(self, cell, columns):
         super().__init__()
         self.columns, self.sent, self.stopping = columns, 0, threading.Event()
+        self.clock_error_ns = self.last_time_ns = 0
         self.socket = zmq.Context.instance().socket(zmq.XPUB)
         self.socket.setsockopt(zmq.SNDHWM, 0)
         self.socket.connect(endpoints(cell)[0])
@@ -65,7 +101,8 @@ class Daq(threading.Thread):
     def run(self):
         origin = time.time_ns()
         while not self.stopping.wait(max(0, (origin + self.sent * 10**6 - time.time_ns()) / 1e9)):
-            frame = Frame(sequence=self.sent + 1, time_ns=[origin + self.sent * 10**6])
+            self.last_time_ns = origin + self.sent * 10**6 + self.clock_error_ns
+            frame = Frame(sequence=self.sent + 1, time_ns=[self.last_time_ns])
             for name, unit, value in self.columns(self.sent):
                 frame.columns.add(name=name, unit=unit, values=[value])
             self.socket.send_multipart([b"daq/", frame.SerializeToString()])

@@ -1,10 +1,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <list>
 
 #include "conversions/error.hpp"
 #include "conversions/fluids/catalogue.hpp"
 #include "conversions/text.hpp"
+#include "plugins/registry/cell/limit_section.hpp"
 #include "plugins/registry/cell/pipeline.hpp"
 #include "plugins/registry/cell/sections.hpp"
 
@@ -20,6 +22,7 @@ public:
           sections_(Setting(&source.document, "", diagnostics_), {{"cell", "table", "", ""},
                                                                   {"bus", "table", "", ""},
                                                                   {"meter", "table", "", ""},
+                                                                  {"limit", "table", "", ""},
                                                                   {"fluid", "table", "", ""},
                                                                   {"stream", "table", "", ""}}),
           header_(sections_["cell"], cell_keys()) {
@@ -47,10 +50,11 @@ public:
         }
         for (const Setting& table : tables("stream")) cell_.streams[table.name()] = read_stream(table);
 
-        const std::vector<Setting> meters = tables("meter");
+        std::vector<Setting> meters = tables("meter");
+        for (const Setting& table : meters) cell_.meters.push_back({.name = table.name()});
+        for (const Setting& table : tables("limit")) add_limit(table, meters);
         if (meters.empty() && diagnostics_.error_count() == 0) sections_.table().reject("there is no [meter.NAME]");
         if (meters.size() > most_meters) refuse("a cell may have at most {} meters", most_meters);
-        for (const Setting& table : meters) cell_.meters.push_back({.name = table.name()});
         for (const std::size_t index : feeding_order(meters)) read_meter(meters[index], index, registry, purpose);
         if (diagnostics_.error_count() == 0 && purpose == Purpose::run) check_streams();
     }
@@ -98,13 +102,23 @@ private:
         return fluids_.contains(name.text()) ? fluids_.at(name.text()) : builtin_fluid(name.text());
     }
 
+    void add_limit(const Setting& table, std::vector<Setting>& meters) {
+        if (cell_.find(table.name()) != nullptr)
+            return table.reject("a meter has this name, and publishes that stream");
+        std::optional<LimitTable> limit = read_limit(table);
+        if (!limit) return;
+        cell_.meters.push_back({.name = table.name(), .type = limit_type(), .limit = limit->settings});
+        meters.emplace_back(&limit_tables_.emplace_back(std::move(limit->meter)), table.path(), diagnostics_,
+                            table.units());
+    }
+
     void read_meter(const Setting& table, std::size_t index, const Registry& registry, Purpose purpose) {
         CellMeter& meter = cell_.meters[index];
         if (const std::string fault = name_fault(meter.name); !fault.empty()) table.reject(fault);
         const Setting type = table.child(table.node()->find("type"), "type");
         if (type.node() == nullptr) table.reject("needs the key 'type', one of: " + joined(registry.names()));
-        if (!type.choice(registry.names())) return;
-        meter.type = registry.find(type.text());
+        if (!meter.limit && !type.choice(registry.names())) return;
+        if (!meter.limit) meter.type = registry.find(type.text());
 
         Keys keys = meter_keys(table, *meter.type);
         meter.task = keys["type"].text();
@@ -158,6 +172,7 @@ private:
     Keys header_;
     Cell cell_;
     std::map<std::string, FluidPointer> fluids_;
+    std::list<Node> limit_tables_;
 };
 
 }  // namespace
@@ -177,7 +192,8 @@ const std::vector<Key>& cell_keys() {
     static const std::vector<Key> declared = {
         {"name", "text", "", "cells with different names never meet; else the file's stem"},
         {"format", "whole number", "1", "the version of this format"},
-        {"include", "list of paths", "", "files of meters, fluids and streams, relative to this one; `*` matches"},
+        {"include", "list of paths", "",
+         "files of meters, limits, fluids and streams, relative to this one; `*` matches"},
         {"plugins", "list of paths", "", "shared libraries with more meter types"},
         {"state_folder", "path", "", "where totals are saved; else under `~/.local/state/cellflow`"},
         {"standard", "table", "", "`pressure`, `temperature`, `real`: the base of standard volumes"},

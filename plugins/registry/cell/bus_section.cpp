@@ -55,13 +55,16 @@ const std::vector<Key>& bus_keys() {
         {"hub_key_file", "path", "", "the hub's secret key, needed on its machine only"},
         {"client_key_file", "path", "", "the secret key that this machine's processes connect with"},
         {"insecure", "true or false", "false", "allow an address beyond loopback without keys"},
+        {"hub_memory_mb", "whole number", "128",
+         "the hub's memory in MB; a subscriber that stalls is disconnected first"},
     };
     return declared;
 }
 
 BusSettings read_bus(const Setting& table, const std::filesystem::path& folder) {
     Keys keys(table, bus_keys());
-    BusSettings bus{.insecure = keys["insecure"].boolean()};
+    BusSettings bus{.insecure = keys["insecure"].boolean(), .hub_memory_mb = keys["hub_memory_mb"].count()};
+    if (bus.hub_memory_mb < 64) keys["hub_memory_mb"].reject("must be at least 64, to hold the largest frame");
     if (keys.has("publish") || keys.has("subscribe")) {
         bus.publish = read_endpoint(keys["publish"], folder);
         bus.subscribe = read_endpoint(keys["subscribe"], folder);

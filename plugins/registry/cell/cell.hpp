@@ -13,6 +13,13 @@ namespace cellflow {
 /// The version of the cell-file format that this release writes, and the newest that it reads.
 inline constexpr int cell_format = 1;
 
+/// What a `[limit.NAME]` says about its alarm.
+struct LimitSettings {
+    std::string bounds;  ///< as the file has them: "above 900 kg/h"
+    bool is_warning = false;
+    bool latches = false;
+};
+
 struct CellMeter {
     std::string name;  ///< and that of its stream
     std::shared_ptr<const MeterType> type;
@@ -27,6 +34,7 @@ struct CellMeter {
     Source clock;
     std::size_t depth = 0;            ///< how many meters lie before it in its longest chain
     std::int64_t clock_delay_ns = 0;  ///< the sum of the triggers' delays along its chain; its rows lie so much earlier
+    std::optional<LimitSettings> limit;  ///< set if this is a `[limit.NAME]`
 };
 
 /// A cell file, checked, with every meter built.
@@ -37,7 +45,7 @@ struct Cell {
     std::filesystem::path state_folder;  ///< for saved totals, if the file names one
     Standard standard;
     UnitContext units;
-    std::vector<CellMeter> meters;  ///< in the file's order
+    std::vector<CellMeter> meters;  ///< in the file's order, and then the limits
     std::map<std::string, StreamSettings, std::less<>> streams;
 
     /// The file with its includes resolved, from which the same cell can be loaded anywhere.

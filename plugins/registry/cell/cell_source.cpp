@@ -81,13 +81,13 @@ private:
 
     void merge(const Node& document) {
         for (const Node& section : document.children) {
-            const bool shared = section.name == "meter" || section.name == "fluid" || section.name == "stream";
+            const bool shared = section.name != "cell" && section.name != "bus";
             const bool includes = section.name == "cell" && section.children.size() == 1 && section.find("include");
             if (shared && section.kind == Node::Kind::table) {
                 for (const Node& table : section.children) add(section.name, table);
             } else if (!includes) {
                 diagnostics_.error(section.key_where,
-                                   "an included file holds only [meter.*], [fluid.*], [stream.*] "
+                                   "an included file holds only [meter.*], [limit.*], [fluid.*], [stream.*] "
                                    "and further includes, and not '" +
                                        section.name + "'");
             }
@@ -171,6 +171,7 @@ void CellSource::keep_only(std::string_view meter) {
         }
     }
     std::erase_if(meters.children, [&](const Node& table) { return !kept.contains(table.name); });
+    document.erase("limit");
 }
 
 }  // namespace cellflow

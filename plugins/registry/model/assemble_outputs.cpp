@@ -25,7 +25,8 @@ std::optional<Variable> rate_totalled_as(const Assembly& assembly, const std::st
     rates.insert(rates.end(), assembly.type.outputs.begin(), assembly.type.outputs.end());
     rates.insert(rates.end(), general::outputs().begin(), general::outputs().end());
     // If a meter has both `X_flow` and `X`, then `total_X` belongs to `X_flow`.
-    std::ranges::stable_partition(rates, [](const Variable& rate) { return rate.name.ends_with("_flow"); });
+    std::stable_partition(rates.begin(), rates.end(),
+                          [](const Variable& rate) { return rate.name.ends_with("_flow"); });
     for (const Variable& rate : rates) {
         if (const auto total = total_of(rate); total && total->name == name) return rate;
     }

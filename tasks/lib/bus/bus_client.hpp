@@ -45,11 +45,19 @@ public:
     /// A process that was started by hand prints a line that starts with "ready". A supervised process prints nothing.
     void print_ready(const std::string& detail = "");
 
+    /// Logs an alarm that was raised or has ended, and publishes it for the recording.
+    void announce(const Alarm& alarm);
+
 private:
+    /// Reconnects if nothing has arrived for a long time, although probes were sent.
+    void keep_connected(Instant now);
     std::string no_hub_message() const;
 
     CellAddress address_;
     log::Throttle hub_log_;
+    HeartbeatTimer lock_check_;
+    Instant last_received_;
+    Instant last_wait_;
 };
 
 }  // namespace cellflow

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "proto/codec.hpp"
+#include "tasks/lib/bus/process_role.hpp"
 
 namespace cellflow {
 namespace {
@@ -17,7 +18,7 @@ std::string pong_stream(std::string_view id) { return "_pong/" + std::string(id)
 }  // namespace
 
 BusSession::BusSession(Transport& transport, std::string id, Health health, Instant now)
-    : transport_(transport), id_(std::move(id)), health_(std::move(health)), handshake_(now), peers_(id_) {
+    : transport_(transport), id_(std::move(id)), health_(std::move(health)), handshake_(now), peers_(id_), now_(now) {
     health_.state = ProcessState::starting;
     if (!health_.name.empty()) transport_.subscribe(ping_stream);
     listen_to({});
@@ -30,7 +31,7 @@ void BusSession::listen_to(const std::set<std::string>& streams) {
         // A restarted process counts on from the last frame that it reported before it died. Frames that were sent
         // before the very first subscription to a stream are not lost.
         const auto [reported, is_new] = health_.sequences.try_emplace(stream);
-        losses_.resume_from(stream, is_new ? std::nullopt : std::optional(reported->second));
+        losses_.resume_from(stream, is_new || stream == event_stream ? std::nullopt : std::optional(reported->second));
     }
     for (const std::string& stream : streams_) {
         if (streams.contains(stream)) continue;
@@ -52,10 +53,17 @@ void BusSession::follow_health() {
     listen_to(std::set(streams_));
 }
 
+void BusSession::stop_following_health() {
+    if (!std::exchange(follows_health_, false)) return;
+    transport_.unsubscribe(health_stream);
+    transport_.unsubscribe(pong_stream(id_));
+}
+
 void BusSession::send_heartbeats(Instant now) {
+    now_ = now;
     const bool heartbeat_is_due = heartbeat_.take_if_due(now);
     if (heartbeat_is_due || handshake_.probe_is_due(now)) transport_.send(probe_stream_, handshake_.next_probe(now));
-    if (heartbeat_is_due && !health_.name.empty()) report_health(health_stream, "");
+    if ((heartbeat_is_due || report_is_due_) && !health_.name.empty()) report_health(health_stream, "");
 }
 
 std::chrono::milliseconds BusSession::longest_wait(Instant now) const {
@@ -64,6 +72,8 @@ std::chrono::milliseconds BusSession::longest_wait(Instant now) const {
 }
 
 const ReceivedFrame* BusSession::take(const Packet& packet, Instant now, std::int64_t wall_ns) {
+    now_ = now;
+    wall_offset_ns_ += wall_ns - wall_ns_at(now);
     try {
         if (packet.topic.starts_with('_') && packet.topic != "_event/") {
             take_protocol_message(packet, now);
@@ -76,11 +86,13 @@ const ReceivedFrame* BusSession::take(const Packet& packet, Instant now, std::in
         return nullptr;
     }
     count_losses();
+    if (!received_.oddity.empty()) count_malformed(received_.oddity);
+    if (received_.frame.event.kind == Event::Kind::alarms_cleared && received_.stream == event_stream) clear_alarms();
     return &received_;
 }
 
 void BusSession::count_losses() {
-    received_.lost = losses_.take(received_.stream, received_.frame.sequence, received_.frame.replayed);
+    received_.lost = losses_.take(received_.stream, received_.frame.sequence, received_.frame.replayed, now_);
     // A task may listen to every stream for a while, besides those that it needs. Only a loss in a needed one counts.
     const bool is_needed = streams_.size() == 1 || streams_.contains(received_.stream);
     if (received_.lost == 0 || !is_needed) return;
@@ -105,11 +117,51 @@ void BusSession::take_protocol_message(const Packet& packet, Instant now) {
 void BusSession::report_health(std::string_view stream, std::string_view ping) {
     if (before_report) before_report();
     health_.ping = ping;
-    for (auto& [name, sequence] : health_.sequences) {
-        if (streams_.contains(name)) sequence = losses_.last_sequence(name);
-    }
+    update_sequences();
+    update_alarms();
+    if (stream == health_stream) report_is_due_ = false;
     encode(health_, encoded_);
     transport_.send(stream, encoded_);
+}
+
+void BusSession::update_sequences() {
+    for (auto& [name, sequence] : health_.sequences) {
+        if (streams_.contains(name) && losses_.last_sequence(name) != 0) sequence = losses_.last_sequence(name);
+    }
+}
+
+void BusSession::set_alarm_conditions(std::vector<Alarm> conditions) {
+    const auto same_state = [](const Alarm& a, const Alarm& b) {
+        return a.is_same_alarm(b) && a.ended_ns == b.ended_ns;
+    };
+    report_is_due_ |= !std::ranges::equal(conditions, conditions_, same_state);
+    conditions_ = std::move(conditions);
+}
+
+void BusSession::clear_alarms() {
+    if (health_.name.empty()) return;
+    update_alarms();
+    alarms_.clear(wall_ns_at(now_));
+    report_is_due_ = true;
+}
+
+void BusSession::update_alarms() {
+    std::vector<Alarm> conditions = conditions_;
+    // What a display misses does not threaten any result.
+    if (role_of(health_.name) != ProcessRole::web) {
+        for (const std::string& stream : losses_.troubled_streams()) {
+            if (streams_.size() > 1 && !streams_.contains(stream)) continue;
+            std::ranges::move(losses_.alarms(stream, health_.name, now_), std::back_inserter(conditions));
+        }
+    }
+    for (const Alarm& changed : alarms_.update(conditions, wall_ns_at(now_))) {
+        report_is_due_ = true;
+        if (on_alarm_change) on_alarm_change(changed);
+    }
+    health_.current_alarms = alarms_.current();
+    if (role_of(health_.name) == ProcessRole::supervisor) health_.past_alarms = alarms_.history();
+    health_.alarms.clear();
+    for (const Alarm& alarm : health_.current_alarms) health_.alarms.push_back(alarm.sentence());
 }
 
 void BusSession::set_state(ProcessState state) {

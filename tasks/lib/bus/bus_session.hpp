@@ -3,6 +3,7 @@
 #include <functional>
 #include <set>
 
+#include "tasks/lib/bus/alarm_list.hpp"
 #include "tasks/lib/bus/frame_validator.hpp"
 #include "tasks/lib/bus/handshake.hpp"
 #include "tasks/lib/bus/loss_counter.hpp"
@@ -29,6 +30,7 @@ public:
 
     /// From now on, collects the health reports of the other processes, and their answers to pings.
     void follow_health();
+    void stop_following_health();
     const Peers& peers() const { return peers_; }
 
     /// Takes one message from the hub. Returns the frame, which is valid until the next call, or null if the message
@@ -60,12 +62,32 @@ public:
     /// Called before each health report, so that the owner can bring `health` up to date.
     std::function<void()> before_report;
 
+    /// Sets everything that the owner finds wrong now. The session adds what it sees on the bus, and reports any change
+    /// at once. An alarm that was set earlier, and is not among these, ends.
+    void set_alarm_conditions(std::vector<Alarm> conditions);
+
+    /// Clears the latched alarms whose cause has ended. The session does this itself at an `alarms_cleared` event.
+    void clear_alarms();
+    AlarmList& alarms() { return alarms_; }
+
+    /// Called for each alarm that is raised or has ended.
+    std::function<void(const Alarm&)> on_alarm_change;
+
+    /// The Unix time at `now`, by the clock that `take` was last given.
+    std::int64_t wall_ns_at(Instant now) const {
+        return wall_offset_ns_ + std::chrono::nanoseconds(now.time_since_epoch()).count();
+    }
+
+    /// Brings the `sequences` of `health` up to date.
+    void update_sequences();
+
     /// Counts a frame as malformed, and logs the message at a limited rate.
     void count_malformed(const std::string& message);
 
 private:
     void take_protocol_message(const Packet& packet, Instant now);
     void count_losses();
+    void update_alarms();
     void report_health(std::string_view stream, std::string_view ping);
 
     Transport& transport_;
@@ -83,6 +105,11 @@ private:
     LossCounter losses_;
 
     ReceivedFrame received_;
+    AlarmList alarms_;
+    std::vector<Alarm> conditions_;
+    bool report_is_due_ = false;
+    Instant now_;  ///< of the last call that was given the time
+    std::int64_t wall_offset_ns_ = 0;
     std::string encoded_;  ///< reused for every message that is sent
     log::Throttle malformed_log_;
     log::Throttle loss_log_;

@@ -13,6 +13,10 @@ namespace cellflow {
 /// delays no other process.
 inline constexpr int hub_queue_length = 20'000;
 
+/// How many messages a process takes in ahead of its work. The queue is short, so that a backlog stays in the hub,
+/// which limits it in bytes.
+inline constexpr int receive_queue_length = 64;
+
 /// A ZeroMQ publisher and subscriber, both connected to a cell's hub. The sockets reconnect by themselves, so the hub
 /// may start later, or restart.
 class Connection final : public Transport {
@@ -23,6 +27,9 @@ public:
     void subscribe(std::string_view stream) override;
     void unsubscribe(std::string_view stream) override;
     void send(std::string_view stream, std::string_view body) override;
+
+    /// Replaces the sockets that cannot reconnect by themselves. Call this when the hub has long been silent.
+    void reconnect();
 
     /// Returns nothing if the timeout passes or a signal arrives. The packet is valid until the next call.
     std::optional<Packet> receive(std::chrono::milliseconds timeout);

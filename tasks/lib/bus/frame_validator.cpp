@@ -23,10 +23,18 @@ void FrameValidator::decode_packet(const Packet& packet, std::int64_t wall_ns, R
     if (!frame.replayed && frame.rows() > 0 && std::ranges::max(frame.time_ns) > wall_ns + year_ns) {
         throw MalformedMessage("a time more than a year in the future");
     }
-    if (known_streams_.contains(received.stream)) return;
-    if (printable(received.stream) != received.stream) throw MalformedMessage("a topic that is not printable");
-    if (known_streams_.size() >= max_streams) throw MalformedMessage(fmt::format("more than {} streams", max_streams));
-    known_streams_.insert(received.stream);
+    if (!column_counts_.contains(received.stream)) {
+        if (printable(received.stream) != received.stream) throw MalformedMessage("a topic that is not printable");
+        if (column_counts_.size() >= max_streams)
+            throw MalformedMessage(fmt::format("more than {} streams", max_streams));
+    }
+    // The names are compared only when the number of columns changes. The engine checks every column that it uses.
+    received.oddity.clear();
+    if (std::exchange(column_counts_[received.stream], frame.columns.size()) == frame.columns.size()) return;
+    std::vector<std::string> names = names_of(frame.columns);
+    std::ranges::sort(names);
+    if (const auto twice = std::ranges::adjacent_find(names); twice != names.end())
+        received.oddity = fmt::format("{}.{}: two columns of one frame have this name", received.stream, *twice);
 }
 
 }  // namespace cellflow

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <set>
+#include <map>
 #include <string>
 
 #include "proto/frame.hpp"
@@ -14,6 +14,7 @@ struct ReceivedFrame {
     Frame frame;
     std::string_view bytes;  ///< the frame as it was sent
     std::uint64_t lost = 0;  ///< how many frames of this stream were lost just before this frame
+    std::string oddity;      ///< a breach of the contract that does not spoil the whole frame; empty if there is none
 };
 
 /// Decodes packets, and refuses those that break the wire contract.
@@ -23,7 +24,7 @@ public:
     void decode_packet(const Packet& packet, std::int64_t wall_ns, ReceivedFrame& received);
 
 private:
-    std::set<std::string> known_streams_;
+    std::map<std::string, std::size_t> column_counts_;  ///< of each stream's last frame
 };
 
 }  // namespace cellflow

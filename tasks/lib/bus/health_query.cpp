@@ -60,9 +60,4 @@ std::string page_address(const Peers& peers, Instant now) {
     return report != nullptr && report->is_running(now) ? printable(report->health.address) : "";
 }
 
-std::vector<std::string> alarms(const Peers& peers) {
-    const PeerReport* report = peers.find(process_name(ProcessRole::supervisor));
-    return report != nullptr ? report->health.alarms : std::vector<std::string>{};
-}
-
 }  // namespace cellflow

@@ -21,7 +21,4 @@ std::vector<Health> health_table(const Peers& peers, const Cell& cell, Instant n
 /// The URL of the cell's web page; empty if no server is running.
 std::string page_address(const Peers& peers, Instant now);
 
-/// The supervisor's latched alarms.
-std::vector<std::string> alarms(const Peers& peers);
-
 }  // namespace cellflow

@@ -4,42 +4,52 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <vector>
+
+#include "proto/alarm.hpp"
+#include "tasks/lib/os/clock.hpp"
 
 namespace cellflow {
 
-/// Counts lost frames from the jumps in each stream's sequence numbers.
+/// Reads each stream's sequence numbers: it counts lost frames, and notices two publishers of one stream.
 class LossCounter {
 public:
     /// Takes the sequence number of a frame, and returns how many frames of that stream were lost just before it.
     /// The first frame of a stream shows no loss, and neither does the number 0, which means "not numbered".
     /// A replay and a live source number their frames separately, so a change from one to the other shows no loss.
-    std::uint64_t take(const std::string& stream, std::uint64_t sequence, bool replayed) {
-        if (sequence == 0) return 0;
-        Last& last = last_frames_[stream];
-        const bool follows = last.sequence && replayed == last.replayed && sequence > *last.sequence;
-        const std::uint64_t lost = follows ? sequence - *last.sequence - 1 : 0;
-        last = {sequence, replayed};
-        return lost;
-    }
+    std::uint64_t take(const std::string& stream, std::uint64_t sequence, bool replayed, Instant now);
 
     /// The number of the stream's last frame; 0 if none has arrived.
-    std::uint64_t last_sequence(const std::string& stream) const {
-        const auto found = last_frames_.find(stream);
-        return found == last_frames_.end() ? 0 : found->second.sequence.value_or(0);
-    }
+    std::uint64_t last_sequence(const std::string& stream) const;
 
     /// Counts on from `sequence`. Without a number, the stream's next frame shows no loss.
-    void resume_from(const std::string& stream, std::optional<std::uint64_t> sequence) {
-        last_frames_[stream] = {sequence};
-    }
+    void resume_from(const std::string& stream, std::optional<std::uint64_t> sequence);
+
+    /// The stream's alarms, as the process of this name sees them. Each ends some seconds after its last sign.
+    std::vector<Alarm> alarms(const std::string& stream, const std::string& process, Instant now) const;
+
+    /// The streams that may have an alarm.
+    std::vector<std::string> troubled_streams() const;
 
 private:
-    struct Last {
+    struct Stream {
         std::optional<std::uint64_t> sequence;
         bool replayed = false;
+        bool is_resumed = false;  ///< `sequence` is from before this process was restarted
+
+        /// Where the numbers stood before they last fell or jumped. If they go on from there, a second publisher
+        /// exists.
+        std::optional<std::uint64_t> other_sequence;
+        unsigned switches = 0;
+        Instant last_switch;
+        Clock::duration switch_interval{};
+
+        std::optional<Instant> last_loss;
     };
 
-    std::map<std::string, Last> last_frames_;
+    static bool has_two_publishers(const Stream& stream, Instant now);
+
+    std::map<std::string, Stream> streams_;
 };
 
 }  // namespace cellflow

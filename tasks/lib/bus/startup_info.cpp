@@ -6,24 +6,29 @@
 #include <cstdlib>
 
 #include "proto/codec.hpp"
+#include "tasks/lib/bus/checkpoint.hpp"
 
 namespace cellflow {
 namespace {
 
 constexpr const char* copy_variable = "CELLFLOW_RUNNING_CELL";
+constexpr const char* checkpoint_variable = "CELLFLOW_CHECKPOINT";
+constexpr const char* run_variable = "CELLFLOW_RUN";
 constexpr const char* counts_variable = "CELLFLOW_COUNTS";
 
 std::optional<StartupInfo> read_startup_info() {
     const char* copy = std::getenv(copy_variable);
     const char* counts = std::getenv(counts_variable);
-    if (copy == nullptr || counts == nullptr) return std::nullopt;
+    const char* checkpoint = std::getenv(checkpoint_variable);
+    const char* run = std::getenv(run_variable);
+    if (copy == nullptr || counts == nullptr || checkpoint == nullptr || run == nullptr) return std::nullopt;
     std::string bytes;
     for (std::string_view hex = counts; hex.size() >= 2; hex.remove_prefix(2)) {
         unsigned byte = 0;
         std::from_chars(hex.data(), hex.data() + 2, byte, 16);
         bytes += static_cast<char>(byte);
     }
-    StartupInfo found{copy};
+    StartupInfo found{copy, checkpoint, run};
     decode(bytes, found.counts);
     return found;
 }
@@ -32,18 +37,13 @@ std::optional<StartupInfo> read_startup_info() {
 
 std::vector<std::string> StartupInfo::environment() const {
     constexpr std::size_t max_sequences = 300;  // keeps the text under the kernel's limit for an environment variable
-    Health kept{.restarts = counts.restarts,
-                .rows = counts.rows,
-                .uncertain_rows = counts.uncertain_rows,
-                .bad_rows = counts.bad_rows,
-                .lost_frames = counts.lost_frames,
-                .malformed_frames = counts.malformed_frames};
-    if (counts.sequences.size() <= max_sequences) kept.sequences = counts.sequences;
-    std::string bytes;
-    encode(kept, bytes);
+    Health kept = counts;
+    if (counts.sequences.size() > max_sequences) kept.sequences.clear();
+    const std::string bytes = encode_counts(kept);
     std::string hex;
     for (const char byte : bytes) hex += fmt::format("{:02x}", static_cast<unsigned char>(byte));
-    return {fmt::format("{}={}", copy_variable, running_copy), fmt::format("{}={}", counts_variable, hex)};
+    return {fmt::format("{}={}", copy_variable, running_copy), fmt::format("{}={}", counts_variable, hex),
+            fmt::format("{}={}", checkpoint_variable, checkpoint_file), fmt::format("{}={}", run_variable, run_id)};
 }
 
 const std::optional<StartupInfo>& startup_info() {

@@ -10,9 +10,15 @@ namespace cellflow {
 
 /// What the supervisor gives each process that it starts, in its environment.
 struct StartupInfo {
-    /// The path of the supervisor's copy of the running cell file. A process restarts from this copy, because the user
-    /// may have edited the original.
+    /// The path of the supervisor's copy of the running cell file, in memory. A process restarts from this copy,
+    /// because the user may have edited the original.
     std::string running_copy;
+
+    /// The path of the file in memory in which the process keeps its newest counts for its successor.
+    std::string checkpoint_file;
+
+    /// When the supervisor started, in Unix nanoseconds. It identifies the parts of one recording.
+    std::string run_id;
 
     /// After a restart: the last health report before the process died, with `restarts` increased.
     Health counts;

@@ -26,7 +26,7 @@ Cell load_running(const fs::path& file) {
         address.check();
         copy = running_copy(address);
     }
-    if (copy.empty() || !exists(copy)) return load_cell(file);
+    if (!startup_info() && (copy.empty() || !exists(copy))) return load_cell(file);
     CellSource source = CellSource::read(copy);
     source.folder = CellSource::folder_of(file);
     return build_cell(source, builtin_types());

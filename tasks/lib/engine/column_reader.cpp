@@ -34,6 +34,8 @@ bool ColumnReader::reads_like(const ColumnReader& other) const {
 void ColumnReader::open(const Frame& frame, std::string& problem) {
     ColumnFinder::open(frame);
     if (column() == nullptr || frame.rows() == 0) return;
+    is_duplicated_ = is_measured_ && std::ranges::count(frame.columns, column()->name, &Column::name) > 1;
+    if (is_duplicated_) problem = fmt::format("{}: two columns of one frame have this name", source().name());
     if (column()->unit != unit_text_) {
         if (unit_text_ && unit_error_.empty()) {
             problem =

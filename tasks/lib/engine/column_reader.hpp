@@ -51,7 +51,7 @@ public:
         const double value = column()->values[row];
         const Flags flags = inherited(column()->flags_at(row));
         const bool has_failed = is_measured_ && !is_bad(flags) && is_failed_reading(value, failed_values_);
-        if (has_failed || !unit_error_.empty()) return {time_ns, no_value, flag::invalid};
+        if (has_failed || is_duplicated_ || !unit_error_.empty()) return {time_ns, no_value, flag::invalid};
         return {time_ns, unit_.to_si(value), flags};
     }
 
@@ -69,6 +69,7 @@ private:
     Reading reading_;
     UnitContext units_;
     bool is_measured_;
+    bool is_duplicated_ = false;  ///< the open frame has two columns with the variable's name
     std::vector<double> failed_values_;
     std::optional<std::string> unit_text_;
     Unit unit_;

@@ -4,12 +4,14 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <filesystem>
 #include <map>
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/lib/formats/log_source.hpp"
 #include "tasks/lib/formats/mcap/record_walk.hpp"
+#include "tasks/lib/formats/recording_reader.hpp"
 #include "tasks/lib/formats/rows.hpp"
 #include "tasks/lib/formats/text/text_log.hpp"
 
@@ -19,6 +21,7 @@ namespace {
 struct LogArgument {
     std::string file;
     std::vector<WantedStream> streams;  ///< the streams that the file may supply
+    std::vector<std::string> parts;     ///< of a recording: this file, and the other parts that were given
 };
 
 bool file_exists(const std::string& path) { return path == "-" || ::access(path.c_str(), F_OK) == 0; }
@@ -37,9 +40,29 @@ LogArgument parse_argument(const std::string& argument, const std::vector<Wanted
            suggestion(stream, names_of(streams)));
 }
 
+/// Keeps one argument for all the parts of a recording, because those are read one after the other and not merged.
+std::vector<LogArgument> with_parts_joined(const std::vector<LogArgument>& arguments) {
+    std::vector<LogArgument> joined_arguments;
+    std::map<std::pair<std::string, std::vector<std::string>>, std::size_t> recordings;
+    for (const LogArgument& argument : arguments) {
+        std::string id;
+        std::error_code reported_when_opened;
+        if (std::filesystem::is_regular_file(argument.file, reported_when_opened)) {
+            if (ByteSource bytes = ByteSource::open(argument.file); mcap::is_mcap(bytes))
+                id = RecordingReader(bytes).head().id;
+        }
+        const auto [known, is_new] = recordings.try_emplace({id, names_of(argument.streams)}, joined_arguments.size());
+        LogArgument& whole =
+            is_new || id.empty() ? joined_arguments.emplace_back(argument) : joined_arguments[known->second];
+        whole.parts.push_back(argument.file);
+    }
+    return joined_arguments;
+}
+
 std::unique_ptr<LogSource> open_source(ByteSource bytes, const LogArgument& argument, const Warn& warn,
                                        bool keeps_replays) {
-    if (mcap::is_mcap(bytes)) return recording_source(bytes, argument.streams, warn, keeps_replays);
+    if (mcap::is_mcap(bytes) && !bytes.seekable()) refuse("{} is a pipe, and a recording must be a file", bytes.name());
+    if (mcap::is_mcap(bytes)) return recording_source(argument.parts, argument.streams, warn, keeps_replays);
     if (argument.streams.empty())
         refuse("{}: the cell reads no measured stream, so it has no use for a log", bytes.name());
     if (argument.streams.size() > 1) {
@@ -118,7 +141,7 @@ struct LogSet::State {
         for (const LogArgument& argument : arguments) {
             if (argument.file == "-" && std::ranges::count(files, "-") > 0)
                 refuse("standard input can be read only once");
-            files.push_back(argument.file);
+            files.insert(files.end(), argument.parts.begin(), argument.parts.end());
             sources.push_back(ByteSource::open(argument.file, stop_requested));
         }
         // A text log is neither live nor replayed. Beside a recording, it must go with whichever kind that holds.
@@ -127,8 +150,8 @@ struct LogSet::State {
         marks_replayed = use == LogUse::replay || (recordings > 0 && recordings < std::ssize(sources));
         for (std::size_t i = 0; i < arguments.size(); ++i) {
             const auto weight = static_cast<double>(sources[i].size());
-            OpenLog& log = logs.emplace_back(
-                OpenLog{open_source(std::move(sources[i]), arguments[i], warn, !marks_replayed), files[i], weight});
+            OpenLog& log = logs.emplace_back(OpenLog{
+                open_source(std::move(sources[i]), arguments[i], warn, !marks_replayed), arguments[i].file, weight});
             for (LogContents& each : log.source->contents()) {
                 if (std::ranges::count(streams, each.stream) == 0) streams.push_back(each.stream);
                 log.first_stream = std::min(log.first_stream.value_or(each.stream), each.stream);
@@ -244,8 +267,9 @@ LogSet::LogSet(const std::vector<std::string>& arguments, const std::vector<Want
     state_->warn_of_overlap = warn;
     try {
         std::vector<LogArgument> parsed;
+        parsed.reserve(arguments.size());
         for (const std::string& argument : arguments) parsed.push_back(parse_argument(argument, streams));
-        state_->open(parsed, warn, use);
+        state_->open(with_parts_joined(parsed), warn, use);
     } catch (const InputError&) {
         // A stop request can interrupt a pipe in the middle of its header, which is not an error in the input.
         if (!state_->must_stop()) throw;

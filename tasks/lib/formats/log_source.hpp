@@ -35,7 +35,7 @@ std::unique_ptr<LogSource> text_source(ByteSource bytes, const WantedStream& str
 /// With `keeps_replays`, a recording gives both its live and its replayed frames, each marked as recorded. Otherwise
 /// the caller cannot keep the two apart, so the recording leaves out the replayed frames of a stream that was also
 /// live.
-std::unique_ptr<LogSource> recording_source(const ByteSource& bytes, std::vector<WantedStream> streams, Warn warn,
-                                            bool keeps_replays);
+std::unique_ptr<LogSource> recording_source(const std::vector<std::string>& parts, std::vector<WantedStream> streams,
+                                            Warn warn, bool keeps_replays);
 
 }  // namespace cellflow

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "conversions/error.hpp"
+#include "tasks/lib/formats/recording_parts.hpp"
 #include "tasks/lib/formats/recording_reader.hpp"
 #include "tasks/lib/formats/rows.hpp"
 
@@ -40,11 +41,9 @@ bool is_recording(const McapDescription& file) {
                                [](const auto& entry) { return entry.name == recording_names::metadata; });
 }
 
-}  // namespace
-
-RecordingDescription describe_recording(ByteSource source) {
-    RecordingReader reader(std::move(source));
-    RecordingDescription recording{.head = reader.head()};
+template <typename Reader>
+RecordingDescription describe_frames(Reader& reader, RecordingHead head) {
+    RecordingDescription recording{.head = std::move(head)};
     std::map<std::string, std::size_t> index;
     const auto stream_named = [&](const std::string& name) -> RecordedStream& {
         const auto [entry, is_new] = index.try_emplace(name, recording.streams.size());
@@ -58,10 +57,24 @@ RecordingDescription describe_recording(ByteSource source) {
             stream_named(event.subject).lost_frames += frames_lost_in(event);
         } else if (event.kind == Event::Kind::reload) {
             ++recording.reloads;
+        } else if (event.alarm && recording.alarms.size() < max_listed) {
+            recording.alarms.push_back(*event.alarm);
         }
     }
     recording.problems = reader.problems();
     return recording;
+}
+
+}  // namespace
+
+RecordingDescription describe_recording(const ByteSource& source) {
+    RecordingReader reader(source);
+    return describe_frames(reader, reader.head());
+}
+
+RecordingDescription describe_parts(const std::vector<std::string>& files) {
+    PartsReader reader(files);
+    return describe_frames(reader, reader.part().head());
 }
 
 McapDescription describe_mcap(const ByteSource& source) {

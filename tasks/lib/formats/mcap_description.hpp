@@ -27,11 +27,13 @@ struct RecordingDescription {
     RecordingHead head;
     std::vector<RecordedStream> streams;  ///< in order of first appearance, without the event stream
     std::uint64_t reloads = 0;
+    std::vector<Alarm> alarms;  ///< an entry each time that an alarm was raised or has ended
     std::vector<std::string> problems;
 };
 
 /// Reads and describes the whole recording. Throws the same errors as RecordingReader.
-RecordingDescription describe_recording(ByteSource source);
+RecordingDescription describe_recording(const ByteSource& source);
+RecordingDescription describe_parts(const std::vector<std::string>& files);
 
 /// What `cellflow info` reports about any MCAP file. The strings are copied unchanged from the file, so pass them
 /// through `printable` before showing them.

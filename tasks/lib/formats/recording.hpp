@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -13,7 +14,9 @@ struct RecordingHead {
     int format = recording_format;
     std::string version;  ///< the cellflow release that wrote the recording
     std::string cell_name;
-    std::string cell_text;  ///< the cell file with its includes resolved; empty if that part of the recording is lost
+    std::string cell_text;   ///< the cell file with its includes resolved; empty if that part of the recording is lost
+    std::string id;          ///< the same in every part of one recording; empty in a recording of release 0.1
+    std::uint64_t part = 0;  ///< counts from 0
 };
 
 /// The names under which the MCAP file stores the fields of RecordingHead.
@@ -24,6 +27,8 @@ inline constexpr std::string_view cell_file = "cell.toml";
 inline constexpr const char* format = "format_version";
 inline constexpr const char* version = "product_version";
 inline constexpr const char* cell = "cell";
+inline constexpr const char* id = "recording_id";
+inline constexpr const char* part = "part";
 }  // namespace recording_names
 
 }  // namespace cellflow

@@ -12,21 +12,29 @@
 
 namespace cellflow {
 
-RecordingReader::RecordingReader(ByteSource source) : mcap_(std::move(source)) {
+RecordingReader::RecordingReader(const ByteSource& source) : mcap_(source) {
     bool labelled = false;
-    while (auto record = mcap_.next()) {
-        if (auto* metadata = std::get_if<mcap::Metadata>(&*record)) {
-            if (metadata->name != recording_names::metadata) continue;
-            read_metadata(*metadata);
-            labelled = true;
-        } else if (const auto* attachment = std::get_if<mcap::Attachment>(&*record)) {
-            if (attachment->name == recording_names::cell_file && head_.cell_text.empty()) {
+    const auto read_head = [&](mcap::Reader::Record& record) {
+        if (auto* metadata = std::get_if<mcap::Metadata>(&record)) {
+            if (metadata->name == recording_names::metadata && !std::exchange(labelled, true)) read_metadata(*metadata);
+        } else if (const auto* attachment = std::get_if<mcap::Attachment>(&record)) {
+            if (attachment->name == recording_names::cell_file && head_.cell_text.empty())
                 head_.cell_text = attachment->data;
-            }
-        } else {
-            first_ = std::get<mcap::Message>(*record);
+        }
+    };
+    while (auto record = mcap_.next()) {
+        read_head(*record);
+        if (const auto* message = std::get_if<mcap::Message>(&*record)) {
+            first_ = *message;
             break;
         }
+    }
+    // Another MCAP tool may have moved the head behind the messages. In a damaged file, a later cell file is no
+    // substitute for the first, because it comes from a reload.
+    if (first_ && (!labelled || head_.cell_text.empty()) && problems().empty() && holds_frame(*first_)) {
+        mcap::Reader whole_file(source);
+        while (auto record = !labelled || head_.cell_text.empty() ? whole_file.next() : std::nullopt)
+            read_head(*record);
     }
     if (labelled || written_by_us() || (first_ && holds_frame(*first_))) return;
     if (!first_ && !problems().empty()) refuse("{}", problems().front());
@@ -36,6 +44,8 @@ RecordingReader::RecordingReader(ByteSource source) : mcap_(std::move(source)) {
 void RecordingReader::read_metadata(mcap::Metadata& metadata) {
     head_.version = printable(metadata.values[recording_names::version]);
     head_.cell_name = printable(metadata.values[recording_names::cell]);
+    head_.id = metadata.values[recording_names::id];
+    head_.part = std::strtoull(metadata.values[recording_names::part].c_str(), nullptr, 10);
     const std::string& format = metadata.values[recording_names::format];
     const auto [end, error] = std::from_chars(format.data(), format.data() + format.size(), head_.format);
     if (error == std::errc{} && end == format.data() + format.size() && head_.format <= recording_format) return;
@@ -67,8 +77,10 @@ std::optional<mcap::Message> RecordingReader::next_message() {
 }
 
 bool RecordingReader::decode_frame(const mcap::Message& recorded, Message& message) {
-    // cellflow protects every message with a CRC, so a message without a CRC is damaged data that looks like a message.
-    if (written_by_us() && !mcap_.passed_crc()) return false;
+    // cellflow protects every message with a CRC, so a message without one may be damaged data that looks like a
+    // message. But in a file with no damage and no CRC at all, another tool has left the CRCs out.
+    has_crcs_ |= mcap_.passed_crc();
+    if (written_by_us() && !mcap_.passed_crc() && (has_crcs_ || !problems().empty())) return false;
     try {
         decode(recorded.payload, message.frame);
     } catch (const MalformedMessage&) {

@@ -16,7 +16,7 @@ namespace cellflow {
 class RecordingReader {
 public:
     /// Throws InputError if the file is not a cellflow recording, or has a newer format.
-    explicit RecordingReader(ByteSource source);
+    explicit RecordingReader(const ByteSource& source);
     explicit RecordingReader(const std::string& path) : RecordingReader(ByteSource::open(path)) {}
 
     const RecordingHead& head() const { return head_; }
@@ -52,6 +52,7 @@ private:
     RecordingHead head_;
     std::optional<mcap::Message> first_;
     std::function<bool(std::string_view)> wanted_;
+    bool has_crcs_ = false;
     std::int64_t wall_time_ns_ = 0;
     std::uint64_t undecodable_frames_ = 0;
     std::uint64_t unreported_frames_ = 0;

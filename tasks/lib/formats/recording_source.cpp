@@ -5,7 +5,7 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/lib/formats/log_source.hpp"
-#include "tasks/lib/formats/recording_reader.hpp"
+#include "tasks/lib/formats/recording_parts.hpp"
 #include "tasks/lib/formats/rows.hpp"
 
 namespace cellflow {
@@ -13,15 +13,16 @@ namespace {
 
 class RecordingSource : public LogSource {
 public:
-    RecordingSource(const ByteSource& bytes, std::vector<WantedStream> streams, Warn warn, bool keeps_replays)
-        : bytes_(bytes),
-          reader_(bytes),
+    RecordingSource(const std::vector<std::string>& parts, std::vector<WantedStream> streams, Warn warn,
+                    bool keeps_replays)
+        : parts_(parts),
+          reader_(parts),
           streams_(std::move(streams)),
           warn_(std::move(warn)),
           keeps_replays_(keeps_replays) {
         for (std::size_t i = 0; i < streams_.size(); ++i) index_.emplace(streams_[i].name, i);
         for (const WantedStream& stream : streams_)
-            states_.push_back({.unmarked_offset_ns = reader_.unmarked_time_offset_ns(stream.name)});
+            states_.push_back({.unmarked_offset_ns = reader_.part().unmarked_time_offset_ns(stream.name)});
         reader_.select([this](std::string_view stream) { return stream == event_stream || index_.contains(stream); });
     }
 
@@ -31,12 +32,12 @@ public:
         std::vector<LogContents> found(streams_.size());
         std::set<std::string, std::less<>> incomplete;
         for (const WantedStream& stream : streams_) incomplete.insert(stream.name);
-        RecordingReader reader(bytes_);
+        PartsReader reader(parts_);
         reader.select([&](std::string_view stream) { return incomplete.contains(stream); });
         for (Message message; !incomplete.empty() && reader.next(message);) {
             if (message.frame.rows() == 0) continue;
             const std::size_t i = index_.at(message.stream);
-            found[i] = {bytes_.name(), message.stream, std::move(found[i].columns), message.frame.dates};
+            found[i] = {printable(reader_.name()), message.stream, std::move(found[i].columns), message.frame.dates};
             add_new_columns(message.frame, found[i].columns);
             const auto met = [&](const std::string& variable) {
                 return find_named(found[i].columns, variable).has_value();
@@ -66,7 +67,8 @@ public:
     void conclude() override {
         while (shown_problems_ < reader_.problems().size()) warn_(reader_.problems()[shown_problems_++]);
         for (const auto& [stream, frames] : std::exchange(lost_frames_, {})) {
-            warn_(fmt::format("{}: frames of '{}' that never reached the recorder: {}", bytes_.name(), stream, frames));
+            warn_(fmt::format("{}: frames of '{}' that never reached the recorder: {}", printable(reader_.name()),
+                              stream, frames));
         }
     }
 
@@ -90,14 +92,14 @@ private:
         if (must_choose && !std::exchange(state.warned_of_replay, true)) {
             warn_(fmt::format(
                 "{} holds both live and replayed rows of '{}'; the totals at the end are those of the live rows",
-                bytes_.name(), message.stream));
+                printable(reader_.name()), message.stream));
         }
         if (must_choose && frame.replayed) return false;
         if (is_first_live_frame && state.unmarked_offset_ns != 0) {
             warn_(
                 fmt::format("{}: time_offset is added to the live rows of '{}'. If `replay --live` of release 0.1 "
                             "published them, they have it already: remove it from the cell file",
-                            bytes_.name(), message.stream));
+                            printable(reader_.name()), message.stream));
         }
         follow_sequence(frame.sequence, frame.replayed ? state.replay_sequence : state.live_sequence);
         if (frame.replayed) frame.applied_offset_ns = shifted(frame.applied_offset_ns, state.unmarked_offset_ns);
@@ -141,13 +143,14 @@ private:
         if (missing_ns == 0) return;
         for (std::int64_t& time : frame.time_ns) {
             if (__builtin_add_overflow(time, missing_ns, &time) || time > latest_time_ns || time < -latest_time_ns) {
-                refuse("{}: time_offset in [stream.{}] takes a time out of range", bytes_.name(), stream.name);
+                refuse("{}: time_offset in [stream.{}] takes a time out of range", printable(reader_.name()),
+                       stream.name);
             }
         }
     }
 
-    ByteSource bytes_;
-    RecordingReader reader_;
+    std::vector<std::string> parts_;
+    PartsReader reader_;
     std::vector<WantedStream> streams_;
     std::map<std::string, std::size_t, std::less<>> index_;
     std::vector<StreamState> states_;
@@ -161,9 +164,9 @@ private:
 
 }  // namespace
 
-std::unique_ptr<LogSource> recording_source(const ByteSource& bytes, std::vector<WantedStream> streams, Warn warn,
-                                            bool keeps_replays) {
-    return std::make_unique<RecordingSource>(bytes, std::move(streams), std::move(warn), keeps_replays);
+std::unique_ptr<LogSource> recording_source(const std::vector<std::string>& parts, std::vector<WantedStream> streams,
+                                            Warn warn, bool keeps_replays) {
+    return std::make_unique<RecordingSource>(parts, std::move(streams), std::move(warn), keeps_replays);
 }
 
 }  // namespace cellflow

@@ -32,6 +32,8 @@ Descriptor create_recording(const std::string& path, bool overwrite) {
     const int flags = O_WRONLY | O_CREAT | O_CLOEXEC | (overwrite || device ? 0 : O_EXCL);
     const int number = ::open(path.c_str(), flags, DEFFILEMODE);
     if (number < 0 && errno == EEXIST) refuse("{} exists, and a recording is not overwritten unasked", printable(path));
+    if (number < 0 && (errno == ENOSPC || errno == EDQUOT))
+        fail("cannot write {}: {}", printable(path), system_reason());
     if (number < 0) refuse("cannot write {}: {}", printable(path), system_reason());
     Descriptor file(number, printable(path));
     if (device) return file;
@@ -54,7 +56,9 @@ public:
         mcap_.add(mcap::Metadata{std::string(recording_names::metadata),
                                  {{recording_names::format, std::to_string(recording_format)},
                                   {recording_names::version, std::string(version())},
-                                  {recording_names::cell, options.cell_name}}});
+                                  {recording_names::cell, options.cell_name},
+                                  {recording_names::id, options.id},
+                                  {recording_names::part, std::to_string(options.part)}}});
         attach_cell(options.cell_text, options.start_ns);
         schema_ = mcap_.add(mcap::Schema{std::string(frame_schema_name), "protobuf", frame_schema()});
         flush();
@@ -76,6 +80,8 @@ public:
         worker_.check();
         sync_if_due(now_ns);
     }
+
+    std::uint64_t bytes() const { return bytes_; }
 
     void flush() {
         sync();
@@ -111,6 +117,7 @@ private:
     }
 
     void gather(std::string_view bytes) {
+        bytes_ += bytes.size();
         gathered_ += bytes;
         if (gathered_.size() >= chunk_bytes) send_gathered();
     }
@@ -143,6 +150,7 @@ private:
 
     Descriptor file_;
     std::string gathered_;
+    std::uint64_t bytes_ = 0;
     std::atomic<std::uint64_t> syncs_asked_ = 0;
     WorkerThread worker_{max_chunks_waiting};
     mcap::Writer mcap_;
@@ -171,6 +179,8 @@ void RecordingWriter::write(std::string_view stream, std::string_view frame, std
 }
 
 void RecordingWriter::poll(std::int64_t now_ns) { file_->poll(now_ns); }
+
+std::uint64_t RecordingWriter::bytes() const { return file_->bytes(); }
 
 void RecordingWriter::flush() { file_->flush(); }
 

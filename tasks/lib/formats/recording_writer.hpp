@@ -12,6 +12,8 @@ struct RecordingOptions {
     std::string cell_text;      ///< the cell file, with its includes resolved
     std::int64_t start_ns = 0;  ///< the wall-clock time at which the recording starts
     bool overwrite = false;
+    std::string id;  ///< this and `part` are as in RecordingHead
+    std::uint64_t part = 0;
 };
 
 /// Writes frames to an MCAP file, with one channel for each stream. A separate thread writes to the disk, so `write`
@@ -30,6 +32,9 @@ public:
     /// Sends the buffered frames to the disk once the oldest has waited half a second. Call `poll` at least five times
     /// a second.
     void poll(std::int64_t now_ns);
+
+    /// The size of the file, without the frames that are still buffered.
+    std::uint64_t bytes() const;
 
     /// Returns once all that was written is on the disk.
     void flush();

@@ -44,7 +44,8 @@ ChildProcess::ChildProcess(const std::vector<std::string>& command, const std::v
     pthread_sigmask(SIG_SETMASK, &all, &before);
     pid_ = fork();
     if (pid_ == 0) {
-        setpgid(0, 0);  // Ctrl-C reaches the parent alone, which stops its children in order
+        setpgid(0, 0);                 // Ctrl-C reaches the parent alone, which stops its children in order
+        std::signal(SIGHUP, SIG_IGN);  // and so does a closed terminal
         prctl(PR_SET_PDEATHSIG, SIGTERM);
         if (getppid() == parent) execve(arguments[0], arguments.data(), variables.data());
         _exit(not_runnable);

@@ -1,6 +1,7 @@
 #include "tasks/lib/os/lock_file.hpp"
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -30,23 +31,46 @@ bool is_still_named(int descriptor) {
 
 }  // namespace
 
-LockFile::LockFile(std::filesystem::path file, const std::string& what, bool tidy_folder)
-    : file_(std::move(file)), tidy_folder_(tidy_folder) {
+LockFile::LockFile(std::filesystem::path file, std::string what, bool tidy_folder)
+    : file_(std::move(file)), what_(std::move(what)), tidy_folder_(tidy_folder) {
+    lock();
+}
+
+void LockFile::lock() {
     // A process that is ending may remove the file or the folder between any two of these steps.
     for (int attempt = 0; attempt < 100; ++attempt) {
         if (tidy_folder_) mkdir(file_.parent_path().c_str(), 0700);
         descriptor_ = open(file_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
         if (descriptor_ < 0) continue;
         const struct flock lock = whole_file();
-        if (fcntl(descriptor_, F_SETLK, &lock) == 0 && is_still_named(descriptor_)) return;
+        if (fcntl(descriptor_, F_SETLK, &lock) == 0 && is_still_named(descriptor_)) return hold_folder();
         const auto holder = holder_of(descriptor_);
-        close(descriptor_);
-        if (holder) fail("{} is already running, as process {}", what, *holder);
+        close(std::exchange(descriptor_, -1));
+        if (holder) fail("{} is already running, as process {}", what_, *holder);
     }
     fail("cannot lock {}: {}", file_.string(), std::strerror(errno));
 }
 
+/// systemd-tmpfiles does not clean a folder on which a process holds a lock; see tmpfiles.d(5).
+void LockFile::hold_folder() {
+    if (!tidy_folder_) return;
+    folder_ = Descriptor(open(file_.parent_path().c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC), file_.parent_path());
+    flock(folder_.number(), LOCK_SH | LOCK_NB);
+}
+
+void LockFile::restore_if_removed() {
+    if (is_still_named(descriptor_)) return;
+    close(descriptor_);
+    mkdir(file_.parent_path().parent_path().c_str(), 0700);
+    try {
+        lock();
+    } catch (const std::exception&) {
+        return;  // the process works without the file, and the next call tries again
+    }
+}
+
 LockFile::~LockFile() {
+    if (descriptor_ < 0) return;
     unlink(file_.c_str());
     close(descriptor_);
     if (tidy_folder_) rmdir(file_.parent_path().c_str());

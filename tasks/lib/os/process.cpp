@@ -1,5 +1,6 @@
 #include "tasks/lib/os/process.hpp"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <atomic>
@@ -9,16 +10,30 @@
 #include <cstring>
 
 #include "conversions/error.hpp"
+#include "tasks/lib/os/descriptor.hpp"
+#include "tasks/lib/os/hangup_judge.hpp"
 
 namespace cellflow {
 namespace {
 
 std::atomic<bool> stop_signalled;
-std::atomic<bool> reload_signalled;
+std::atomic<bool> hangup_signalled;
+
+/// Set by `catch_signals`, and used by the main thread only.
+std::optional<HangupJudge> hangups;
+thread_local bool is_main_thread = false;
 
 void note_signal(int signal) {
-    if (signal == SIGHUP) reload_signalled = true;
+    if (signal == SIGHUP) hangup_signalled = true;
     if (signal == SIGINT || signal == SIGTERM) stop_signalled = true;
+}
+
+bool has_terminal() { return Descriptor(open("/dev/tty", O_RDONLY | O_NONBLOCK | O_CLOEXEC), "").is_open(); }
+
+void judge_hangup() {
+    if (hangup_signalled.exchange(false)) hangups->take_signal(Clock::now());
+    hangups->update(Clock::now(), has_terminal);
+    if (hangups->must_stop()) stop_signalled = true;
 }
 
 std::filesystem::path tree_root() {
@@ -31,6 +46,10 @@ std::filesystem::path tree_root() {
 
 void catch_signals() {
     struct sigaction action {};
+    sigaction(SIGHUP, nullptr, &action);
+    if (!hangups) hangups.emplace(has_terminal(), action.sa_handler == SIG_IGN);
+    is_main_thread = true;
+    action = {};
     action.sa_handler = note_signal;
     for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGCHLD}) sigaction(signal, &action, nullptr);
     std::signal(SIGPIPE, SIG_IGN);  // a closed pipe is then an error like any other, and everything is tidied up
@@ -39,9 +58,15 @@ void catch_signals() {
     sigprocmask(SIG_SETMASK, &none, nullptr);
 }
 
-bool stop_requested() { return stop_signalled.load(std::memory_order_relaxed); }
+bool stop_requested() {
+    if (is_main_thread && (hangup_signalled.load(std::memory_order_relaxed) || hangups->is_undecided())) judge_hangup();
+    return stop_signalled.load(std::memory_order_relaxed);
+}
 
-bool take_reload_request() { return reload_signalled.exchange(false); }
+bool take_reload_request() {
+    judge_hangup();
+    return hangups->take_reload_request();
+}
 
 std::thread start_thread(std::function<void()> work) {
     sigset_t blocked;

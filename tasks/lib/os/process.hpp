@@ -9,12 +9,13 @@
 /// This process and its signals.
 namespace cellflow {
 
-/// From now on SIGINT and SIGTERM ask for a stop and SIGHUP for a reload; each ends any wait on the bus.
+/// From now on, SIGINT, SIGTERM and the closing of the terminal ask for a stop. Any other SIGHUP asks for a reload.
+/// Each signal ends any wait on the bus.
 void catch_signals();
 
 bool stop_requested();
 
-/// Whether a SIGHUP has come since the last call.
+/// Whether a reload has been asked for since the last call.
 bool take_reload_request();
 
 /// Starts a thread that receives no signal, so that a signal always interrupts the main thread's wait. The exception is

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <deque>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "tasks/lib/os/spill_file.hpp"
@@ -14,7 +15,9 @@ struct StatusCells {
     std::string row;
     std::string totals;  ///< empty if the row has no total
 
-    friend auto operator<=>(const StatusCells&, const StatusCells&) = default;
+    friend bool operator<(const StatusCells& a, const StatusCells& b) {
+        return std::tie(a.row, a.totals) < std::tie(b.row, b.totals);
+    }
 };
 
 /// One field of a row. Rows are stored as consecutive words, so that they can be moved and written to disk as bytes.

@@ -9,23 +9,23 @@
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/lib/display/progress.hpp"
 #include "tasks/lib/engine/engine.hpp"
-#include "tasks/lib/formats/recording_reader.hpp"
+#include "tasks/lib/formats/recording_parts.hpp"
 
 namespace cellflow {
 namespace {
 
 class Verifier {
 public:
-    explicit Verifier(const VerifyOptions& options) : options_(options), reader_(options.recording) {
-        if (!options.other_cell && reader_.head().cell_text.empty()) {
-            refuse("{} has lost its cell file: name one with --cell", options.recording);
+    explicit Verifier(const VerifyOptions& options) : options_(options), reader_(options.parts) {
+        if (!options.other_cell && reader_.part().head().cell_text.empty()) {
+            refuse("{} has lost its cell file: name one with --cell", reader_.name());
         }
-        adopt(options.other_cell ? options.other_cell : recorded_cell(reader_.head().cell_text));
+        adopt(options.other_cell ? options.other_cell : recorded_cell(reader_.part().head().cell_text));
     }
 
     Verification run() {
         Progress progress;
-        Verification result{.recorded_version = reader_.head().version};
+        Verification result{.recorded_version = reader_.part().head().version};
         for (Message message; reader_.next(message); progress.show(reader_.progress())) {
             const Event& event = message.frame.event;
             const bool is_event = message.stream == event_stream;
@@ -52,12 +52,12 @@ public:
 private:
     std::shared_ptr<const Cell> recorded_cell(const std::string& text) const {
         const CellSource source =
-            CellSource::parse(text, options_.recording + "(cell.toml)", options_.plugin_folder.value_or("."));
+            CellSource::parse(text, reader_.name() + "(cell.toml)", options_.plugin_folder.value_or("."));
         if (!source.plugins().empty() && !options_.plugin_folder) {
             refuse(
                 "{} was made with the plugins {}. They would run with your rights: if you trust them, name the folder "
                 "that those paths start from with --plugins",
-                options_.recording, printable(joined(source.plugins())));
+                reader_.name(), printable(joined(source.plugins())));
         }
         return std::make_shared<const Cell>(build_cell(source, builtin_types()));
     }
@@ -72,7 +72,7 @@ private:
                                               remembers && !options_.other_cell && meter.type->has_free_inputs);
         }
         for (const auto& [stream, variables] : cell->measured()) {
-            if (const std::int64_t offset_ns = reader_.unmarked_time_offset_ns(stream))
+            if (const std::int64_t offset_ns = reader_.part().unmarked_time_offset_ns(stream))
                 unmarked_offsets_[stream] = offset_ns;
         }
         for (auto& [task, engine] : engines_) engine.reload(cell);
@@ -85,7 +85,7 @@ private:
     }
 
     const VerifyOptions& options_;
-    RecordingReader reader_;
+    PartsReader reader_;
     std::vector<std::string> names_;
     std::map<std::string, Comparison> comparisons_;
     std::map<std::string, Engine> engines_;

@@ -8,7 +8,7 @@
 namespace cellflow {
 
 struct VerifyOptions {
-    std::string recording;
+    std::vector<std::string> parts;  ///< of one recording
 
     /// A cell to recompute with, in place of the recorded one.
     std::shared_ptr<const Cell> other_cell;

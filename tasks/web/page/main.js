@@ -1,4 +1,5 @@
 // Asks the server for the cell's state twice a second, and shows it.
+import { showAlarms, stateOf } from './alarms.js';
 import { Detail } from './detail.js';
 import { byId, fetchJson, html, signed } from './dom.js';
 import { drawPipeline } from './pipeline.js';
@@ -11,8 +12,13 @@ const detail = new Detail();
 let tiles = new Map();
 let cell = null;
 
-function verdictOf({ connected, meters }) {
+function verdictOf({ connected, meters, alarm_details: alarms }) {
   if (!connected) return ['bad', 'The cell is gone: nothing on this page is current'];
+  const worstAlarm = alarms.find(({ severity }) => severity === 'alarm') ?? alarms[0];
+  if (worstAlarm) {
+    const count = alarms.filter(({ severity }) => severity === worstAlarm.severity).length;
+    return [stateOf(worstAlarm), `The cell has ${count} ${worstAlarm.severity}${count === 1 ? '' : 's'}`];
+  }
   const troubled = WORST_FIRST.flatMap((state) => meters.filter((meter) => meter.state === state));
   if (troubled.length === 0) {
     const doubted = meters.flatMap(({ name, totals }) => totals.map((total) => [name, total])).find(([, total]) => total.status !== 'good');
@@ -25,9 +31,9 @@ function verdictOf({ connected, meters }) {
 }
 
 function taskRows(task) {
-  const number = (value) => html('td', { class: 'number' }, value);
+  const number = (label, value) => html('td', { class: 'number', 'data-label': label }, value);
   const row = html('tr', {}, html('td', {}, task.name), html('td', { 'data-state': task.state }, signed(task.state)),
-    ...Object.keys(COUNTS).map((key) => number(task[key])), number(`${(task.lag_seconds * 1000).toFixed(1)} ms`));
+    ...Object.entries(COUNTS).map(([key, label]) => number(label, task[key])), number('Lag', `${(task.lag_seconds * 1000).toFixed(1)} ms`));
   if (task.silent_inputs.length === 0) return [row];
   const silent = signed('stale', `silent: ${task.silent_inputs.join(', ')}`);
   return [row, html('tr', {}, html('td'), html('td', { colspan: 7, 'data-state': 'stale' }, silent))];
@@ -50,11 +56,11 @@ function show() {
   byId('cell').textContent = cell.cell;
   byId('verdict').dataset.state = state;
   byId('verdict').textContent = signed(state, words) + (cell.meters.some(({ replayed }) => replayed) ? ' (replay)' : '');
-  byId('alarms').replaceChildren(...cell.alarms.map((alarm) => html('p', {}, signed('bad', `Alarm: ${alarm}`))));
+  showAlarms(cell);
   for (const meter of cell.meters) tiles.get(meter.name).show(meter, meter.name === detail.meter);
   drawPipeline(byId('pipeline'), cell.meters);
   const headings = [...Object.values(COUNTS), 'Lag'].map((text) => html('th', { class: 'number' }, text));
-  byId('tasks').replaceChildren(html('tr', {}, html('th', {}, 'Process'), html('th', {}, 'State'), ...headings),
+  byId('tasks').replaceChildren(html('tr', { class: 'headings' }, html('th', {}, 'Process'), html('th', {}, 'State'), ...headings),
     ...cell.tasks.flatMap(taskRows));
 }
 

@@ -1,7 +1,7 @@
 // The pipeline as a diagram: measured streams on the left, and each meter to the right of all that feed it.
 import { signed, svg } from './dom.js';
 
-const [WIDTH, HEIGHT, ACROSS, DOWN] = [128, 40, 176, 52];
+const [WIDTH, HEIGHT, ACROSS, DOWN, LANE] = [128, 40, 176, 52, 14];
 
 /** A measured stream is judged by the meters that read it. */
 function streamNode(name, meters) {
@@ -11,6 +11,7 @@ function streamNode(name, meters) {
   return { name, column: 0, state: blamed[0]?.state ?? (unheard ? readers[0].state : 'good') };
 }
 
+/** An edge that skips a column passes through a lane of its own there, so that it crosses no box. */
 function placed(meters) {
   const nodes = new Map();
   for (const { stream } of meters.flatMap(({ sources }) => sources)) {
@@ -18,25 +19,40 @@ function placed(meters) {
   }
   for (const { name, depth, state } of meters) nodes.set(name, { name, column: depth + 1, state });
   const columns = [];
-  for (const node of nodes.values()) (columns[node.column] ??= []).push(node);
-  const rows = Math.max(...columns.map((column) => column.length));
-  columns.forEach((column, x) => column.forEach((node, y) =>
-    Object.assign(node, { x: 2 + x * ACROSS, y: 2 + (y + (rows - column.length) / 2) * DOWN })));
-  return { nodes, width: (columns.length - 1) * ACROSS + WIDTH + 4, height: (rows - 1) * DOWN + HEIGHT + 4 };
+  for (const node of nodes.values()) (columns[node.column] ??= []).push(Object.assign(node, { height: DOWN, lanes: [] }));
+  for (const meter of meters) {
+    for (const from of meter.sources.map(({ stream }) => nodes.get(stream))) {
+      for (let column = from.column + 1; column <= meter.depth; column += 1) {
+        if (!from.lanes[column]) columns[column].push(from.lanes[column] = { height: LANE });
+      }
+    }
+  }
+  const heightOf = (column) => column.reduce((sum, { height }) => sum + height, 0);
+  const height = Math.max(...columns.map(heightOf));
+  columns.forEach((column, index) => {
+    let top = (height - heightOf(column)) / 2;
+    for (const place of column) {
+      Object.assign(place, { x: 2 + index * ACROSS, middle: top + place.height / 2 });
+      top += place.height;
+    }
+  });
+  return { nodes, width: (columns.length - 1) * ACROSS + WIDTH + 4, height };
 }
 
 function edges(meter, nodes) {
   const to = nodes.get(meter.name);
   return [...new Set(meter.sources.map(({ stream }) => stream))].map((stream) => {
     const from = nodes.get(stream);
-    const [x1, y1, x2, y2] = [from.x + WIDTH, from.y + HEIGHT / 2, to.x, to.y + HEIGHT / 2];
+    const places = [from, ...from.lanes.slice(from.column + 1, to.column), to];
+    const bend = (ACROSS - WIDTH) / 2;
+    const d = `M${from.x + WIDTH},${from.middle}${places.slice(1).map(({ x, middle }, i) =>
+      ` H${places[i].x + WIDTH} C${x - bend},${places[i].middle} ${x - bend},${middle} ${x},${middle}`).join('')}`;
     const blamed = meter.suspects.some((suspect) => suspect.startsWith(`${stream}.`));
-    const d = `M${x1},${y1} C${x1 + 28},${y1} ${x2 - 28},${y2} ${x2},${y2}`;
     return svg('path', blamed ? { d, 'data-state': meter.state } : { d });
   });
 }
 
-const box = ({ name, column, state, x, y }) => svg('g', { transform: `translate(${x},${y})`, 'data-state': state },
+const box = ({ name, column, state, x, middle }) => svg('g', { transform: `translate(${x},${middle - HEIGHT / 2})`, 'data-state': state },
   svg('title', {}, name),
   svg('rect', { width: WIDTH, height: HEIGHT, rx: column === 0 ? HEIGHT / 2 : 5 }),
   svg('text', { x: 14, y: 17 }, name.length > 14 ? `${name.slice(0, 13)}…` : name),

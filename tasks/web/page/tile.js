@@ -31,9 +31,10 @@ export class Tile {
   show(meter, chosen) {
     // A total keeps its last value when the meter's rows are bad or have stopped.
     const [first, ...others] = meter.outputs.map((output) => meter.totals.find(({ name }) => name === output.name) ?? output);
-    this.node.dataset.state = meter.state;
+    const tripped = meter.type === 'limit' && first.value === 1;
+    this.node.dataset.state = tripped ? 'bad' : meter.state;
     this.node.setAttribute('aria-pressed', chosen);
-    this.badge.textContent = signed(meter.state);
+    this.badge.textContent = tripped ? signed('bad', 'tripped') : signed(meter.state);
     this.replay.hidden = !meter.replayed;
     this.main.replaceChildren(html('span', { class: 'value' }, figure(first?.value ?? null)),
       html('span', {}, unitText(first?.unit ?? '')), html('span', { class: 'what' }, first?.name ?? ''), totalStatus('span', first));

@@ -120,11 +120,12 @@ std::string RunReport::meter_section(const EngineMeter& local, const Record& rec
     return section(markup);
 }
 
-std::string RunReport::html(const Engine& engine) const {
+std::string RunReport::html(const Engine& engine, const LimitTrips& trips) const {
     std::string markup = table({{}, {"logs", joined(logs_)}, {"standard volumes at", cell_.standard.description()}}) +
                          paragraph(
                              "Trends keep every peak. A break in a line, with a mark beneath it, is a bad row. "
                              "Where time starts again, the runs are laid end to end.");
+    if (const auto rows = trips.table(); !rows.empty()) markup += section(heading("Limit trips") + table(rows));
     const Record no_rows;
     for (const CellMeter& meter : cell_.meters) {
         markup +=

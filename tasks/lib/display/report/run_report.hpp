@@ -3,6 +3,7 @@
 #include <map>
 
 #include "plugins/registry/cell/cell.hpp"
+#include "tasks/lib/display/limit_trips.hpp"
 #include "tasks/lib/engine/engine.hpp"
 
 namespace cellflow::report {
@@ -40,7 +41,7 @@ public:
     void take(const std::string& meter, const Frame& frame);
 
     /// The totals come from `engine`, which has computed the rows.
-    std::string html(const Engine& engine) const;
+    std::string html(const Engine& engine, const LimitTrips& trips) const;
 
 private:
     struct Share {

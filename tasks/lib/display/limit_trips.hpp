@@ -1,0 +1,43 @@
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "plugins/registry/cell/cell.hpp"
+#include "proto/frame.hpp"
+
+namespace cellflow {
+
+/// Collects the trips of a cell's limits from their rows, for a summary or a report.
+class LimitTrips {
+public:
+    explicit LimitTrips(const Cell& cell);
+
+    /// Takes any meter's results.
+    void take(const std::string& meter, const Frame& frame);
+
+    /// A heading, and for each limit a row for each trip. Empty if the cell has no limit.
+    std::vector<std::vector<std::string>> table() const;
+
+private:
+    struct Trip {
+        std::int64_t start_ns = 0;
+        std::optional<std::int64_t> end_ns;
+    };
+
+    struct Limit {
+        const CellMeter* meter = nullptr;
+        std::vector<Trip> trips;  ///< the first `max_listed`
+        std::uint64_t count = 0;
+        std::uint64_t rows = 0;
+        std::uint64_t bad_rows = 0;
+        bool is_active = false;
+        bool dates = false;
+    };
+
+    static constexpr std::size_t max_listed = 100;
+
+    std::map<std::string, Limit> limits_;
+};
+
+}  // namespace cellflow

@@ -1,0 +1,45 @@
+#include "tasks/recorder/rotating_recording.hpp"
+
+#include "tasks/lib/formats/recording_parts.hpp"
+#include "tasks/lib/os/log.hpp"
+
+namespace cellflow {
+
+RotatingRecording::RotatingRecording(std::filesystem::path first, RecordingOptions options, Rotation rotation,
+                                     bool resumes, Instant now)
+    : first_(std::move(first)), options_(std::move(options)), rotation_(rotation) {
+    const auto earlier = parts_on_disk(first_, resumes ? options_.id : "");
+    if (!earlier.empty()) options_.part = earlier.rbegin()->first + 1;
+    std::error_code absent;
+    const bool first_is_unused = earlier.empty() && (!exists(first_) || file_size(first_, absent) == 0);
+    if (resumes) options_.overwrite = first_is_unused;
+    open_part(resumes && !first_is_unused ? next_part_name(first_) : first_, now);
+    if (resumes) log::warning("the recording goes on in " + file_.string());
+}
+
+void RotatingRecording::open_part(std::filesystem::path file, Instant now) {
+    file_ = std::move(file);
+    options_.start_ns = wall_clock_ns();
+    writer_ = std::make_unique<RecordingWriter>(file_, options_);
+    options_.overwrite = false;
+    began_ = now;
+    head_bytes_ = writer_->bytes();
+    if (!rotation_.parts_to_keep) return;
+    for (const auto& [part, old_file] : parts_on_disk(first_, options_.id)) {
+        std::error_code stays;
+        if (options_.part - part >= *rotation_.parts_to_keep && remove(old_file, stays))
+            log::info("deleted " + old_file.string());
+    }
+}
+
+void RotatingRecording::rotate_if_due(const std::string& cell_text, Instant now) {
+    const bool is_large = rotation_.max_bytes && writer_->bytes() >= std::max(*rotation_.max_bytes, head_bytes_ + 1);
+    if (!is_large && !(rotation_.max_time && now - began_ >= *rotation_.max_time)) return;
+    writer_->close();
+    options_.cell_text = cell_text;
+    ++options_.part;
+    open_part(next_part_name(first_), now);
+    log::info("the recording goes on in " + file_.string());
+}
+
+}  // namespace cellflow
