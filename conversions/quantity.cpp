@@ -46,8 +46,9 @@ constexpr QuantityNames quantity_names[] = {
     {"change per pressure", "1/Pa"},
     {"count per volume", "1/m3"},
     {"mass flow per time lag", "kg/s/s"},
+    {"kinematic viscosity", "m2/s"},
 };
-static_assert(std::size(quantity_names) == static_cast<std::size_t>(Quantity::mass_flow_per_time) + 1);
+static_assert(std::size(quantity_names) == static_cast<std::size_t>(Quantity::kinematic_viscosity) + 1);
 
 }  // namespace
 

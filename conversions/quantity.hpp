@@ -41,6 +41,7 @@ enum class Quantity {
     per_pressure,
     per_volume,          ///< a pulse meter's K-factor
     mass_flow_per_time,  ///< a Coriolis meter's calibration factor
+    kinematic_viscosity,
 };
 
 std::span<const Quantity> all_quantities();

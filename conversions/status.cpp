@@ -33,6 +33,7 @@ std::vector<std::string> reason_names(Flags flags) {
         {flag::limit, "limit"},
         {flag::gap, "gap"},
         {flag::clock, "clock"},
+        {flag::fallback, "fallback"},
     };
     std::vector<std::string> names;
     for (const auto& [reason, name] : reasons) {

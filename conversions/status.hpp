@@ -45,6 +45,8 @@ inline constexpr Flags limit = uncertain | 1U << 22;           ///< outside any 
 inline constexpr Flags gap = uncertain | 1U << 23;    ///< a total has left time out, or has bridged a very long step
 inline constexpr Flags clock = uncertain | 1U << 24;  ///< the source's clock has stepped back, or has stood still
 
+inline constexpr Flags fallback = 1U << 25;  ///< an input's `fallback` stands in for it
+
 inline constexpr Flags quality_bits = uncertain | bad;
 inline constexpr Flags bad_bits = missing | stale | invalid | not_converged | unchoked;
 }  // namespace flag

@@ -110,7 +110,14 @@ std::optional<std::string> nearest(std::string_view word, const std::vector<std:
 
 std::string suggestion(std::string_view word, const std::vector<std::string>& candidates) {
     constexpr std::size_t most_listed = 30;
-    if (const auto close = nearest(word, candidates)) return fmt::format("; did you mean '{}'?", printable(*close));
+    // A word more can change the meaning: `downstream_pressure` is not `pressure`, and `bore_radius` is not `bore`.
+    const auto words = [](std::string_view name) {
+        return std::ranges::count_if(name, [](char c) { return c == '_' || c == ' '; });
+    };
+    const auto close = nearest(word, candidates);
+    if (close && words(trimmed(word)) > words(*close) && comparable(word).size() > comparable(*close).size() + 1)
+        return fmt::format("; there is '{}', but check that it means the same", printable(*close));
+    if (close) return fmt::format("; did you mean '{}'?", printable(*close));
     if (candidates.empty() || candidates.size() > most_listed) return "";
     return "; expected one of: " + printable(joined(candidates));
 }

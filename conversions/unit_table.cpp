@@ -20,9 +20,18 @@ constexpr double foot_pound = foot * pound_force;
 constexpr double horsepower = 550 * foot_pound;
 
 constexpr Simple simple_table[] = {
-    {dimensionless, "1|-|none|ratio|fraction|mol/mol|kg/kg|pulse|pulses|count|counts", 1},
-    {dimensionless, "%|percent|pct|%RH|RH%", 1e-2},
-    {dimensionless, "ppm", 1e-6},
+    {dimensionless, "1|-|none|ratio|fraction|pulse|pulses|count|counts", 1},
+    {dimensionless, "%|percent|pct", 1e-2},
+    {dimensionless, "ppm|ppmC|ppmC1", 1e-6},
+    {dimensionless, "ppb", 1e-9},
+    {dimensionless, "mol/mol", 1, 0, Basis::mole},
+    {dimensionless, "vol%|%vol|mol%|%mol|cmol/mol", 1e-2, 0, Basis::mole},
+    {dimensionless, "mmol/mol", 1e-3, 0, Basis::mole},
+    {dimensionless, "umol/mol|ppmv", 1e-6, 0, Basis::mole},
+    {dimensionless, "kg/kg|g/g|lb/lb", 1, 0, Basis::mass},
+    {dimensionless, "g/kg", 1e-3, 0, Basis::mass},
+    {dimensionless, "gr/lb|grains/lb", 1. / 7000, 0, Basis::mass},
+    {dimensionless, "%RH|RH%", 1e-2, 0, Basis::saturation},
 
     {pressure, "Pa|N/m2|pascal", 1},
     {pressure, "mPa", 1e-3},
@@ -35,7 +44,7 @@ constexpr Simple simple_table[] = {
     {pressure, "atm", atmosphere},
     {pressure, "torr", atmosphere / 760},
     {pressure, "psi|lbf/in2", pound_force / square_inch},
-    {pressure, "kgf/cm2", 1e4 * gravity},
+    {pressure, "kgf/cm2|kg/cm2", 1e4 * gravity},
     {pressure, "mmH2O", gravity},
     {pressure, "cmH2O", 10 * gravity},
     {pressure, "mmHg", 13.5951 * gravity},
@@ -82,12 +91,16 @@ constexpr Simple simple_table[] = {
     {standard_volume, "SL", 1e-3},
     {standard_volume, "Scm3|Scc|SmL", 1e-6},
     {standard_volume, "scf|Sft3", cubic_foot},
+    // In the gas industry M is the Roman thousand. These have no twin.
+    {standard_volume, "Mscf", 1e3 * cubic_foot},
+    {standard_volume, "MMscf", 1e6 * cubic_foot},
 
     {mass, "kg", 1},
     {mass, "g|gm", 1e-3},
     {mass, "mg", 1e-6},
     {mass, "t|tonne|Mg|T(met)", 1e3},
     {mass, "lb|lbm|lbs", pound},
+    {mass, "klb|klbm", 1e3 * pound},
 
     {amount, "mol", 1},
     {amount, "kmol", 1e3},
@@ -114,6 +127,11 @@ constexpr Simple simple_table[] = {
     {viscosity, "P|poise", 1e-1},
     {viscosity, "uP|micropoise", 1e-7},
     {viscosity, "lb/(ft s)|lbm/(ft s)|lb/(ft sec)|lbm/(ft sec)|lb/ft/s", pound / foot},
+
+    {kinematic_viscosity, "m2/s", 1},
+    {kinematic_viscosity, "cSt|mm2/s|centistokes", 1e-6},
+    {kinematic_viscosity, "St|cm2/s|stokes", 1e-4},
+    {kinematic_viscosity, "ft2/s", square_foot},
 
     {voltage, "V|volt|volts", 1},
     {voltage, "mV", 1e-3},
@@ -179,6 +197,12 @@ constexpr Abbreviation abbreviation_table[] = {
     {standard_volume_flow, "scfm", "scf/min"},
     {standard_volume_flow, "SCFH", "scf/h"},
     {standard_volume_flow, "SCFD", "scf/d"},
+    {standard_volume_flow, "MSCFH", "Mscf/h"},
+    {standard_volume_flow, "MSCFD", "Mscf/d"},
+    {standard_volume_flow, "MMSCFD", "MMscf/d"},
+    {standard_volume, "ln", "NL"},
+    {standard_volume, "mln", "NmL"},
+    {standard_volume, "m3n", "Nm3"},
     {standard_volume_flow, "slpm|slm", "SL/min"},
     {standard_volume_flow, "NLPM", "NL/min"},
     {standard_volume_flow, "sccm", "Scc/min"},

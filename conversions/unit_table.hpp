@@ -3,7 +3,7 @@
 #include <span>
 #include <string_view>
 
-#include "conversions/quantity.hpp"
+#include "conversions/units.hpp"
 
 /// The data behind units.hpp. Spellings are separated by `|`, and the first is the one that messages suggest.
 namespace cellflow::unit_table {
@@ -14,6 +14,7 @@ struct Simple {
     std::string_view spellings;
     double scale;
     double zero = 0;  ///< absolute zero lies this many of the unit below its own zero
+    Basis basis = Basis::unstated;
 };
 
 /// Every unit of `numerator` over every unit of `denominator` is a unit of `quantity`.

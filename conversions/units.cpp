@@ -1,5 +1,7 @@
 #include "conversions/units.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <map>
 #include <vector>
@@ -55,8 +57,8 @@ Index make_index() {
     };
     for (const auto& row : unit_table::simple_units()) {
         for (const std::string& spelling : split_spellings(row.spellings)) {
-            add({row.quantity, row.scale, row.zero}, spelling);
-            if (row.quantity != Quantity::standard_volume) continue;
+            add({.quantity = row.quantity, .scale = row.scale, .zero = row.zero, .basis = row.basis}, spelling);
+            if (row.quantity != Quantity::standard_volume || spelling[0] == 'M') continue;
             add({.quantity = row.quantity, .scale = row.scale, .normal = true}, "N" + spelling.substr(1));
         }
     }
@@ -85,7 +87,7 @@ std::optional<Unit> find_plain(const std::string& text, Quantity quantity, const
 std::optional<Unit> find_bare_pressure(const std::string& text, const UnitContext& context) {
     if (const Entry* entry = find_entry(text, Quantity::pressure)) return entry->unit;
     const std::string lower = lowered(text);
-    if (lower != "inh2o" && lower != "inwc") return std::nullopt;
+    if (lower != "inh2o" && lower != "inwc" && lower != "\"h2o" && lower != "\"wc") return std::nullopt;
     const bool assumed = context.water_column.empty();
     auto unit = find_bare_pressure("inH2O@" + (assumed ? "60F" : context.water_column), context);
     if (unit) unit->assumed_water_column = assumed;
@@ -133,6 +135,7 @@ std::optional<Unit> find_plain(const std::string& text, Quantity quantity, const
         if (!entry->meaning.empty()) return find_plain(plain(entry->meaning), quantity, context);
         Unit unit = entry->unit;
         if (unit.normal) unit.scale *= context.normal_volume;
+        unit.assumed_standard = quantity == Quantity::standard_volume && !unit.normal && context.standard_is_assumed;
         return unit;
     }
     for (const auto& ratio : unit_table::ratios()) {
@@ -164,6 +167,18 @@ std::vector<std::string> examples(std::optional<Quantity> quantity) {
     return found;
 }
 
+/// One letter can change a unit a thousandfold, so a similar unit is never suggested. Only a doubled last letter and a
+/// plural are taken for slips.
+std::string unit_advice(const std::string& spelling, std::optional<Quantity> quantity) {
+    const std::string shorter = spelling.substr(0, spelling.size() - 1);
+    const bool is_slip = shorter.size() > 1 && (spelling.back() == shorter.back() || spelling.back() == 's');
+    if (is_slip && (quantity ? find_unit(shorter, *quantity) : find_unit(shorter)))
+        return fmt::format("; did you mean '{}'?", shorter);
+    if (!quantity) return "";
+    return fmt::format("; convert it to one of the known units of {}: {}", name_of(*quantity),
+                       joined(examples(quantity)));
+}
+
 }  // namespace
 
 std::optional<Unit> find_unit(std::string_view spelling, Quantity quantity, const UnitContext& context) {
@@ -193,6 +208,9 @@ Unit parse_unit(std::string_view spelling, std::optional<Quantity> quantity, con
     if (auto unit = quantity ? find_unit(spelling, *quantity, context) : find_unit(spelling, context)) return *unit;
     const std::string shown = printable(trimmed(spelling).substr(0, longest_spelling));
     if (quantity && shown.empty()) refuse("a {} needs a unit, such as {}", name_of(*quantity), si_unit(*quantity));
+    if (quantity == Quantity::viscosity && find_unit(spelling, Quantity::kinematic_viscosity)) {
+        refuse("'{}' is a unit of kinematic viscosity, which a meter takes as the input 'kinematic_viscosity'", shown);
+    }
     if (const auto other = find_unit(spelling, context); other && quantity) {
         refuse("'{}' is a unit of {}, not of {} (such as {})", shown, name_of(other->quantity), name_of(*quantity),
                si_unit(*quantity));
@@ -203,7 +221,16 @@ Unit parse_unit(std::string_view spelling, std::optional<Quantity> quantity, con
     if (shown.starts_with('M') && find_unit("m" + lowered(shown.substr(1)))) {
         refuse("the M of '{}' could be milli or mega: write m for milli, or use a unit without a prefix", shown);
     }
-    refuse("unknown unit '{}'{}", shown, suggestion(shown, examples(quantity)));
+    refuse("unknown unit '{}'{}", shown, unit_advice(shown, quantity));
+}
+
+std::string basis_fault(Basis given, Basis wanted) {
+    constexpr std::string_view names[] = {"", "a fraction by mole", "a fraction by mass", "a relative humidity"};
+    constexpr std::string_view inputs[] = {"", "water_fraction", "humidity_ratio", "relative_humidity"};
+    if (given == Basis::unstated || wanted == Basis::unstated || given == wanted) return "";
+    const auto index = static_cast<std::size_t>(given);
+    return fmt::format("its unit is that of {}, but this is {}. A humidity in that unit is the input '{}'",
+                       names[index], names[static_cast<std::size_t>(wanted)], inputs[index]);
 }
 
 }  // namespace cellflow

@@ -12,6 +12,12 @@ namespace cellflow {
 /// What a pressure unit says that it is measured from: `kPa`, `psia`, `psig`, `psid`.
 enum class Datum { unstated, absolute, gauge, difference };
 
+/// What a fraction's unit says that it is a share of: `%`, `mol/mol`, `kg/kg`, `%RH`.
+enum class Basis { unstated, mole, mass, saturation };
+
+/// Why a fraction in a unit of the basis `given` cannot stand for one of the basis `wanted`; empty if it can.
+std::string basis_fault(Basis given, Basis wanted);
+
 struct Unit {
     Quantity quantity = Quantity::dimensionless;
     double scale = 1;
@@ -19,6 +25,8 @@ struct Unit {
     Datum datum = Datum::unstated;
     bool normal = false;                ///< a volume at 0 °C and 101.325 kPa, whatever the cell's standard
     bool assumed_water_column = false;  ///< a bare inH2O, where nothing says which
+    Basis basis = Basis::unstated;
+    bool assumed_standard = false;  ///< a standard volume, where nothing says at which state
 
     constexpr double to_si(double value) const { return (value + zero) * scale; }
     constexpr double from_si(double value) const { return value / scale - zero; }
@@ -28,6 +36,7 @@ struct Unit {
 struct UnitContext {
     std::string water_column;  ///< of a bare inH2O: "4C", "60F" or "68F"; empty assumes 60F
     double normal_volume = (constants::ice_point + 20) / constants::ice_point;  ///< 1 Nm3 in Sm3
+    bool standard_is_assumed = false;                                           ///< the cell file gives no `standard`
 };
 
 /// The unit of `quantity` with this spelling. Letter case, spaces, `°`, `deg`, `_`, `^` and the like do not matter.

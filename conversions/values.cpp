@@ -72,6 +72,7 @@ Value convert(std::string_view text, std::string_view unit, const UnitContext& c
         if ((from->datum == Datum::gauge) != (to->datum == Datum::gauge)) {
             refuse("between gauge and absolute pressure lies the barometer: convert to a gauge unit, such as kPag");
         }
+        if (const std::string fault = basis_fault(from->basis, to->basis); !fault.empty()) refuse("{}", fault);
         to->assumed_water_column |= from->assumed_water_column;
         return {to->from_si(from->to_si(written.number)), *to};
     }

@@ -12,6 +12,7 @@ set(meter_types
     orifice
     pdp
     properties
+    rate
     rotameter
     ssv
     turbine

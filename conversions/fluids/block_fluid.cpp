@@ -47,6 +47,7 @@ CELLFLOW_VECTORISED void store_result(const BlockRows& rows, const PropertyBlock
     rows.store(result.viscosity_ratio, result.flags, to.viscosity_ratio);
     rows.store(result.vapour_pressure, result.flags, to.vapour_pressure);
     rows.store(result.is_gas, result.flags, to.is_gas);
+    rows.store(result.temperature, result.flags, to.temperature);
     rows.raise(result.flags, to.flags);
 }
 

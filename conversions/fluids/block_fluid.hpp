@@ -25,6 +25,7 @@ struct PropertyBlock {
     Lanes vapour_pressure = filled(no_value);
     Lanes is_gas = filled(1);
     LaneFlags flags{};
+    Lanes temperature = filled(no_value);
 };
 
 /// The work beyond density that a call asks for.

@@ -27,6 +27,7 @@ const std::vector<BuiltinFluid>& builtin_fluids() {
         {"water", fluids::water(Phase::either)},
         {"steam", fluids::water(Phase::gas)},
         {"liquid_water", fluids::water(Phase::liquid)},
+        {"saturated_steam", fluids::saturated_steam()},
     };
     return all;
 }

@@ -26,6 +26,7 @@ struct FluidProperties {
     std::span<double> vapour_pressure;  ///< of water: at the row's temperature (the critical pressure above it)
     std::span<double> is_gas;           ///< 1 for a gas or vapour, 0 for a liquid
     std::span<Flags> flags;             ///< always given; reasons are added to what is there
+    std::span<double> temperature;      ///< of a saturated fluid, which takes only the pressure
 };
 
 enum class Phase { liquid, gas, either };
@@ -42,6 +43,7 @@ struct FluidTraits {
     bool has_isentropic_exponent = true;
     bool has_molar_mass = true;       ///< and `compressibility`
     bool viscosity_is_rough = false;  ///< off by several per cent: for a Reynolds number, not for a laminar meter
+    bool is_saturated = false;        ///< gives `temperature`
 };
 
 /// State to properties. Each row's result depends on that row alone, to the last bit. A state outside the model's

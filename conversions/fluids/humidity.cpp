@@ -22,6 +22,10 @@ Lanes saturation_at_probe(const Lanes& pressure, const Lanes& temperature) {
 
 Lanes fraction_from(HumidityMeasure measure, const Lanes& reading, const Lanes& pressure, const Lanes& saturated) {
     if (measure == HumidityMeasure::water_fraction) return reading;
+    if (measure == HumidityMeasure::humidity_ratio) {
+        constexpr double water_over_air = 0.621945;  // the ratio of the molar masses, as in the ASHRAE Handbook
+        return each([](double ratio) { return ratio >= 0 ? ratio / (water_over_air + ratio) : no_value; }, reading);
+    }
     if (measure == HumidityMeasure::dew_point) return saturation_at_probe(pressure, reading);
     return each([](double relative, double most) { return relative * most; }, reading, saturated);
 }

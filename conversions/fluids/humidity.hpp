@@ -6,7 +6,7 @@
 
 namespace cellflow {
 
-enum class HumidityMeasure { dew_point, relative_humidity, water_fraction };
+enum class HumidityMeasure { dew_point, relative_humidity, water_fraction, humidity_ratio };
 
 /// A humidity probe's readings with the state at the probe, one value a row, in SI.
 struct HumidityReadings {

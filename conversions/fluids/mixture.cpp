@@ -69,6 +69,12 @@ private:
         const GasState gas = solve_gas(equation_, state, wanted, result);
         if (wanted.viscosity) result.viscosity = viscosity_.evaluate(state, gas, result.density, result.flags);
         flag_range(state, result.flags);
+        // Near its critical region or its dew line a gas is cold and dense, and DETAIL is wrong by up to several per
+        // cent.
+        for_lanes([&](std::size_t i) {
+            const double least_compressibility = state.temperature[i] < 255 ? 0.75 : 0.55;
+            result.flags[i] |= flag_if(result.compressibility[i] < least_compressibility, flag::fluid_range);
+        });
         if (water_ > 0) flag_condensing_water(water_, state, result.flags);
         if (carbon_dioxide_ > 0) flag_condensing_carbon_dioxide(carbon_dioxide_, state, result.flags);
     }

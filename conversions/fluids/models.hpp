@@ -15,7 +15,10 @@ FluidPointer air();
 /// `gas` must outlive the fluid.
 FluidPointer pure_gas(std::string_view name, const Gas& gas);
 
-/// Liquid or steam by its state; a row that is not in the `expected` phase is flagged.
+/// Liquid or steam by its state; a row that is not in the `expected` phase is flagged, and taken as saturated.
 FluidPointer water(Phase expected);
+
+/// Dry saturated steam, by its pressure alone.
+FluidPointer saturated_steam();
 
 }  // namespace cellflow::fluids

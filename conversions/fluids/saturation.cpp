@@ -72,4 +72,17 @@ CELLFLOW_VECTORISED void flag_condensing_carbon_dioxide(double fraction, const S
     });
 }
 
+Lanes boiling_temperature(const Lanes& pressure) {
+    // ln p is nearly a straight line in 1/T, with a slope from 4600 to 5400 K. So each step gains a digit.
+    constexpr double slope = 4950;
+    constexpr double critical_pressure = 22.064e6;
+    Lanes temperature = filled(400);
+    for (int step = 0; step < 16; ++step) {
+        temperature =
+            each([](double t, double p, double boiling) { return 1 / (1 / t - math::log(p / boiling) / slope); },
+                 temperature, pressure, pressure_over_water(temperature));
+    }
+    return each([](double t, double p) { return p <= critical_pressure ? t : no_value; }, temperature, pressure);
+}
+
 }  // namespace cellflow::fluids

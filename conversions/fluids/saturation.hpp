@@ -9,7 +9,10 @@ inline constexpr double water_critical_temperature = 647.096;
 /// The vapour pressure of liquid water (IAPWS-IF97, region 4); above the critical temperature, the critical pressure.
 Lanes pressure_over_water(const Lanes& temperature);
 
-/// The same, but over ice below the triple point.
+/// The inverse of that. NaN above the critical pressure.
+Lanes boiling_temperature(const Lanes& pressure);
+
+/// The same as `pressure_over_water`, but over ice below the triple point.
 Lanes saturation_pressure(const Lanes& temperature);
 
 /// The mole fraction of water in saturated air. It is 1 or more where water would boil.

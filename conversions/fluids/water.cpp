@@ -111,12 +111,8 @@ void flag_water(Phase expected, const StateBlock& state, PropertyBlock& result) 
     flag_outside(if97_range, state, result.flags);
 }
 
-CELLFLOW_VECTORISED void evaluate_water(Phase expected, const StateBlock& state, const Wanted& wanted,
-                                        PropertyBlock& result) {
-    result.vapour_pressure = pressure_over_water(state.temperature);
-    result.is_gas =
-        each([](double p, double t, double boiling) { return p < boiling || t > water_critical_temperature ? 1. : 0.; },
-             state.pressure, state.temperature, result.vapour_pressure);
+/// `result.is_gas` says which equation each lane takes.
+CELLFLOW_VECTORISED void write_properties(const StateBlock& state, const Wanted& wanted, PropertyBlock& result) {
     const auto any_in = [&](double phase) {
         return any_lane([phase](double is_gas) { return is_gas == phase; }, result.is_gas);
     };
@@ -124,8 +120,53 @@ CELLFLOW_VECTORISED void evaluate_water(Phase expected, const StateBlock& state,
     if (any_in(1)) write_phase(1, steam_gibbs(state), state, result);
     result.molar_mass = filled(molar_mass_of_water);
     if (wanted.viscosity) result.viscosity = water_viscosity(state.temperature, result.density);
-    flag_water(expected, state, result);
 }
+
+/// A state on the wrong side of boiling is most likely a thermometer's error, so the fluid is taken as saturated. The
+/// other phase's density would be wrong a hundredfold. Far on the wrong side, the pipe does not hold the named fluid.
+StateBlock kept_in_phase(Phase expected, StateBlock state, PropertyBlock& result) {
+    constexpr double largest_thermometer_error = 10;
+    const double is_gas = expected == Phase::gas ? 1 : 0;
+    if (expected == Phase::either || !any_lane([&](double phase) { return phase != is_gas; }, result.is_gas))
+        return state;
+    const Lanes boiling = boiling_temperature(state.pressure);
+    for_lanes([&](std::size_t i) {
+        if (result.is_gas[i] == is_gas) return;
+        result.flags[i] |=
+            flag_if(!(std::abs(state.temperature[i] - boiling[i]) <= largest_thermometer_error), flag::invalid);
+        state.temperature[i] = boiling[i];
+        result.is_gas[i] = is_gas;
+    });
+    return state;
+}
+
+void evaluate_water(Phase expected, const StateBlock& state, const Wanted& wanted, PropertyBlock& result) {
+    result.vapour_pressure = pressure_over_water(state.temperature);
+    result.is_gas =
+        each([](double p, double t, double boiling) { return p < boiling || t > water_critical_temperature ? 1. : 0.; },
+             state.pressure, state.temperature, result.vapour_pressure);
+    flag_water(expected, state, result);
+    write_properties(kept_in_phase(expected, state, result), wanted, result);
+}
+
+class SaturatedSteam final : public BlockFluid {
+public:
+    SaturatedSteam()
+        : BlockFluid({.description = "dry saturated steam: IAPWS-IF97, viscosity by IAPWS 2008",
+                      .is_water = true,
+                      .needs_temperature = false,
+                      .is_saturated = true}) {}
+
+private:
+    void evaluate_block(const StateBlock& state, const Wanted& wanted, PropertyBlock& result) const override {
+        result.temperature = boiling_temperature(state.pressure);
+        result.vapour_pressure = state.pressure;
+        result.is_gas = filled(1);
+        const StateBlock saturated{state.pressure, result.temperature, state.water_fraction};
+        write_properties(saturated, wanted, result);
+        flag_outside({.temperature = {273.15, 623.15}, .highest_pressure = 100e6}, saturated, result.flags);
+    }
+};
 
 class Water final : public BlockFluid {
 public:
@@ -144,6 +185,8 @@ private:
 };
 
 }  // namespace
+
+FluidPointer saturated_steam() { return std::make_shared<SaturatedSteam>(); }
 
 FluidPointer water(Phase expected) { return std::make_shared<Water>(expected); }
 

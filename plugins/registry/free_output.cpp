@@ -22,4 +22,16 @@ Variable free_output(const std::string& name, const Unit& unit, const Setting& p
     return {name, unit.quantity, "", is_flow ? Variable::main | Variable::directional : Variable::main, unit.datum};
 }
 
+FreeInput only_signal(Setup& setup, const std::vector<std::string>& outputs) {
+    const std::vector<FreeInput> inputs = setup.free_inputs(outputs);
+    for (const FreeInput& input : inputs) {
+        if (input.name == "signal" || find_named(general::inputs(), input.name)) continue;
+        setup.keys()["inputs"].reject(
+            fmt::format("a {} has no input '{}'; its own is 'signal'", setup.keys()["type"].text(), input.name));
+    }
+    const auto signal = std::ranges::find(inputs, "signal", &FreeInput::name);
+    if (signal == inputs.end()) setup.keys().table().reject(R"(needs the input signal = { from = "...", as = "V" })");
+    return signal != inputs.end() ? *signal : FreeInput{};
+}
+
 }  // namespace cellflow

@@ -8,4 +8,7 @@ namespace cellflow {
 /// quantity too; that is reported at `place`.
 Variable free_output(const std::string& name, const Unit& unit, const Setting& place);
 
+/// For a type whose one free input is `signal`. Reports any other. `outputs` are as for `Setup::free_inputs`.
+FreeInput only_signal(Setup& setup, const std::vector<std::string>& outputs);
+
 }  // namespace cellflow

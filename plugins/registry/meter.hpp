@@ -125,6 +125,12 @@ public:
     /// second gives the column to write it to, or nothing when no uncertainty is asked for.
     virtual void method_uncertainty(std::string label, double relative) = 0;
     virtual std::optional<Slot> method_uncertainty(std::string label) = 0;
+
+    /// What a free input measures if neither its unit nor its source says. Call this before `free_inputs`.
+    virtual void assume_free_quantity(Quantity /*quantity*/) {}
+
+    /// Says that each row is the mean over the step before it. Totals then sum the steps exactly.
+    virtual void gives_step_means() {}
 };
 
 class Calibration;

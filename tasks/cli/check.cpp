@@ -16,6 +16,13 @@ namespace {
 std::string wiring_of(const Reading& reading) {
     const std::string_view unit = si_unit(reading.quantity);
     std::string text = reading.source ? "<- " + reading.source->name() : "= " + figure(reading.constant, unit);
+    if (const std::optional<Scale>& scale = reading.scale) {
+        text += fmt::format(", {} to {} is {} to {}{}{}", figure(scale->signal_start),
+                            figure(scale->signal_end, si_unit(scale->signal)), figure(scale->start),
+                            figure(scale->end, unit), scale->is_square ? " by a square law" : "",
+                            scale->is_current_loop ? ", judged by NAMUR NE 43" : "");
+    }
+    if (reading.delay_ns != 0) text += ", delay " + figure(to_seconds(reading.delay_ns), "s");
     if (reading.zero != 0) text += ", zero " + figure(reading.zero, unit);
     if (reading.range)
         text += fmt::format(", from {} to {}", figure(reading.range->low), figure(reading.range->high, unit));
@@ -97,6 +104,7 @@ std::string cell_graph(const Cell& cell) {
 int check(const Arguments& arguments) {
     const Cell cell = load_cell(arguments["CELL"]);
     print_warnings(cell);
+    warn_of_overdue_calibrations(cell);
     print_now(arguments.has("--dot") ? cell_graph(cell) : cell_report(cell));
     return 0;
 }

@@ -36,6 +36,7 @@ public:
           files_(cell_),
           alarm_store_(state_folder(*cell_)) {
         print_warnings(*cell_);
+        warn_of_overdue_calibrations(*cell_);
         alarm_store_.load(bus_.alarms(), wall_clock_ns());
         bus_.before_report = [this] { report_dead_processes(); };
         bus_.follow_health();

@@ -9,7 +9,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from rig import BUILD, CELLFLOW, cellflow, running, site
+from rig import BUILD, CELLFLOW, attempt, cellflow, running, site
 
 ROOT = Path(__file__).parents[2]
 RELEASE = Path(__file__).parent / "0.1.0"
@@ -32,10 +32,13 @@ class StoredFiles(unittest.TestCase):
         self.assertEqual([row[:len(released[0])] for row in table(new_text)], released)
 
     def test_recordings_export_and_verify(self):
-        for name, verdict in (("demo", "intake: 301 rows identical"), ("live", "fuel: 5 rows identical")):
-            with self.subTest(name):
-                self.assert_same_columns(cellflow("export", RELEASE / f"{name}.mcap"), RELEASE / f"{name}.csv")
-                self.assertIn(verdict, cellflow("verify", RELEASE / f"{name}.mcap"))
+        for name in ("demo", "live"):
+            self.assert_same_columns(cellflow("export", RELEASE / f"{name}.mcap"), RELEASE / f"{name}.csv")
+        self.assertIn("fuel: 5 rows identical", cellflow("verify", RELEASE / "live.mcap"))
+        # The demo's plate is hot and names no material, which release 0.1 called good. No value differs.
+        verified = attempt("verify", RELEASE / "demo.mcap").stdout
+        self.assertIn("intake: 301 rows identical", verified)
+        self.assertNotIn("rows move", verified)
 
     def test_a_difference_names_both_releases(self):
         with site() as folder:
@@ -47,7 +50,8 @@ class StoredFiles(unittest.TestCase):
 
     def test_compute_gives_the_same_bits(self):
         computed = cellflow("compute", RELEASE / "cells/demo.toml", RELEASE / "demo.mcap")
-        self.assert_same_columns(computed, RELEASE / "demo.csv")
+        corrected = re.sub("uncertain (temperature|input:egr)", "good", computed)
+        self.assert_same_columns(corrected, RELEASE / "demo.csv")
 
     def test_saved_totals_resume(self):
         with site() as folder:

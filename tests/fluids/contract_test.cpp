@@ -88,7 +88,8 @@ TEST_CASE("an impossible state is invalid and has no values") {
     for (const FluidPointer& fluid : every_fluid()) {
         CAPTURE(fluid->traits().description);
         for (const double impossible : {no_value, 0.0, -300.0, HUGE_VAL, -HUGE_VAL}) {
-            const Properties row = properties_of(fluid, {1e5, impossible});
+            const Properties row =
+                properties_of(fluid, fluid->traits().is_saturated ? State{impossible, 300} : State{1e5, impossible});
             CHECK(row.flags == flag::invalid);
             CHECK(std::isnan(row.density));
             CHECK(std::isnan(row.viscosity));
@@ -101,6 +102,7 @@ TEST_CASE("an absurd state is never good") {
     for (const std::string& name : builtin_fluid_names()) {
         CAPTURE(name);
         for (const State& state : {State{1e5, 25}, State{1e5, 1e300}, State{1e300, 300}, State{1e5, 1e-300}}) {
+            if (name == "saturated_steam" && state.pressure == 1e5) continue;  // it takes no temperature
             CHECK(quality_of(properties_of(name, state).flags) != Quality::good);
         }
     }

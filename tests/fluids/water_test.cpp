@@ -1,4 +1,5 @@
 #include "tests/fluids/probe.hpp"
+#include "tests/support/checks.hpp"
 
 namespace cellflow::testing {
 namespace {
@@ -8,15 +9,14 @@ TEST_CASE("water matches the check values of IAPWS-IF97 at high pressure") {
     CHECK(1 / properties_of("water", {30e6, 700}).density == within(0.542946619e-2, 1e-8));
 }
 
-TEST_CASE("water in the other phase than its name is flagged, and has that phase's properties") {
-    const State cold{1e5, 300};
-    const State hot{1e5, 400};
-    CHECK(properties_of("steam", cold).flags == flag::phase);
-    CHECK(properties_of("steam", cold).density == properties_of("liquid_water", cold).density);
-    CHECK(properties_of("steam", cold).is_gas == 0);
-    CHECK(properties_of("liquid_water", hot).flags == flag::phase);
-    CHECK(properties_of("liquid_water", hot).density == properties_of("steam", hot).density);
-    CHECK(properties_of("liquid_water", hot).is_gas == 1);
+TEST_CASE("water never takes the other phase than its name: it is saturated, or far off it is bad") {
+    // IAPWS-IF97 at 0.1 MPa: the boiling point is 372.756 K, and the densities there are 958.64 and 0.59031 kg/m3.
+    CHECK(properties_of("steam", {1e5, 370}).flags == flag::phase);
+    CHECK(properties_of("steam", {1e5, 370}).density == within(0.59031, 2e-5));
+    CHECK(properties_of("liquid_water", {1e5, 375}).flags == flag::phase);
+    CHECK(properties_of("liquid_water", {1e5, 375}).density == within(958.64, 2e-5));
+    CHECK(is_bad(properties_of("steam", {1e5, 300}).flags));
+    CHECK(is_bad(properties_of("liquid_water", {1e5, 400}).flags));
 }
 
 TEST_CASE("water within half a kelvin of boiling is flagged") {

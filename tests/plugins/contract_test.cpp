@@ -2,6 +2,7 @@
 #include <random>
 #include <sstream>
 
+#include "conversions/fluids/catalogue.hpp"
 #include "conversions/text.hpp"
 #include "plugins/registry/model/evaluator.hpp"
 #include "tests/support/checks.hpp"
@@ -152,6 +153,53 @@ TEST_CASE("every type: NaN or infinity in any input gives a bad row, and leaves 
                 CHECK(results[0] == sound[0]);
                 CHECK(results[2] == sound[2]);
             }
+        }
+    });
+}
+
+/// The status with one input changed, and the others typical.
+Flags flags_with(const Specimen& meter, const std::string& input, const std::string& value) {
+    Given given = {{input, value}};
+    for (const auto& [name, typical, quantity] : meter.typical) {
+        if (name != input) given.emplace_back(name, with_unit(typical, si_unit(quantity)));
+    }
+    return calculate(CellSource::parse(meter.type->sample, "sample"), builtin_types(),
+                     {meter.cell.meters[0].name, given})
+        .flags;
+}
+
+TEST_CASE("every type: far outside its sample's state, no row is good") {
+    for_every_type([](const Specimen& meter) {
+        const bool has_fluid_model = meter.type->sample.find("fluid = \"air\"") != std::string::npos;
+        if (has_fluid_model) CHECK(quality_of(flags_with(meter, "pressure", "2000 bar")) != Quality::good);
+        if (!has_fluid_model && !find_named(meter.typical, "temperature")) return;
+        for (const char* temperature : {"3 K", "1500 K"})
+            CHECK(quality_of(flags_with(meter, "temperature", temperature)) != Quality::good);
+    });
+}
+
+TEST_CASE("every type: over twelve decades of its signal, and in every fluid, a row is finite or bad") {
+    for_every_type([](const Specimen& meter) {
+        for (const std::string& fluid : builtin_fluid_names()) {
+            CellSource source = CellSource::parse(meter.type->sample, "sample");
+            Node& table = source.document.entry("meter").children[0];
+            if (table.find("fluid") != nullptr) table.set("fluid", Node::of(fluid));
+            for (const char* key : {"dew_point", "relative_humidity", "water_fraction"})
+                table.entry("inputs").erase(key);
+            if (table.find("fluid") != nullptr) table.erase("outputs");
+            Specimen other = meter;
+            if (refusal([&] { other.cell = build_cell(source, builtin_types()); }) != "(not refused)") continue;
+            std::erase_if(other.typical,
+                          [&](const auto& each) { return other.model().inputs.find(each.name) == nullptr; });
+            std::vector<std::vector<double>> rows;
+            for (int decade = -6; decade <= 6; ++decade) {
+                std::vector<double>& row = rows.emplace_back();
+                for (const auto& each : other.typical)
+                    row.push_back(each.value * (each.name == meter.signal() ? std::pow(10, decade) : 1));
+            }
+            const auto shown = other.model().find_result(other.model().outputs[0].name) - other.model().results.data();
+            for (const auto& row : other.evaluated(rows, 1))
+                CHECK((is_bad(static_cast<Flags>(row[0])) || std::isfinite(std::bit_cast<double>(row[1 + shown]))));
         }
     });
 }

@@ -54,9 +54,9 @@ TEST_CASE("curve: a table is followed in straight lines, and is uncertain beyond
     };
     CHECK(at("0.016 A")["volume_flow"] == within(2e-3, 1e-14));
     CHECK(status_of(at("20 mA")) == "good");
-    CHECK(at("24 mA")["volume_flow"] == within(4e-3, 1e-14));
-    CHECK(status_of(at("24 mA")) == "uncertain calibration");
-    CHECK(status_of(at("3 mA")) == "uncertain reverse calibration");
+    CHECK(at("20.8 mA")["volume_flow"] == within(3.2e-3, 1e-14));
+    CHECK(status_of(at("20.8 mA")) == "uncertain calibration");
+    CHECK(status_of(at("3.7 mA")) == "uncertain reverse calibration");
 }
 
 TEST_CASE("curve: a polynomial has its constant first") {

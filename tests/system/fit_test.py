@@ -80,6 +80,13 @@ class Fit(unittest.TestCase):
                              ("power_law", [np.exp(line[0]), line[1]])]:
             assert_allclose(self.fit(LFE, lfe_points(flow), "--form", form)["coefficients"], theirs, rtol=1e-8)
 
+    def test_a_constant_records_its_range(self):
+        plate = ("type = 'orifice'\npipe_diameter = '100 mm'\nbore = '50 mm'\ntaps = 'flange'\n"
+                 "inputs = { dp = 'd.dp', density = '1000 kg/m3', viscosity = '1 cP' }")
+        flows = np.array([2.0, 4, 8])
+        fitted = self.fit(plate, {"dp [Pa]": 340 * flows**2, "mass_flow [kg/s]": flows}, "--form", "constant")
+        assert_allclose(fitted["calibrated_over"]["reynolds"], 4 * flows[[0, 2]] / (np.pi * 0.1 * 1e-3), rtol=1e-8)
+
     def test_the_residuals_are_those_of_the_printed_meter(self):
         flow = 52 * DP * 181.87 / VISCOSITY * noise(0.002)
         b, c = self.fit(LFE, lfe_points(flow), "--compare", "--report", "report.html")["coefficients"]

@@ -7,7 +7,6 @@ import itertools
 import math
 import os
 import random
-import re
 import shutil
 import signal
 import sys
@@ -138,7 +137,9 @@ class Soak:
             print(f"{name}: {early:.1f} MB after the first half, {late:.1f} MB at the end")
             self.faults += [f"{name} grew"] * (late > early + 5)
         for part in (self.folder / "parts").iterdir():
-            self.faults += [f"{part.name} differs"] * bool(re.search("DIFFERENT", attempt("verify", part).stdout))
+            verified = attempt("verify", part)
+            is_whole = "did not reach the recorder" not in verified.stderr
+            self.faults += [f"{part.name} differs"] * (is_whole and "DIFFERENT" in verified.stdout)
         return "; ".join(self.faults)
 
 

@@ -70,6 +70,8 @@ public:
         if (keys.has("pipe_material") && keys.has("thermal_expansion_factor"))
             keys.either({"pipe_material", "thermal_expansion_factor"});
         if (keys.has("pipe_material")) temperature_ = setup.input("temperature");
+        if (!keys.has("pipe_material") && !keys.has("thermal_expansion_factor"))
+            limit_uncorrected_growth(setup, "pipe_material", 2);
         if (viscosity_) {
             reynolds_ = setup.output("rod_reynolds");
             setup.limit(reynolds_, {"rod_reynolds", {probe_.least_reynolds, HUGE_VAL}, flag::reynolds});

@@ -17,10 +17,17 @@ public:
         : throat_(Throat::read(setup.keys())),
           discharge_(setup.keys()["discharge"].coefficient("0.99")),
           gas_(setup, {.isentropic_exponent = true}),
+          growth_(setup, "throat_material", 2),
           mass_flow_(setup.output("mass_flow")),
           flow_coefficient_(setup.output("flow_coefficient")) {
         Keys& keys = setup.keys();
         setup.describe("method", "40 CFR 1065.642(c): n = Cd·Cf·At·p/sqrt(Z·M·R·T)");
+        if (!gas_.is_of_regulation() && setup.fluid()) {
+            // The equation takes κ as constant from the inlet to the throat. For air, that costs 0.3 % at 3 MPa.
+            setup.limit(gas_.pressure, {"pressure", {0, 3e6}, flag::fluid_range, Quantity::pressure});
+            if (const auto z = setup.optional_input("compressibility"))
+                setup.limit(*z, {"compressibility", {0.98, 1.02}, flag::fluid_range});
+        }
         if (!setup.is_bound("outlet_pressure") && !keys.has("choke_ratio")) {
             keys.table().warn("choking is not watched: bind outlet_pressure, and give choke_ratio");
             return;
@@ -39,7 +46,8 @@ public:
             const double gamma = rows[gas_.isentropic_exponent][i];
             const double cf = rows[flow_coefficient_][i] =
                 throat_.flow_coefficient(1 - throat_.critical_ratio(gamma), gamma);
-            rows[mass_flow_][i] = discharge_ * cf * throat_.area * std::sqrt(pressure * rows[gas_.density][i]);
+            rows[mass_flow_][i] =
+                discharge_ * cf * throat_.area * std::sqrt(pressure * rows[gas_.density][i]) * growth_.factor(rows, i);
             if (outlet_) rows[ratio_][i] = rows[*outlet_][i] / pressure;
         }
     }
@@ -48,6 +56,7 @@ private:
     Throat throat_;
     double discharge_;
     SamplerGas gas_;
+    BodyGrowth growth_;
     std::optional<Slot> outlet_;
     Slot ratio_;
     Slot mass_flow_;
@@ -80,7 +89,9 @@ Fitted fit(Calibration& calibration) {
                 {fmt::format("40 CFR 1065.640(e): {} points, of at least 7; standard deviation {:.3f} % of the mean "
                              "Cd, at most 0.3 %",
                              cd.size(), scatter)},
-                cd.size() >= least_points && scatter <= 0.3};
+                cd.size() >= least_points && scatter <= 0.3,
+                false,
+                {{"pressure", 0.3}}};  // Cd changes by far less than 0.3 % over that margin
     }
 }
 

@@ -22,6 +22,10 @@ CoefficientPoints coefficient_points(const Calibration& calibration, const Coeff
     return points;
 }
 
+bool states_range(const Keys& keys, std::string_view variable) {
+    return keys.has("calibrated_over") && keys.table().node()->find("calibrated_over")->find(variable) != nullptr;
+}
+
 Fitted fit_coefficient(Calibration& calibration, const Coefficient& coefficient) {
     const Node* given = calibration.keys().find(coefficient.key);
     const std::string& form = calibration.options().form;
@@ -39,7 +43,7 @@ Fitted fit_coefficient(Calibration& calibration, const Coefficient& coefficient)
         if (by_frequency) row.children[0] = figure_with_unit(row.children[0].number, "Hz");
         row.children[1] = written(row.children[1].number, coefficient);
     }
-    return {{{{coefficient.key, table}}}, table.children.size()};
+    return {.changes = {{{coefficient.key, table}}}, .parameters = table.children.size(), .changes_hold_range = true};
 }
 
 }  // namespace cellflow

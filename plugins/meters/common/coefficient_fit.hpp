@@ -24,6 +24,9 @@ CoefficientPoints coefficient_points(const Calibration& calibration, const Coeff
 /// K-factor's is against the frequency if the cell file's is, or the meter has no Re.
 Fitted fit_coefficient(Calibration& calibration, const Coefficient& coefficient);
 
+/// Whether the meter's `calibrated_over` gives a range for this variable.
+bool states_range(const Keys& keys, std::string_view variable);
+
 inline std::vector<std::string> coefficient_forms() { return {"constant", "curve"}; }
 
 }  // namespace cellflow

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "plugins/meters/common/coefficient_fit.hpp"
 #include "plugins/meters/common/geometry.hpp"
 
 namespace cellflow {
@@ -15,7 +16,8 @@ PulseMeter::PulseMeter(Setup& setup, std::string_view key, Quantity quantity, do
     : scale_(scale),
       frequency_(setup.signal("frequency")),
       k_factor_(setup.output("k_factor")),
-      volume_flow_(setup.output("volume_flow")) {
+      volume_flow_(setup.output("volume_flow")),
+      growth_(setup, "body_material", 3) {
     const Setting setting = setup.keys()[key];
     if (!setting.is_list()) {
         constant_ = setting.positive(quantity);
@@ -39,7 +41,13 @@ void PulseMeter::read_pipe(Setup& setup, bool needed) {
     if (!needed && !(setup.optional_input("viscosity") && setup.optional_input("density"))) return;
     pipe_ = {diameter, setup.input("density"), setup.input("viscosity"), setup.output("reynolds")};
     if (by_reynolds_) setup.limit(pipe_->reynolds, by_reynolds_->limit());
-    if (!keys.has("reynolds_range")) return;
+    if (!keys.has("reynolds_range")) {
+        // Neither a turbine nor a vortex meter has a constant K unless the flow is fully turbulent.
+        const bool has_range = by_reynolds_ || by_frequency_ || states_range(keys, "reynolds");
+        if (!has_range)
+            setup.limit(pipe_->reynolds, {"with no `reynolds_range`, reynolds", {1e4, HUGE_VAL}, flag::reynolds});
+        return;
+    }
     setup.limit(pipe_->reynolds,
                 {"reynolds", keys["reynolds_range"].interval(Quantity::dimensionless), flag::reynolds});
 }
@@ -53,8 +61,8 @@ void PulseMeter::compute(Block& rows) const {
         const double value = by_reynolds_    ? by_reynolds_->solve(unit_reynolds)
                              : by_frequency_ ? by_frequency_->held(frequency)
                                              : constant_;
-        rows[k_factor_][i] = value * scale_;
-        rows[volume_flow_][i] = frequency / (value * scale_);
+        rows[k_factor_][i] = value * scale_ / growth_.factor(rows, i);
+        rows[volume_flow_][i] = frequency / rows[k_factor_][i];
         if (pipe_) rows[pipe_->reynolds][i] = unit_reynolds / value;
     }
 }
@@ -62,7 +70,8 @@ void PulseMeter::compute(Block& rows) const {
 std::vector<Key> PulseMeter::keys() {
     return {{"k_factor", "`\"120 pulses/L\"`, `[[Re, K], …]` or `[[\"50 Hz\", K], …]`", "", "pulses for each volume"},
             {"pipe_diameter", Quantity::length, "", "inside; for the Reynolds number"},
-            {"reynolds_range", "[low, high]", "", "where the maker says that the meter is linear"}};
+            {"reynolds_range", "[low, high]", "", "where the maker says that the meter is linear"},
+            material_key("body_material", "meter")};
 }
 
 std::vector<Variable> PulseMeter::outputs() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "plugins/meters/common/reynolds_table.hpp"
+#include "plugins/meters/common/thermal_growth.hpp"
 
 namespace cellflow {
 
@@ -37,6 +38,7 @@ private:
     Slot frequency_;
     Slot k_factor_;
     Slot volume_flow_;
+    BodyGrowth growth_;
 };
 
 }  // namespace cellflow

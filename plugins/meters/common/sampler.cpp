@@ -1,5 +1,7 @@
 #include "plugins/meters/common/sampler.hpp"
 
+#include <algorithm>
+
 #include "plugins/meters/common/expansion.hpp"
 #include "plugins/meters/common/geometry.hpp"
 
@@ -36,6 +38,15 @@ SamplerGas::SamplerGas(Setup& setup, Needs needs) : pressure(setup.input("pressu
         setup.describe("properties",
                        "those of 40 CFR 1065.640: R = 8.314472, Z = 1, γ = 1.399, Sutherland's viscosity");
     }
+    if (own("density") || (own("isentropic_exponent") && needs.isentropic_exponent)) {
+        // Real air departs from the regulation's ideal gas by 0.043 % of the flow for each bar at 300 K, and by more in
+        // the cold. Above 500 K, its γ is so far below 1.399 that a venturi's flow is wrong by 0.3 %.
+        real_gas_error_ = setup.scratch();
+        setup.limit(*real_gas_error_, {"the error of the regulation's ideal gas", {0, 0.003}, flag::fluid_range});
+        if (needs.isentropic_exponent)
+            setup.limit(regulation_->temperature,
+                        {"for γ = 1.399, the temperature", {0, 500}, flag::fluid_range, Quantity::temperature});
+    }
     density = own("density") ? setup.output("density") : setup.input("density");
     viscosity = own("viscosity")  ? setup.output("viscosity")
                 : needs.viscosity ? setup.input("viscosity")
@@ -50,6 +61,8 @@ void SamplerGas::prepare(Block& rows) const {
         const double temperature = rows[regulation_->temperature][i];
         const double molar_mass = rows[regulation_->molar_mass][i] =
             regulation_molar_mass(rows[regulation_->water_fraction][i]);
+        if (real_gas_error_)
+            rows[*real_gas_error_][i] = 4.3e-9 * rows[pressure][i] * std::max(math::cube(300 / temperature), 1.0);
         if (regulation_->gives_density)
             rows[density][i] = rows[pressure][i] * molar_mass / (regulation_gas_constant * temperature);
         if (regulation_->gives_viscosity) rows[*viscosity][i] = regulation_viscosity(temperature);
@@ -60,6 +73,7 @@ std::vector<Key> Throat::keys() {
     return {{"throat_area", Quantity::area, "", "the throat's cross-section"},
             {"throat_diameter", Quantity::length, "", "in place of `throat_area`"},
             {"beta", Quantity::dimensionless, "", "the throat's diameter over the inlet's"},
+            material_key("throat_material", "throat"),
             SamplerGas::key()};
 }
 

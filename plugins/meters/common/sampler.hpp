@@ -1,5 +1,6 @@
 #pragma once
 
+#include "plugins/meters/common/thermal_growth.hpp"
 #include "plugins/registry/meter.hpp"
 
 /// What the emissions sampler's meters of 40 CFR 1065 have in common.
@@ -19,6 +20,7 @@ public:
     void prepare(Block& rows) const;
 
     static Key key();
+    bool is_of_regulation() const { return regulation_.has_value(); }
 
     Slot pressure;
     Slot density;
@@ -35,6 +37,7 @@ private:
     };
 
     std::optional<Regulation> regulation_;
+    std::optional<Slot> real_gas_error_;
 };
 
 /// A venturi's throat, from `throat_area` or `throat_diameter`, and `beta`.

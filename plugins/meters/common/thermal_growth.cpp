@@ -37,4 +37,22 @@ ThermalGrowth read_growth(Keys& keys, std::string_view key) {
     return {coefficient, coefficient};
 }
 
+void limit_uncorrected_growth(Setup& setup, std::string_view key, double power) {
+    constexpr double stainless_steel = 17.3e-6;
+    constexpr double room = constants::ice_point + 20;
+    const double rise = 0.003 / (power * stainless_steel);
+    if (const auto temperature = setup.optional_input("temperature")) {
+        setup.limit(*temperature, {"with no `" + std::string(key) + "`, the temperature",
+                                   {room - rise, room + rise},
+                                   flag::temperature,
+                                   Quantity::temperature});
+    }
+}
+
+BodyGrowth::BodyGrowth(Setup& setup, std::string_view key, int power)
+    : growth_(read_growth(setup.keys(), key)), power_(power) {
+    if (!setup.keys().has(key)) limit_uncorrected_growth(setup, key, power);
+    if (growth_.near_room != 0) temperature_ = setup.input("temperature");
+}
+
 }  // namespace cellflow

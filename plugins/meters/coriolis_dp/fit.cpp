@@ -129,7 +129,7 @@ Fitted fit(Calibration& calibration) {
         calibration.leave_out(calibration.run(no_manifold).reference < one_psi, "under 1 psi");
     calibration.require_points(least_points);
 
-    Fitted fitted{{{}, {"manifold_laminar"}}};
+    Fitted fitted{.changes = {{}, {"manifold_laminar"}}, .changes_hold_range = true};
     const Trial trial = calibration.run(no_manifold);
     const Series dynamic_pressure = trial["density"] * trial["tube_velocity"] * trial["tube_velocity"] / 2.0;
     const Series loss = (smoothed_drops(trial, fitted.notes) - trial["pressure_drop"]) / dynamic_pressure;  // eq. 8

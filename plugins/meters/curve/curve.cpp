@@ -6,6 +6,7 @@
 #include "conversions/text.hpp"
 #include "plugins/meters/curve/fit.hpp"
 #include "plugins/registry/free_output.hpp"
+#include "plugins/registry/model/scale.hpp"
 
 namespace cellflow::curve {
 namespace {
@@ -22,13 +23,16 @@ public:
         unit_ = keys["unit"].unit(std::nullopt).value_or(Unit{});
         const std::string flow(general::flow_of(unit_.quantity));
         const std::string name = keys.has("output") ? keys["output"].text() : flow.empty() ? "value" : flow;
-        read_signal(setup, name);
+        signal_ = only_signal(setup, {name});
         result_ = setup.output(free_output(name, unit_, keys["unit"]));
 
         const std::string form = keys.either({"points", "polynomial"});
         if (form == "points") read_points(setup, !flow.empty());
         if (form == "polynomial") read_polynomial(setup);
-        if (!keys.has("calibrated_range")) return;
+        if (!keys.has("calibrated_range")) {
+            if (!coefficients_.empty()) limit_unranged_polynomial(setup, !flow.empty());
+            return;
+        }
         const Interval range = keys["calibrated_range"].interval(Quantity::dimensionless);
         limit(setup, range);
         if (!flow.empty() && turns_back(polynomial_over(range)))
@@ -59,18 +63,6 @@ private:
         return points;
     }
 
-    void read_signal(Setup& setup, const std::string& output) {
-        const std::vector<FreeInput> inputs = setup.free_inputs({output});
-        const auto signal = std::ranges::find(inputs, "signal", &FreeInput::name);
-        if (signal != inputs.end()) signal_ = *signal;
-        if (signal == inputs.end())
-            setup.keys().table().reject(R"(needs the input signal = { from = "...", as = "V" })");
-        for (const FreeInput& input : inputs) {
-            if (input.name == "signal" || find_named(general::inputs(), input.name)) continue;
-            setup.keys()["inputs"].reject(fmt::format("a curve has no input '{}'; its own is 'signal'", input.name));
-        }
-    }
-
     void read_points(Setup& setup, bool is_flow) {
         const Setting points = setup.keys()["points"];
         table_ = points.points(Quantity::dimensionless, Quantity::dimensionless);
@@ -88,8 +80,49 @@ private:
     }
 
     void limit(Setup& setup, Interval signals) const {
-        const Interval si{signal_.unit.to_si(signals.low), signal_.unit.to_si(signals.high)};
-        setup.limit(signal_.slot, {"signal", si, flag::calibration, signal_.unit.quantity});
+        const Quantity quantity = signal_.unit.quantity;
+        Interval si{signal_.unit.to_si(signals.low), signal_.unit.to_si(signals.high)};
+        if (quantity == Quantity::current && current_loop::working.contains(si.low) &&
+            current_loop::working.contains(si.high)) {
+            setup.limit(signal_.slot, {"a 4-20 mA signal", current_loop::working, flag::invalid, quantity});
+            // A transmitter measures a little beyond its span. At rest it reads on either side of 4 mA.
+            if (si.low < 4.1e-3) si.low = std::min(si.low, current_loop::measuring.low);
+            if (si.high > 19.9e-3) si.high = std::max(si.high, current_loop::measuring.high);
+        }
+        if (quantity == Quantity::frequency && si.low >= 0)
+            setup.limit(signal_.slot, {"a frequency", {0, HUGE_VAL}, flag::invalid, quantity});
+        setup.limit(signal_.slot, {"signal", si, flag::calibration, quantity});
+    }
+
+    /// With no range to go by, a polynomial holds from its first rise to the point where it turns over. One that is no
+    /// flow, or that only falls, may fall instead.
+    void limit_unranged_polynomial(Setup& setup, bool is_flow) const {
+        if (signal_.unit.quantity == Quantity::current)
+            setup.keys()["polynomial"].warn("with no `calibrated_range`, a broken 4-20 mA loop is not noticed");
+        const auto terms = std::span(coefficients_).subspan(1);
+        const auto leading = std::ranges::find_if(terms, [](double c) { return c != 0; });
+        if (leading == terms.end()) return;
+        const double way = (is_flow ? std::ranges::max(terms) : *leading) > 0 ? 1 : -1;
+        const auto goes_on = [&](double x) { return way * slope(x) >= 0; };
+        const auto first_where = [&](double x, bool wanted) {
+            while (std::abs(x) < 1e12 && goes_on(x) != wanted) x *= 1.002;
+            return std::abs(x) < 1e12 ? x : std::copysign(HUGE_VAL, x);
+        };
+        constexpr double near_zero = 1e-9;
+        const double start = first_where(near_zero, true);
+        if (std::isinf(start)) return;
+        const Interval signals{start == near_zero ? first_where(-near_zero, false) : start, first_where(start, false)};
+        setup.limit(signal_.slot, {"where the polynomial has turned over, the signal",
+                                   {signal_.unit.to_si(signals.low), signal_.unit.to_si(signals.high)},
+                                   flag::calibration,
+                                   signal_.unit.quantity});
+    }
+
+    double slope(double x) const {
+        double sum = 0;
+        for (std::size_t k = coefficients_.size() - 1; k > 0; --k)
+            sum = sum * x + static_cast<double>(k) * coefficients_[k];
+        return sum;
     }
 
     FreeInput signal_;

@@ -27,11 +27,11 @@ Fitted fit(Calibration& calibration) {
 
     if (as_table) {
         changes.set[0] = {"points", table_through(signal, value)};
-        return {changes, changes.set[0].second.children.size()};
+        return {.changes = changes, .parameters = changes.set[0].second.children.size(), .changes_hold_range = true};
     }
     changes.set[0].second = rounded(least_squares(powers_of(signal, 0, terms), value).coefficients, 15);
     changes.set.emplace_back("calibrated_range", range_of(signal));
-    return {changes, static_cast<std::size_t>(terms)};
+    return {.changes = changes, .parameters = static_cast<std::size_t>(terms), .changes_hold_range = true};
 }
 
 }  // namespace cellflow::curve

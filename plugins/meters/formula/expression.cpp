@@ -7,7 +7,9 @@
 #include <cmath>
 #include <numbers>
 
+#include "conversions/error.hpp"
 #include "conversions/text.hpp"
+#include "plugins/meters/formula/conditions.hpp"
 
 namespace cellflow::formula {
 namespace {
@@ -111,6 +113,13 @@ Expression::Expression(const Setting& text, Scope& scope) : parser_(std::make_un
         for (const auto& [name, value] : parser_->GetUsedVar()) names_used_.push_back(name);
         parser_->Eval();  // it compiles on first use
         if (parser_->GetNumResults() != 1) reject_at(text, written.find(','), "a number takes a decimal point");
+        const RewrittenConditions rewritten = rewrite_conditions(written);
+        if (rewritten.mixes_comparisons)
+            text.warn("a chain of comparisons with == or != is read from the left: add brackets, or use &&");
+        parser_->SetExpr(rewritten.text);
+        parser_->Eval();
+    } catch (const InputError& error) {
+        text.reject(error.what());
     } catch (const mu::ParserError& error) {
         const std::string& message = error.GetMsg();
         const std::size_t end = std::min(message.find(" found at"), message.find(" at "));

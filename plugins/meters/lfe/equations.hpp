@@ -28,6 +28,20 @@ struct Classic {
     }
 };
 
+/// lfe.8 with its C term moved to another state. That term is inertial, so by similarity it goes with ρ/μ².
+struct CorrectedClassic {
+    static constexpr bool needs_density = true;
+    Classic classic;
+    double calibration_density = 0;
+
+    constexpr double factor_on_c(const State& s) const {
+        return s.density / calibration_density * math::square(classic.standard_viscosity / s.viscosity);
+    }
+    constexpr double volume_flow(const State& s) const {
+        return Classic{classic.b, classic.c * factor_on_c(s), classic.standard_viscosity}.volume_flow(s);
+    }
+};
+
 /// lfe.9. Baker-Shafer's term k is the universal calibration curve's term k + 1, so this is both.
 struct Polynomial {
     static constexpr bool needs_density = true;

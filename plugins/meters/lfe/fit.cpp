@@ -31,9 +31,30 @@ Points read_points(const Calibration& calibration, const Trial& trial, const Nod
     return points;
 }
 
-/// lfe.8: V·μ/μ_std = B·Δp + C·Δp²
-std::vector<double> fit_classic(const Points& s) {
-    return least_squares(powers_of(s.dp, 1, 2), s.flow * s.viscosity / s.standard_viscosity).coefficients;
+/// The density at which a fluid of the standard viscosity would have each point's ρ/μ².
+Series similar_density(const Points& s) {
+    return s.density * (s.standard_viscosity / s.viscosity) * (s.standard_viscosity / s.viscosity);
+}
+
+/// lfe.8: V·μ/μ_std = B·Δp + C·Δp². With `corrects_c`, C is that at the points' mean state.
+std::vector<double> fit_classic(const Points& s, bool corrects_c) {
+    const Series on_c =
+        corrects_c ? Series(similar_density(s) / mean_of(similar_density(s))) : Series(1.0, s.dp.size());
+    return least_squares({s.dp, s.dp * s.dp * on_c}, s.flow * s.viscosity / s.standard_viscosity).coefficients;
+}
+
+/// C holds only at the ρ/μ² of the calibration. Points at several states give no single density, unless C was fitted
+/// for one. Their ranges are recorded then, as much wider as costs 0.3 % of the flow.
+void record_classic_state(const Trial& trial, const Points& s, const std::vector<double>& b_c, bool corrects_c,
+                          Fitted& fitted) {
+    const Series density = similar_density(s) * trial["density"] / s.density;
+    if (corrects_c || density.max() <= 1.0001 * density.min()) {
+        fitted.changes.set.emplace_back("calibration_density", figure_with_unit(mean_of(density), "kg/m3"));
+        return;
+    }
+    const double margin = std::min(0.003 * b_c[0] / std::abs(b_c[1] * s.dp.max()), 10.0);
+    fitted.changes_hold_range = false;
+    fitted.ranges = {{"density", margin / 2}, {"viscosity", margin / 4}};
 }
 
 /// lfe.9: V/Z = Σ Ak·(ρ·Δp/μ²)^k
@@ -70,7 +91,7 @@ Fitted fit(Calibration& calibration) {
     calibration.require_points(terms + 1);
 
     Changes changes{{{"correlation", Node::of(form)}, {"coefficients", rounded({1.0, 0.0})}},
-                    {"passages", "passage_diameter", "passage_length", "calibrated_range"}};
+                    {"passages", "passage_diameter", "passage_length", "calibrated_range", "calibration_density"}};
     if (form == "ucc" && first_power == 0) changes.set[1].second = rounded({0.0, 1.0});
     if (form != "ucc") changes.erase.emplace_back("first_power");
     if (form != "classic") changes.erase.emplace_back("standard_viscosity");
@@ -79,8 +100,9 @@ Fitted fit(Calibration& calibration) {
     const Trial trial = calibration.run(changes);
     const Points points = read_points(calibration, trial, trial_keys);
 
+    const bool corrects_c = calibration.keys().find("calibration_density") != nullptr && points.density.size() > 0;
     const std::vector<double> coefficients = series              ? fit_series(points, form == "ucc", first_power, terms)
-                                             : form == "classic" ? fit_classic(points)
+                                             : form == "classic" ? fit_classic(points, corrects_c)
                                                                  : fit_power_law(points);
     if (coefficients[form == "ucc" && first_power == 0 && terms > 1 ? 1 : 0] <= 0 ||
         (form == "power_law" && coefficients[1] <= -2)) {
@@ -90,8 +112,9 @@ Fitted fit(Calibration& calibration) {
     Node range = range_of(trial["dp"]);
     for (Node& end : range.children) end = figure_with_unit(end.number, "Pa");
     changes.set.emplace_back("calibrated_range", range);
-    Fitted fitted{changes, coefficients.size()};
+    Fitted fitted{.changes = changes, .parameters = coefficients.size(), .changes_hold_range = true};
     if (points.density.size() > 0) {
+        if (form == "classic") record_classic_state(trial, points, coefficients, corrects_c, fitted);
         const double slope = fit_power_law(points)[1];
         fitted.notes = {fmt::format("the log-log slope (lfe.32) is {:.6f}, which is {:+.6f} from an ideal element's -1",
                                     slope, slope + 1)};

@@ -1,3 +1,5 @@
+#include "plugins/meters/common/coefficient_fit.hpp"
+#include "plugins/meters/common/thermal_growth.hpp"
 #include "plugins/meters/lfe/fit.hpp"
 #include "plugins/meters/lfe/sheet.hpp"
 
@@ -9,6 +11,9 @@ struct MeriamScale {
     Slot temperature;
     Slot wet_to_dry;
 };
+
+/// Of dry air at 70 °F and one atmosphere, in kg/m³.
+constexpr double standard_air_density = 1.2;
 
 struct Columns {
     Slot dp;
@@ -37,7 +42,7 @@ CELLFLOW_VECTORISED void find_flow(Block& rows, Columns columns, const Equation 
 
 class Lfe final : public Meter {
 public:
-    explicit Lfe(Setup& setup) : correlation_(read_correlation(setup)) {
+    explicit Lfe(Setup& setup) : correlation_(read_correlation(setup)), growth_(setup, "body_material", 3) {
         columns_.dp = setup.signal("dp");
         if (uses_meriam_viscosity(setup)) {
             meriam_ = {.wet_to_dry = setup.input("viscosity_ratio")};
@@ -55,11 +60,14 @@ public:
     void compute(Block& rows) const override {
         if (meriam_) find_meriam_viscosity(rows, *meriam_, columns_.viscosity);
         std::visit([&](const auto& equation) { find_flow(rows, columns_, equation); }, correlation_);
+        for (std::size_t i = 0; i < rows.size(); ++i) rows[columns_.volume_flow][i] *= growth_.factor(rows, i);
+        if (c_error_) find_c_error(rows);
+        if (c_share_) find_c_share(rows);
         for (std::size_t i = 0; abscissa_ && i < rows.size(); ++i)
             rows[*abscissa_][i] = Polynomial::abscissa(state_at(rows, i));
         for (std::size_t i = 0; pressure_ && i < rows.size(); ++i) {
-            rows.flags()[i] |=
-                flag_if(rows[columns_.dp][i] >= rows[*pressure_][i], flag::invalid | flag::pressure_ratio);
+            rows[drop_ratio_][i] = rows[columns_.dp][i] / rows[*pressure_][i];
+            rows.flags()[i] |= flag_if(rows[drop_ratio_][i] >= 1, flag::invalid | flag::pressure_ratio);
         }
         for (std::size_t i = 0; reynolds_ && i < rows.size(); ++i) {
             rows[*reynolds_][i] = std::get<Capillary>(correlation_).reynolds(state_at(rows, i));
@@ -71,8 +79,59 @@ private:
         return {rows[columns_.dp][i], rows[columns_.density][i], rows[columns_.viscosity][i]};
     }
 
-    void set_limits(Setup& setup) {
+    void find_c_error(Block& rows) const {
+        const CorrectedClassic in_air{std::get<Classic>(correlation_), standard_air_density};
+        const Classic& classic = in_air.classic;
+        for (std::size_t i = 0; i < rows.size(); ++i) {
+            const State state = state_at(rows, i);
+            rows[*c_error_][i] =
+                std::abs(classic.c * state.dp * (in_air.factor_on_c(state) - 1) / (classic.b + classic.c * state.dp));
+        }
+    }
+
+    void find_c_share(Block& rows) const {
+        const auto& corrected = std::get<CorrectedClassic>(correlation_);
+        for (std::size_t i = 0; i < rows.size(); ++i) {
+            const State state = state_at(rows, i);
+            rows[*c_share_][i] = -corrected.classic.c * corrected.factor_on_c(state) * state.dp / corrected.classic.b;
+        }
+    }
+
+    /// Without `calibration_density`, a sheet with air's viscosity is taken to be for standard air.
+    void limit_classic_state(Setup& setup) {
+        if (std::holds_alternative<CorrectedClassic>(correlation_)) {
+            c_share_ = setup.scratch();
+            setup.limit(*c_share_, {"-C·dp/B", {-HUGE_VAL, 0.5}, flag::calibration});  // the curve's peak
+        }
+        const auto* classic = std::get_if<Classic>(&correlation_);
+        const auto density = classic != nullptr && classic->c != 0 ? setup.optional_input("density") : std::nullopt;
+        if (!density || states_range(setup.keys(), "density")) return;
+        if (std::abs(classic->standard_viscosity / meriam_viscosity(294.26) - 1) > 0.1) {
+            return setup.keys().table().warn(
+                "its C holds only at the density of its calibration: give `calibration_density`");
+        }
+        columns_.density = *density;
+        c_error_ = setup.scratch();
+        setup.limit(*c_error_,
+                    {"with no `calibration_density`, the error of the C term", {0, 0.003}, flag::calibration});
+    }
+
+    void limit_fluid(Setup& setup) {
+        if (setup.fluid() && setup.fluid()->viscosity_is_rough && !setup.is_bound("viscosity")) {
+            setup.doubt("fluid", flag::fluid_range,
+                        "this gas's viscosity is up to 6 % off, and the flow with it: bind the input 'viscosity'");
+        }
         if (setup.phase() == Phase::gas) pressure_ = setup.optional_input("pressure");
+        if (!pressure_) return;
+        // A gas expands in the element, which costs dp/2p. A calibration in that gas includes it, up to its own dp.
+        const double most = std::holds_alternative<Capillary>(correlation_) ? 0.006 : 0.06;
+        drop_ratio_ = setup.scratch();
+        setup.limit(drop_ratio_, {"dp/p", {0, most}, flag::pressure_ratio});
+    }
+
+    void set_limits(Setup& setup) {
+        limit_fluid(setup);
+        limit_classic_state(setup);
         const auto limit_dp = [&](Interval allowed, Flags reason) {
             setup.limit(columns_.dp, {"dp", allowed, reason, Quantity::pressure_difference});
         };
@@ -97,7 +156,11 @@ private:
     }
 
     Correlation correlation_;
+    BodyGrowth growth_;
     Columns columns_;
+    std::optional<Slot> c_error_;
+    std::optional<Slot> c_share_;
+    Slot drop_ratio_;
     std::optional<MeriamScale> meriam_;
     std::optional<Slot> pressure_;
     std::optional<Slot> abscissa_;
@@ -118,9 +181,12 @@ MeterType type() {
                   "", "the units of the calibration: meriam, cyflex, si or a table"},
                  {"first_power", "0 or 1", "1", "`ucc`: 0 for a sheet whose first coefficient is a constant term"},
                  {"standard_viscosity", viscosity, "181.87 uP", "`classic`: that of the calibration"},
+                 {"calibration_density", density, "",
+                  "`classic`: that of the calibration, to correct C at other states"},
                  {"viscosity_basis", one_of({"meriam", "reference"}), "",
                   "the scale of air's viscosity; `meriam` with `meriam` or `cyflex` units, else `reference`"},
                  {"calibrated_range", "[low, high]", "", "of dp; rows outside it are `uncertain`"},
+                 material_key("body_material", "element"),
                  {"passages", "whole number", "", "`capillary`: how many lie side by side"},
                  {"passage_diameter", length, "", "`capillary`: of each passage"},
                  {"passage_length", length, "", "`capillary`: of each passage"}},

@@ -28,7 +28,7 @@ void require_forward_flow(Keys& keys, double leading_coefficient) {
         keys["coefficients"].reject("the flow must rise with dp, so its leading term is positive");
 }
 
-Classic read_classic(Setup& setup) {
+Correlation read_classic(Setup& setup) {
     Keys& keys = setup.keys();
     const ConversionFactors units = read_coefficient_units(keys);
     const std::vector<double> sheet = read_coefficients(keys, 2, 2, "[B, C]");
@@ -38,7 +38,10 @@ Classic read_classic(Setup& setup) {
     setup.describe("method", "classic, lfe.8: V = (B·dp + C·dp²)·μ_std/μ");
     setup.describe("in SI", fmt::format("B = {:.9g} m3/s/Pa, C = {:.9g} m3/s/Pa², μ_std = {:.6g} Pa s", si.b, si.c,
                                         si.standard_viscosity));
-    return si;
+    if (!keys.has("calibration_density")) return si;
+    const CorrectedClassic corrected{si, keys.positive("calibration_density")};
+    setup.describe("correction", fmt::format("C times (ρ/{:.6g} kg/m3)·(μ_std/μ)²", corrected.calibration_density));
+    return corrected;
 }
 
 Polynomial read_series(Setup& setup, Form form) {

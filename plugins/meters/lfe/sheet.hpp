@@ -12,7 +12,7 @@ namespace cellflow::lfe {
 /// In the order of the choices of the key `correlation`.
 enum class Form { classic, baker_shafer, ucc, power_law, capillary };
 
-using Correlation = std::variant<Classic, Polynomial, PowerLaw, Capillary>;
+using Correlation = std::variant<Classic, CorrectedClassic, Polynomial, PowerLaw, Capillary>;
 
 ConversionFactors read_coefficient_units(Keys& keys);
 

@@ -17,6 +17,11 @@ Device::Device(Keys& keys)
       opening_growth(read_growth(keys, "bore_material")),
       grows(keys.has("pipe_material") || keys.has("bore_material")),
       expansibility(keys.choice<Expansibility>("expansibility")) {
+    if (keys.has("drain_hole")) {
+        if (element != Element::orifice) keys["drain_hole"].reject("is for a plate");
+        drain_hole = keys.positive("drain_hole");
+        opening = std::sqrt(opening * opening + drain_hole * drain_hole);
+    }
     if (opening >= pipe_diameter) {
         keys[opening_key].reject("must be less than pipe_diameter");
         opening = no_value;

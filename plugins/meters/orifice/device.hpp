@@ -27,6 +27,7 @@ struct Device {
     Taps taps = Taps::corner;
     Expansibility expansibility;
     bool steep_diffuser = false;
+    double drain_hole = 0;  ///< its area is already in `opening`
 
     Shape shape_at(double temperature) const;
     Shape cold_shape() const { return shape_at(constants::ice_point + 20); }

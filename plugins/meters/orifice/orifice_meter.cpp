@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "plugins/meters/common/coefficient_fit.hpp"
 #include "plugins/meters/common/geometry.hpp"
 
 namespace cellflow::orifice {
@@ -52,6 +53,7 @@ OrificeMeter::OrificeMeter(Setup& setup)
     : device_(setup.keys()),
       cold_(device_.cold_shape()),
       cold_curve_(device_.curve(cold_)),
+      loss_element_(device_.element),
       dp_(setup.signal("dp")),
       fluid_(setup, dp_),
       viscosity_(device_.depends_on_reynolds() ? setup.input("viscosity") : setup.optional_input("viscosity")),
@@ -75,6 +77,14 @@ OrificeMeter::OrificeMeter(Setup& setup)
 /// A meter with a calibration of its own answers to that, and not to the standard.
 void OrificeMeter::set_limits(Setup& setup) const {
     if (device_.table) setup.limit(reynolds_, device_.table->limit());
+    limit_growth(setup);
+    if (device_.drain_hole > 0.1 * device_.opening)
+        setup.doubt("drain_hole", flag::limit, "the correction holds for a hole of up to a tenth of the bore");
+    if (device_.discharge == Device::Discharge::fixed && viscosity_ && !states_range(setup.keys(), "reynolds")) {
+        // Nothing says where this C was calibrated. Below the standard's range, no element has a constant C.
+        setup.limit(reynolds_,
+                    {"with no `calibrated_over`, reynolds", {device_.limits().reynolds.low, HUGE_VAL}, flag::reynolds});
+    }
     if (!device_.is_published()) return;
     if (device_.element == Element::dall_tube) {
         return setup.doubt("element", flag::calibration,
@@ -93,6 +103,29 @@ void OrificeMeter::set_limits(Setup& setup) const {
     }
 }
 
+void OrificeMeter::limit_growth(Setup& setup) const {
+    const bool knows_pipe = setup.keys().has("pipe_material");
+    const bool knows_bore = setup.keys().has("bore_material");
+    const double beta4 = cold_.beta4();
+    if (!knows_bore) limit_uncorrected_growth(setup, "bore_material", knows_pipe ? 2 / (1 - beta4) : 2);
+    if (knows_bore && !knows_pipe) limit_uncorrected_growth(setup, "pipe_material", 2 * beta4 / (1 - beta4));
+}
+
+/// A nozzle with the standard's C takes the standard's loss too.
+void OrificeMeter::choose_nozzle_loss(Setup& setup) {
+    Keys& keys = setup.keys();
+    if (device_.element != Element::isa1932_nozzle && device_.element != Element::long_radius_nozzle) return;
+    const bool is_stated = keys.has("loss_equation");
+    const bool is_standard = is_stated ? keys.choice<int>("loss_equation") == 0 : device_.is_published();
+    if (is_standard) loss_element_ = Element::orifice;  // ISO 5167 has one equation for plates and nozzles
+    setup.describe("pressure_loss", is_standard ? "by ISO 5167-3" : "by the lecture's polynomial in β");
+    if (!is_stated && !is_standard) {
+        keys.table().warn(
+            "its pressure_loss is by the lecture's polynomial, which is up to 33 % above ISO 5167's; choose with "
+            "`loss_equation`");
+    }
+}
+
 void OrificeMeter::set_loss(Setup& setup) {
     Keys& keys = setup.keys();
     if (keys.has("pump_efficiency")) {
@@ -101,6 +134,7 @@ void OrificeMeter::set_loss(Setup& setup) {
         if (setup.wants("pump_power")) power_ = setup.output("pump_power");
     }
     if (power_ || setup.wants("pressure_loss")) loss_ = setup.output("pressure_loss");
+    if (loss_) choose_nozzle_loss(setup);
 }
 
 /// ISO 5167-1's sum, less the terms of dp and density, which come from their inputs' `accuracy`.
@@ -175,7 +209,7 @@ void OrificeMeter::find_loss_and_uncertainty(Block& rows) const {
     for (std::size_t i = 0; i < rows.size(); ++i) {
         if (loss_)
             rows[*loss_][i] =
-                rows[dp_][i] * loss_ratio(device_.element, rows[beta_][i], rows[discharge_][i], device_.steep_diffuser);
+                rows[dp_][i] * loss_ratio(loss_element_, rows[beta_][i], rows[discharge_][i], device_.steep_diffuser);
         if (power_)
             rows[*power_][i] = rows[mass_flow_][i] / rows[fluid_.density][i] * rows[*loss_][i] / pump_efficiency_;
         if (discharge_uncertainty_)

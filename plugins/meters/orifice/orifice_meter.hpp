@@ -15,7 +15,9 @@ public:
 private:
     void set_limits(Setup& setup) const;
     void set_uncertainty(Setup& setup);
+    void limit_growth(Setup& setup) const;
     void set_loss(Setup& setup);
+    void choose_nozzle_loss(Setup& setup);
 
     void find_shape(Block& rows) const;
     void find_expansibility(Block& rows) const;
@@ -25,6 +27,7 @@ private:
     Device device_;
     Shape cold_;
     DischargeCurve cold_curve_;
+    Element loss_element_;  ///< whose equation gives the loss
     double pump_efficiency_ = 1;
 
     Slot dp_;

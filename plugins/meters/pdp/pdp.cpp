@@ -16,6 +16,7 @@ public:
           intercept_(setup.keys().positive("intercept")),
           speed_(setup.signal("speed")),
           gas_(setup, {}),
+          growth_(setup, "body_material", 3),
           outlet_(setup.input("outlet_pressure")),
           volume_flow_(setup.output("volume_flow")),
           slip_(setup.output("slip_factor")),
@@ -32,7 +33,7 @@ public:
             const double root = std::sqrt(1 - rows[gas_.pressure][i] / rows[outlet_][i]);
             rows[slip_][i] = root / speed;
             rows[displacement_][i] = slope_ * root / speed + intercept_;
-            rows[volume_flow_][i] = slope_ * root + intercept_ * speed;
+            rows[volume_flow_][i] = (slope_ * root + intercept_ * speed) * growth_.factor(rows, i);
         }
     }
 
@@ -41,6 +42,7 @@ private:
     double intercept_;
     Slot speed_;
     SamplerGas gas_;
+    BodyGrowth growth_;
     Slot outlet_;
     Slot volume_flow_;
     Slot slip_;
@@ -51,9 +53,10 @@ private:
 Fitted fit(Calibration& calibration) {
     const Trial trial = calibration.run({{{"slope", Node::of("0 m3/s")}, {"intercept", Node::of("1 m3")}}});
     const LinearFit line = least_squares(powers_of(trial["slip_factor"], 0, 2), trial.correction());
-    return {{{{"slope", figure_with_unit(line.coefficients[1], "m3/s")},
-              {"intercept", figure_with_unit(line.coefficients[0], "m3")}}},
-            2};
+    return {.changes = {{{"slope", figure_with_unit(line.coefficients[1], "m3/s")},
+                         {"intercept", figure_with_unit(line.coefficients[0], "m3")}}},
+            .parameters = 2,
+            .ranges = {{"slip_factor", 0}, {"speed", 0.05}}};
 }
 
 }  // namespace
@@ -65,6 +68,7 @@ MeterType type() {
         .summary = "Positive-displacement pump of an emissions sampler",
         .keys = {{"slope", volume_flow, "", "a1 of its calibration at this speed"},
                  {"intercept", volume, "", "a0, for each turn"},
+                 material_key("body_material", "pump"),
                  SamplerGas::key()},
         .inputs = {{"speed", frequency, "of the pump"}, {"outlet_pressure", pressure, "absolute", Variable::positive}},
         .outputs = {{"slip_factor", time, "Ks"}, {"displacement", volume, "for each turn"}},

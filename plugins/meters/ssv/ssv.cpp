@@ -21,6 +21,7 @@ public:
           varies_(setup.keys()["discharge"].is_table()),
           dp_(setup.signal("dp")),
           gas_(setup, {.viscosity = varies_, .isentropic_exponent = true}),
+          growth_(setup, "throat_material", 2),
           mass_flow_(setup.output("mass_flow")),
           discharge_(setup.output("discharge_coefficient")),
           flow_coefficient_(setup.output("flow_coefficient")),
@@ -36,7 +37,8 @@ public:
             const double gamma = rows[gas_.isentropic_exponent][i];
             const double drop_ratio = rows[dp_][i] / pressure;
             const double cf = rows[flow_coefficient_][i] = throat_.flow_coefficient(drop_ratio, gamma);
-            const double ideal_flow = cf * throat_.area * std::sqrt(pressure * rows[gas_.density][i]);
+            const double ideal_flow =
+                cf * throat_.area * std::sqrt(pressure * rows[gas_.density][i]) * growth_.factor(rows, i);
             const double ideal_reynolds =
                 gas_.viscosity ? pipe_reynolds(ideal_flow, throat_.diameter, rows[*gas_.viscosity][i]) : 0;
             const double cd = rows[discharge_][i] = varies_ ? curve_.solve(ideal_reynolds) : curve_.constant;
@@ -51,6 +53,7 @@ private:
         const Setting setting = setup.keys()["discharge"];
         if (!varies_) {
             curve_.constant = setting.coefficient("0.99");
+            if (gas_.viscosity) setup.limit(reynolds_, {"reynolds", {least_reynolds, HUGE_VAL}, flag::reynolds});
             return;
         }
         Keys keys(setting, {{"a0", Quantity::dimensionless, "", "Cd at an infinite Re"},
@@ -72,6 +75,7 @@ private:
     DischargeCurve curve_;
     Slot dp_;
     SamplerGas gas_;
+    BodyGrowth growth_;
     Slot mass_flow_;
     Slot discharge_;
     Slot flow_coefficient_;
@@ -96,7 +100,8 @@ Fitted fit(Calibration& calibration) {
         {fmt::format(
             "40 CFR 1065.640(d): {} points, of at least 7; standard error {:.3f} % of the largest Cd, at most 0.5 %",
             cd.size(), error)},
-        cd.size() >= 7 && error <= 0.5};
+        cd.size() >= 7 && error <= 0.5,
+        true};
 }
 
 }  // namespace

@@ -45,7 +45,9 @@ public:
             load_plugin(library, registry);
         }
         for (const Setting& table : tables("fluid")) {
-            if (builtin_fluid(table.name())) table.reject("a built-in fluid has this name");
+            // A cell file of release 0.1 may define a fluid of its own with the name saturated_steam.
+            if (builtin_fluid(table.name()) && table.name() != "saturated_steam")
+                table.reject("a built-in fluid has this name");
             fluids_[table.name()] = read_fluid(table);
         }
         for (const Setting& table : tables("stream")) cell_.streams[table.name()] = read_stream(table);
@@ -133,7 +135,14 @@ private:
                                                 const Output* output = published_output(cell_, source);
                                                 return output != nullptr ? std::optional(output->unit) : std::nullopt;
                                             },
-                                        .purpose = purpose};
+                                        .purpose = purpose,
+                                        .standard_is_stated = header_.has("standard"),
+                                        .gives_step_means =
+                                            [&](const Source& source) {
+                                                const CellMeter* feeder = cell_.find(source.stream);
+                                                return feeder != nullptr && feeder->model &&
+                                                       feeder->model->gives_step_means;
+                                            }};
         meter.model = build_model(keys, *meter.type, surroundings);
         if (!meter.model) return;
         meter.definition = definition_of(*table.node(), *meter.model);
@@ -149,7 +158,7 @@ private:
     }
 
     std::string definition_of(Node table, const Model& model) const {
-        table.erase("critical");
+        for (const char* key : {"critical", "serial", "date", "due"}) table.erase(key);
         const Node* fluids = source_.document.find("fluid");
         const Node* fluid =
             fluids != nullptr && table.find("fluid") ? fluids->find(table.find("fluid")->text) : nullptr;

@@ -16,6 +16,7 @@ void collect_streams(const Node* entry, std::vector<std::string>& streams) {
     if (const auto source = source_in(entry->text)) streams.push_back(source->stream);
     collect_streams(entry->find("from"), streams);
     collect_streams(entry->find("ambient"), streams);
+    collect_streams(entry->find("fallback"), streams);
 }
 
 class OrderFinder {
@@ -59,18 +60,36 @@ private:
     std::vector<std::size_t> order_;
 };
 
-void check_feed(const Reading& reading, const Model& model, const CellMeter& feeder, const Output* output) {
+void check_feed(const Reading& reading, const Model& model, const CellMeter& feeder, const Output* output,
+                Diagnostics& diagnostics) {
     const Source& source = *reading.source;
     if (output == nullptr) {
         refuse("meter '{}' does not publish '{}' (see its `outputs`){}", feeder.name, source.variable,
                suggestion(source.variable, names_of(feeder.model->outputs)));
     }
+    if (const std::string fault = basis_fault(output->unit.basis, reading.basis); !fault.empty() && !reading.scale)
+        return diagnostics.warn(reading.where, fmt::format("{}: {}; rows will be bad", source.name(), fault));
     reading.unit_of(output->unit_text, model.units);
     reading.check_datum(output->unit.datum);  // which the unit that it is published in may not say
     const bool standard = reading.quantity == Quantity::standard_volume_flow && !output->unit.normal;
     if (standard && feeder.model->standard != model.standard) {
         refuse("its standard volume is at {}, and this meter's at {}", feeder.model->standard.description(),
                model.standard.description());
+    }
+}
+
+/// The root of a mean dp is more than the mean of its roots. Only a laminar element is nearly linear.
+void warn_of_filtered_dp(const CellMeter& meter, const Reading& reading, const Cell& cell, Diagnostics& diagnostics) {
+    if (reading.name != "dp" || meter.type->has_free_inputs || meter.type->name == "lfe") return;
+    for (const CellMeter* feeder = cell.find(reading.source->stream); feeder != nullptr && feeder->model;) {
+        if (feeder->type->name == "filter") {
+            return diagnostics.warn(reading.where,
+                                    fmt::format("the filter '{}' smooths the dp of a square-root meter, which then "
+                                                "reads too high in pulsating flow; filter the flow of '{}' instead",
+                                                feeder->name, meter.name));
+        }
+        const std::optional<Source>& trigger = feeder->model->inputs.readings[feeder->model->trigger].source;
+        feeder = trigger ? cell.find(trigger->stream) : nullptr;
     }
 }
 
@@ -114,7 +133,8 @@ void connect(CellMeter& meter, const Cell& cell, Diagnostics& diagnostics) {
         if (feeder != nullptr && !feeder->model) continue;  // its errors are reported already
         try {
             if (feeder == nullptr) check_measured(reading, cell, diagnostics);
-            if (feeder != nullptr) check_feed(reading, *meter.model, *feeder, published_output(cell, *reading.source));
+            if (feeder != nullptr)
+                check_feed(reading, *meter.model, *feeder, published_output(cell, *reading.source), diagnostics);
         } catch (const InputError& error) {
             diagnostics.error(reading.where, fmt::format("{}: {}", reading.source->name(), error.what()));
         }
@@ -123,6 +143,7 @@ void connect(CellMeter& meter, const Cell& cell, Diagnostics& diagnostics) {
             meter.clock_delay_ns = reading.delay_ns + (feeder != nullptr ? feeder->clock_delay_ns : 0);
         }
         if (feeder == nullptr) continue;
+        warn_of_filtered_dp(meter, reading, cell, diagnostics);
         meter.depth = std::max(meter.depth, feeder->depth + 1);
         meter.definition += "\n" + feeder->clock.name();
     }

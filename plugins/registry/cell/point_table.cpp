@@ -1,7 +1,10 @@
 #include "plugins/registry/cell/point_table.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
+#include "conversions/constants.hpp"
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "plugins/registry/general.hpp"
@@ -17,6 +20,46 @@ Node unwired(const Node* entry, std::initializer_list<std::string_view> kept) {
         if (const Node* value = entry != nullptr ? entry->find(key) : nullptr) table.set(key, *value);
     }
     return table;
+}
+
+std::optional<Value> value_in(const Node* node, std::optional<Quantity> quantity) {
+    Diagnostics reported_by_the_build;
+    return Setting(node, "", reported_by_the_build).written_value(quantity);
+}
+
+/// Whether `value` is in the unit of the input's signal, such as mA, and not in that of its value.
+bool is_signal_of(const Node& wired, const std::string& value) {
+    const auto quantity_of = [&](const char* key) {
+        const Node* ends = wired.find("scale") != nullptr ? wired.find("scale")->find(key) : nullptr;
+        const auto end =
+            ends != nullptr && !ends->children.empty() ? value_in(ends->children.data(), std::nullopt) : std::nullopt;
+        return end ? std::optional(end->unit.quantity) : std::nullopt;
+    };
+    const Node given = Node::of(value);
+    return quantity_of("from") && quantity_of("to") && value_in(&given, quantity_of("from")) &&
+           !value_in(&given, quantity_of("to"));
+}
+
+/// A gauge's accuracy is a share of its own reading, and not of the absolute pressure. So the barometer stays in the
+/// entry. A barometer that comes from a stream is taken as one atmosphere, which affects only the uncertainty.
+void keep_barometer(const Node& wired, const std::string& value, Node& entry) {
+    const Node& ambient = *wired.find("ambient");
+    const Node* source = ambient.kind == Node::Kind::table ? ambient.find("from") : &ambient;
+    const Node given = Node::of(value);
+    const auto constant = value_in(source, Quantity::pressure);
+    const auto pressure = value_in(&given, Quantity::pressure);
+    if (!pressure) return;
+    if (pressure->unit.datum == Datum::gauge) {
+        if (constant) entry.set("ambient", ambient);
+        return;
+    }
+    if (wired.find("accuracy") == nullptr && ambient.find("accuracy") == nullptr) return;
+    const Node barometer = Node::of(fmt::format("{} Pa", constant ? constant->si() : constants::atmosphere));
+    Node kept = unwired(&ambient, {"accuracy"});
+    kept.set("from", barometer);
+    entry.set("ambient", kept);
+    entry.set("zero", barometer);
+    if (pressure->unit.datum == Datum::absolute) entry.set("from", Node::of(fmt::format("{} Pa", pressure->si())));
 }
 
 }  // namespace
@@ -99,8 +142,15 @@ void PointTable::bind(const std::string& name, const std::string& value) {
             return measure && other.name != name && other.where.file && !type_->has_free_inputs;
         });
     }
-    Node entry = unwired(inputs.find(name), {"as", "accuracy"});
+    const Node* wired = inputs.find(name);
+    Node entry = unwired(wired, {"as", "accuracy"});
     entry.set("from", Node::of(value));
+    if (wired != nullptr && is_signal_of(*wired, value)) {
+        entry = unwired(wired, {"as", "accuracy", "scale", "zero", "range", "ambient"});
+        entry.set("from", Node::of(value));
+    } else if (wired != nullptr && wired->find("ambient") != nullptr) {
+        keep_barometer(*wired, value, entry);
+    }
     inputs.set(name, entry);
 }
 

@@ -7,6 +7,7 @@
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
+#include "plugins/registry/fit/figures.hpp"
 
 namespace cellflow {
 namespace {
@@ -54,10 +55,13 @@ Assessment assess(const Calibration& calibration, const Fitted& fitted) {
     const Trial all = calibration.run(fitted.changes, true);
     const Unit unit =
         unit_of(calibration.reference_column(), all.model->find_result(all.reference_name)->variable.quantity, all);
+    result.certificate = all.model->certificate;
     Flags raised = 0;
     for (std::size_t point = 0; point < all.reference.size(); ++point) {
         result.rows.push_back({calibration.signal_column().values[point], calibration.reference_column().values[point],
                                unit.from_si(all[all.reference_name][point]), calibration.left_out()[point]});
+        if (all.columns.contains("pressure")) result.rows.back().pressure = all["pressure"][point];
+        if (all.columns.contains("temperature")) result.rows.back().temperature = all["temperature"][point];
         if (result.rows.back().left_out.empty()) raised |= all.flags[point];
     }
     if (quality_of(raised) == Quality::uncertain) {
@@ -66,6 +70,29 @@ Assessment assess(const Calibration& calibration, const Fitted& fitted) {
     result.curve = curve_of(calibration, fitted.changes, unit);
     add_statistics(result, calibration.run(fitted.changes), fitted.parameters);
     return result;
+}
+
+void record_range(const Calibration& calibration, Fitted& fitted) {
+    fitted.changes.erase.emplace_back("calibrated_over");
+    if (fitted.changes_hold_range) return;
+    const Trial trial = calibration.run(fitted.changes);
+    for (const std::string& name :
+         {std::string("reynolds"), std::string("rod_reynolds"), calibration.signal_column().name}) {
+        if (fitted.ranges.empty() && trial.columns.contains(name)) fitted.ranges.emplace_back(name, 0);
+    }
+    Node ranges;
+    for (const auto& [name, margin] : fitted.ranges) {
+        const Result* result = trial.model->find_result(name);
+        const Quantity quantity =
+            (result != nullptr ? result->variable : trial.model->inputs.find(name)->variable).quantity;
+        Node range = range_of(Series{trial[name].min() / (1 + margin), trial[name].max() * (1 + margin)});
+        if (range.children[0].number == range.children[1].number) continue;
+        for (Node& end : range.children) {
+            if (quantity != Quantity::dimensionless) end = figure_with_unit(end.number, si_unit(quantity));
+        }
+        ranges.set(name, std::move(range));
+    }
+    if (!ranges.children.empty()) fitted.changes.set.emplace_back("calibrated_over", std::move(ranges));
 }
 
 /// A flow must rise with its signal. Any other curve may fall instead, but not do both.
@@ -96,7 +123,8 @@ Assessment fit_meter(Calibration calibration) {
         const Series signals(calibration.signal_column().values.data(), reference.size());
         calibration.leave_out(references <= 0.0 || signals <= 0.0, "at rest or reversed");
     }
-    const Fitted fitted = type.fit(calibration);
+    Fitted fitted = type.fit(calibration);
+    record_range(calibration, fitted);
     Assessment result = assess(calibration, fitted);
     require_monotonic(result, !type.has_free_inputs || calibration.reference_column().name.ends_with("_flow"));
     calibration.check(fitted.changes);

@@ -10,7 +10,9 @@ struct Assessment {
         double signal = 0;
         double reference = 0;
         double meter = 0;
-        std::string left_out;  ///< why, if it is
+        std::string left_out;        ///< why, if it is
+        double pressure = no_value;  ///< this and the next are in SI; NaN if the meter has none
+        double temperature = no_value;
 
         /// In per cent of the reference.
         double residual() const { return reference != 0 ? 100 * (meter / reference - 1) : no_value; }
@@ -29,6 +31,7 @@ struct Assessment {
 
     std::vector<std::string> notes;
     std::optional<bool> passed;
+    Certificate certificate;
 };
 
 /// Runs the type's fit, and judges the meter that results. Throws InputError where no sound fit can be had.

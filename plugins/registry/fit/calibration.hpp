@@ -51,6 +51,12 @@ struct Fitted {
     std::size_t parameters = 0;
     std::vector<std::string> notes;
     std::optional<bool> passed;  ///< where a regulation judges the calibration
+
+    /// Unless `changes` hold the calibration's range, it is recorded in `calibrated_over`: the range of the Reynolds
+    /// number if the meter has one, and else of the signal. `ranges` may name other variables, each with the share by
+    /// which its range is widened.
+    bool changes_hold_range = false;
+    std::vector<std::pair<std::string, double>> ranges;
 };
 
 /// A meter and its calibration points, as a type's `fit` sees them.

@@ -20,7 +20,9 @@ void check_humidity(const Assembly& assembly) {
     bool seen = false;
     for (const std::string_view name : humidity_inputs) {
         if (!assembly.variables.is_input(name) || (assembly.type.has_free_inputs && !assembly.fluid)) continue;
-        if (seen) assembly.input_entry(name).reject("give only one of dew_point, relative_humidity, water_fraction");
+        if (seen)
+            assembly.input_entry(name).reject(
+                "give only one of dew_point, relative_humidity, water_fraction, humidity_ratio");
         const bool fluid_unknown = assembly.keys.has("fluid") && !assembly.fluid;
         if (!fluid_unknown && !(assembly.fluid && assembly.fluid->traits().is_air)) {
             assembly.input_entry(name).reject("humidity needs fluid = \"air\"");
@@ -39,11 +41,55 @@ void check_constants(const Assembly& assembly) {
     }
 }
 
+std::string input_advice(const MeterType& type, const std::string& name) {
+    const auto says = [&](std::string_view word) { return lowered(name).find(word) != std::string::npos; };
+    if ((says("pressure") || name.starts_with("p_")) && says("gauge"))
+        return "; bind a gauge pressure as 'pressure', with `ambient`";
+    if (find_named(type.inputs, "dp") && !says("temp") &&
+        (says("downstream") || says("outlet") || says("throat") || name == "p2"))
+        return R"(; bind a downstream pressure as 'pressure', and set pressure_tap = "downstream")";
+    return suggestion(name, input_names(type));
+}
+
+/// The pressure at the upstream tap, from that at the downstream tap.
+class UpstreamPressure final : public Meter {
+public:
+    UpstreamPressure(Slot downstream, Slot dp, Slot upstream) : downstream_(downstream), dp_(dp), upstream_(upstream) {}
+
+    void compute(Block& rows) const override {
+        for (std::size_t i = 0; i < rows.size(); ++i) rows[upstream_][i] = rows[downstream_][i] + rows[dp_][i];
+    }
+
+private:
+    Slot downstream_;
+    Slot dp_;
+    Slot upstream_;
+};
+
+void move_pressure_tap(Assembly& assembly) {
+    if (!assembly.keys.has("pressure_tap") || assembly.keys.choice<int>("pressure_tap") == 0) return;
+    const auto dp = assembly.variables.input_slot("dp");
+    const auto pressure = assembly.variables.input_slot("pressure");
+    if (!dp || !pressure) return assembly.keys["pressure_tap"].reject("needs the inputs 'dp' and 'pressure'");
+    const Slot upstream = assembly.model->layout.add();
+    assembly.first_step = std::make_unique<UpstreamPressure>(*pressure, *dp, upstream);
+    assembly.variables.add_input("pressure", upstream);
+    assembly.model->description.emplace_back("pressure", "measured downstream, so dp is added to it");
+}
+
+/// A `viscosity` that is a constant in a unit such as cSt can only mean the kinematic viscosity.
+std::string input_meant_by(const Setting& entry) {
+    Diagnostics ignored;
+    const bool is_kinematic = entry.name() == "viscosity" && entry.is_text() &&
+                              Setting(entry.node(), "", ignored).written_value(Quantity::kinematic_viscosity);
+    return is_kinematic ? "kinematic_viscosity" : entry.name();
+}
+
 void reject_unclaimed(const Assembly& assembly, const Setting& entry) {
     const std::string& name = entry.name();
     const bool is_output = general::find_output(assembly.type, name) != nullptr;
     const std::string advice =
-        is_output ? "; one output may be bound here, with `solve`" : suggestion(name, input_names(assembly.type));
+        is_output ? "; one output may be bound here, with `solve`" : input_advice(assembly.type, name);
     entry.diagnostics().error(entry.node()->key_where,
                               fmt::format("the type {} has no input '{}'{}", assembly.type.name, name, advice));
 }
@@ -103,7 +149,10 @@ void bind_inputs(Assembly& assembly) {
         keys["solve"].choice(input_names(type));
     }
     for (const Setting& entry : keys.has("inputs") ? keys["inputs"].entries() : std::vector<Setting>{}) {
-        const Variable* declared = general::find_input(type, entry.name());
+        // A formula of release 0.1 may have an input of its own with one of the newer general names.
+        const bool is_own = type.has_free_inputs && !assembly.fluid &&
+                            (entry.name() == "humidity_ratio" || entry.name() == "kinematic_viscosity");
+        const Variable* declared = is_own ? nullptr : general::find_input(type, input_meant_by(entry));
         const bool is_target = keys.has("solve") && find_named(type.outputs, entry.name());
         if (entry.name() == assembly.unknown && !type.has_free_inputs) {
             entry.reject("is solved for, so it cannot be bound too");
@@ -111,10 +160,13 @@ void bind_inputs(Assembly& assembly) {
             assembly.unclaimed.push_back(entry);
         } else {
             assembly.binding_reader().read(entry, *declared, type.has_free_inputs);
-            assembly.variables.add_input(entry.name(), assembly.model->inputs.bound.back().slot);
+            assembly.variables.add_input(declared->name, assembly.model->inputs.bound.back().slot);
         }
     }
     check_humidity(assembly);
+    if (assembly.variables.is_input("viscosity") && assembly.variables.is_input("kinematic_viscosity"))
+        assembly.input_entry("kinematic_viscosity").reject("give only one of viscosity, kinematic_viscosity");
+    move_pressure_tap(assembly);
     if (!assembly.explains()) check_constants(assembly);
     assembly.variables.begin_fluid();
 }
@@ -155,6 +207,10 @@ void choose_trigger(Assembly& assembly) {
     direction.sign = model.layout.add();
     if (model.inverse) model.inverse->sign = direction.sign;
     direction.reverse = assembly.keys.choice<Reverse>("reverse");
+    // Pulses have no direction. A negative frequency is a counter that has wrapped, unless the cell file expects one.
+    const Variable* signal = general::find_input(assembly.type, assembly.signal);
+    if (!assembly.keys.has("reverse") && signal != nullptr && signal->quantity == Quantity::frequency)
+        direction.reverse = Reverse::bad;
     direction.reverse_flags |=
         flag_if(!assembly.type.reversible, flag::uncertain) | flag_if(direction.reverse == Reverse::bad, flag::invalid);
     const Result* flow = model.find_result(assembly.variables.own_flow());

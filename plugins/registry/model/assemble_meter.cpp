@@ -41,7 +41,10 @@ public:
     }
 
     std::optional<Slot> optional_input(std::string_view name) override { return assembly_.variables.find(name).slot; }
-    bool is_bound(std::string_view name) const override { return assembly_.variables.is_input(name); }
+    bool is_bound(std::string_view name) const override {
+        return assembly_.variables.is_input(name) ||
+               (name == "viscosity" && assembly_.variables.is_input("kinematic_viscosity"));
+    }
 
     std::vector<FreeInput> free_inputs(const std::vector<std::string>& outputs) override {
         std::optional<FreeInput> unknown;
@@ -51,7 +54,7 @@ public:
                 return true;
             }
             if (keys().has("solve") && std::ranges::find(outputs, entry.name()) != outputs.end()) return false;
-            assembly_.binding_reader().read_free(entry);
+            assembly_.binding_reader().read_free(entry, free_quantity_);
             return true;
         });
         if (!unknown && keys().has("solve")) {
@@ -117,6 +120,9 @@ public:
         return assembly_.method_shares.emplace_back(std::move(label), scratch()).second;
     }
 
+    void assume_free_quantity(Quantity quantity) override { free_quantity_ = quantity; }
+    void gives_step_means() override { model_.gives_step_means = true; }
+
 private:
     const Variable& declared_output(std::string_view name) const {
         const Variable* declared = general::find_output(assembly_.type, name);
@@ -136,6 +142,7 @@ private:
 
     Assembly& assembly_;
     Model& model_;
+    Quantity free_quantity_ = Quantity::dimensionless;
 };
 
 }  // namespace

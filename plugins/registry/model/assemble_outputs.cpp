@@ -97,13 +97,25 @@ std::optional<Output> requested_output(Assembly& assembly, const Setting& entry,
     return in_si(assembly.model->find_result(name)->variable, *found.slot);
 }
 
+std::optional<Unit> output_unit(Assembly& assembly, const Setting& entry, const Output& output) {
+    // A result is right at the standard state that cellflow states. But readers often take a standard litre for one at
+    // 0 °C.
+    UnitContext units = entry.units();
+    const std::string spelling = entry.is_text() ? lowered(trimmed(entry.text())) : "";
+    units.standard_is_assumed &= spelling.starts_with("sl") || spelling.starts_with("scc");
+    const auto unit = Setting(entry.node(), entry.path(), entry.diagnostics(), units).unit(output.unit.quantity);
+    if (unit && output.name == "water_fraction" && !basis_fault(unit->basis, Basis::mole).empty() && assembly.fluid)
+        entry.warn("is a fraction by mole, and this unit says otherwise; it is not converted");
+    return unit;
+}
+
 void read_outputs(Assembly& assembly, const Setting& table) {
     for (const Setting& entry : table.is_list() ? table.items() : table.entries()) {
         const std::string name = table.is_list() ? entry.text() : entry.name();
         auto output = requested_output(assembly, entry, name);
         if (!output) continue;
         if (!table.is_list()) {
-            const auto unit = entry.unit(output->unit.quantity);
+            const auto unit = output_unit(assembly, entry, *output);
             if (!unit) continue;
             if (unit->datum == Datum::gauge && unit->quantity == Quantity::pressure) {
                 entry.reject("this pressure is absolute, and cannot be given in a gauge unit");

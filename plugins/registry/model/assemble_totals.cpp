@@ -31,10 +31,14 @@ void assemble_totals(Assembly& assembly) {
     }
     if (model.inputs.readings.empty()) return;
     totals.max_age_ns = model.inputs.readings[model.trigger].max_age_ns;
+    const std::optional<Source>& trigger = model.inputs.readings[model.trigger].source;
+    const auto& is_step_mean = assembly.surroundings.gives_step_means;
+    model.gives_step_means |= trigger && is_step_mean && is_step_mean(*trigger);
     if (totals.rates.empty() && !model.publishes_totals()) return;
 
     Keys& keys = assembly.keys;
     totals.integration = keys.choice<Integration>("integration");
+    if (model.gives_step_means && !keys.has("integration")) totals.integration = Integration::step_mean;
     if (keys.has("max_gap")) {
         totals.max_gap_ns = keys["max_gap"].nanoseconds();
         if (*totals.max_gap_ns <= 0) keys["max_gap"].reject("must be above zero");

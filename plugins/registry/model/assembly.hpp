@@ -20,6 +20,7 @@ struct Assembly {
     std::vector<Setting> unclaimed;  ///< entries of `inputs` that are not declared inputs
     std::string signal;
     std::vector<std::pair<std::string, Slot>> method_shares;
+    std::unique_ptr<Meter> first_step;  ///< runs even before the fluid
 
     bool explains() const { return surroundings.purpose == Purpose::explain; }
     bool is_requested(std::string_view output) const;
@@ -40,6 +41,9 @@ void build_meter(Assembly& assembly);
 /// Binds the target of `solve`, and settles the trigger, the cut-off and reverse flow (assemble_inputs.cpp).
 void bind_target(Assembly& assembly);
 void choose_trigger(Assembly& assembly);
+
+/// Reads the calibration's ranges, serial number and dates (assemble_calibration.cpp).
+void assemble_calibration(Assembly& assembly);
 
 /// assemble_outputs.cpp
 void assemble_uncertainty(Assembly& assembly);

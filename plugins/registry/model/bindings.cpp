@@ -1,5 +1,7 @@
 #include "plugins/registry/model/bindings.hpp"
 
+#include <algorithm>
+
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "plugins/registry/general.hpp"
@@ -38,15 +40,45 @@ void check_datum(const Setting& setting, const Reading& reading, Datum given) {
     }
 }
 
+Basis basis_of(std::string_view input) {
+    if (input == "water_fraction") return Basis::mole;
+    if (input == "humidity_ratio") return Basis::mass;
+    return input == "relative_humidity" ? Basis::saturation : Basis::unstated;
+}
+
+/// Returns whether the unit fits. A cell file with one that does not fit still loads, as it did in release 0.1.
+bool check_basis(const Setting& setting, const Reading& reading, const Unit& unit) {
+    const std::string fault = basis_fault(unit.basis, reading.basis);
+    if (!fault.empty()) setting.warn(fault + "; rows will be bad");
+    return fault.empty();
+}
+
+/// The `range` of a scaled input may be in the unit of its signal, or in that of its value.
+Interval read_range(const Setting& setting, const Reading& reading) {
+    const Node* first =
+        setting.is_list() && !setting.node()->children.empty() ? setting.node()->children.data() : nullptr;
+    if (reading.scale && first != nullptr && reading.scale->signal != reading.quantity) {
+        Diagnostics ignored;
+        if (!Setting(first, "", ignored).written_value(reading.quantity)) {
+            const Interval signals = setting.interval(reading.scale->signal);
+            const auto [low, high] =
+                std::minmax({reading.scale->value_of(signals.low), reading.scale->value_of(signals.high)});
+            return {low, high};
+        }
+    }
+    return setting.interval(reading.quantity);
+}
+
 void read_sensor(Keys& keys, Reading& reading) {
     if (keys.has("unit")) {
-        if (const auto unit = keys["unit"].unit(reading.quantity)) {
+        if (const auto unit = keys["unit"].unit(reading.scale ? reading.scale->signal : reading.quantity)) {
             reading.unit = keys["unit"].text();
-            check_datum(keys["unit"], reading, unit->datum);
+            if (!reading.scale) check_datum(keys["unit"], reading, unit->datum);
+            if (!reading.scale) check_basis(keys["unit"], reading, *unit);
         }
     }
     if (keys.has("zero")) reading.zero = keys["zero"].value(difference_of(reading.quantity));
-    if (keys.has("range")) reading.range = keys["range"].interval(reading.quantity);
+    if (keys.has("range")) reading.range = read_range(keys["range"], reading);
     if (keys.has("accuracy")) reading.accuracy = read_accuracy(keys["accuracy"], reading.quantity);
     reading.max_age_ns = keys["max_age"].nanoseconds();
     if (reading.max_age_ns < 0) keys["max_age"].reject("cannot be negative");
@@ -78,15 +110,31 @@ void BindingReader::read_origin(const Setting& from, Reading& reading) {
         reading.slot = layout_.add();
         return;
     }
-    const auto constant = from.written_value(reading.quantity);
-    if (constant) check_datum(from, reading, constant->unit.datum);
+    const auto constant = from.written_value(reading.scale ? reading.scale->signal : reading.quantity);
     reading.constant = constant ? constant->si() : no_value;
+    if (constant && reading.scale) {
+        const bool has_failed = is_bad(reading.scale->flags_of(reading.constant));
+        reading.constant = has_failed ? no_value : reading.scale->value_of(reading.constant);
+    } else if (constant) {
+        check_datum(from, reading, constant->unit.datum);
+        if (!check_basis(from, reading, constant->unit)) reading.constant = no_value;
+    }
     reading.slot = layout_.constant(reading.constant);
 }
 
 std::size_t BindingReader::add_reading(const Setting& entry, Reading reading) {
     const Node no_options;
     Keys keys(entry.is_table() ? entry : entry.child(&no_options, ""), general::input_keys());
+    if (keys.has("scale")) {
+        reading.scale = read_scale(keys["scale"], reading.quantity);
+        Diagnostics reported_by_read_scale;
+        for (const Setting& end : scale_values(keys["scale"])) {
+            const auto value = Setting(end.node(), "", reported_by_read_scale).written_value(reading.quantity);
+            if (value) check_datum(end, reading, value->unit.datum);
+            if (const std::string fault = value ? basis_fault(value->unit.basis, reading.basis) : ""; !fault.empty())
+                end.reject(fault);
+        }
+    }
     read_origin(entry.is_table() ? keys["from"] : entry, reading);
     read_sensor(keys, reading);
     inputs_.readings.push_back(std::move(reading));
@@ -94,11 +142,15 @@ std::size_t BindingReader::add_reading(const Setting& entry, Reading reading) {
 }
 
 void BindingReader::read(const Setting& entry, const Variable& variable, bool takes_as) {
-    Input input{.variable = variable, .slot = layout_.add(), .as = {.quantity = variable.quantity}};
-    Reading reading{.name = variable.name, .quantity = variable.quantity, .datum = datum_of(variable.quantity)};
+    Input input{.variable = variable, .as = {.quantity = variable.quantity}};
+    Reading reading{.name = variable.name,
+                    .quantity = variable.quantity,
+                    .datum = datum_of(variable.quantity),
+                    .basis = basis_of(variable.name)};
     if (const auto as = part(entry, "as")) {
         if (!takes_as) as->reject("is for formulas and curves; a source that names no unit takes `unit`");
         input.as = as->unit(variable.quantity).value_or(input.as);
+        if (input.as.basis != Basis::unstated) reading.basis = input.as.basis;
         if (input.as.datum == Datum::gauge && variable.quantity == Quantity::pressure_difference) {
             reading.datum = Datum::gauge;
         } else if (input.as.datum == Datum::gauge && part(entry, "ambient")) {
@@ -107,40 +159,70 @@ void BindingReader::read(const Setting& entry, const Variable& variable, bool ta
             check_datum(*as, reading, input.as.datum);
         }
     }
-    const auto ambient = part(entry, "ambient");
-    if (ambient && variable.quantity != Quantity::pressure) {
-        ambient->reject("only an absolute pressure takes a barometer");
-    } else if (ambient) {
-        for (const char* key : {"ambient", "as"}) {
-            if (const auto extra = part(*ambient, key)) extra->reject("a barometer does not take this");
-        }
-        reading.quantity = Quantity::pressure_difference;
-        reading.datum = Datum::gauge;
-    }
-    input.reading = add_reading(entry, reading);
-    if (reading.quantity != variable.quantity) {
-        input.ambient = add_reading(
-            *ambient, {.name = variable.name + ".ambient", .quantity = Quantity::pressure, .datum = Datum::absolute});
-    }
-    inputs_.bound.push_back(std::move(input));
+    Input whole = read_sensor_chain(entry, std::move(input), std::move(reading), 0);
+    inputs_.bound.push_back(std::move(whole));
 }
 
-void BindingReader::read_free(const Setting& entry) {
+/// Reads one sensor with its barometer, and then the sensors that stand in for it.
+Input BindingReader::read_sensor_chain(const Setting& entry, Input input, Reading reading, int depth) {
+    constexpr int most_fallbacks = 4;
+    const Input unread = input;
+    Reading own = reading;
+    input.slot = layout_.add();
+    const auto ambient = part(entry, "ambient");
+    if (ambient && reading.quantity != Quantity::pressure) {
+        ambient->reject("only an absolute pressure takes a barometer");
+    } else if (ambient) {
+        for (const char* key : {"ambient", "as", "fallback"}) {
+            if (const auto extra = part(*ambient, key)) extra->reject("a barometer does not take this");
+        }
+        own.quantity = Quantity::pressure_difference;
+        own.datum = Datum::gauge;
+    }
+    input.reading = add_reading(entry, own);
+    if (own.quantity != reading.quantity) {
+        input.ambient = add_reading(
+            *ambient, {.name = reading.name + ".ambient", .quantity = Quantity::pressure, .datum = Datum::absolute});
+    }
+    const auto fallback = part(entry, "fallback");
+    if (fallback && depth == most_fallbacks) fallback->reject("an input may have four fallbacks");
+    if (!fallback || depth == most_fallbacks) return input;
+    if (const auto as = part(*fallback, "as")) as->reject("a fallback is taken in the unit of its input");
+    if (ambient && !part(*fallback, "ambient") && !part(*fallback, "unit"))
+        fallback->warn("is taken as an absolute pressure; give it `ambient` too, or a `unit` such as kPaa");
+    reading.name += ".fallback";
+    Input second = read_sensor_chain(*fallback, unread, std::move(reading), depth + 1);
+    input.fallback = inputs_.fallbacks.size();
+    inputs_.fallbacks.push_back({std::move(second), layout_.add()});
+    return input;
+}
+
+void BindingReader::read_free(const Setting& entry) { read_free(entry, Quantity::dimensionless); }
+
+void BindingReader::read_free(const Setting& entry, Quantity otherwise) {
     std::optional<Unit> unit;
     const auto from = part(entry, "from");
-    if (const auto named = part(entry, "as") ? part(entry, "as") : part(entry, "unit")) {
+    const auto scale = part(entry, "scale");
+    if (const auto values = scale ? scale_values(*scale) : std::vector<Setting>{};
+        !values.empty() && !part(entry, "as")) {
+        if (const auto value = values[0].written_value(std::nullopt)) unit = value->unit;
+    } else if (const auto named = part(entry, "as") ? part(entry, "as") : part(entry, "unit")) {
         if (named->is_text()) unit = find_unit(named->node()->text);
     } else if (from && from->is_text() && looks_like_value(from->node()->text)) {
         if (const auto constant = from->written_value(std::nullopt)) unit = constant->unit;
     } else if (const auto source = from && from->is_text() ? source_in(from->node()->text) : std::nullopt) {
         unit = published_(*source);
     }
-    Quantity quantity = unit ? unit->quantity : Quantity::dimensionless;
+    Quantity quantity = unit ? unit->quantity : otherwise;
     if (unit && unit->datum == Datum::gauge && !part(entry, "ambient")) quantity = Quantity::pressure_difference;
+    const std::size_t first_reading = inputs_.readings.size();
     read(entry, {entry.name(), quantity}, true);
     // Whether a formula wants a pressure or a difference is unknown, unless its unit says.
-    Reading& reading = inputs_.readings[inputs_.bound.back().reading];
-    if (reading.datum == Datum::absolute && unit && unit->datum == Datum::unstated) reading.datum = Datum::unstated;
+    for (Reading& reading : std::span(inputs_.readings).subspan(first_reading)) {
+        if (reading.datum == Datum::absolute && unit && unit->datum == Datum::unstated &&
+            !reading.name.ends_with(".ambient"))
+            reading.datum = Datum::unstated;
+    }
 }
 
 }  // namespace cellflow

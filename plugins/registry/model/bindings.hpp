@@ -24,8 +24,10 @@ public:
 
     /// An input that the user names. Its quantity is that of `as`, of `unit` or of its source, or else none.
     void read_free(const Setting& entry);
+    void read_free(const Setting& entry, Quantity otherwise);
 
 private:
+    Input read_sensor_chain(const Setting& entry, Input input, Reading reading, int depth);
     std::size_t add_reading(const Setting& entry, Reading reading);
     void read_origin(const Setting& from, Reading& reading);
 

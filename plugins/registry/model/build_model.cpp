@@ -37,7 +37,8 @@ Assembly::Assembly(Keys& meter_keys, const MeterType& meter_type, const Surround
       model(std::make_shared<Model>()),
       variables(*model, type, fluid) {
     model->standard = keys.has("standard") ? read_standard(keys["standard"], around.standard) : around.standard;
-    model->units = {around.water_column, model->standard.normal_volume(fluid.get())};
+    model->units = {around.water_column, model->standard.normal_volume(fluid.get()),
+                    !around.standard_is_stated && !keys.has("standard")};
     keys.use_units(model->units);
     if (fluid) model->description.emplace_back("fluid", fluid->traits().description);
 }
@@ -75,11 +76,13 @@ std::shared_ptr<const Model> build_model(Keys& keys, const MeterType& type, cons
     build_meter(assembly);
     bind_target(assembly);
     choose_trigger(assembly);
+    assemble_calibration(assembly);
     assemble_uncertainty(assembly);
     choose_outputs(assembly);
     classify_results(assembly);
     assemble_totals(assembly);
     const std::vector<std::string> unused = assembly.variables.finish();
+    if (assembly.first_step) assembly.model->equations.prepend(std::move(assembly.first_step));
     if (diagnostics.error_count() > errors_before || (keys.has("fluid") && !assembly.fluid)) return nullptr;
 
     for (const std::string& name : unused) {

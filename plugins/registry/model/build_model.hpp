@@ -20,6 +20,10 @@ struct Surroundings {
     std::function<FluidPointer(const Setting& name)> find_fluid;
     PublishedUnit published;
     Purpose purpose = Purpose::run;
+    bool standard_is_stated = true;
+
+    /// Whether another meter computes this source, and each of its rows is the mean over the step before that row.
+    std::function<bool(const Source& source)> gives_step_means;
 };
 
 /// The keys of a meter of this type: its own and the general ones.

@@ -59,6 +59,7 @@ std::span<const double> Evaluator::shifted_flow(std::optional<std::size_t> readi
         rows[model_->inputs.readings[*reading].slot][i] += shift[i];
     std::ranges::copy(rows_.inherited(), rows.flags().begin());
     model_->inputs.condition(rows);
+    model_->inputs.take_fallbacks(rows, rows_);
     solve_and_compute(rows, unclipped_);
     return rows[*model_->mass_flow];
 }
@@ -86,7 +87,8 @@ void Evaluator::propagate_uncertainty(const UncertaintyBudget& budget) {
         const auto shares = rows_[share.slot];
         for (std::size_t i = 0; i < count; ++i) {
             const double value = rows_[reading.slot][i] - reading.zero;
-            shares[i] = allowance(*reading.accuracy, value);
+            // A failed sensor for which a fallback stands in has no share.
+            shares[i] = std::isfinite(value) ? allowance(*reading.accuracy, value) : 0;
             shift[i] = std::abs(value) > shares[i] ? value * small_step : std::copysign(shares[i], value);
         }
         const auto moved = shifted_flow(index, shift);

@@ -23,6 +23,7 @@ constexpr Property fluid_properties[] = {
     {"molar_mass", &FluidProperties::molar_mass, &FluidTraits::has_molar_mass},
     {"viscosity_ratio", &FluidProperties::viscosity_ratio, &FluidTraits::is_air},
     {"vapour_pressure", &FluidProperties::vapour_pressure, &FluidTraits::is_water},
+    {"temperature", &FluidProperties::temperature, &FluidTraits::is_saturated},
     {"water_fraction", nullptr, &FluidTraits::is_air},
 };
 
@@ -35,9 +36,10 @@ std::span<const double> column_or_none(Block& rows, std::optional<Slot> slot) {
     return slot ? rows[*slot] : std::span<double>{};
 }
 
+/// The molar mass does not depend on the state, but the state must be one in which the fluid exists.
 double molar_mass_of(const Fluid& fluid) {
     const double pressure = constants::atmosphere;
-    const double temperature = 400;
+    const double temperature = fluid.traits().phase == Phase::liquid ? 300 : 400;
     double molar_mass = 0;
     Flags flags = 0;
     fluid.evaluate({{&pressure, 1}, {&temperature, 1}}, {.molar_mass = {&molar_mass, 1}, .flags = {&flags, 1}});

@@ -52,6 +52,7 @@ private:
 };
 
 /// In the order of HumidityMeasure.
-inline constexpr std::string_view humidity_inputs[] = {"dew_point", "relative_humidity", "water_fraction"};
+inline constexpr std::string_view humidity_inputs[] = {"dew_point", "relative_humidity", "water_fraction",
+                                                       "humidity_ratio"};
 
 }  // namespace cellflow

@@ -24,6 +24,61 @@ CELLFLOW_VECTORISED void flag_outside(std::span<const double> values, Interval a
     }
 }
 
+void condition_input(const Input& input, const std::vector<Reading>& readings, Block& rows) {
+    const auto values = rows[input.slot];
+    const auto read = rows[readings[input.reading].slot];
+    const double zero = readings[input.reading].zero;
+#pragma omp simd
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = read[i] - zero;
+    if (!input.ambient) return;
+    const Reading& barometer = readings[*input.ambient];
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] += rows[barometer.slot][i] - barometer.zero;
+}
+
+void require_positive(const Inputs& inputs, const Input& input, Block& rows) {
+    const auto flags = rows.reading_flags(input.reading);
+    if (!input.ambient) return flag_outside(rows[input.slot], positive_values, flags);
+    const auto barometer = rows.reading_flags(*input.ambient);
+    flag_outside(rows[inputs.readings[*input.ambient].slot], positive_values, barometer);
+    for (std::size_t i = 0; i < rows.size(); ++i) {  // a failed barometer is not the gauge's fault
+        if (rows[input.slot][i] <= 0 && !is_bad(flags[i] | barometer[i])) flags[i] = flag::invalid;
+    }
+}
+
+/// The readings of a sensor, and with `also_fallbacks` those of the sensors that stand in for it.
+std::vector<std::size_t> readings_of(const Inputs& inputs, const Input& input, bool also_fallbacks) {
+    std::vector<std::size_t> all = also_fallbacks && input.fallback
+                                       ? readings_of(inputs, inputs.fallbacks[*input.fallback].input, true)
+                                       : std::vector<std::size_t>{};
+    all.push_back(input.reading);
+    if (input.ambient) all.push_back(*input.ambient);
+    return all;
+}
+
+/// Takes the fallback where its quality is better. The sensor that is not used has no say in the row's status.
+void choose_sensor(const Inputs& inputs, const Input& input, Block& rows) {
+    const Inputs::Fallback& fallback = inputs.fallbacks[input.fallback.value()];
+    const std::vector<std::size_t> first = readings_of(inputs, input, false);
+    const std::vector<std::size_t> second = readings_of(inputs, fallback.input, true);
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+        const auto quality = [&](const std::vector<std::size_t>& readings) {
+            Flags flags = 0;
+            for (const std::size_t r : readings) flags |= rows.reading_flags(r)[i];
+            return quality_of(flags);
+        };
+        const bool is_used = quality(second) < quality(first);
+        rows[fallback.is_used][i] = is_used ? 1 : 0;
+        if (!is_used && quality(first) == Quality::bad) continue;
+        for (const std::size_t r : is_used ? first : second) rows.reading_flags(r)[i] = 0;
+        if (is_used) rows.reading_flags(input.reading)[i] = flag::fallback;
+    }
+}
+
+void judge_input(const Inputs& inputs, const Input& input, Block& rows) {
+    if (input.variable.is(Variable::positive)) require_positive(inputs, input, rows);
+    if (input.fallback) choose_sensor(inputs, input, rows);
+}
+
 }  // namespace
 
 void Reading::check_datum(Datum given) const {
@@ -41,13 +96,15 @@ void Reading::check_datum(Datum given) const {
 
 Unit Reading::unit_of(std::string_view source_unit, const UnitContext& units) const {
     const bool named = !trimmed(source_unit).empty();
-    if (!named && unit.empty() && quantity != Quantity::dimensionless) {
-        refuse("it names no unit: give the input one, such as unit = \"{}\"", si_unit(quantity));
+    const Quantity given = scale ? scale->signal : quantity;
+    if (!named && unit.empty() && given != Quantity::dimensionless) {
+        refuse("it names no unit: give the input one, such as unit = \"{}\"", si_unit(given));
     }
-    const Unit found = parse_unit(named ? source_unit : unit, quantity, units);
-    check_datum(found.datum);
+    const Unit found = parse_unit(named ? source_unit : unit, given, units);
+    if (!scale) check_datum(found.datum);
+    if (const std::string fault = basis_fault(found.basis, basis); !scale && !fault.empty()) refuse("{}", fault);
     if (named && !unit.empty()) {
-        const Unit stated = parse_unit(unit, quantity, units);
+        const Unit stated = parse_unit(unit, given, units);
         if (std::abs(stated.scale / found.scale - 1) > 1e-12 || stated.zero != found.zero) {
             refuse("it is in {}, but the input says unit = \"{}\"", printable(source_unit), unit);
         }
@@ -61,35 +118,29 @@ const Input* Inputs::find(std::string_view name) const {
 }
 
 void Inputs::condition(Block& rows) const {
-    for (const Input& input : bound) {
-        const auto values = rows[input.slot];
-        const auto read = rows[readings[input.reading].slot];
-        const double zero = readings[input.reading].zero;
-#pragma omp simd
-        for (std::size_t i = 0; i < values.size(); ++i) values[i] = read[i] - zero;
-        if (!input.ambient) continue;
-        const Reading& barometer = readings[*input.ambient];
-        for (std::size_t i = 0; i < values.size(); ++i) values[i] += rows[barometer.slot][i] - barometer.zero;
-    }
+    for (const Input& input : bound) condition_input(input, readings, rows);
+    for (const Fallback& fallback : fallbacks) condition_input(fallback.input, readings, rows);
+}
+
+void Inputs::take_fallbacks(Block& rows, const Block& judged) const {
+    const auto take = [&](const Input& input) {
+        if (!input.fallback) return;
+        const Fallback& fallback = fallbacks[*input.fallback];
+        for (std::size_t i = 0; i < rows.size(); ++i) {
+            if (judged[fallback.is_used][i] != 0) rows[input.slot][i] = rows[fallback.input.slot][i];
+        }
+    };
+    for (const Fallback& fallback : fallbacks) take(fallback.input);
+    for (const Input& input : bound) take(input);
 }
 
 void Inputs::judge(Block& rows) const {
     for (std::size_t r = 0; r < readings.size(); ++r) {
         flag_outside(rows[readings[r].slot], readings[r].range.value_or(finite_values), rows.reading_flags(r));
     }
-    for (const Input& input : bound) {
-        if (!input.variable.is(Variable::positive)) continue;
-        const auto flags = rows.reading_flags(input.reading);
-        if (!input.ambient) {
-            flag_outside(rows[input.slot], positive_values, flags);
-            continue;
-        }
-        const auto barometer = rows.reading_flags(*input.ambient);
-        flag_outside(rows[readings[*input.ambient].slot], positive_values, barometer);
-        for (std::size_t i = 0; i < rows.size(); ++i) {  // a failed barometer is not the gauge's fault
-            if (rows[input.slot][i] <= 0 && !is_bad(flags[i] | barometer[i])) flags[i] = flag::invalid;
-        }
-    }
+    for (const Fallback& fallback : fallbacks) judge_input(*this, fallback.input, rows);
+    for (const Input& input : bound) judge_input(*this, input, rows);
+    if (!fallbacks.empty()) take_fallbacks(rows, rows);
     const auto inherited = rows.inherited();
     std::ranges::fill(inherited, 0);
     for (std::size_t r = 0; r < readings.size(); ++r) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "plugins/registry/meter.hpp"
+#include "plugins/registry/model/scale.hpp"
 
 namespace cellflow {
 
@@ -37,7 +38,9 @@ struct Reading {
     std::optional<Accuracy> accuracy;
     Slot slot;  ///< the value as it was read, in SI
     Location where;
-    std::int64_t delay_ns = 0;  ///< a sample at time t tells of the time t - `delay_ns`
+    std::int64_t delay_ns = 0;      ///< a sample at time t tells of the time t - `delay_ns`
+    std::optional<Scale> scale;     ///< the source gives a signal, which this turns into the value
+    Basis basis = Basis::unstated;  ///< what a fraction must be a share of
 
     /// How to read a source that names `source_unit`, or none. Throws InputError if that does not fit.
     Unit unit_of(std::string_view source_unit, const UnitContext& units) const;
@@ -53,6 +56,7 @@ struct Input {
     std::size_t reading = 0;
     std::optional<std::size_t> ambient;
     Unit as;
+    std::optional<std::size_t> fallback;  ///< its place in `Inputs::fallbacks`
 };
 
 /// Turns readings into inputs, and judges them.
@@ -60,12 +64,22 @@ struct Inputs {
     std::vector<Reading> readings;
     std::vector<Input> bound;
 
+    /// A sensor that stands in for an input, or for an earlier one of these.
+    struct Fallback {
+        Input input;
+        Slot is_used;  ///< 1 in the rows that take this sensor, and otherwise 0
+    };
+    std::vector<Fallback> fallbacks;  ///< each comes after its own fallback
+
     const Input* find(std::string_view name) const;
 
     void condition(Block& rows) const;
 
     /// Flags each conditioned reading that is not finite, out of range or unphysical, and starts the row's status.
     void judge(Block& rows) const;
+
+    /// Gives each input the value of its fallback, in the rows for which `judge` has chosen that in `judged`.
+    void take_fallbacks(Block& rows, const Block& judged) const;
 };
 
 }  // namespace cellflow

@@ -55,6 +55,13 @@ struct UncertaintyBudget {
     std::optional<Accuracy> limit;  ///< `max_uncertainty`
 };
 
+/// What a meter's calibration certificate says about itself. Each text is empty if it is not given.
+struct Certificate {
+    std::string serial;
+    std::string date;  ///< this and `due` are YYYY-MM-DD
+    std::string due;
+};
+
 /// One meter, checked and ready: everything between its readings and its results, all of it fixed at load.
 struct Model {
     Layout layout;
@@ -76,6 +83,8 @@ struct Model {
     UnitContext units;
     std::vector<std::pair<std::string, std::string>> description;
     TotalSettings totals;
+    Certificate certificate;
+    bool gives_step_means = false;  ///< each row is the mean over the step before it, as a counter's rate is
 
     const Result* find_result(std::string_view name) const;
     bool publishes_totals() const;

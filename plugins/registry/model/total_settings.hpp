@@ -9,8 +9,9 @@
 
 namespace cellflow {
 
-/// In the order of the choices of the key `integration`.
-enum class Integration { trapezoid, hold };
+/// The first two are the choices of the key `integration`. With `step_mean`, each value is the mean over the step
+/// before it.
+enum class Integration { trapezoid, hold, step_mean };
 
 /// A rate that the engine integrates over time.
 struct TotalledRate {

@@ -47,9 +47,7 @@ Variables::Variables(Model& model, const MeterType& type, FluidPointer fluid)
 
 void Variables::begin_fluid() {
     if (!fluid_) return;
-    fluid_step_ = std::make_unique<FluidStep>(fluid_, [&](std::string_view name) {
-        return is_input(name) ? std::optional(inputs_.find(name)->second) : std::nullopt;
-    });
+    fluid_step_ = std::make_unique<FluidStep>(fluid_, [&](std::string_view name) { return input_slot(name); });
 }
 
 Phase Variables::phase() const {
@@ -70,6 +68,10 @@ Variables::Found Variables::find(std::string_view name) {
     if (bound && !(name == "water_fraction" && fluid_step_ && fluid_step_->models(name))) {
         used_.emplace(name);
         found = {inputs_.find(name)->second};
+    } else if (name == "viscosity" && is_input("kinematic_viscosity")) {
+        // The density is never the meter's own, because this step comes before the meter's.
+        found = derive<product>(model_, find("kinematic_viscosity"),
+                                is_input("density") ? find("density") : find_property("density"));
     } else if (name.ends_with("_flow") && general::find_output(type_, name) != nullptr) {
         found = find_flow(name);
     } else {

@@ -23,6 +23,10 @@ public:
     void add_input(const std::string& name, Slot slot) { inputs_[name] = slot; }
     bool is_input(std::string_view name) const { return inputs_.contains(name); }
 
+    std::optional<Slot> input_slot(std::string_view name) const {
+        return is_input(name) ? std::optional(inputs_.find(name)->second) : std::nullopt;
+    }
+
     /// Once all the inputs are added.
     void begin_fluid();
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
@@ -47,6 +48,10 @@ void Diagnostics::warn(const Location& where, const std::string& message) {
 void Diagnostics::assume_water_column(const Location& where) {
     if (!assumed_water_column_) warn(where, std::string(water_column_warning));
     assumed_water_column_ = true;
+}
+
+void Diagnostics::assume_standard(const Location& where) {
+    if (!std::exchange(assumed_standard_, true)) warn(where, std::string(standard_warning));
 }
 
 void Diagnostics::throw_errors() const {

@@ -34,6 +34,9 @@ public:
     void assume_water_column(const Location& where);
     bool assumed_water_column() const { return assumed_water_column_; }
 
+    /// Notes the use of a standard volume whose state nothing defines. Only the first is reported.
+    void assume_standard(const Location& where);
+
     std::size_t error_count() const { return errors_.size(); }
     const std::vector<std::string>& warnings() const { return warnings_; }
 
@@ -44,7 +47,12 @@ private:
     std::vector<std::pair<Location, std::string>> errors_;
     std::vector<std::string> warnings_;
     bool assumed_water_column_ = false;
+    bool assumed_standard_ = false;
 };
+
+inline constexpr std::string_view standard_warning =
+    R"(a standard volume is taken at 101.325 kPa and 20 °C; say which state it has with standard = { temperature = "20 degC" })"
+    " in the meter or in [cell] (a base of 0 °C differs by 7 %)";
 
 inline constexpr std::string_view water_column_warning =
     R"(inH2O is taken at 60 °F; say which it is with [cell] water_column = "4C", "60F" or "68F" (they span 0.18 %))";

@@ -98,6 +98,7 @@ std::optional<Value> Setting::written_value(std::optional<Quantity> quantity) co
     }
     const auto value = attempt(*this, [&] { return parse_value(node_->text, quantity, units_); });
     if (value && value->unit.assumed_water_column) diagnostics_->assume_water_column(where());
+    if (value && value->unit.assumed_standard) diagnostics_->assume_standard(where());
     return value;
 }
 
@@ -147,6 +148,7 @@ std::optional<Unit> Setting::unit(std::optional<Quantity> quantity) const {
     if (!expect(Node::Kind::text, "a unit in quotes")) return std::nullopt;
     const auto unit = attempt(*this, [&] { return parse_unit(node_->text, quantity, units_); });
     if (unit && unit->assumed_water_column) diagnostics_->assume_water_column(where());
+    if (unit && unit->assumed_standard) diagnostics_->assume_standard(where());
     return unit;
 }
 

@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <toml++/toml.h>
 
 #include <algorithm>
@@ -40,6 +41,8 @@ Node to_node(const toml::node& value, const SharedFile& file, std::size_t depth)
     } else if (const auto* boolean = value.as_boolean()) {
         node.kind = Node::Kind::boolean;
         node.number = boolean->get() ? 1 : 0;
+    } else if (const auto* date = value.as_date()) {
+        node.text = fmt::format("{:04}-{:02}-{:02}", date->get().year, date->get().month, date->get().day);
     } else if (value.is_number()) {
         node.kind = Node::Kind::number;
         node.number = value.is_integer() ? static_cast<double>(value.as_integer()->get()) : *value.value<double>();

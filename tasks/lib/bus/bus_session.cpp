@@ -91,11 +91,14 @@ const ReceivedFrame* BusSession::take(const Packet& packet, Instant now, std::in
     return &received_;
 }
 
+/// A task may listen to every stream for a while, besides those that it needs. Only a loss in a needed one counts.
+bool BusSession::is_needed(const std::string& stream) const {
+    return streams_.size() == 1 || streams_.contains(stream);
+}
+
 void BusSession::count_losses() {
     received_.lost = losses_.take(received_.stream, received_.frame.sequence, received_.frame.replayed, now_);
-    // A task may listen to every stream for a while, besides those that it needs. Only a loss in a needed one counts.
-    const bool is_needed = streams_.size() == 1 || streams_.contains(received_.stream);
-    if (received_.lost == 0 || !is_needed) return;
+    if (received_.lost == 0 || !is_needed(received_.stream)) return;
     health_.lost_frames += received_.lost;
     loss_log_.warning(fmt::format("{} frames of '{}' were lost", received_.lost, received_.stream));
 }
@@ -149,10 +152,8 @@ void BusSession::update_alarms() {
     std::vector<Alarm> conditions = conditions_;
     // What a display misses does not threaten any result.
     if (role_of(health_.name) != ProcessRole::web) {
-        for (const std::string& stream : losses_.troubled_streams()) {
-            if (streams_.size() > 1 && !streams_.contains(stream)) continue;
-            std::ranges::move(losses_.alarms(stream, health_.name, now_), std::back_inserter(conditions));
-        }
+        const auto needs = [this](const std::string& stream) { return is_needed(stream); };
+        std::ranges::move(losses_.alarms(needs, health_.name, now_), std::back_inserter(conditions));
     }
     for (const Alarm& changed : alarms_.update(conditions, wall_ns_at(now_))) {
         report_is_due_ = true;

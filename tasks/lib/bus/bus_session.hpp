@@ -86,6 +86,7 @@ public:
 
 private:
     void take_protocol_message(const Packet& packet, Instant now);
+    bool is_needed(const std::string& stream) const;
     void count_losses();
     void update_alarms();
     void report_health(std::string_view stream, std::string_view ping);

@@ -51,24 +51,24 @@ bool LossCounter::has_two_publishers(const Stream& stream, Instant now) {
     return stream.switches >= 3 && now - stream.last_switch < alarm_hold_time + 2 * stream.switch_interval;
 }
 
-std::vector<std::string> LossCounter::troubled_streams() const {
-    std::vector<std::string> names;
+std::vector<Alarm> LossCounter::alarms(const std::function<bool(const std::string&)>& is_needed,
+                                       const std::string& process, Instant now) const {
+    std::vector<Alarm> alarms;
+    std::vector<std::string> losing;
     for (const auto& [name, stream] : streams_) {
-        if (stream.switches > 0 || stream.last_loss) names.push_back(name);
+        if (has_two_publishers(stream, now) && is_needed(name)) {
+            alarms.push_back({AlarmKind::two_publishers, name, fmt::format("two publishers send the stream '{}'", name),
+                              "Stop one of them, or give it a stream name of its own"});
+        } else if (stream.last_loss && now - *stream.last_loss < alarm_hold_time && is_needed(name)) {
+            losing.push_back(name);
+        }
     }
-    return names;
-}
-
-std::vector<Alarm> LossCounter::alarms(const std::string& stream, const std::string& process, Instant now) const {
-    const Stream& known = streams_.at(stream);
-    if (has_two_publishers(known, now)) {
-        return {{AlarmKind::two_publishers, stream, fmt::format("two publishers send the stream '{}'", stream),
-                 "Stop one of them, or give it a stream name of its own"}};
-    }
-    if (!known.last_loss || now - *known.last_loss >= alarm_hold_time) return {};
-    return {{AlarmKind::frames_lost, process + "/" + stream,
-             fmt::format("frames of '{}' are lost on their way to {}", stream, process),
-             "Check the publisher, the network and this computer's load"}};
+    if (losing.empty()) return alarms;
+    const std::string others = losing.size() > 1 ? fmt::format(" and {} more streams", losing.size() - 1) : "";
+    alarms.push_back({AlarmKind::frames_lost, process,
+                      fmt::format("frames of '{}'{} are lost on their way to {}", losing[0], others, process),
+                      "Check the publisher, the network and this computer's load"});
+    return alarms;
 }
 
 }  // namespace cellflow

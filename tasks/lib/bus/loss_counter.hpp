@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -25,11 +26,9 @@ public:
     /// Counts on from `sequence`. Without a number, the stream's next frame shows no loss.
     void resume_from(const std::string& stream, std::optional<std::uint64_t> sequence);
 
-    /// The stream's alarms, as the process of this name sees them. Each ends some seconds after its last sign.
-    std::vector<Alarm> alarms(const std::string& stream, const std::string& process, Instant now) const;
-
-    /// The streams that may have an alarm.
-    std::vector<std::string> troubled_streams() const;
+    /// The alarms for the streams that the process of this name needs. Each ends some seconds after its last sign.
+    std::vector<Alarm> alarms(const std::function<bool(const std::string& stream)>& is_needed,
+                              const std::string& process, Instant now) const;
 
 private:
     struct Stream {

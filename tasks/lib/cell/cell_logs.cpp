@@ -40,6 +40,7 @@ void check_reading(const LogSet& logs, const Reading& reading, const UnitContext
         for (const Column& column : log.columns) names.push_back(column.name);
         const auto unit = unit_in(log, reading, units);
         found |= unit.has_value();
+        if (unit && unit->assumed_standard) diagnostics.assume_standard({});
         if (unit && unit->assumed_water_column) diagnostics.assume_water_column({});
     }
     const std::string& variable = reading.source->variable;
@@ -82,6 +83,10 @@ std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::strin
         }
     }
     diagnostics.throw_errors();
+    const auto tells_of_standard = [](const std::string& text) { return text.find(standard_warning) != text.npos; };
+    if (std::ranges::any_of(diagnostics.warnings(), tells_of_standard) &&
+        std::ranges::none_of(cell.warnings, tells_of_standard))
+        print_warning(std::string(standard_warning));
     if (diagnostics.assumed_water_column() && !cell.warned_of_water_column)
         print_warning(std::string(water_column_warning));
     return logs;

@@ -5,6 +5,7 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
+#include "tasks/lib/results/csv.hpp"
 
 namespace cellflow {
 namespace {
@@ -69,6 +70,17 @@ std::vector<fs::path> held_samples_files(const fs::path& folder) {
 void print_warnings(const Cell& cell) {
     if (startup_info()) return;
     for (const std::string& warning : cell.warnings) std::fprintf(stderr, "warning: %s\n", warning.c_str());
+}
+
+std::string today() { return time_text(wall_clock_ns(), true).substr(0, 10); }
+
+void warn_of_overdue_calibrations(const Cell& cell) {
+    for (const CellMeter& meter : cell.meters) {
+        const std::string& due = meter.model->certificate.due;
+        if (!due.empty() && due < today())
+            std::fprintf(stderr, "warning: the calibration of '%s' is overdue: it was due on %s\n", meter.name.c_str(),
+                         due.c_str());
+    }
 }
 
 RunningCell::RunningCell(fs::path file) : file_(std::move(file)) { adopt(load_running(file_)); }

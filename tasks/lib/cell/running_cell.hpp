@@ -60,4 +60,10 @@ std::vector<std::filesystem::path> held_samples_files(const std::filesystem::pat
 /// Prints what `check` would warn of, unless the supervisor has printed it already.
 void print_warnings(const Cell& cell);
 
+/// YYYY-MM-DD in UTC.
+std::string today();
+
+/// Judges by today's date, so it is of no use for the results of an earlier test.
+void warn_of_overdue_calibrations(const Cell& cell);
+
 }  // namespace cellflow

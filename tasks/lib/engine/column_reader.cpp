@@ -25,8 +25,8 @@ ColumnReader::ColumnReader(Reading reading, UnitContext units, const StreamSetti
 bool ColumnReader::reads_like(const ColumnReader& other) const {
     const auto conversion = [](const ColumnReader& reader) {
         const Reading& reading = reader.reading_;
-        return std::tie(*reading.source, reading.quantity, reading.datum, reading.unit, reader.units_.water_column,
-                        reader.units_.normal_volume, reader.failed_values_);
+        return std::tie(*reading.source, reading.quantity, reading.datum, reading.unit, reading.scale, reading.basis,
+                        reader.units_.water_column, reader.units_.normal_volume, reader.failed_values_);
     };
     return conversion(*this) == conversion(other);
 }

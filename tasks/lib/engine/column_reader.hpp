@@ -52,7 +52,9 @@ public:
         const Flags flags = inherited(column()->flags_at(row));
         const bool has_failed = is_measured_ && !is_bad(flags) && is_failed_reading(value, failed_values_);
         if (has_failed || is_duplicated_ || !unit_error_.empty()) return {time_ns, no_value, flag::invalid};
-        return {time_ns, unit_.to_si(value), flags};
+        const double si = unit_.to_si(value);
+        if (!reading_.scale) return {time_ns, si, flags};
+        return {time_ns, reading_.scale->value_of(si), flags | flag_if(!is_bad(flags), reading_.scale->flags_of(si))};
     }
 
     /// Whether both readers give the same sample for the same frame.

@@ -123,7 +123,7 @@ void Totals::begin_run(const Row& row) {
     new_run_ = false;
     const std::int64_t step_ns = row.time_ns - last_.time_ns;
     // A source that restarts within one ordinary step has missed nothing.
-    const bool is_ordinary = !pause_ && judge_.steps() > 0 && settings_.integration == Integration::trapezoid &&
+    const bool is_ordinary = !pause_ && judge_.steps() > 0 && settings_.integration != Integration::hold &&
                              !judge_.is_far_longer_than_usual(step_ns);
     const Step::Kind kind = is_ordinary ? Step::Kind::flow : pause_.value_or(Step::Kind::outage);
     run_began_with_step_ = has_last_ && step_ns > 0;
@@ -162,7 +162,8 @@ void Totals::follow_step_back() {
 /// Fills in `step_`, for the step from the last row to `row`.
 void Totals::measure_step(const Row& row, Step::Kind kind) {
     const bool holds = settings_.integration == Integration::hold;
-    const Flags flags = holds ? last_.flags : last_.flags | row.flags;
+    const bool is_step_mean = settings_.integration == Integration::step_mean;
+    const Flags flags = holds ? last_.flags : is_step_mean ? row.flags : last_.flags | row.flags;
     step_.kind = kind == Step::Kind::flow && is_bad(flags) ? Step::Kind::bad_row : kind;
     step_.length_ns = row.time_ns - last_.time_ns;
     step_.uncertain = quality_of(flags) == Quality::uncertain;
@@ -182,7 +183,8 @@ void Totals::measure_step(const Row& row, Step::Kind kind) {
         step_.spans_reset = !was_flowing;
     }
     for (std::size_t i = 0; i < step_.amounts.size(); ++i) {
-        step_.amounts[i] = (holds ? last_.rates[i] : (last_.rates[i] + row.rates[i]) / 2) * seconds;
+        const double mean = holds ? last_.rates[i] : is_step_mean ? row.rates[i] : (last_.rates[i] + row.rates[i]) / 2;
+        step_.amounts[i] = mean * seconds;
     }
 }
 
@@ -193,7 +195,7 @@ void Totals::add_step(const Row& row, Step::Kind kind) {
     std::swap(row_before_step_, last_);
     last_ = row;
     const bool is_early =
-        settings_.integration == Integration::trapezoid && (!judge_.pace_is_known() || !early_steps_.empty());
+        settings_.integration != Integration::hold && (!judge_.pace_is_known() || !early_steps_.empty());
     if (!is_early) return count(step_);
     if (early_steps_.empty()) sums_before_early_steps_ = sums_;
     early_steps_.push_back(step_);
@@ -237,7 +239,7 @@ bool Totals::is_too_long_to_bridge(std::int64_t step_ns, const TotalSettings& se
 }
 
 bool Totals::is_far_longer_than_usual(std::int64_t step_ns) const {
-    if (settings_.integration == Integration::trapezoid) return judge_.is_far_longer_than_usual(step_ns);
+    if (settings_.integration != Integration::hold) return judge_.is_far_longer_than_usual(step_ns);
     // A source that reports on change has no usual interval. Without `max_gap`, its earlier steps are the only guide.
     if (settings_.max_gap_ns || step_ns <= settings_.max_age_ns) return false;
     const std::int64_t longest_ns = judge_.longest_earlier_ns();

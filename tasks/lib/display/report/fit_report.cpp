@@ -4,7 +4,10 @@
 
 #include <cmath>
 
+#include "conversions/constants.hpp"
 #include "conversions/text.hpp"
+#include "conversions/version.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/display/report/html.hpp"
 #include "tasks/lib/display/report/plot.hpp"
 
@@ -12,6 +15,19 @@ namespace cellflow::report {
 namespace {
 
 std::string signed_per_cent(double value) { return std::isnan(value) ? "-" : fmt::format("{:+.4f} %", value); }
+
+/// Inserts each point's pressure and temperature after its number.
+std::vector<std::vector<std::string>> with_states(std::vector<std::vector<std::string>> rows,
+                                                  const Assessment& assessment) {
+    const auto text = [](double value) { return std::isnan(value) ? "-" : fmt::format("{:.6g}", value); };
+    rows[0].insert(rows[0].begin() + 1, {"pressure [kPa]", "temperature [degC]"});
+    for (std::size_t i = 0; i < assessment.rows.size(); ++i) {
+        const Assessment::Row& point = assessment.rows[i];
+        rows[i + 1].insert(rows[i + 1].begin() + 1,
+                           {text(point.pressure / 1000), text(point.temperature - constants::ice_point)});
+    }
+    return rows;
+}
 
 }  // namespace
 
@@ -47,7 +63,13 @@ std::string fit_report(const std::string& title, const std::string& table_file, 
         residuals.series[0].points.push_back({row.signal, row.left_out.empty() ? row.residual() : no_value});
     }
     std::vector<std::vector<std::string>> facts = statistics_rows(assessment);
-    facts.insert(facts.begin(), {{}, {"points from", table_file}});
+    facts.insert(
+        facts.begin(),
+        {{}, {"report made", today()}, {"release", "cellflow " + std::string(version())}, {"points from", table_file}});
+    const Certificate& certificate = assessment.certificate;
+    if (!certificate.serial.empty()) facts.push_back({"serial number", certificate.serial});
+    if (!certificate.date.empty()) facts.push_back({"calibrated", certificate.date});
+    if (!certificate.due.empty()) facts.push_back({"calibration due", certificate.due});
     if (assessment.passed) facts.push_back({"verdict", *assessment.passed ? "PASS" : "FAIL"});
     return page(
         title,
@@ -55,7 +77,8 @@ std::string fit_report(const std::string& title, const std::string& table_file, 
             heading("Curve and residuals") + curve.svg() + residuals.svg() +
             paragraph("The line is the meter at the state of a middle point; each residual is at its own point's "
                       "state. Rings are points that were left out.") +
-            heading("Points") + table(point_rows(assessment)) + heading("The meter") + listing(assessment.table));
+            heading("Points") + table(with_states(point_rows(assessment), assessment)) + heading("The meter") +
+            listing(assessment.table));
 }
 
 }  // namespace cellflow::report

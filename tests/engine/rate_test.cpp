@@ -1,0 +1,63 @@
+#include <random>
+
+#include "tests/engine/rig.hpp"
+
+namespace cellflow::testing {
+namespace {
+
+const std::string counter = "[meter.r]\ntype = 'rate'\nwrap = 65536\ninputs.signal = 'daq.n'\n";
+const std::string turbine =
+    "[meter.m]\ntype = 'turbine'\nk_factor = '100 pulses/L'\noutputs = { volume_flow = 'L/s', total_volume = 'L' }\n";
+const std::string tank =
+    "[meter.r]\ntype = 'rate'\nfalling = true\ninputs.signal = 'daq.n'\noutputs = ['mass_flow', 'total_mass']\n";
+
+TEST_CASE("a counter that wraps gives its frequency, and a total of exactly its pulses") {
+    Rig rig(counter + turbine + "inputs.frequency = 'r.frequency'");
+    rig.take("daq", frame_of({0, 1, 2, 3, 3.5, 5}, {{"n", "pulses", {65300, 65400, 65500, 64, 164, 464}}}));
+    CHECK(rig["m"]["volume_flow"] == "nan 1 1 1 2 2");
+    CHECK(rig["m"]["total_volume"] == "nan 1 2 3 4 7");
+    CHECK(rig["m"].total_statuses.back() == "good");
+}
+
+TEST_CASE("a counter's reset is no flow, and neither is a negative frequency") {
+    Rig rig(counter + turbine + "inputs.frequency = 'daq.f'");
+    rig.take("daq", frame_of({0, 1, 2, 3}, {{"n", "", {60000, 60100, 0, 100}}, {"f", "Hz", {100, 100, -65436, 100}}}));
+    CHECK(rig["r"]["frequency"] == "nan 100 nan 100");
+    CHECK(rig["m"]["total_volume"] == "0 1 nan 1");
+}
+
+TEST_CASE("a wild or repeated time spoils no later rate") {
+    Rig rig(counter);
+    rig.take("daq", frame_of({0, 1, 2, 3, 50, 5, 5, 6}, {{"n", "", {0, 10, 20, 30, 40, 50, 55, 60}}}));
+    CHECK(rig["r"].statuses[4] != "good");
+    CHECK(rig["r"]["frequency"].ends_with(" 10 nan 10"));
+}
+
+TEST_CASE("a tank's refill is no flow, however slow") {
+    Rig rig(tank);
+    rig.take("daq", frame_of({0, 1, 2, 3, 4, 5, 6, 7}, {{"n", "kg", {10, 9, 8, 8.5, 9, 20, 19, 18}}}));
+    CHECK(rig["r"]["mass_flow"] == "nan 1 1 nan nan nan 1 1");
+    CHECK(rig["r"].values["total_mass"].back() == 4);
+    CHECK(rig["r"].total_statuses.back() == "uncertain gap");
+}
+
+TEST_CASE("a scale's noise is no refill, and a window's slope is that of least squares") {
+    std::mt19937 random(4);
+    std::normal_distribution<double> noise(0, 0.0005);
+    std::vector<double> seconds;
+    std::vector<double> weights;
+    for (int i = 0; i < 5000; ++i) {
+        seconds.push_back(i * 0.1);
+        weights.push_back(10 - 0.002 * seconds.back() + noise(random));
+    }
+    Rig rig(tank + "window = '5 s'");
+    rig.take("daq", frame_of(seconds, {{"n", "kg", weights}}));
+    CHECK(rig["r"].total_statuses.back() == "good");
+    // For 51 even points, the slope is Σ k·y / (Δt·Σ k²), with k from -25 to 25.
+    double sum = 0;
+    for (int k = -25; k <= 25; ++k) sum += k * weights[4974 + k];
+    CHECK(rig["r"].values["mass_flow"].back() == within(-sum / (0.1 * 11050), 1e-9));
+}
+
+}  // namespace
+}  // namespace cellflow::testing
