@@ -19,6 +19,11 @@ set(meter_types
     vortex
 )
 
+# The built-in sources and sinks. Each is the folder sources/NAME or sinks/NAME, which defines
+# cellflow::NAME_source::type() or cellflow::NAME_sink::type().
+set(source_types ak line modbus mqtt)
+set(sink_types modbus_server mqtt)
+
 # The library that the programs, outside plugins and other projects link: units, fluids, meters and the registry.
 add_library(cellflow_library SHARED)
 target_link_libraries(cellflow_library PRIVATE cellflow_conversions cellflow_fluids PUBLIC fmt::fmt)
@@ -35,7 +40,10 @@ endfunction()
 
 add_subdirectory(registry)
 add_subdirectory(meters/common)
-foreach(type IN LISTS meter_types)
-  add_subdirectory(meters/${type})
+add_subdirectory(protocols)
+foreach(kind meter source sink)
+  foreach(type IN LISTS ${kind}_types)
+    add_subdirectory(${kind}s/${type})
+  endforeach()
 endforeach()
 add_subdirectory(builtin)

@@ -1,7 +1,7 @@
 #pragma once
 
-/// The API for writing a meter type: the meter interface, the registry, and the parts that the built-in types share.
-/// Link the CMake target cellflow::cellflow. docs/plugins.md has an example.
+/// The API for writing a type of meter, source or sink: their interfaces, the registry, and the parts that the built-in
+/// types share. Link the CMake target cellflow::cellflow. docs/plugins.md has an example.
 
 #include "conversions/constants.hpp"
 #include "conversions/elementary.hpp"

@@ -7,7 +7,7 @@ namespace cellflow {
 namespace {
 
 /// In the order of AlarmKind.
-constexpr std::array<std::string_view, 13> alarm_kind_names = {"other",
+constexpr std::array<std::string_view, 15> alarm_kind_names = {"other",
                                                                "limit",
                                                                "limit_unchecked",
                                                                "task_down",
@@ -19,7 +19,9 @@ constexpr std::array<std::string_view, 13> alarm_kind_names = {"other",
                                                                "file_damaged",
                                                                "two_publishers",
                                                                "clock_skew",
-                                                               "frames_lost"};
+                                                               "frames_lost",
+                                                               "link_down",
+                                                               "read_failed"};
 
 }  // namespace
 

@@ -20,6 +20,8 @@ enum class AlarmKind {
     two_publishers,
     clock_skew,
     frames_lost,
+    link_down,
+    read_failed,
 };
 
 /// The kind's name, as it is sent and shown.

@@ -123,6 +123,31 @@ Alarm from_wire(const v1::Alarm& wire) {
             wire.ended_ns()};
 }
 
+/// In the order of LinkState.
+constexpr std::array<std::string_view, 5> link_state_names = {"connecting", "waiting", "up", "failing", "down"};
+
+void to_wire(const LinkHealth& link, v1::LinkHealth& wire) {
+    wire.set_name(link.name);
+    wire.set_type(link.type);
+    wire.set_endpoint(link.endpoint);
+    wire.set_state(std::string(name_of(link.state)));
+    wire.set_rate(link.rate);
+    wire.set_exchanges(link.exchanges);
+    wire.set_errors(link.errors);
+    wire.set_missed_polls(link.missed_polls);
+    wire.set_connections(link.connections);
+    wire.set_last_error(link.last_error);
+}
+
+LinkHealth from_wire(const v1::LinkHealth& wire) {
+    // An unknown state is taken as the last one, `down`.
+    const auto state =
+        std::find(link_state_names.begin(), link_state_names.end() - 1, wire.state()) - link_state_names.begin();
+    return {wire.name(),        wire.type(),      wire.endpoint(), static_cast<LinkState>(state),
+            wire.rate(),        wire.exchanges(), wire.errors(),   wire.missed_polls(),
+            wire.connections(), wire.last_error()};
+}
+
 template <typename Wire, typename Value>
 void list_from_wire(const Wire& wire, std::vector<Value>& values) {
     values.clear();
@@ -224,6 +249,8 @@ void decode(std::string_view bytes, Frame& frame) {
     copy_out(wire.same_time_streams(), frame.same_time_streams);
 }
 
+std::string_view name_of(LinkState state) { return link_state_names.at(static_cast<std::size_t>(state)); }
+
 void encode(const Health& health, std::string& bytes) {
     v1::Health wire;
     wire.set_name(health.name);
@@ -247,6 +274,8 @@ void encode(const Health& health, std::string& bytes) {
     copy_in(health.saved_resets, wire.mutable_saved_resets());
     for (const Alarm& alarm : health.current_alarms) to_wire(alarm, *wire.add_current_alarms());
     for (const Alarm& alarm : health.past_alarms) to_wire(alarm, *wire.add_past_alarms());
+    for (const LinkHealth& link : health.links) to_wire(link, *wire.add_links());
+    wire.set_runs_without_links(health.runs_without_links);
     wire.SerializeToString(&bytes);
 }
 
@@ -272,6 +301,8 @@ void decode(std::string_view bytes, Health& health) {
     list_from_wire(wire.totals(), health.totals);
     list_from_wire(wire.current_alarms(), health.current_alarms);
     list_from_wire(wire.past_alarms(), health.past_alarms);
+    list_from_wire(wire.links(), health.links);
+    health.runs_without_links = wire.runs_without_links();
     copy_out(wire.live_streams(), health.live_streams);
     copy_out(wire.saved_resets(), health.saved_resets);
 }

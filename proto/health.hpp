@@ -23,6 +23,24 @@ enum class ProcessState {
 /// The state's name, as it is sent and shown.
 std::string_view name_of(ProcessState state);
 
+enum class LinkState { connecting, waiting, up, failing, down };
+
+std::string_view name_of(LinkState state);
+
+/// The message LinkHealth of health.proto as a plain value.
+struct LinkHealth {
+    std::string name;
+    std::string type;
+    std::string endpoint;
+    LinkState state = LinkState::connecting;
+    double rate = 0;
+    std::uint64_t exchanges = 0;
+    std::uint64_t errors = 0;
+    std::uint64_t missed_polls = 0;
+    std::uint64_t connections = 0;
+    std::string last_error;
+};
+
 /// The message of health.proto as a plain value. Its fields are explained there.
 struct Health {
     std::string name;
@@ -46,6 +64,8 @@ struct Health {
     std::vector<std::string> saved_resets;
     std::vector<Alarm> current_alarms;
     std::vector<Alarm> past_alarms;
+    std::vector<LinkHealth> links;
+    bool runs_without_links = false;
 
     bool is_running() const { return state == ProcessState::running; }
 };

@@ -2,22 +2,22 @@
 
 namespace cellflow {
 
-#define CELLFLOW_TYPE(name, sample) \
-    namespace name {                \
-    MeterType type();               \
+#define CELLFLOW_TYPE(Type, add, name, sample) \
+    namespace name {                           \
+    Type type();                               \
     }
-#include "meter_types.inc"
+#include "types.inc"
 #undef CELLFLOW_TYPE
 
 const Registry& builtin_types() {
     static const Registry types = [] {
         Registry registry;
-        const auto add = [&](MeterType type, const char* sample) {
+        const auto with_sample = [](auto type, const char* sample) {
             type.sample = sample;
-            registry.add(std::move(type));
+            return type;
         };
-#define CELLFLOW_TYPE(name, sample) add(name::type(), sample);
-#include "meter_types.inc"
+#define CELLFLOW_TYPE(Type, add, name, sample) registry.add(with_sample(name::type(), sample));
+#include "types.inc"
 #undef CELLFLOW_TYPE
         return registry;
     }();

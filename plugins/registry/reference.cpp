@@ -37,6 +37,13 @@ std::string variable_table(std::string_view heading, const std::vector<Variable>
     return text;
 }
 
+std::string link_reference(const LinkType& type) {
+    std::string text = "```toml\n" + type.sample + "```\n";
+    if (!type.keys.empty()) text += "\n" + key_table(type.keys);
+    if (!type.variable_keys.empty()) text += "\nIn the table of each variable:\n\n" + key_table(type.variable_keys);
+    return text;
+}
+
 std::string type_reference(const MeterType& type) {
     std::string text = "```toml\n" + type.sample + "```\n";
     if (!type.keys.empty()) text += "\n" + key_table(type.keys);

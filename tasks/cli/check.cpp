@@ -48,6 +48,28 @@ std::string meter_report(const CellMeter& meter, const Cell& cell) {
                        meter.critical ? ", critical" : "", in_columns(rows, "  "));
 }
 
+std::string source_report(const SourceLink& source) {
+    Rows rows = {{"endpoint", source.endpoint.text},
+                 {"reads", source.driver->is_streaming() ? "whatever the instrument sends"
+                                                         : "every " + figure(seconds_of(source.period), "s")}};
+    std::vector<std::string> variables;
+    variables.reserve(source.variables.size());
+    for (const auto& [name, unit] : source.variables)
+        variables.push_back(unit.empty() ? name : fmt::format("{} [{}]", name, unit));
+    rows.push_back({"publishes", joined(variables)});
+    return fmt::format("\n{}: {} in process {}\n{}", source.name, source.type->name, source.process,
+                       in_columns(rows, "  "));
+}
+
+std::string sink_report(const SinkLink& sink) {
+    Rows rows = {{"endpoint", sink.endpoint.text}};
+    for (const auto& [name, from, unit] : sink.variables)
+        rows.push_back({name, "<- " + from.name() + (unit.empty() ? "" : " in " + unit)});
+    if (!sink.streams.empty())
+        rows.push_back({"sends", joined(sink.streams) + " every " + figure(seconds_of(sink.period), "s")});
+    return fmt::format("\n{}: {} in process {}\n{}", sink.name, sink.type->name, sink.process, in_columns(rows, "  "));
+}
+
 /// Each stream and the meters that it feeds.
 std::map<std::string, std::vector<std::string>> consumers_in(const Cell& cell) {
     std::map<std::string, std::vector<std::string>> consumers;
@@ -69,7 +91,9 @@ std::string cell_report(const Cell& cell) {
     const auto saves = [](const CellMeter& meter) { return meter.model->publishes_totals(); };
     if (std::ranges::any_of(cell.meters, saves)) rows.push_back({"totals in", state_folder(cell)});
     std::string text = fmt::format("cell {}\n{}", cell.name, in_columns(rows, "  "));
+    for (const auto& source : cell.sources) text += source_report(*source);
     for (const CellMeter& meter : cell.meters) text += meter_report(meter, cell);
+    for (const auto& sink : cell.sinks) text += sink_report(*sink);
     Rows pipeline;
     for (const auto& [stream, fed] : consumers_in(cell)) {
         pipeline.insert(cell.find(stream) != nullptr ? pipeline.end() : pipeline.begin(),

@@ -3,8 +3,19 @@
 #include <fmt/format.h>
 
 #include "conversions/text.hpp"
+#include "tasks/lib/bus/health_query.hpp"
 
 namespace cellflow::cli {
+
+Rows link_rows(const std::vector<Health>& table) {
+    using std::to_string;
+    Rows rows = {{"LINK", "STATE", "RATE", "ERRORS", "MISSED", "ENDPOINT", "LAST ERROR"}};
+    for (const LinkHealth& link : links_of(table)) {
+        rows.push_back({link.name, std::string(name_of(link.state)), fmt::format("{:.1f}/s", link.rate),
+                        to_string(link.errors), to_string(link.missed_polls), link.endpoint, link.last_error});
+    }
+    return rows;
+}
 
 Rows health_rows(const std::vector<Health>& table) {
     using std::to_string;

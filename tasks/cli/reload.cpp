@@ -22,11 +22,14 @@ int reload(const Arguments& arguments) {
     BusClient bus(running.address());
     bus.follow_health();
     bus.join();
+    const std::string supervisor = process_name(ProcessRole::supervisor);
+    if (running.address().is_supervised()) ping_processes(bus, {supervisor}, timeout);
     bus.publish({Event::Kind::reload, "", next.text});
 
     const std::vector<std::string> tasks = next.tasks();
     std::set<std::string> followers(tasks.begin(), tasks.end());
-    if (running.address().is_supervised()) followers.insert(process_name(ProcessRole::supervisor));
+    if (running.address().is_supervised()) followers.insert(supervisor);
+    if (runs_links(bus.peers())) std::ranges::move(next.link_processes(), std::inserter(followers, followers.end()));
     const std::uint64_t wanted = fingerprint(next.text);
     const auto behind = ping_processes(bus, followers, timeout, [&](const Health& health) {
         return health.is_running() && health.cell_fingerprint == wanted;

@@ -32,11 +32,12 @@ int status(const Arguments& arguments) {
     if (arguments.has("--json")) {
         Json tasks = Json::list();
         for (const Health& health : table) tasks.add(to_json(health));
-        Json all = Json::object().set("cell", cell->name).set("tasks", tasks);
+        Json all = Json::object().set("cell", cell->name).set("tasks", tasks).set("links", to_json(links_of(table)));
         add_alarms(alarms, all);
         print_now(all.text() + "\n");
     } else {
         print_now(in_columns(health_rows(table)));
+        if (const Rows links = link_rows(table); links.size() > 1) print_now("\n" + in_columns(links));
         for (const Alarm& alarm : alarms.current) print_now(alarm_line(alarm) + "\n");
         Rows history;
         for (const Alarm& alarm : alarms.history)

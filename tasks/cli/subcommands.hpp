@@ -11,6 +11,7 @@ Subcommand compute_subcommand();
 Subcommand fit_subcommand();
 Subcommand types_subcommand();
 Subcommand convert_subcommand();
+Subcommand probe_subcommand();
 
 Subcommand run_subcommand();
 Subcommand hub_subcommand();

@@ -14,6 +14,7 @@
 #include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/display/alarm_text.hpp"
 #include "tasks/lib/display/latest_results.hpp"
+#include "tasks/lib/display/latest_samples.hpp"
 #include "tasks/lib/engine/row_status.hpp"
 #include "tasks/lib/os/process.hpp"
 
@@ -76,7 +77,36 @@ void add_meters(std::vector<Line>& lines, const std::vector<MeterView>& views) {
     add_table(lines, rows, styles);
 }
 
-std::vector<Line> screen_of(const Cell& cell, const BusClient& bus, const LatestResults& latest) {
+void add_links(std::vector<Line>& lines, const std::vector<Health>& health) {
+    std::vector<std::string_view> styles = {"1"};
+    for (const LinkHealth& link : links_of(health))
+        styles.push_back(link.state == LinkState::up ? "" : link.state >= LinkState::failing ? bold_red : bold_yellow);
+    if (styles.size() == 1) return;
+    lines.emplace_back();
+    add_table(lines, link_rows(health), styles);
+}
+
+void add_measured(std::vector<Line>& lines, const std::vector<SampleView>& views) {
+    Rows rows = {{"MEASURED", "STATUS", "       VALUE", "UNIT", "AGE"}};
+    std::vector<std::string_view> styles = {"1"};
+    for (const SampleView& view : views) {
+        rows.push_back({view.variable.name() + (view.replayed ? " (replay)" : ""), std::string(name_of(view.state)),
+                        fmt::format("{:>12}", std::isnan(view.value) ? "-" : fmt::format("{:#.6g}", view.value)),
+                        view.unit, std::isnan(view.age) ? "" : fmt::format("{:.1f} s", view.age)});
+        styles.push_back(style_of(view.state));
+    }
+    lines.emplace_back();
+    add_table(lines, rows, styles);
+}
+
+std::set<std::string> watched_streams(const Cell& cell) {
+    std::set<std::string> streams = LatestResults::streams_of(cell);
+    streams.merge(LatestSamples::measured_streams(cell));
+    return streams;
+}
+
+std::vector<Line> screen_of(const Cell& cell, const BusClient& bus, const LatestResults& latest,
+                            const LatestSamples& samples) {
     const Instant now = Clock::now();
     const std::vector<Health> health = health_table(bus.peers(), cell, now);
     const std::vector<MeterView> views = latest.views(cell, health, now);
@@ -96,10 +126,12 @@ std::vector<Line> screen_of(const Cell& cell, const BusClient& bus, const Latest
         lines.push_back({alarm_line(alarm), alarm.is_warning ? bold_yellow : bold_red});
     lines.emplace_back();
     add_meters(lines, views);
+    add_links(lines, health);
     lines.emplace_back();
     std::vector<std::string_view> styles = {"1"};
     for (const Health& each : health) styles.push_back(style_of(each.state));
     add_table(lines, health_rows(health), styles);
+    add_measured(lines, samples.measured_views(cell, now));
     return lines;
 }
 
@@ -161,19 +193,24 @@ int watch(const Arguments& arguments) {
     RunningCell cell(arguments["CELL"]);
     BusClient bus(cell.address());
     bus.follow_health();
-    bus.listen_to(LatestResults::streams_of(*cell));
+    bus.listen_to(watched_streams(*cell));
     bus.join();
     bus.ping();
     const Display display;
     LatestResults latest;
+    LatestSamples samples;
     for (auto due = Clock::now() + display.period(); !stop_requested() && !take_reload_request() && remaining > 0;) {
         if (const ReceivedFrame* received = bus.next(50ms)) {
-            latest.take(*received, Clock::now());
-            if (cell.follow(*received)) bus.listen_to(LatestResults::streams_of(*cell));
+            if (cell->find(received->stream) != nullptr) {
+                latest.take(*received, Clock::now());
+            } else {
+                samples.take(*received, *cell, Clock::now());
+            }
+            if (cell.follow(*received)) bus.listen_to(watched_streams(*cell));
         }
         if (Clock::now() < due) continue;
         latest.take_reports(bus.peers());
-        display.show(screen_of(*cell, bus, latest));
+        display.show(screen_of(*cell, bus, latest, samples));
         due = Clock::now() + display.period();
         --remaining;
     }

@@ -51,7 +51,7 @@ std::vector<Alarm> ClockMonitor::update(Instant now) {
         pair.apart_since = is_apart ? pair.apart_since.value_or(now) : std::optional<Instant>();
         if (!is_apart || now - *pair.apart_since < 1s) continue;
         alarms.push_back(
-            {AlarmKind::clock_skew, input + "/" + trigger,
+            {AlarmKind::clock_skew, fmt::format("{}/{}", input, trigger),
              fmt::format("the clock of '{}' is {:.1f} s {} that of '{}', so rows combine samples of different times",
                          input, std::abs(skew), skew > 0 ? "ahead of" : "behind", trigger),
              fmt::format("Synchronise the clocks, or set `time_offset` in [stream.{}]", input)});

@@ -32,6 +32,16 @@ Commands task_commands(const Cell& cell, const RunOptions& options) {
     return commands;
 }
 
+template <ProcessRole Role>
+Commands link_commands(const Cell& cell, const RunOptions& options) {
+    Commands commands;
+    for (const std::string& name : cell.link_processes()) {
+        if (role_of(name) == Role && !options.without_links)
+            commands.push_back({name, task_command(name, options.cell_file)});
+    }
+    return commands;
+}
+
 // The recorder may have to wait for a slow disk, so its heartbeats get more time. When it exits with an error, it has
 // met a full disk or a similar fault, and a new recorder would meet the same.
 constexpr ProcessSpecification specifications[] = {
@@ -40,6 +50,8 @@ constexpr ProcessSpecification specifications[] = {
     {ProcessRole::recorder, Stage::recording, 6s, 6s, false, recorder_commands},
     {ProcessRole::web, Stage::work, 20s, heartbeat_timeout, true, web_commands},
     {ProcessRole::task, Stage::work, 20s, heartbeat_timeout, true, task_commands},
+    {ProcessRole::sink, Stage::work, 20s, heartbeat_timeout, true, link_commands<ProcessRole::sink>},
+    {ProcessRole::source, Stage::sources, 20s, heartbeat_timeout, true, link_commands<ProcessRole::source>},
 };
 
 }  // namespace
@@ -47,6 +59,8 @@ constexpr ProcessSpecification specifications[] = {
 std::span<const ProcessSpecification> process_table() { return specifications; }
 
 std::vector<std::string> task_command(const std::string& task, const std::string& cell_file) {
+    if (role_of(task) == ProcessRole::source || role_of(task) == ProcessRole::sink)
+        return {program_path("link"), cell_file, task};
     const bool has_own_program =
         role_of(task) == ProcessRole::task && task.find('/') == task.npos && is_regular_file(program_path(task));
     return {program_path(has_own_program ? task : "task"), cell_file, task};

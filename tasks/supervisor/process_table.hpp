@@ -15,6 +15,7 @@ struct RunOptions {
     bool overwrite_recording = false;
     std::optional<std::string> web_address;
     std::vector<std::string> rotation_arguments;  ///< for the recorder
+    bool without_links = false;
 };
 
 /// One process to run.
@@ -24,8 +25,8 @@ struct ProcessCommand {
 };
 
 /// Processes start stage by stage, and stop in the reverse order. So a recording begins before the first result, and
-/// ends after the last.
-enum class Stage { bus, recording, work };
+/// ends after the last, and the tasks compute every sample that a source reads.
+enum class Stage { bus, recording, work, sources };
 
 /// How the supervisor runs one kind of process.
 struct ProcessSpecification {
@@ -44,7 +45,8 @@ struct ProcessSpecification {
 /// Every kind of process that the supervisor runs. A new kind is one more row in process_table.cpp.
 std::span<const ProcessSpecification> process_table();
 
-/// The command that runs a task: the program with the task's name if there is one, and else the program `task`.
+/// The command that runs a task, a source or a sink. For a task: the program with the task's name if there is one, and
+/// else the program `task`.
 std::vector<std::string> task_command(const std::string& task, const std::string& cell_file);
 
 }  // namespace cellflow

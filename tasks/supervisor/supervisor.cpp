@@ -27,6 +27,11 @@ namespace {
 
 using namespace std::chrono_literals;
 
+/// Whether a reload can add and remove processes with this role.
+bool comes_from_cell_file(ProcessRole role) {
+    return role == ProcessRole::task || role == ProcessRole::source || role == ProcessRole::sink;
+}
+
 class Supervisor {
 public:
     explicit Supervisor(const RunOptions& options)
@@ -39,6 +44,7 @@ public:
         warn_of_overdue_calibrations(*cell_);
         alarm_store_.load(bus_.alarms(), wall_clock_ns());
         bus_.before_report = [this] { report_dead_processes(); };
+        bus_.health().runs_without_links = options.without_links;
         bus_.follow_health();
         bus_.listen_to({std::string(event_stream)});
         adopt_cell();
@@ -48,14 +54,16 @@ public:
         if (start()) {
             bus_.set_state(ProcessState::running);
             const std::string page = page_address(bus_.peers(), Clock::now());
-            print_now(fmt::format("ready: cell '{}' with {}{}{}\n", cell_->name, joined(cell_->tasks()),
+            std::vector<std::string> workers = cell_->tasks();
+            if (!options_.without_links) std::ranges::move(cell_->link_processes(), std::back_inserter(workers));
+            print_now(fmt::format("ready: cell '{}' with {}{}{}\n", cell_->name, joined(workers),
                                   page.empty() ? "" : "; its page is at ", page));
             sd_notify(0, "READY=1");
             for (const Alarm& alarm : bus_.alarms().current()) {
                 if (alarm.raised_ns < began_ns_) bus_.announce(alarm);
             }
             while (!stop_requested()) {
-                step(Stage::work);
+                step(Stage::sources);
                 if (take_reload_request()) request_reload();
                 if (periodic_work_.take_if_due(Clock::now())) do_periodic_work();
             }
@@ -69,7 +77,7 @@ public:
 private:
     /// Returns false if a process cannot start. That is a fault of the setup, and ends the run.
     bool start() {
-        for (const Stage stage : {Stage::bus, Stage::recording, Stage::work}) {
+        for (const Stage stage : {Stage::bus, Stage::recording, Stage::work, Stage::sources}) {
             const auto is_starting = [&](const SupervisedProcess& each) {
                 return each.stage() <= stage && !each.is_ready() && !each.is_stopped_for_good();
             };
@@ -111,8 +119,8 @@ private:
 
     void stop() {
         stopping_ = true;
-        if (started_) flush_chains();
-        for (const Stage stage : {Stage::work, Stage::recording, Stage::bus}) {
+        for (const Stage stage : {Stage::sources, Stage::work, Stage::recording, Stage::bus}) {
+            if (stage == Stage::work && started_ && !cell_->meters.empty()) flush_chains();
             for (SupervisedProcess& each : processes_) {
                 if (each.stage() != stage || each.is_stopped_for_good()) continue;
                 if (started_ && each.role() == ProcessRole::recorder && !each.is_ready())
@@ -165,7 +173,7 @@ private:
             if (const auto exit = each.collect_exit(now)) handle_exit(each, *exit, now);
         }
         std::erase_if(processes_, [&](const SupervisedProcess& each) {
-            const bool is_removed = each.role() == ProcessRole::task && each.is_stopped_for_good() && !each.is_alive();
+            const bool is_removed = comes_from_cell_file(each.role()) && each.is_stopped_for_good() && !each.is_alive();
             if (is_removed) deaths_.take_recovery(each.name());
             return is_removed;
         });
@@ -254,7 +262,7 @@ private:
         std::vector<ProcessCommand> wanted = specification.commands(*cell_, options_);
         for (SupervisedProcess& each : processes_) {
             // A task that a reload has removed may be wanted again. Any other stopped process has failed, and stays so.
-            if (each.role() != specification.role || (each.is_stopped_for_good() && each.role() == ProcessRole::task))
+            if (each.role() != specification.role || (each.is_stopped_for_good() && comes_from_cell_file(each.role())))
                 continue;
             const auto is_this = [&](const ProcessCommand& command) { return command.name == each.name(); };
             if (std::erase_if(wanted, is_this) == 0) each.stop_for_good(Clock::now());
@@ -262,7 +270,8 @@ private:
         for (const ProcessCommand& command : wanted) {
             const auto checkpoint = std::make_shared<const MemoryFile>();
             processes_.emplace_back(command.name, specification, [this, command, checkpoint](const Health& counts) {
-                const StartupInfo info{running_text_.path(), checkpoint->path(), std::to_string(began_ns_), counts};
+                const StartupInfo info{running_text_.path(), checkpoint->path(), std::to_string(began_ns_), counts,
+                                       clock_offset_ns_};
                 return std::make_unique<ChildProcess>(command.arguments, info.environment());
             });
         }
@@ -279,6 +288,7 @@ private:
     std::list<SupervisedProcess> processes_;
     HeartbeatTimer periodic_work_;
     std::int64_t began_ns_ = wall_clock_ns();
+    std::int64_t clock_offset_ns_ = wall_clock_offset_ns();
     bool start_has_failed_ = false;
     bool recorder_awaits_space_ = false;
     bool started_ = false;

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "conversions/text.hpp"
+#include "tasks/lib/bus/health_query.hpp"
 #include "tasks/lib/engine/row_status.hpp"
 
 namespace cellflow::web {
@@ -92,6 +93,19 @@ void add_tasks(Exposition& out, const std::vector<Health>& health) {
            [](const Health& each) { return each.silent_inputs.size(); });
 }
 
+void add_links(Exposition& out, const std::vector<LinkHealth>& links) {
+    const auto family = [&](std::string_view name, std::string_view help, const auto& value_of) {
+        out.begin(name, help);
+        for (const LinkHealth& link : links)
+            out.add(label("link", link.name), static_cast<double>(std::invoke(value_of, link)));
+    };
+    family("link_up", "1 while a source or sink works.",
+           [](const LinkHealth& link) { return link.state == LinkState::up; });
+    family("link_exchanges_total", "Its sound reads, messages or answers.", &LinkHealth::exchanges);
+    family("link_errors_total", "Its failed ones.", &LinkHealth::errors);
+    family("link_missed_polls_total", "Polls that were left out because the line was busy.", &LinkHealth::missed_polls);
+}
+
 }  // namespace
 
 std::string prometheus_text(const std::string& cell, const std::vector<MeterView>& views,
@@ -99,6 +113,7 @@ std::string prometheus_text(const std::string& cell, const std::vector<MeterView
     Exposition out(cell);
     add_meters(out, views);
     add_tasks(out, health);
+    add_links(out, links_of(health));
     out.begin("alarms", "Alarms and warnings that are active or latched.");
     out.add("", static_cast<double>(alarms.size()));
     out.begin("alarm", "1 for each of those.");

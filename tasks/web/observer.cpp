@@ -89,6 +89,7 @@ std::set<std::string> Observer::streams() const {
     const std::lock_guard lock(mutex_);
     std::set<std::string> names = LatestResults::streams_of(*cell_);
     for (std::string& stream : factor_engine_->streams()) names.insert(std::move(stream));
+    names.merge(LatestSamples::measured_streams(*cell_));
     return names;
 }
 
@@ -98,6 +99,7 @@ void Observer::take(const ReceivedFrame& received) {
         trends_.take(meter->name, received.frame, wall_ms(), !latest_.is_current(*meter, Clock::now()));
         latest_.take(received, Clock::now());
     } else {
+        samples_.take(received, *cell_, Clock::now());
         factor_engine_->take(received.stream, received.frame);
     }
 }
@@ -116,13 +118,20 @@ std::string Observer::values() const {
     for (const MeterView& view : latest_.views(*cell_, health_, Clock::now())) meters.add(meter_json(view));
     Json tasks = Json::list();
     for (const Health& health : health_) tasks.add(to_json(health));
+    Json measured = Json::list();
+    for (const SampleView& view : samples_.measured_views(*cell_, Clock::now()))
+        measured.add(named_value(view.variable.name(), view.value, view.unit)
+                         .set("state", name_of(view.state))
+                         .set("age", view.age));
     Json all = Json::object();
     all.set("cell", cell_->name)
         .set("revision", fmt::format("{:016x}", fingerprint(cell_->text)))
         .set("connected", connected_)
         .set("now_ms", wall_ms())
         .set("meters", meters)
-        .set("tasks", tasks);
+        .set("tasks", tasks)
+        .set("links", to_json(links_of(health_)))
+        .set("measured", measured);
     add_alarms(alarms_, all);
     return all.text();
 }

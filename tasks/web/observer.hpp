@@ -4,6 +4,7 @@
 
 #include "tasks/lib/display/alarm_text.hpp"
 #include "tasks/lib/display/latest_results.hpp"
+#include "tasks/lib/display/latest_samples.hpp"
 #include "tasks/lib/engine/engine.hpp"
 #include "tasks/web/trends.hpp"
 
@@ -29,6 +30,7 @@ private:
     mutable std::mutex mutex_;
     std::shared_ptr<const Cell> cell_;
     LatestResults latest_;
+    LatestSamples samples_;
     Trends trends_;
     std::vector<Health> health_;
     CellAlarms alarms_;

@@ -1,4 +1,5 @@
 """Measures cellflow beside each peer, checks that the flows agree, and prints ratios: run.py BUILD [PART...]"""
+import contextlib
 import itertools
 import json
 import os
@@ -13,8 +14,9 @@ import pandas
 import peers
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "system"))
-from rig import BUILD, CELLFLOW, endpoints, running, site, tasks  # noqa: E402
+from rig import BUILD, CELLFLOW, endpoints, running, site, status, tasks  # noqa: E402
 
+ROOT = Path(__file__).parents[2]
 PLATE = f"type = 'orifice'\npipe_diameter = '{peers.PIPE} m'\nbore = '{peers.BORE} m'\ntaps = 'corner'\n"
 IN_AIR = PLATE + "fluid = 'air'\ninputs = { dp = 'daq.dp', pressure = 'daq.p', temperature = 'daq.t' }\n"
 random = np.random.default_rng(1)
@@ -144,21 +146,49 @@ def scaling(folder):
         print(f"compute, 20000 rows, {meters} meters:", cost_of_compute(write_cell(folder, *[IN_AIR] * meters), log))
 
 
-def idle(_folder):
-    cell = Path(__file__).parents[2] / "config/demo/cell.toml"
-    with running(CELLFLOW, "run", cell) as run:
-        pids = [run.pid, *(task["pid"] for task in tasks(cell).values())]
+def share_of_a_core(pids, seconds=10):
+    def busy_seconds():
+        return sum(int(stat.read_text().split()[0]) for pid in pids
+                   for stat in Path(f"/proc/{pid}/task").glob("*/schedstat")) / 1e9
+    before = busy_seconds()
+    time.sleep(seconds)
+    return 100 * (busy_seconds() - before) / seconds
 
-        def busy_seconds():
-            return sum(int(stat.read_text().split()[0]) for pid in pids
-                       for stat in Path(f"/proc/{pid}/task").glob("*/schedstat")) / 1e9
-        before = busy_seconds()
-        time.sleep(10)
-        print(f"The idle demo cell, {len(pids)} processes: {10 * (busy_seconds() - before):.2f} % of a core "
-              "(target: under 1 %)")
+
+def pids_of(run, cell):
+    return [run.pid, *(task["pid"] for task in tasks(cell).values())]
+
+
+def idle(_folder):
+    cell = ROOT / "config/demo/cell.toml"
+    with running(CELLFLOW, "run", cell) as run:
+        pids = pids_of(run, cell)
+        print(f"The idle demo cell, {len(pids)} processes: {share_of_a_core(pids):.2f} % of a core (target: under 1 %)")
+
+
+def modbus(folder):
+    with contextlib.ExitStack() as stack:
+        simulator = ROOT / "config/simulator/transmitter.py"
+        ports = [stack.enter_context(running(sys.executable, simulator, "0")).ready.split(":")[-1].strip()
+                 for _ in range(8)]
+        cell = folder / "modbus.toml"
+        cell.write_text("".join(f"[source.s{port}]\ntype = 'modbus'\nendpoint = 'tcp://127.0.0.1:{port}'\n"
+                                "period = '10 ms'\nvariables.x = { address = 2, type = 'f32', order = 'CDAB' }\n"
+                                for port in ports))
+        with running(CELLFLOW, "run", cell) as run:
+            def count(key):
+                return sum(link[key] for link in status(cell)["links"])
+            missed = count("missed_polls")
+            ours = share_of_a_core(pids_of(run, cell))
+            missed = count("missed_polls") - missed + count("errors")
+        with running(sys.executable, Path(__file__).with_name("modbus_peer.py"), *ports) as client:
+            peer = share_of_a_core([client.pid])
+    report("100 Modbus TCP polls a second from each of 8 devices, against a pymodbus client",
+           f"{ours:.1f} % of a core for the whole cell, {missed} of 8000 missed", f"{peer:.1f} %",
+           f"{ours / peer:.2f} times its cost", "under 10 % of a core, none missed")
 
 
 with site() as scratch:
-    for part in [orifice, humid_lfe, compute_and_replay, bus, scaling, idle]:
+    for part in [orifice, humid_lfe, compute_and_replay, bus, scaling, idle, modbus]:
         if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
             part(scratch)

@@ -2,12 +2,14 @@
 
 #include "conversions/error.hpp"
 #include "plugins/builtin/builtin.hpp"
+#include "plugins/sinks/modbus_server/framing.hpp"
 #include "proto/codec.hpp"
 #include "tasks/lib/engine/engine.hpp"
 #include "tasks/lib/engine/row_status.hpp"
 #include "tasks/lib/formats/log_source.hpp"
 #include "tasks/lib/formats/mcap_description.hpp"
 #include "tasks/lib/formats/text/text_description.hpp"
+#include "tests/support/scripted_port.hpp"
 
 namespace cellflow::testing {
 namespace {
@@ -20,6 +22,8 @@ bool takes(std::string_view bytes) {
     } catch (const InputError&) {
         return false;
     } catch (const MalformedMessage&) {
+        return false;
+    } catch (const LinkError&) {
         return false;
     }
 }
@@ -81,13 +85,36 @@ void parse_frames(std::string_view bytes) {
     engine.flush();
 }
 
+void parse_line_reply(std::string_view bytes) {
+    static const auto source =
+        source_with("type = 'line'\npoll = 'A'\nvariables = { a = { field = 2, unit = 'g' }, b.after = 'T=' }");
+    row_from(*source, bytes);
+}
+
+void parse_ak_reply(std::string_view bytes) {
+    static const auto source = source_with("type = 'ak'\nvariables = { a.field = 1, b.field = 3 }");
+    row_from(*source, bytes);
+}
+
+void parse_modbus_requests(std::string_view bytes) {
+    std::string input(bytes);
+    std::string output;
+    const auto read = [](std::size_t, std::size_t count) { return std::optional(std::vector<std::uint16_t>(count)); };
+    if (!modbus_server_sink::answer_requests(input, output, read)) refuse("not Modbus TCP");
+    if (input.size() >= 260) fail("more than one request is left over");
+}
+
 }  // namespace
 
 const std::map<std::string, bool (*)(std::string_view)>& fuzz_targets() {
-    static const std::map<std::string, bool (*)(std::string_view)> targets = {{"units", takes<parse_units>},
-                                                                              {"text_log", takes<parse_text_log>},
-                                                                              {"mcap", takes<parse_mcap>},
-                                                                              {"frames", takes<parse_frames>}};
+    static const std::map<std::string, bool (*)(std::string_view)> targets = {
+        {"units", takes<parse_units>},
+        {"text_log", takes<parse_text_log>},
+        {"mcap", takes<parse_mcap>},
+        {"frames", takes<parse_frames>},
+        {"line", takes<parse_line_reply>},
+        {"ak", takes<parse_ak_reply>},
+        {"modbus_server", takes<parse_modbus_requests>}};
     return targets;
 }
 

@@ -27,6 +27,9 @@ const std::vector<std::string> layers = {"plugins/cellflow.hpp",
                                          "tasks/lib/os",
                                          "tasks/lib/engine",
                                          "plugins/builtin",
+                                         "plugins/sources/*",
+                                         "plugins/sinks/*",
+                                         "plugins/protocols",
                                          "plugins/meters/*",
                                          "plugins/meters/common",
                                          "plugins/registry",
@@ -35,15 +38,23 @@ const std::vector<std::string> layers = {"plugins/cellflow.hpp",
 
 /// The libraries that only some folders may know of.
 const std::vector<std::pair<std::string, std::vector<std::string>>> confined = {
-    {"zmq", {"tasks/lib/bus", "tasks/hub"}}, {"google/protobuf", {"proto"}}, {"cellflow/v1", {"proto"}},
-    {"toml++", {"plugins/registry"}},        {"CLI/", {"tasks/cli"}},        {"httplib", {"tasks/web"}},
+    {"zmq", {"tasks/lib/bus", "tasks/hub"}},
+    {"google/protobuf", {"proto"}},
+    {"cellflow/v1", {"proto"}},
+    {"toml++", {"plugins/registry"}},
+    {"CLI/", {"tasks/cli"}},
+    {"httplib", {"tasks/web"}},
+    {"modbus", {"plugins/sources/modbus"}},
+    {"mosquitto", {"plugins/protocols"}},
     {"muParser", {"plugins/meters/formula"}}};
 
 std::string folder_of(const fs::path& file) {
     fs::path folder;
     for (const fs::path& part : file) {
         folder /= part;
-        if (part != "tasks" && part != "lib" && part != "plugins" && part != "meters") break;
+        if (part != "tasks" && part != "lib" && part != "plugins" && part != "meters" && part != "sources" &&
+            part != "sinks")
+            break;
     }
     return folder;
 }
@@ -66,7 +77,8 @@ std::string objection(const std::string& folder, const std::string& line) {
     const std::string other = folder_of(included);
     if (layer_of(other) <= layer_of(folder) || layer_of(other) == std::ssize(layers)) return "is not below it";
     if (!folder.starts_with("tasks/") && other == "proto") return "is the wire";
-    if (folder.starts_with("tasks/") && layers[layer_of(other)] == "plugins/meters/*") return "is one meter type";
+    if (folder.starts_with("tasks/") && other.starts_with("plugins/") && layers[layer_of(other)].ends_with("/*"))
+        return "is one type";
     return "";
 }
 

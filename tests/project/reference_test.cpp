@@ -4,6 +4,7 @@
 
 #include "plugins/builtin/builtin.hpp"
 #include "plugins/registry/cell/limit_section.hpp"
+#include "plugins/registry/cell/link_sections.hpp"
 #include "plugins/registry/cell/sections.hpp"
 #include "plugins/registry/general.hpp"
 #include "tests/project/published_examples.hpp"
@@ -24,8 +25,20 @@ std::map<std::string, std::string> generated_texts() {
                                                 {"stream keys", key_table(stream_keys())},
                                                 {"bus keys", key_table(bus_keys())},
                                                 {"limit keys", key_table(limit_keys())},
+                                                {"source keys", key_table(source_keys())},
                                                 {"published examples", published_examples_table()}};
     for (const std::string& type : builtin_types().names()) texts[type] = type_reference(*builtin_types().find(type));
+    for (const std::string& type : builtin_types().source_names())
+        texts["source " + type] = link_reference(*builtin_types().find_source(type));
+    for (const std::string& name : builtin_types().sink_names()) {
+        LinkType type = *builtin_types().find_sink(name);
+        const auto prepend = [](std::vector<Key>& keys, const std::vector<Key>& general) {
+            keys.insert(keys.begin(), general.begin(), general.end());
+        };
+        prepend(type.keys, sink_keys(*builtin_types().find_sink(name)));
+        if (!type.variable_keys.empty()) prepend(type.variable_keys, sink_variable_keys());
+        texts["sink " + name] = link_reference(type);
+    }
     return texts;
 }
 

@@ -64,6 +64,7 @@ class Docs(unittest.TestCase):
     def test_blocks_do_what_they_say(self):
         for page in PAGES:
             with self.subTest(page.name), site() as folder:
+                (folder / "config").symlink_to(ROOT / "config")
                 shell = Shell(folder)
                 try:
                     self.follow(page, folder, shell)

@@ -28,6 +28,11 @@ TEST_CASE("an installed tree can be moved, and an outside plugin built against i
     CHECK(daq.ask("duct", -62.5).status == "uncertain reverse");
     CHECK(cell.stop() == 0);
 
+    const std::string counter = site.write("counter.toml",
+                                           "cell.plugins = ['build/libcounter.so']\n[source.c]\ntype = 'counter'\n"
+                                           "endpoint = 'serial://absent'\nvariables.n = {}");
+    CHECK(run_to_end({installed, "check", counter}).out == Has{"c: counter in process source:c"});
+
     const std::string guide = contents(SOURCE_DIR "/docs/plugins.md");
     const std::size_t example = guide.find("```cpp\n") + 7;
     site.write("user/main.cpp", guide.substr(example, guide.find("```", example) - example));

@@ -116,3 +116,37 @@ class Daq(threading.Thread):
         self.stopping.set()
         self.join()
         self.socket.close(linger=5000)
+
+
+class Listener:
+    """Takes the rows of one stream from a running cell. A row is a dict, with None for a bad value."""
+
+    def __init__(self, cell, stream):
+        self.socket = zmq.Context.instance().socket(zmq.SUB)
+        self.socket.setsockopt(zmq.RCVTIMEO, 30_000)
+        self.socket.setsockopt(zmq.LINGER, 0)
+        self.socket.subscribe(f"{stream}/")
+        self.socket.connect(endpoints(cell)[1])
+        self.rows, self.unread = [], 0
+
+    def next(self):
+        while self.unread == len(self.rows):
+            frame = Frame.FromString(self.socket.recv_multipart()[1])
+            for row, time_ns in enumerate(frame.time_ns):
+                flags = {column.name: column.flags[row] if column.flags else 0 for column in frame.columns}
+                values = {column.name: None if flags[column.name] & 4 else column.values[row]
+                          for column in frame.columns if not flags[column.name] & 1}
+                self.rows.append(values | {"time": time_ns / 1e9, "flags": flags})
+        self.unread += 1
+        return self.rows[self.unread - 1]
+
+    def take(self, count):
+        return [self.next() for _ in range(count)]
+
+    def until(self, condition):
+        """The rows up to the first one that meets the condition."""
+        rows, deadline = [self.next()], time.monotonic() + 30
+        while not condition(rows[-1]):
+            assert time.monotonic() < deadline, f"the awaited row never came; the last is {rows[-1]}"
+            rows.append(self.next())
+        return rows

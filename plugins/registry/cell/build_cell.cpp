@@ -7,6 +7,7 @@
 #include "conversions/fluids/catalogue.hpp"
 #include "conversions/text.hpp"
 #include "plugins/registry/cell/limit_section.hpp"
+#include "plugins/registry/cell/link_sections.hpp"
 #include "plugins/registry/cell/pipeline.hpp"
 #include "plugins/registry/cell/sections.hpp"
 
@@ -23,6 +24,8 @@ public:
                                                                   {"bus", "table", "", ""},
                                                                   {"meter", "table", "", ""},
                                                                   {"limit", "table", "", ""},
+                                                                  {"source", "table", "", ""},
+                                                                  {"sink", "table", "", ""},
                                                                   {"fluid", "table", "", ""},
                                                                   {"stream", "table", "", ""}}),
           header_(sections_["cell"], cell_keys()) {
@@ -55,9 +58,15 @@ public:
         std::vector<Setting> meters = tables("meter");
         for (const Setting& table : meters) cell_.meters.push_back({.name = table.name()});
         for (const Setting& table : tables("limit")) add_limit(table, meters);
-        if (meters.empty() && diagnostics_.error_count() == 0) sections_.table().reject("there is no [meter.NAME]");
+        for (const Setting& table : tables("source")) {
+            if (cell_.find(table.name()) != nullptr) table.reject("a meter has this name, and publishes that stream");
+            read_source(table, registry, cell_);
+        }
+        if (meters.empty() && cell_.sources.empty() && diagnostics_.error_count() == 0)
+            sections_.table().reject("there is no [meter.NAME]");
         if (meters.size() > most_meters) refuse("a cell may have at most {} meters", most_meters);
         for (const std::size_t index : feeding_order(meters)) read_meter(meters[index], index, registry, purpose);
+        for (const Setting& table : tables("sink")) read_sink(table, registry, cell_);
         if (diagnostics_.error_count() == 0 && purpose == Purpose::run) check_streams();
     }
 
@@ -133,7 +142,7 @@ private:
                                         .published =
                                             [&](const Source& source) {
                                                 const Output* output = published_output(cell_, source);
-                                                return output != nullptr ? std::optional(output->unit) : std::nullopt;
+                                                return output != nullptr ? output->unit : source_unit(source);
                                             },
                                         .purpose = purpose,
                                         .standard_is_stated = header_.has("standard"),
@@ -147,6 +156,12 @@ private:
         if (!meter.model) return;
         meter.definition = definition_of(*table.node(), *meter.model);
         connect(meter, cell_, diagnostics_);
+    }
+
+    std::optional<Unit> source_unit(const Source& from) const {
+        const SourceLink* source = cell_.find_source(from.stream);
+        const auto index = source != nullptr ? find_named(source->variables, from.variable) : std::nullopt;
+        return index ? find_unit(source->variables[*index].unit, cell_.units) : std::nullopt;
     }
 
     static void check_task(Keys& keys, const std::string& task) {
@@ -171,7 +186,7 @@ private:
         const auto measured = cell_.measured();
         for (const Setting& table : tables("stream")) {
             if (cell_.find(table.name()) != nullptr) table.reject("a meter publishes the stream of this name");
-            if (!measured.contains(table.name())) table.warn("no meter reads this stream");
+            if (!measured.contains(table.name()) && cell_.sinks.empty()) table.warn("no meter reads this stream");
         }
     }
 
@@ -202,8 +217,8 @@ const std::vector<Key>& cell_keys() {
         {"name", "text", "", "cells with different names never meet; else the file's stem"},
         {"format", "whole number", "1", "the version of this format"},
         {"include", "list of paths", "",
-         "files of meters, limits, fluids and streams, relative to this one; `*` matches"},
-        {"plugins", "list of paths", "", "shared libraries with more meter types"},
+         "files with further named tables, such as meters and sources, relative to this one; `*` matches"},
+        {"plugins", "list of paths", "", "shared libraries with more types of meter, source or sink"},
         {"state_folder", "path", "", "where totals are saved; else under `~/.local/state/cellflow`"},
         {"standard", "table", "", "`pressure`, `temperature`, `real`: the base of standard volumes"},
         {"water_column", one_of({"4C", "60F", "68F"}), "", "what a bare inH2O means; else 60F, with a warning"},

@@ -30,6 +30,18 @@ const StreamSettings& Cell::settings_of(std::string_view stream) const {
     return found == streams.end() ? defaults : found->second;
 }
 
+const SourceLink* Cell::find_source(std::string_view stream) const {
+    const auto found = std::ranges::find_if(sources, [&](const auto& source) { return source->name == stream; });
+    return found == sources.end() ? nullptr : found->get();
+}
+
+std::vector<std::string> Cell::link_processes() const {
+    std::vector<std::string> names;
+    for (const auto& source : sources) add_once(names, source->process);
+    for (const auto& sink : sinks) names.push_back(sink->process);
+    return names;
+}
+
 std::vector<std::string> Cell::tasks() const {
     std::vector<std::string> names;
     for (const CellMeter& each : meters) add_once(names, each.task);

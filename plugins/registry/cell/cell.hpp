@@ -4,6 +4,7 @@
 #include <map>
 
 #include "plugins/registry/bus_settings.hpp"
+#include "plugins/registry/cell/links.hpp"
 #include "plugins/registry/model/build_model.hpp"
 #include "plugins/registry/registry.hpp"
 #include "plugins/registry/stream_settings.hpp"
@@ -53,6 +54,8 @@ struct Cell {
 
     std::vector<std::string> warnings;
     bool warned_of_water_column = false;
+    std::vector<std::shared_ptr<const SourceLink>> sources;
+    std::vector<std::shared_ptr<const SinkLink>> sinks;
 
     const CellMeter* find(std::string_view meter) const;
 
@@ -60,6 +63,10 @@ struct Cell {
     const CellMeter& meter(std::string_view meter) const;
 
     std::vector<std::string> tasks() const;
+    /// Null if no `[source.NAME]` publishes this stream.
+    const SourceLink* find_source(std::string_view stream) const;
+    /// The processes that run the sources and sinks.
+    std::vector<std::string> link_processes() const;
 
     /// The stream's `[stream.NAME]`, or the defaults if the file has none.
     const StreamSettings& settings_of(std::string_view stream) const;

@@ -86,10 +86,11 @@ private:
             if (shared && section.kind == Node::Kind::table) {
                 for (const Node& table : section.children) add(section.name, table);
             } else if (!includes) {
-                diagnostics_.error(section.key_where,
-                                   "an included file holds only [meter.*], [limit.*], [fluid.*], [stream.*] "
-                                   "and further includes, and not '" +
-                                       section.name + "'");
+                diagnostics_.error(
+                    section.key_where,
+                    "an included file holds only [meter.*], [limit.*], [source.*], [sink.*], [fluid.*], [stream.*] "
+                    "and further includes, and not '" +
+                        section.name + "'");
             }
         }
     }
@@ -171,7 +172,7 @@ void CellSource::keep_only(std::string_view meter) {
         }
     }
     std::erase_if(meters.children, [&](const Node& table) { return !kept.contains(table.name); });
-    document.erase("limit");
+    for (const char* section : {"limit", "sink"}) document.erase(section);
 }
 
 }  // namespace cellflow

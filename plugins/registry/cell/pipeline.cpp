@@ -6,6 +6,7 @@
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
+#include "plugins/registry/cell/link_sections.hpp"
 #include "plugins/registry/cell/sections.hpp"
 
 namespace cellflow {
@@ -93,10 +94,28 @@ void warn_of_filtered_dp(const CellMeter& meter, const Reading& reading, const C
     }
 }
 
+void check_source_feed(const Reading& reading, const Model& model, const Cell& cell, Diagnostics& diagnostics) {
+    reading.unit_of(source_variable(cell, *reading.source)->unit, model.units);
+    const SourceLink& source = *cell.find_source(reading.source->stream);
+    const Reading& trigger = model.inputs.readings[model.trigger];
+    const bool is_held = trigger.source && trigger.source->stream != source.name;
+    if (is_held && source.period.count() >= reading.max_age_ns) {
+        diagnostics.warn(
+            reading.where,
+            fmt::format("source '{}' is polled every {} s, so this input would go stale: give it a longer `max_age`",
+                        source.name, std::chrono::duration<double>(source.period).count()));
+    }
+}
+
 void check_measured(const Reading& reading, const Cell& cell, Diagnostics& diagnostics) {
     const std::string& stream = reading.source->stream;
     if (const std::string fault = name_fault(stream); !fault.empty()) refuse("{}", fault);
     if (cell.streams.contains(stream)) return;
+    for (const auto& source : cell.sources) {
+        if (!find_named(source->variables, reading.source->variable) || !nearest(stream, {source->name})) continue;
+        diagnostics.warn(reading.where,
+                         fmt::format("no source publishes '{}'; did you mean '{}'?", stream, source->name));
+    }
     for (const CellMeter& other : cell.meters) {
         if (!other.model || !find_named(other.model->outputs, reading.source->variable)) continue;
         if (!nearest(stream, {other.name})) continue;
@@ -132,7 +151,11 @@ void connect(CellMeter& meter, const Cell& cell, Diagnostics& diagnostics) {
         const CellMeter* feeder = cell.find(reading.source->stream);
         if (feeder != nullptr && !feeder->model) continue;  // its errors are reported already
         try {
-            if (feeder == nullptr) check_measured(reading, cell, diagnostics);
+            if (cell.find_source(reading.source->stream) != nullptr) {
+                check_source_feed(reading, *meter.model, cell, diagnostics);
+            } else if (feeder == nullptr) {
+                check_measured(reading, cell, diagnostics);
+            }
             if (feeder != nullptr)
                 check_feed(reading, *meter.model, *feeder, published_output(cell, *reading.source), diagnostics);
         } catch (const InputError& error) {

@@ -11,7 +11,7 @@ namespace {
 
 std::string read_date(const Setting& setting) {
     const Node& node = *setting.node();
-    const std::string text = node.kind == Node::Kind::date ? node.text : setting.text();
+    std::string text = node.kind == Node::Kind::date ? node.text : setting.text();
     const bool has_form = text.size() == 10 && text[4] == '-' && text[7] == '-' &&
                           std::ranges::count_if(text, [](char c) { return c >= '0' && c <= '9'; }) == 8;
     const auto part = [&](std::size_t first, std::size_t count) { return std::stoi(text.substr(first, count)); };

@@ -7,7 +7,7 @@
 
 namespace cellflow {
 
-/// The unit in which another meter of the cell publishes `source`; nothing if the source is measured.
+/// The unit in which a meter or a `[source.NAME]` of the cell publishes `source`; nothing for any other stream.
 using PublishedUnit = std::function<std::optional<Unit>(const Source& source)>;
 
 /// The variable that `text` names as "stream.variable", or nothing if it is a constant or malformed.

@@ -26,6 +26,9 @@ public:
     /// message, a signal, or the timeout.
     const ReceivedFrame* next(std::chrono::milliseconds timeout = std::chrono::milliseconds(100));
 
+    /// From now on, `next` also returns when this descriptor is readable.
+    void wake_on(int descriptor) { connection.wake_on(descriptor); }
+
     /// Waits for the handshake, and drops frames meanwhile. Throws if no hub answers.
     void join();
 

@@ -3,6 +3,7 @@
 #include <zmq.hpp>
 
 #include <algorithm>
+#include <array>
 #include <set>
 
 #include "conversions/error.hpp"
@@ -65,6 +66,7 @@ struct Connection::State {
     zmq::socket_t out;
     zmq::socket_t in;
     std::chrono::milliseconds timeout{-1};
+    int wake_descriptor = -1;
     std::string sent_topic;
     zmq::message_t topic;
     zmq::message_t body;
@@ -133,12 +135,19 @@ void Connection::send(std::string_view stream, std::string_view body) {
     retry_if_interrupted([&] { return state.out.send(message, zmq::send_flags::none); });
 }
 
+void Connection::wake_on(int descriptor) { state_->wake_descriptor = descriptor; }
+
 std::optional<Packet> Connection::receive(std::chrono::milliseconds timeout) {
     State& state = *state_;
-    const bool waits = timeout.count() > 0;
+    const bool waits = timeout.count() > 0 && state.wake_descriptor < 0;
     if (waits && std::exchange(state.timeout, timeout) != timeout)
         state.in.set(zmq::sockopt::rcvtimeo, static_cast<int>(timeout.count()));
     try {
+        if (state.wake_descriptor >= 0) {
+            std::array<zmq::pollitem_t, 2> items{
+                {{state.in.handle(), 0, ZMQ_POLLIN}, {nullptr, state.wake_descriptor, ZMQ_POLLIN}}};
+            zmq::poll(items, std::max(timeout, std::chrono::milliseconds(0)));
+        }
         if (!state.in.recv(state.topic, waits ? zmq::recv_flags::none : zmq::recv_flags::dontwait)) return std::nullopt;
     } catch (const zmq::error_t& error) {
         if (error.num() == EINTR) return std::nullopt;

@@ -34,6 +34,9 @@ public:
     /// Returns nothing if the timeout passes or a signal arrives. The packet is valid until the next call.
     std::optional<Packet> receive(std::chrono::milliseconds timeout);
 
+    /// From now on, `receive` also returns when this descriptor is readable.
+    void wake_on(int descriptor);
+
 private:
     struct State;
     std::unique_ptr<State> state_;

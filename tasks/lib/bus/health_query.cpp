@@ -37,8 +37,26 @@ std::vector<std::string> ping_processes(BusClient& bus, const std::set<std::stri
     return unheard;
 }
 
+std::vector<LinkHealth> links_of(const std::vector<Health>& table) {
+    std::vector<LinkHealth> links;
+    for (const Health& process : table) {
+        for (LinkHealth link : process.links) {
+            if (!process.is_running()) link.state = LinkState::down;
+            if (!process.is_running()) link.rate = 0;
+            links.push_back(std::move(link));
+        }
+    }
+    return links;
+}
+
+bool runs_links(const Peers& peers) {
+    const PeerReport* supervisor = peers.find(process_name(ProcessRole::supervisor));
+    return supervisor == nullptr || !supervisor->health.runs_without_links;
+}
+
 std::vector<Health> health_table(const Peers& peers, const Cell& cell, Instant now) {
     std::vector<std::string> names = cell.tasks();
+    if (runs_links(peers)) std::ranges::move(cell.link_processes(), std::back_inserter(names));
     names.insert(names.begin(), process_name(ProcessRole::hub));
     for (const auto& [name, report] : peers.reports()) {
         const bool present = report.health.state != ProcessState::stopped && report.is_recent(now);

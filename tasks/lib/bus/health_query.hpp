@@ -21,4 +21,10 @@ std::vector<Health> health_table(const Peers& peers, const Cell& cell, Instant n
 /// The URL of the cell's web page; empty if no server is running.
 std::string page_address(const Peers& peers, Instant now);
 
+/// The sources and sinks of these processes. Those of a process that is not running are down.
+std::vector<LinkHealth> links_of(const std::vector<Health>& table);
+
+/// False if the cell was started with `--no-links`.
+bool runs_links(const Peers& peers);
+
 }  // namespace cellflow

@@ -1,5 +1,7 @@
 #include "tasks/lib/bus/process_role.hpp"
 
+#include "plugins/registry/cell/links.hpp"
+
 namespace cellflow {
 
 std::string process_name(ProcessRole role) {
@@ -9,6 +11,8 @@ std::string process_name(ProcessRole role) {
         case ProcessRole::recorder: return "recorder";
         case ProcessRole::manual_recorder: return "recorder-";
         case ProcessRole::web: return "web";
+        case ProcessRole::source: return std::string(source_process_prefix);
+        case ProcessRole::sink: return std::string(sink_process_prefix);
         case ProcessRole::task: break;
     }
     return "";
@@ -19,7 +23,10 @@ ProcessRole role_of(std::string_view process) {
     for (const ProcessRole role : {supervisor, hub, recorder, web}) {
         if (process == process_name(role)) return role;
     }
-    return process.starts_with(process_name(manual_recorder)) ? manual_recorder : task;
+    for (const ProcessRole role : {manual_recorder, source, sink}) {
+        if (process.starts_with(process_name(role))) return role;
+    }
+    return task;
 }
 
 }  // namespace cellflow

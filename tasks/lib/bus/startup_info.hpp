@@ -22,6 +22,8 @@ struct StartupInfo {
 
     /// After a restart: the last health report before the process died, with `restarts` increased.
     Health counts;
+    /// `wall_clock_offset_ns` when the supervisor started. With it, all sources share one clock that never steps.
+    std::int64_t clock_offset_ns = 0;
 
     std::vector<std::string> environment() const;
 };

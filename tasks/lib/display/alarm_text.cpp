@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "conversions/status.hpp"
 #include "conversions/text.hpp"
 #include "tasks/lib/results/csv.hpp"

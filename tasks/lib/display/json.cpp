@@ -28,6 +28,25 @@ Json& Json::add(const Json& item) {
 
 std::string Json::text() const { return value_->dump(-1, ' ', false, ordered_json::error_handler_t::replace); }
 
+Json to_json(const std::vector<LinkHealth>& links) {
+    const auto count = [](std::uint64_t number) { return static_cast<std::int64_t>(number); };
+    Json list = Json::list();
+    for (const LinkHealth& link : links) {
+        list.add(Json::object()
+                     .set("name", link.name)
+                     .set("type", link.type)
+                     .set("endpoint", link.endpoint)
+                     .set("state", name_of(link.state))
+                     .set("rate", link.rate)
+                     .set("exchanges", count(link.exchanges))
+                     .set("errors", count(link.errors))
+                     .set("missed_polls", count(link.missed_polls))
+                     .set("connections", count(link.connections))
+                     .set("last_error", link.last_error));
+    }
+    return list;
+}
+
 Json to_json(const Health& health) {
     const auto count = [](auto number) { return static_cast<std::int64_t>(number); };
     return Json::object()

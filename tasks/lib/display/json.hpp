@@ -40,5 +40,6 @@ private:
 
 /// A process's health, as `status --json` and /api/values give it.
 Json to_json(const Health& health);
+Json to_json(const std::vector<LinkHealth>& links);
 
 }  // namespace cellflow

@@ -10,11 +10,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-MeterState state_of(Quality quality) {
-    if (quality == Quality::good) return MeterState::good;
-    return quality == Quality::uncertain ? MeterState::uncertain : MeterState::bad;
-}
-
 /// The variable behind the input that a reason such as "stale:pressure" names.
 std::string suspect_in(const std::string& reason, const Model& model) {
     const std::size_t colon = reason.find(':');
@@ -24,6 +19,11 @@ std::string suspect_in(const std::string& reason, const Model& model) {
 }
 
 }  // namespace
+
+MeterState meter_state_of(Quality quality) {
+    if (quality == Quality::good) return MeterState::good;
+    return quality == Quality::uncertain ? MeterState::uncertain : MeterState::bad;
+}
 
 std::string_view name_of(MeterState state) {
     constexpr std::string_view names[] = {"good", "uncertain", "bad", "stale", "waiting"};
@@ -137,7 +137,7 @@ MeterView LatestResults::view_of(const CellMeter& meter, const Health* task, Ins
         view.time = to_seconds(latest.time_ns);
         const bool task_is_down = task != nullptr && !task_runs && task->state != ProcessState::absent;
         if (is_current(meter, now) && !task_is_down) {
-            view.state = state_of(quality_of(latest.flags));
+            view.state = meter_state_of(quality_of(latest.flags));
             view.reasons = latest.reasons;
             view.values = latest.values;
             const auto& [since, rows_then] = latest.counts.front();

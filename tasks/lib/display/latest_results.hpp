@@ -20,6 +20,7 @@ inline constexpr MeterState all_meter_states[] = {MeterState::good, MeterState::
                                                   MeterState::stale, MeterState::waiting};
 
 std::string_view name_of(MeterState state);
+MeterState meter_state_of(Quality quality);
 
 /// One meter as an operator should see it now.
 struct MeterView {

@@ -2,6 +2,7 @@
 import { showAlarms, stateOf } from './alarms.js';
 import { Detail } from './detail.js';
 import { byId, fetchJson, html, signed } from './dom.js';
+import { showLinks } from './links.js';
 import { drawPipeline } from './pipeline.js';
 import { causeOf, Tile } from './tile.js';
 
@@ -57,6 +58,7 @@ function show() {
   byId('verdict').dataset.state = state;
   byId('verdict').textContent = signed(state, words) + (cell.meters.some(({ replayed }) => replayed) ? ' (replay)' : '');
   showAlarms(cell);
+  showLinks(cell);
   for (const meter of cell.meters) tiles.get(meter.name).show(meter, meter.name === detail.meter);
   drawPipeline(byId('pipeline'), cell.meters);
   const headings = [...Object.values(COUNTS), 'Lag'].map((text) => html('th', { class: 'number' }, text));
@@ -70,7 +72,7 @@ function withoutServer() {
     ...meter, state: 'stale', reasons: ['no connection'], suspects: [], age: null,
     outputs: meter.outputs.map((output) => ({ ...output, value: null })),
   });
-  return { ...cell, connected: false, meters: cell.meters.map(lapsed), tasks: [] };
+  return { ...cell, connected: false, meters: cell.meters.map(lapsed), tasks: [], links: [], measured: [] };
 }
 
 async function pollValues() {

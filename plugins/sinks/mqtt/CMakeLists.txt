@@ -1,0 +1,3 @@
+find_package(nlohmann_json REQUIRED)
+cellflow_library_part(cellflow_mqtt_sink)
+target_link_libraries(cellflow_mqtt_sink PRIVATE nlohmann_json::nlohmann_json)

@@ -1,0 +1,157 @@
+#include "plugins/sources/line/line_format.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "conversions/text.hpp"
+#include "plugins/protocols/reply_text.hpp"
+
+namespace cellflow::line_source {
+namespace {
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+
+/// Where the text after `label` begins. A label that starts with a letter must start a word: "T=" is not in "dT=".
+std::size_t end_of_label(std::string_view line, const std::string& label) {
+    for (std::size_t at = line.find(label); at != line.npos; at = line.find(label, at + 1)) {
+        if (at == 0 || !is_letter(line[at - 1]) || !is_letter(label[0])) return at + label.size();
+    }
+    return line.npos;
+}
+
+/// A balance prints its sign at the left edge, apart from the digits: "-   12.5 g". Between two numbers, a lone "-"
+/// marks a missing value instead.
+void join_signs(std::vector<std::string>& fields) {
+    for (std::size_t i = 0; i + 1 < fields.size(); ++i) {
+        const bool is_sign = fields[i] == "-" || fields[i] == "+";
+        if (!is_sign || fields[i + 1].empty() || !is_digit(fields[i + 1][0]) ||
+            (i > 0 && number_in_reply(fields[i - 1])))
+            continue;
+        fields[i] += fields[i + 1];
+        fields.erase(fields.begin() + static_cast<std::ptrdiff_t>(i) + 1);
+    }
+}
+
+/// Whether `printed` is a unit of the same quantity as `expected`, but of another size.
+bool is_other_unit(std::string_view printed, const std::string& expected) {
+    const std::optional<Unit> wanted = find_unit(expected);
+    if (printed.starts_with('\'')) printed.remove_prefix(1);  // Vaisala prints 'C
+    const std::optional<Unit> given =
+        wanted && !printed.empty() && !number_in_reply(printed) ? find_unit(printed, wanted->quantity) : std::nullopt;
+    return given && (std::abs(given->scale / wanted->scale - 1) > 0.003 || given->zero != wanted->zero);
+}
+
+}  // namespace
+
+std::vector<Key> LineFormat::keys() {
+    return {{"separator", "one character", "", "between fields; else blanks, commas and semicolons all separate"},
+            {"decimal", "`.` or `,`", "", "the decimal mark; else a point"},
+            {"bad_words", "list of text", "",
+             "a field that makes the whole row bad; else Alicat's `MOV`, `VOV`, `POV` and `TOV`"}};
+}
+
+std::vector<Key> LineFormat::variable_keys() {
+    return {{"field", "whole number", "", "the place of the number in the line, from 1"},
+            {"after", "text", "", "in place of `field`: the label before the number, such as `RH=`"}};
+}
+
+LineFormat::LineFormat(LinkSetup& setup) : bad_words_{"MOV", "VOV", "POV", "TOV"} {
+    Keys& keys = setup.keys;
+    states_its_marks_ = keys.has("separator") || keys.has("decimal");
+    has_decimal_comma_ = keys.has("decimal") && keys["decimal"].choice({".", ","}) == 1;
+    if (keys.has("separator")) separator_ = keys["separator"].text();
+    if (keys.has("separator") && (separator_.size() != 1 || separator_ == (has_decimal_comma_ ? "," : ".")))
+        keys["separator"].reject("expected one character that is not the decimal mark");
+    if (keys.has("bad_words")) bad_words_ = keys["bad_words"].texts();
+    for (Keys& table : setup.variables) {
+        Variable& variable = variables_.emplace_back(Variable{table.table().name()});
+        if (table.has("unit") && table["unit"].is_text()) variable.unit = table["unit"].text();
+        const std::string key = table.either({"field", "after"});
+        if (key == "after") variable.label = table[key].text();
+        if (key == "field") variable.field = table[key].count() - 1;
+        if (key == "after" && variable.label.empty()) table[key].reject("expected some text");
+        if (key == "field" && table[key].count() == 0) table[key].reject("fields count from 1");
+    }
+}
+
+std::vector<std::string> LineFormat::fields_of(std::string_view line) const {
+    const bool blanks_separate = separator_.empty() || separator_ == " ";
+    const std::string marks = separator_ == " "     ? ""
+                              : !separator_.empty() ? separator_
+                              : has_decimal_comma_  ? ";"
+                                                    : ",;";
+    std::vector<std::string> fields;
+    for (bool is_last = false; !is_last;) {
+        const std::size_t end = line.find_first_of(marks);
+        is_last = end == line.npos;
+        // Two marks with nothing between them enclose an empty field, so that the later fields keep their places.
+        std::string_view part = trimmed(line.substr(0, end));
+        do {
+            const std::string_view field = part.substr(0, blanks_separate ? part.find_first_of(" \t") : part.npos);
+            fields.emplace_back(field);
+            part = trimmed(part.substr(field.size()));
+        } while (!part.empty());
+        if (!is_last) line.remove_prefix(end + 1);
+    }
+    if (blanks_separate) join_signs(fields);
+    return fields;
+}
+
+/// "12,5 g" could be one number or two. A line of nothing but commas and numbers is a list, if it has several
+/// variables.
+void LineFormat::refuse_if_comma_is_unclear(std::string_view line) const {
+    const bool is_list = trimmed(line).find_first_of(" \t;") == line.npos &&
+                         (std::ranges::count(line, ',') > 1 || variables_.size() > 1 || variables_[0].field > 0);
+    if (states_its_marks_ || is_list || line.find('.') != line.npos) return;
+    for (std::size_t at = line.find(',', 1); at < line.size() - 1; at = line.find(',', at + 1)) {
+        if (!is_digit(line[at - 1]) || !is_digit(line[at + 1])) continue;
+        throw LinkError(LinkError::Kind::refused,
+                        quoted_reply(line) + R"( may have a decimal comma; set decimal = "," or separator = ",")");
+    }
+}
+
+std::string LineFormat::read_value(const Variable& variable, const std::vector<std::string>& fields,
+                                   double& value) const {
+    if (variable.field >= fields.size()) return "is missing";
+    std::string field = fields[variable.field];
+    if (has_decimal_comma_ && field.find('.') != field.npos) return "has a point, although the decimal mark is a comma";
+    if (has_decimal_comma_) std::ranges::replace(field, ',', '.');
+    std::string unit = variable.field + 1 < fields.size() ? fields[variable.field + 1] : "";
+    // The unit may follow with no blank: "12.5g".
+    if (const std::size_t end = field.find_last_of("0123456789.") + 1;
+        end > 0 && end < field.size() && find_unit(field.substr(end))) {
+        unit = field.substr(end);
+        field.resize(end);
+        if (const auto wanted = find_unit(variable.unit); !wanted || !find_unit(unit, wanted->quantity))
+            return "is not a number";
+    }
+    const std::optional<double> number = number_in_reply(trimmed(field));
+    if (!number) return "is not a number";
+    if (is_other_unit(unit, variable.unit))
+        return fmt::format("is in {}, but the cell file says {}", printable(unit), variable.unit);
+    value = *number;
+    return "";
+}
+
+void LineFormat::parse(std::string_view line, SourceRow& row) const {
+    if (trimmed(line).empty()) throw LinkError(LinkError::Kind::refused, "the line is empty");
+    refuse_if_comma_is_unclear(line);
+    const std::vector<std::string> fields = fields_of(line);
+    const Flags flags = flag_if(std::ranges::find_first_of(fields, bad_words_) != fields.end(), flag::invalid);
+    for (std::size_t v = 0; v < variables_.size(); ++v) {
+        const Variable& variable = variables_[v];
+        row.samples[v] = {no_value, flags};
+        const std::size_t start = variable.label.empty() ? 0 : end_of_label(line, variable.label);
+        const std::string fault =
+            start == line.npos
+                ? "is missing"
+                : read_value(variable, start == 0 ? fields : fields_of(line.substr(start)), row.samples[v].value);
+        if (!fault.empty()) row.set_failed(v, fmt::format("in {}, {} {}", quoted_reply(line), variable.name, fault));
+    }
+}
+
+}  // namespace cellflow::line_source

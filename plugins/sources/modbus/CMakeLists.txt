@@ -1,0 +1,3 @@
+pkg_check_modules(modbus REQUIRED IMPORTED_TARGET libmodbus)
+cellflow_library_part(cellflow_modbus_source)
+target_link_libraries(cellflow_modbus_source PRIVATE PkgConfig::modbus)

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "plugins/sources/modbus/register_map.hpp"
+
+namespace cellflow::modbus_source {
+
+/// Reads the registers of one unit, in TCP or RTU framing. libmodbus builds and checks the frames, on a port that the
+/// link owns.
+class Client {
+public:
+    Client(bool is_rtu, std::uint8_t unit, bool adapter_echoes);
+    ~Client();
+
+    bool is_rtu() const { return is_rtu_; }
+
+    /// Tells the other sources on the line which requests this one sends. Call it after each connection.
+    void announce(Port& port, const std::vector<Span>& requests) const;
+
+    /// Throws a LinkError, which is `refused` for an exception reply.
+    std::vector<std::uint16_t> read(Port& port, const Span& span);
+
+private:
+    struct Context;
+
+    void skip_late_replies(Port& port);
+    std::vector<std::uint16_t> exchange(Port& port, const Span& span);
+    void send_request(Port& port, const Span& span);
+    void skip_echo(Port& port) const;
+    /// Returns the reply from its unit id on, without the checksum; or nothing if it answers another request.
+    std::optional<std::vector<std::uint8_t>> receive_reply(Port& port);
+
+    bool is_rtu_;
+    std::uint8_t unit_;
+    bool adapter_echoes_;
+    std::uint16_t transaction_ = 0;
+    std::array<std::uint8_t, 6> request_{};  ///< the unit id, the function, the address and the count
+    std::unique_ptr<Context> context_;
+};
+
+}  // namespace cellflow::modbus_source

@@ -1,0 +1,2 @@
+cellflow_folder(cellflow_link STATIC cellflow_display)
+cellflow_program(link cellflow_link)

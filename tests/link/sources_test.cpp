@@ -1,0 +1,116 @@
+#include <doctest/doctest.h>
+#include <fmt/format.h>
+
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
+#include "tests/support/scripted_port.hpp"
+
+namespace cellflow::testing {
+namespace {
+
+/// The values of one poll as text, with "bad" for a bad sample and "?" after an uncertain one.
+std::string values_from(const std::string& keys, std::string_view reply) {
+    try {
+        std::vector<std::string> values;
+        for (const auto& [value, flags] : row_from(*source_with(keys), reply).samples)
+            values.push_back(is_bad(flags) ? "bad" : fmt::format("{}{}", value, flags != 0 ? "?" : ""));
+        return joined(values, " ");
+    } catch (const LinkError& error) {
+        return error.what();
+    }
+}
+
+std::string line_values(const std::string& keys, const std::string& line) {
+    return values_from("type = 'line'\npoll = 'send'\n" + keys, line + "\r\n");
+}
+
+std::string complaints_about(const std::string& text) {
+    try {
+        return joined(build_cell(CellSource::parse(text, "cell.toml"), builtin_types()).warnings);
+    } catch (const InputError& error) {
+        return error.what();
+    }
+}
+
+TEST_CASE("line: fields by place and by label") {
+    const std::string two = "variables = { a = { field = 2 }, b = { field = 3 } }";
+    CHECK(line_values(two, "A +014.70 -025.00 Air") == "14.7 -25");
+    CHECK(line_values(two, "A +014.70 +025.00 Air MOV") == "bad bad");
+    CHECK(line_values(two, "A +014.70 +025.00 Air LCK") == "14.7 25");
+    CHECK(line_values(two, "?") == "bad bad");
+    CHECK(line_values(two, "+1.0E+00,,+3.5E-01") == "bad 0.35");
+    CHECK(line_values(two, "1.0 - 3.0") == "bad 3");
+    CHECK(line_values(two, ">send\r\n1, 2, 3") == "2 3");
+    CHECK(
+        line_values("variables = { t = { after = 'T=', unit = 'degC' }, h = { after = 'RH=' }, p = { after = 'P=' } }",
+                    "dT= 5 T=-31.1 'C RH= ***.* %RH") == "-31.1 bad bad");
+}
+
+TEST_CASE("line: a sign, a decimal comma or a unit is never lost") {
+    const std::string weight = "variables.w = { field = 1, unit = 'g' }\n";
+    CHECK(line_values(weight, "-    12.5 g") == "-12.5");
+    CHECK(line_values(weight, "12.5g") == "12.5");
+    CHECK(line_values(weight, "12.5 kg") == "bad");
+    CHECK(line_values(weight, "12.5kg") == "bad");
+    CHECK(line_values(weight, "12.5.1") == "bad");
+    CHECK(line_values(weight, "12,5").find("decimal comma") != std::string::npos);
+    CHECK(line_values(weight + "decimal = ','", "12,5 g") == "12.5");
+    CHECK(line_values(weight, std::string(5000, '1')).starts_with("no line has ended"));
+}
+
+TEST_CASE("ak: values, marks, the status digit and refusals") {
+    const auto values = [](const std::string& reply) {
+        return values_from("type = 'ak'\nvariables = { a = { field = 1 }, b = { field = 2 }, c = { field = 3 } }",
+                           "\x02" + reply + "\x03");
+    };
+    CHECK(values(" AKON 0 412.5 #20.9 #") == "412.5 bad bad");
+    CHECK(values("0AKON 7 -1.5E2\r\n2") == "-150? 2? bad");
+    CHECK(values(" AKON 0 9 9\x02 AKON 0 1 2 3") == "1 2 3");
+    CHECK(values(" ASTZ 0 1 2 3") == "no reply");
+    CHECK(values(" AKON 0 K1 BS") == "the instrument refuses 'AKON K0': it is busy (BS)");
+    CHECK(values(" ???? 0") == "the instrument does not understand 'AKON K0'");
+}
+
+TEST_CASE("mistakes in sources and sinks are named when the cell file is checked") {
+    const std::string modbus = "[source.s]\ntype = 'modbus'\n";
+    const std::string tcp = modbus + "endpoint = 'tcp://127.0.0.1'\n";
+    const std::string x = "variables.x = { address = 1, type = 'u16', unit = 'kPa' }\n";
+    const std::string meter = "[meter.m]\ntype = 'filter'\nwindow = '1 s'\ninputs.x = ";
+    const std::string server = "[sink.k]\ntype = 'modbus_server'\nendpoint = 'tcp://:1503'\norder = 'ABCD'\n";
+    CHECK(complaints_about(tcp + x + meter + "'s.x'\n" + server +
+                           "variables.a = { from = 'm.x', address = 0, unit = 'bar' }") == "");
+    const std::vector<std::pair<std::string, std::string>> mistakes = {
+        {modbus + "endpoint = 'serial:///dev/ttyS0?baud=14400'\n" + x, "cannot be set to 14400 baud"},
+        {modbus + "endpoint = 'serial:///dev/ttyS0'\nunit_id = 0\n" + x, "broadcast"},
+        {modbus + "endpoint = '127.0.0.1:502'\n" + x, "starts with tcp://"},
+        {tcp + "variables.x = { register = 40001, type = 'u16' }", "leave that digit out"},
+        {tcp + "variables.x = { address = 0, type = 'f32' }", "is taken as ABCD"},
+        {tcp + "variables.x = { address = 0, type = 'u16', no_value = [-1] }", "cannot hold"},
+        {tcp + x + meter + "'s.y'", "has no variable 'y'"},
+        {tcp + x + meter + "{ from = 's.x', as = 'K' }", "not of temperature"},
+        {tcp + x + "[source.t]\ntype = 'ak'\nendpoint = 'tcp://localhost:502'\nvariables.x.field = 1", "same line"},
+        {"[source.t]\ntype = 'ak'\nendpoint = 'tcp://:1'\ncommand = 'SREM K0'\nvariables.x.field = 1", "read command"},
+        {"[source.t]\ntype = 'mqtt'\nendpoint = 'mqtt://h'\npassword = 'x'\nvariables.x.topic = 'a'",
+         "copied into recordings"},
+        {tcp + x + server + "variables.a = { from = 's.x', address = 0, unit = 'psig' }", "barometer"},
+        {tcp + x + server + "variables.a = { from = 's.x', address = 0, status_address = 1 }", "already used"}};
+    for (const auto& mistake : mistakes) {
+        const std::string complaints = complaints_about(mistake.first);
+        CHECK_MESSAGE(complaints.find(mistake.second) != std::string::npos, mistake.second << ": " << complaints);
+    }
+}
+
+TEST_CASE("the sample of every source and sink loads without a warning") {
+    const Registry& types = builtin_types();
+    for (const std::string& name : types.source_names()) CHECK(complaints_about(types.find_source(name)->sample) == "");
+    for (const std::string& name : types.sink_names()) CHECK(complaints_about(types.find_sink(name)->sample) == "");
+}
+
+}  // namespace
+
+}  // namespace cellflow::testing
