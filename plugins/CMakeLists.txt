@@ -5,6 +5,8 @@ set(meter_types
     coriolis
     coriolis_dp
     curve
+    engine
+    exhaust
     filter
     formula
     lfe

@@ -10,6 +10,7 @@
 #include <array>
 
 #include "proto/latin1_repair.hpp"
+#include "proto/wire_parts.hpp"
 
 namespace cellflow {
 namespace {
@@ -21,16 +22,6 @@ constexpr std::array<std::string_view, 7> state_names = {"starting", "running", 
 ProcessState state_named(std::string_view name) {
     const auto* const found = std::ranges::find(state_names, name);
     return found == state_names.end() ? ProcessState::absent : static_cast<ProcessState>(found - state_names.begin());
-}
-
-template <typename From, typename To>
-void copy_out(const From& from, To& to) {
-    to.assign(from.begin(), from.end());
-}
-
-template <typename From, typename To>
-void copy_in(const From& from, To* to) {
-    to->Add(from.begin(), from.end());
 }
 
 void parse(std::string_view bytes, google::protobuf::Message& message) {
@@ -74,87 +65,16 @@ void check_shape(const v1::Frame& wire) {
     if (wire.row_flags_size() != rows && wire.row_flags_size() != 0)
         throw MalformedMessage("ragged: some rows lack their flags");
     for (const std::int64_t time : wire.time_ns()) check_time(time);
-    check_time(wire.applied_offset_ns());
+    const v1::Event& event = wire.event();
+    for (const std::int64_t time : {wire.applied_offset_ns(), event.mark().time_ns(), event.mark().duration_ns(),
+                                    event.result().start_ns(), event.result().end_ns()})
+        check_time(time);
     for (const v1::HeldSample& sample : wire.event().held()) check_time(sample.time_ns());
 }
 
-void to_wire(const MeterTotals& totals, v1::MeterTotals& wire) {
-    wire.set_meter(totals.meter);
-    for (const Total& total : totals.totals) {
-        v1::Total& out = *wire.add_totals();
-        out.set_name(total.name);
-        out.set_unit(total.unit);
-        out.set_value(total.value);
-        out.set_flags(total.flags);
-    }
-    wire.set_skipped_time(totals.skipped_time);
-    wire.set_last_time(totals.last_time);
-    wire.set_stopped_cleanly(totals.stopped_cleanly);
-    wire.set_replayed(totals.replayed);
-}
-
-MeterTotals from_wire(const v1::MeterTotals& wire) {
-    MeterTotals totals{wire.meter(),   {}, wire.skipped_time(), wire.last_time(), wire.stopped_cleanly(),
-                       wire.replayed()};
-    for (const v1::Total& total : wire.totals())
-        totals.totals.push_back({total.name(), total.unit(), total.value(), total.flags()});
-    return totals;
-}
-
-void to_wire(const Alarm& alarm, v1::Alarm& wire) {
-    wire.set_kind(std::string(name_of(alarm.kind)));
-    wire.set_subject(alarm.subject);
-    wire.set_cause(alarm.cause);
-    wire.set_advice(alarm.advice);
-    wire.set_is_warning(alarm.is_warning);
-    wire.set_latches(alarm.latches);
-    wire.set_raised_ns(alarm.raised_ns);
-    wire.set_ended_ns(alarm.ended_ns);
-}
-
-Alarm from_wire(const v1::Alarm& wire) {
-    return {alarm_kind_named(wire.kind()),
-            wire.subject(),
-            wire.cause(),
-            wire.advice(),
-            wire.is_warning(),
-            wire.latches(),
-            wire.raised_ns(),
-            wire.ended_ns()};
-}
-
-/// In the order of LinkState.
-constexpr std::array<std::string_view, 5> link_state_names = {"connecting", "waiting", "up", "failing", "down"};
-
-void to_wire(const LinkHealth& link, v1::LinkHealth& wire) {
-    wire.set_name(link.name);
-    wire.set_type(link.type);
-    wire.set_endpoint(link.endpoint);
-    wire.set_state(std::string(name_of(link.state)));
-    wire.set_rate(link.rate);
-    wire.set_exchanges(link.exchanges);
-    wire.set_errors(link.errors);
-    wire.set_missed_polls(link.missed_polls);
-    wire.set_connections(link.connections);
-    wire.set_last_error(link.last_error);
-}
-
-LinkHealth from_wire(const v1::LinkHealth& wire) {
-    // An unknown state is taken as the last one, `down`.
-    const auto state =
-        std::find(link_state_names.begin(), link_state_names.end() - 1, wire.state()) - link_state_names.begin();
-    return {wire.name(),        wire.type(),      wire.endpoint(), static_cast<LinkState>(state),
-            wire.rate(),        wire.exchanges(), wire.errors(),   wire.missed_polls(),
-            wire.connections(), wire.last_error()};
-}
-
-template <typename Wire, typename Value>
-void list_from_wire(const Wire& wire, std::vector<Value>& values) {
-    values.clear();
-    for (const auto& each : wire) values.push_back(from_wire(each));
-}
-
-void to_wire(const Event& event, v1::Event& wire) {
+void event_to_wire(const Event& event, v1::Event& wire) {
+    if (event.mark) to_wire(*event.mark, *wire.mutable_mark());
+    if (event.result) to_wire(*event.result, *wire.mutable_result());
     if (event.alarm) to_wire(*event.alarm, *wire.mutable_alarm());
     wire.set_kind(static_cast<v1::Event::Kind>(event.kind));
     wire.set_subject(event.subject);
@@ -173,7 +93,7 @@ void to_wire(const Event& event, v1::Event& wire) {
     copy_in(event.streams, wire.mutable_streams());
 }
 
-Event from_wire(const v1::Event& wire) {
+Event event_from_wire(const v1::Event& wire) {
     Event event{static_cast<Event::Kind>(wire.kind()), wire.subject(), wire.text()};
     copy_out(wire.numbers(), event.numbers);
     if (wire.has_totals()) event.totals = from_wire(wire.totals());
@@ -181,6 +101,8 @@ Event from_wire(const v1::Event& wire) {
         event.held.push_back({each.stream(), each.variable(), each.unit(), each.time_ns(), each.value(), each.flags()});
     }
     copy_out(wire.streams(), event.streams);
+    if (wire.has_mark()) event.mark = from_wire(wire.mark());
+    if (wire.has_result()) event.result = from_wire(wire.result());
     if (wire.has_alarm()) event.alarm = from_wire(wire.alarm());
     return event;
 }
@@ -212,7 +134,7 @@ void encode(const Frame& frame, std::string& bytes) {
         out.set_input(fault.input);
         copy_in(fault.flags, out.mutable_flags());
     }
-    if (frame.event.kind != Event::Kind::none) to_wire(frame.event, *wire.mutable_event());
+    if (frame.event.kind != Event::Kind::none) event_to_wire(frame.event, *wire.mutable_event());
     copy_in(frame.row_flags, wire.mutable_row_flags());
     wire.set_applied_offset_ns(frame.applied_offset_ns);
     copy_in(frame.same_time_streams, wire.mutable_same_time_streams());
@@ -243,13 +165,11 @@ void decode(std::string_view bytes, Frame& frame) {
         frame.faults[i].input = wire.faults(i).input();
         copy_out(wire.faults(i).flags(), frame.faults[i].flags);
     }
-    frame.event = wire.has_event() ? from_wire(wire.event()) : Event{};
+    frame.event = wire.has_event() ? event_from_wire(wire.event()) : Event{};
     copy_out(wire.row_flags(), frame.row_flags);
     frame.applied_offset_ns = wire.applied_offset_ns();
     copy_out(wire.same_time_streams(), frame.same_time_streams);
 }
-
-std::string_view name_of(LinkState state) { return link_state_names.at(static_cast<std::size_t>(state)); }
 
 void encode(const Health& health, std::string& bytes) {
     v1::Health wire;
@@ -275,6 +195,9 @@ void encode(const Health& health, std::string& bytes) {
     for (const Alarm& alarm : health.current_alarms) to_wire(alarm, *wire.add_current_alarms());
     for (const Alarm& alarm : health.past_alarms) to_wire(alarm, *wire.add_past_alarms());
     for (const LinkHealth& link : health.links) to_wire(link, *wire.add_links());
+    for (const Mark& mark : health.open_intervals) to_wire(mark, *wire.add_open_intervals());
+    if (health.data_time.time_ns) to_wire(health.data_time, *wire.mutable_data_time());
+    wire.set_data_age_seconds(health.data_age_seconds);
     wire.set_runs_without_links(health.runs_without_links);
     wire.SerializeToString(&bytes);
 }
@@ -302,6 +225,9 @@ void decode(std::string_view bytes, Health& health) {
     list_from_wire(wire.current_alarms(), health.current_alarms);
     list_from_wire(wire.past_alarms(), health.past_alarms);
     list_from_wire(wire.links(), health.links);
+    list_from_wire(wire.open_intervals(), health.open_intervals);
+    health.data_time = from_wire(wire.data_time());
+    health.data_age_seconds = wire.data_age_seconds();
     health.runs_without_links = wire.runs_without_links();
     copy_out(wire.live_streams(), health.live_streams);
     copy_out(wire.saved_resets(), health.saved_resets);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "proto/alarm.hpp"
+#include "proto/interval.hpp"
 
 /// The messages of frame.proto as plain values, so that only the codec needs Protobuf. Their fields are explained
 /// there.
@@ -62,7 +63,21 @@ struct HeldSample {
 };
 
 struct Event {
-    enum class Kind { none, silent, started, reset, reload, replay, lost, alarm, alarms_cleared, alarm_changed };
+    enum class Kind {
+        none,
+        silent,
+        started,
+        reset,
+        reload,
+        replay,
+        lost,
+        alarm,
+        alarms_cleared,
+        alarm_changed,
+        interval_start,
+        interval_stop,
+        interval_result
+    };
     Kind kind = Kind::none;
     std::string subject;
     std::string text;
@@ -71,6 +86,8 @@ struct Event {
     std::vector<HeldSample> held;
     std::vector<std::string> streams;
     std::optional<Alarm> alarm;
+    std::optional<Mark> mark;
+    std::optional<IntervalResult> result;
 };
 
 struct Frame {

@@ -66,6 +66,9 @@ struct Health {
     std::vector<Alarm> past_alarms;
     std::vector<LinkHealth> links;
     bool runs_without_links = false;
+    std::vector<Mark> open_intervals;
+    Mark data_time;
+    double data_age_seconds = 0;
 
     bool is_running() const { return state == ProcessState::running; }
 };

@@ -54,6 +54,8 @@ const std::vector<Key>& input_keys() {
         {"scale", "table of `from`, `to`, and perhaps `law`", "", "turns a signal into the value, before all else"},
         {"fallback", "source, or table like this one", "", "used while this one is bad, or outside its `range`"},
         {"zero", "value", "", "what the sensor reads at rest, which is subtracted"},
+        {"drift", "table of `refspan`, `postzero`, `postspan`, and perhaps `refzero`, `prezero`, `prespan`", "",
+         "an analyser's checks before and after a test, for recomputing it"},
         {"range", "[low, high]", "", "readings outside it, before `zero` and `ambient`, are bad"},
         {"ambient", "source, or table like this one", "", "the barometer to add to a gauge pressure"},
         {"max_age", Quantity::time, "5 s", "a value older than this is stale"},

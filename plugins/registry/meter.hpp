@@ -35,9 +35,12 @@ public:
 /// An input's or output's one declaration.
 struct Variable {
     enum Trait : unsigned {
-        main = 1,         ///< an output that is published unless `outputs` says otherwise
-        directional = 2,  ///< changes sign with the flow, and is 0 below the cut-off
-        positive = 4,     ///< an input that is unphysical at 0 or below
+        main = 1,               ///< an output that is published unless `outputs` says otherwise
+        directional = 2,        ///< changes sign with the flow, and is 0 below the cut-off
+        positive = 4,           ///< an input that is unphysical at 0 or below
+        by_mole = 8,            ///< an input that is a fraction by mole, so that a unit by mass is refused
+        may_be_undefined = 16,  ///< a main output that has no value in some sound rows, as a ratio at zero flow
+        in_summaries = 32,      ///< an output that test points have even if it is not published
     };
 
     std::string name;
@@ -131,6 +134,9 @@ public:
 
     /// Says that each row is the mean over the step before it. Totals then sum the steps exactly.
     virtual void gives_step_means() {}
+    /// Makes the declared output `name` the total of `rate` over the time in which `gate` is positive. A step is cut
+    /// where the gate crosses zero.
+    virtual void gated_total(std::string_view /*name*/, Slot /*rate*/, Slot /*gate*/) {}
 };
 
 class Calibration;

@@ -23,6 +23,9 @@ std::string wiring_of(const Reading& reading) {
                             scale->is_current_loop ? ", judged by NAMUR NE 43" : "");
     }
     if (reading.delay_ns != 0) text += ", delay " + figure(to_seconds(reading.delay_ns), "s");
+    if (reading.drift)
+        text +=
+            fmt::format(", drift: times {} plus {}", figure(reading.drift->gain), figure(reading.drift->offset, unit));
     if (reading.zero != 0) text += ", zero " + figure(reading.zero, unit);
     if (reading.range)
         text += fmt::format(", from {} to {}", figure(reading.range->low), figure(reading.range->high, unit));

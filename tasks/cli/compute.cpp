@@ -31,17 +31,11 @@ std::vector<TableStream> table_streams(const Cell& cell, const Node& cell_file) 
 }
 
 void feed(Engine& engine, LogSet& logs) {
-    constexpr int max_problems = 10;
-    int problems = 0;
     Progress progress;
-    for (Message message; logs.next(message); progress.show(logs.progress())) {
-        const FrameProblems& found = engine.take(message.stream, message.frame);
-        for (const std::string* problem : {&found.malformed, &found.timing}) {
-            if (!problem->empty() && ++problems <= max_problems) print_warning(*problem);
-        }
-    }
-    engine.flush();
-    if (problems > max_problems) print_warning(fmt::format("and {} more like those", problems - max_problems));
+    feed_engine(engine, logs, print_warning, [&](const Message& message) {
+        progress.show(logs.progress());
+        return !message.frame.event.mark;
+    });
 }
 
 int compute(const Arguments& arguments) {

@@ -25,6 +25,7 @@ namespace {
 std::shared_ptr<const SourceLink> load_source(const std::string& file, const std::string& name) {
     CellSource text = CellSource::read(file);
     for (const char* section : {"meter", "limit", "sink", "stream"}) text.document.erase(section);
+    text.document.entry("cell").erase("point_variables");
     const Node* sources = text.document.find("source");
     if (sources == nullptr || sources->find(name) == nullptr) {
         refuse("the cell has no [source.{}]{}", printable(name),

@@ -22,11 +22,12 @@ double value_of(const std::string& name, const std::string& text, Quantity quant
 
 const std::vector<Subcommand>& subcommands() {
     static const std::vector<Subcommand> all = {
-        check_subcommand(),   calc_subcommand(),  compute_subcommand(), fit_subcommand(),    types_subcommand(),
-        convert_subcommand(), probe_subcommand(), run_subcommand(),     hub_subcommand(),    task_subcommand(),
-        replay_subcommand(),  echo_subcommand(),  status_subcommand(),  watch_subcommand(),  web_subcommand(),
-        reload_subcommand(),  reset_subcommand(), zero_subcommand(),    clear_subcommand(),  keygen_subcommand(),
-        record_subcommand(),  info_subcommand(),  export_subcommand(),  verify_subcommand(), completion_subcommand(),
+        check_subcommand(),  calc_subcommand(),    compute_subcommand(),    summary_subcommand(), fit_subcommand(),
+        types_subcommand(),  convert_subcommand(), probe_subcommand(),      run_subcommand(),     hub_subcommand(),
+        task_subcommand(),   replay_subcommand(),  echo_subcommand(),       status_subcommand(),  watch_subcommand(),
+        web_subcommand(),    reload_subcommand(),  mark_subcommand(),       point_subcommand(),   reset_subcommand(),
+        zero_subcommand(),   clear_subcommand(),   keygen_subcommand(),     record_subcommand(),  info_subcommand(),
+        export_subcommand(), verify_subcommand(),  completion_subcommand(),
     };
     return all;
 }
@@ -42,6 +43,14 @@ double Arguments::seconds(const std::string& name) const {
     const double value = value_of(name, bare ? text + " s" : text, Quantity::time);
     if (std::abs(value) > longest) refuse("{}: '{}' is too long a time", name, printable(text));
     return value;
+}
+
+std::optional<UserTime> Arguments::time(const std::string& name) const {
+    try {
+        return has(name) ? std::optional(UserTime::parse((*this)[name])) : std::nullopt;
+    } catch (const InputError& error) {
+        refuse("{}: {}", name, error.what());
+    }
 }
 
 std::uint64_t Arguments::whole_number(const std::string& name, std::uint64_t least, std::uint64_t most) const {

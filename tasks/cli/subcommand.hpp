@@ -2,8 +2,11 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
+
+#include "tasks/lib/formats/user_time.hpp"
 
 /// A subcommand of the `cellflow` command, declared as data so that only main.cpp needs the parser.
 namespace cellflow::cli {
@@ -31,6 +34,7 @@ public:
     /// Throw InputError, naming the parameter. A time is in seconds unless it has a unit.
     double number(const std::string& name) const;
     double seconds(const std::string& name) const;
+    std::optional<UserTime> time(const std::string& name) const;
     std::uint64_t whole_number(const std::string& name, std::uint64_t least, std::uint64_t most) const;
 };
 
@@ -51,6 +55,12 @@ inline Parameter cell_parameter() { return positional("CELL", "the cell file"); 
 inline Parameter logs_parameter() {
     return positional("LOG", "text logs or recordings, each FILE or STREAM=FILE; - is standard input",
                       Parameter::Count::some);
+}
+
+inline std::vector<Parameter> with_time_parameters(std::vector<Parameter> parameters) {
+    parameters.push_back({"--from", "the first time: seconds, or a date such as 2026-03-31T14:05:00Z", "TIME"});
+    parameters.push_back({"--to", "the last time", "TIME"});
+    return parameters;
 }
 
 /// In the order of `--help`.

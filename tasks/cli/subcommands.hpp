@@ -8,6 +8,7 @@ namespace cellflow::cli {
 Subcommand check_subcommand();
 Subcommand calc_subcommand();
 Subcommand compute_subcommand();
+Subcommand summary_subcommand();
 Subcommand fit_subcommand();
 Subcommand types_subcommand();
 Subcommand convert_subcommand();
@@ -22,6 +23,8 @@ Subcommand status_subcommand();
 Subcommand watch_subcommand();
 Subcommand web_subcommand();
 Subcommand reload_subcommand();
+Subcommand mark_subcommand();
+Subcommand point_subcommand();
 Subcommand reset_subcommand();
 Subcommand zero_subcommand();
 Subcommand clear_subcommand();

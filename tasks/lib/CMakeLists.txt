@@ -1,3 +1,3 @@
-foreach(folder engine os formats results bus cell display verify)
+foreach(folder engine os formats results bus cell display summary verify)
   add_subdirectory(${folder})
 endforeach()

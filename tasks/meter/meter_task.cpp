@@ -41,6 +41,8 @@ void MeterTask::take(const ReceivedFrame* received, Instant now) {
     inputs_.take(*received, now);
     silences_.take(*received);
     clocks_.take(*received, now);
+    if (rows > 0 && bus_.streams().contains(received->stream))
+        last_rows_[received->stream] = {now, received->frame.replayed};
     if (is_event && received->frame.event.kind == Event::Kind::alarms_cleared) take_clear();
     if (is_event && received->frame.event.kind == Event::Kind::reset) take_reset(received->frame.event);
     if (cell_.follow(*received)) reload(now);
@@ -110,6 +112,7 @@ void MeterTask::update(Instant now) {
     }
     if (state_ == TaskState::starting_meters) start_meters(now);
     if (resets_.has_unapplied()) update_resets();
+    publish_finished_intervals();
     if (now >= next_periodic_work_) do_periodic_work(now);
 }
 
@@ -244,9 +247,40 @@ void MeterTask::update_counts() {
     }
 }
 
+void MeterTask::publish_finished_intervals() {
+    for (FinishedInterval& each : engine_.take_finished_intervals())
+        bus_.publish(Event{.kind = Event::Kind::interval_result,
+                           .subject = each.mark.name,
+                           .mark = each.mark,
+                           .result = std::move(each.result)});
+}
+
+void MeterTask::update_interval_health() {
+    publish_finished_intervals();  // so that an interval's result always comes before the report that it is closed
+    Health& health = bus_.health();
+    health.open_intervals.clear();
+    health.data_time = {};
+    for (const EngineMeter& local : engine_.meters()) {
+        for (const Mark& mark : local.open_intervals) {
+            if (std::ranges::count(health.open_intervals, mark.id, &Mark::id) == 0)
+                health.open_intervals.push_back(mark);
+        }
+        const auto last = last_rows_.find(local.meter().clock.stream);
+        if (last == last_rows_.end()) continue;
+        const auto [arrived, replayed] = last->second;
+        const std::optional<std::int64_t> time_ns =
+            (replayed && local.replay ? local.replay : local.live)->aligner().last_row_ns();
+        const double age = seconds_of(now_ - arrived);
+        if (!time_ns || (health.data_time.time_ns && age >= health.data_age_seconds)) continue;
+        health.data_time = {.time_ns = shifted(*time_ns, local.meter().clock_delay_ns), .replayed = replayed};
+        health.data_age_seconds = age;
+    }
+}
+
 void MeterTask::update_health() {
     update_counts();
     update_alarms();
+    update_interval_health();
     Health& health = bus_.health();
     health.totals.clear();
     for (const EngineMeter& local : engine_.meters()) {

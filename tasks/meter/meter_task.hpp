@@ -66,6 +66,8 @@ private:
     void save_held_samples();
     void take_reset(const Event& event);
     void update_resets();
+    void publish_finished_intervals();
+    void update_interval_health();
     void update_health();
     void update_alarms();
     void take_clear();
@@ -85,7 +87,9 @@ private:
 
     TaskState state_ = TaskState::subscribing;
     std::size_t backlog_rows_ = 0;
-    Instant now_;  ///< of the last call that was given the time
+    std::map<std::string, std::pair<Instant, bool>>
+        last_rows_;  ///< of each stream: when they came, and whether they were replayed
+    Instant now_;    ///< of the last call that was given the time
     Instant next_periodic_work_;
     std::uint64_t slow_samples_saved_ = 0;
     log::Throttle timing_log_;

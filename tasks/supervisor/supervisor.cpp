@@ -233,7 +233,18 @@ private:
         }
     }
 
+    /// The supervisor knows which intervals are open even after every task has been restarted.
+    void follow_marks(const Event& event) {
+        if (!event.mark) return;
+        std::vector<Mark>& open = bus_.health().open_intervals;
+        const bool has_ended =
+            event.kind == Event::Kind::interval_stop || (event.result && event.mark->duration_ns > 0);
+        if (has_ended) std::erase_if(open, [&](const Mark& mark) { return mark.id == event.mark->id; });
+        if (event.kind == Event::Kind::interval_start && open.size() < max_open_intervals) open.push_back(*event.mark);
+    }
+
     void take_event(const ReceivedFrame& received) {
+        follow_marks(received.frame.event);
         if (stopping_ || !cell_.follow(received)) return;
         adopt_cell();
         log::info("reloaded " + cell_.file().string());

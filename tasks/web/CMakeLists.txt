@@ -12,7 +12,7 @@ foreach(path IN LISTS page_files ITEMS ${DYGRAPHS_DIR}/dygraph.min.js)
 endforeach()
 file(CONFIGURE OUTPUT page_files.inc CONTENT "@list_of_files@" @ONLY)
 
-cellflow_folder(cellflow_web STATIC cellflow_display PkgConfig::httplib)
+cellflow_folder(cellflow_web STATIC cellflow_summary PkgConfig::httplib)
 cellflow_program(web cellflow_web)
 target_include_directories(cellflow_web SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_options(cellflow_web PRIVATE -Wno-overlength-strings)

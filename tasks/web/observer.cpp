@@ -98,6 +98,8 @@ void Observer::take(const ReceivedFrame& received) {
     if (const CellMeter* meter = cell_->find(received.stream)) {
         trends_.take(meter->name, received.frame, wall_ms(), !latest_.is_current(*meter, Clock::now()));
         latest_.take(received, Clock::now());
+    } else if (received.frame.event.mark) {
+        points_.take(received.frame.event, *cell_);
     } else {
         samples_.take(received, *cell_, Clock::now());
         factor_engine_->take(received.stream, received.frame);
@@ -109,6 +111,10 @@ void Observer::take_health(const Peers& peers) {
     health_ = health_table(peers, *cell_, Clock::now());
     latest_.take_reports(peers);
     alarms_ = cell_alarms(peers, health_, Clock::now(), wall_clock_ns());
+    open_intervals_.clear();
+    for (const Health& process : health_) {
+        for (const Mark& mark : process.open_intervals) open_intervals_.insert(mark.name);
+    }
     connected_ = health_[0].is_running();
 }
 
@@ -131,7 +137,9 @@ std::string Observer::values() const {
         .set("meters", meters)
         .set("tasks", tasks)
         .set("links", to_json(links_of(health_)))
-        .set("measured", measured);
+        .set("measured", measured)
+        .set("open_intervals", std::vector(open_intervals_.begin(), open_intervals_.end()))
+        .set("points_revision", points_.revision());
     add_alarms(alarms_, all);
     return all.text();
 }
@@ -153,6 +161,11 @@ std::optional<std::string> Observer::factors(const std::string& meter) const {
             text = factors_json(runner, latest_.is_current(runner.meter(), Clock::now())).text();
     }
     return text;
+}
+
+std::string Observer::points() const {
+    const std::lock_guard lock(mutex_);
+    return points_.json();
 }
 
 std::string Observer::metrics() const {

@@ -6,6 +6,7 @@
 #include "tasks/lib/display/latest_results.hpp"
 #include "tasks/lib/display/latest_samples.hpp"
 #include "tasks/lib/engine/engine.hpp"
+#include "tasks/web/point_list.hpp"
 #include "tasks/web/trends.hpp"
 
 namespace cellflow::web {
@@ -20,10 +21,12 @@ public:
     void take(const ReceivedFrame& received);
     void take_health(const Peers& peers);
 
-    /// The bodies of /api/values, /api/trend, /api/factors and /metrics. An unknown meter or output gives nothing.
+    /// The bodies of /api/values, /api/trend, /api/factors, /api/points and /metrics. An unknown meter or output gives
+    /// nothing.
     std::string values() const;
     std::optional<std::string> trend(const std::string& meter, const std::string& output, std::int64_t since_ms) const;
     std::optional<std::string> factors(const std::string& meter) const;
+    std::string points() const;
     std::string metrics() const;
 
 private:
@@ -32,6 +35,8 @@ private:
     LatestResults latest_;
     LatestSamples samples_;
     Trends trends_;
+    PointList points_;
+    std::set<std::string> open_intervals_;
     std::vector<Health> health_;
     CellAlarms alarms_;
     bool connected_ = false;

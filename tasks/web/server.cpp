@@ -62,6 +62,7 @@ void answer(Response& response, const std::optional<std::string>& json) {
 
 void add_routes(httplib::Server& server, const Observer& observer) {
     server.Get("/api/values", [&](const Request&, Response& response) { answer(response, observer.values()); });
+    server.Get("/api/points", [&](const Request&, Response& response) { answer(response, observer.points()); });
     server.Get("/api/factors", [&](const Request& request, Response& response) {
         answer(response, observer.factors(request.get_param_value("meter")));
     });

@@ -39,6 +39,7 @@ const std::map<std::string, Counterpart> counterparts = {{"mm", {"in", 1e-3 / in
                                                          {"kg/m3", {"lb/ft3", foot* foot* foot / pound}},
                                                          {"lb/min", {"kg/h", 60 * pound}},
                                                          {"cP", {"lb/ft/s", 1e-3 * foot / pound}},
+                                                         {"kg/h", {"lb/min", 1 / (60 * pound)}},
                                                          {"kg/s", {"lb/h", 3600 / pound}}};
 
 /// A sample with each streamed input as a constant, at its typical value.

@@ -145,11 +145,90 @@ std::vector<Example> regulation_examples() {
          {{"molar_flow", "33.690 mol/s"}, {"flow_coefficient", "0.7219"}}}};
 }
 
+/// Examples of emissions. Inputs that an example does not need are made up.
+std::vector<Example> emission_examples() {
+    const std::string exhaust = "type = 'exhaust'\ndried = []\nfuel = { carbon = 0.869, hydrogen = 0.131 }\n";
+    const std::string diesel = "type = 'exhaust'\ndried = []\nfuel = 'diesel'\n";
+    const auto in_dry_air = [](Given given) {
+        given.insert(given.end(), {{"intake_water", "0"}, {"intake_co2", "0"}});
+        return given;
+    };
+    // At this flow, 1 g/s of NOx is 1 ppm.
+    const auto nox = [](const char* reading) {
+        return Given{{"dilute_flow", with_unit(1e6 / 46.0055, "mol/s")},
+                     {"co2", "0.02"},
+                     {"nox", reading},
+                     {"intake_water", "0.022"}};
+    };
+    const std::string corrected = diesel + "no2_fraction = 0\nnox_correction = ";
+    return {
+        {"1065.655(d), carbon in 1 kg/s of fuel",
+         "type = 'engine'\nfuel = { alpha = 1.8, beta = 0.05, gamma = 0.0003, delta = 0.0001 }",
+         {{"speed", "1 Hz"}, {"torque", "1 N m"}, {"fuel_flow", "1 kg/s"}},
+         "",
+         {{"fuel_carbon_flow", "0.820628 kg/s"}}},
+        {"1065.655(f)(3), exhaust from fuel",
+         exhaust,
+         in_dry_air({{"fuel_flow", "7.559 g/s"}, {"co2", with_unit(0.09987 / 1.10764, "1")}}),
+         "",
+         {{"molar_flow", "6.066 mol/s"}}},
+        {"1065.655(g)(2), exhaust from diluted flow",
+         diesel,
+         in_dry_air({{"dilute_flow", "49.02 mol/s"},
+                     {"air_flow", with_unit(7.930 * 28.96559, "g/s")},
+                     {"co2", with_unit((0.1544 - 0.1451) * (1 - 0.03246) / 0.45, "1")}}),
+         "",
+         {{"molar_flow", "8.371 mol/s"}}},
+        {"1065.670(a), NOx, with g/s for ppm",
+         corrected + "'compression_ignition'",
+         nox("700.5 ppm"),
+         "",
+         {{"nox_flow", "736.2 g/s"}}},
+        {"1065.670(b), likewise", corrected + "'spark_ignition'", nox("154.7 ppm"), "", {{"nox_flow", "169.5 g/s"}}},
+        {"1065.650(d)(7), power",
+         "type = 'engine'",
+         {{"speed", "1800.2 rpm"}, {"torque", "177.23 N m"}},
+         "",
+         {{"power", "33.41 kW"}}},
+        {"The same, second point",
+         "type = 'engine'",
+         {{"speed", "1805.8 rpm"}, {"torque", "175.00 N m"}},
+         "",
+         {{"power", "33.09 kW"}}},
+        {"1065.650(e)(4), steady state",
+         diesel,
+         in_dry_air({{"dilute_flow", "1.530 mol/s"}, {"co2", "0.1"}, {"co", "0.01200"}}),
+         "",
+         {{"co_flow", "0.514 g/s"}}},
+        {"The same, power",
+         "type = 'engine'",
+         {{"speed", "3584.5 rpm"}, {"torque", "121.50 N m"}},
+         "",
+         {{"power", "45.607 kW"}}},
+        {"1065.643(b)(1), carbon in air, in 1 s",
+         diesel,
+         {{"air_flow", with_unit(62862 * 28.96559, "g/s")},
+          {"co2", "0.1"},
+          {"intake_water", "0"},
+          {"intake_co2", "369 ppm"}},
+         "",
+         {{"air_carbon_flow", "278.6 g/s"}}},
+        {"1065.643(c), carbon in exhaust, in 1 s",
+         diesel,
+         in_dry_air({{"dilute_flow", "1000 mol/s"},
+                     {"co2", with_unit(4.567 / 44.0095, "1")},
+                     {"co", with_unit(0.803e-3 / 28.0101, "1")},
+                     {"thc", with_unit(0.537e-3 / 13.875389, "1")}}),
+         "",
+         {{"exhaust_carbon_flow", "1247.2 g/s"}}}};
+}
+
 }  // namespace
 
 std::string published_examples_table() {
     std::string table = "| Example | Result | Printed | cellflow | Difference |\n| --- | --- | --- | --- | --- |\n";
-    for (const auto& source : {lecture_examples(), handbook_examples(), coriolis_examples(), regulation_examples()}) {
+    for (const auto& source :
+         {lecture_examples(), handbook_examples(), coriolis_examples(), regulation_examples(), emission_examples()}) {
         for (const Example& example : source) {
             const OperatingPoint point = point_of(example.keys, example.given, example.solve);
             for (const auto& [result, text] : example.printed) {

@@ -16,6 +16,7 @@ TEST_CASE("the demo runs by itself to a verified summary") {
     CHECK(demo.out == Has{"its page is at http://127.0.0.1:"});
     CHECK(demo.out == Has{"intake: 301 rows identical"});
     CHECK(demo.out == Has{"verified"});
+    CHECK(demo.out == Has{"% PASS"});
     CHECK(site.leftover_files().empty());
 }
 

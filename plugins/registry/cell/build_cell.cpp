@@ -9,6 +9,7 @@
 #include "plugins/registry/cell/limit_section.hpp"
 #include "plugins/registry/cell/link_sections.hpp"
 #include "plugins/registry/cell/pipeline.hpp"
+#include "plugins/registry/cell/point_variables.hpp"
 #include "plugins/registry/cell/sections.hpp"
 
 namespace cellflow {
@@ -58,6 +59,7 @@ public:
         std::vector<Setting> meters = tables("meter");
         for (const Setting& table : meters) cell_.meters.push_back({.name = table.name()});
         for (const Setting& table : tables("limit")) add_limit(table, meters);
+        if (header_.has("point_variables")) add_point_variables(meters);
         for (const Setting& table : tables("source")) {
             if (cell_.find(table.name()) != nullptr) table.reject("a meter has this name, and publishes that stream");
             read_source(table, registry, cell_);
@@ -119,17 +121,28 @@ private:
         std::optional<LimitTable> limit = read_limit(table);
         if (!limit) return;
         cell_.meters.push_back({.name = table.name(), .type = limit_type(), .limit = limit->settings});
-        meters.emplace_back(&limit_tables_.emplace_back(std::move(limit->meter)), table.path(), diagnostics_,
+        meters.emplace_back(&made_tables_.emplace_back(std::move(limit->meter)), table.path(), diagnostics_,
                             table.units());
+    }
+
+    void add_point_variables(std::vector<Setting>& meters) {
+        for (const Setting& entry : header_["point_variables"].entries()) {
+            std::optional<Node> table = point_variable_meter(entry);
+            if (!table || cell_.find(table->name) != nullptr) continue;
+            cell_.meters.push_back({.name = table->name, .type = point_variable_type()});
+            meters.emplace_back(&made_tables_.emplace_back(std::move(*table)), entry.path(), diagnostics_,
+                                entry.units());
+        }
     }
 
     void read_meter(const Setting& table, std::size_t index, const Registry& registry, Purpose purpose) {
         CellMeter& meter = cell_.meters[index];
-        if (const std::string fault = name_fault(meter.name); !fault.empty()) table.reject(fault);
+        if (const std::string fault = name_fault(meter.name); !fault.empty() && meter.type != point_variable_type())
+            table.reject(fault);
         const Setting type = table.child(table.node()->find("type"), "type");
         if (type.node() == nullptr) table.reject("needs the key 'type', one of: " + joined(registry.names()));
-        if (!meter.limit && !type.choice(registry.names())) return;
-        if (!meter.limit) meter.type = registry.find(type.text());
+        if (!meter.type && !type.choice(registry.names())) return;
+        if (!meter.type) meter.type = registry.find(type.text());
 
         Keys keys = meter_keys(table, *meter.type);
         meter.task = keys["type"].text();
@@ -196,7 +209,7 @@ private:
     Keys header_;
     Cell cell_;
     std::map<std::string, FluidPointer> fluids_;
-    std::list<Node> limit_tables_;
+    std::list<Node> made_tables_;
 };
 
 }  // namespace
@@ -220,6 +233,8 @@ const std::vector<Key>& cell_keys() {
          "files with further named tables, such as meters and sources, relative to this one; `*` matches"},
         {"plugins", "list of paths", "", "shared libraries with more types of meter, source or sink"},
         {"state_folder", "path", "", "where totals are saved; else under `~/.local/state/cellflow`"},
+        {"point_variables", "table of units", "",
+         "measured variables that test points summarise, as in `{ \"daq.t\" = \"degC\" }`"},
         {"standard", "table", "", "`pressure`, `temperature`, `real`: the base of standard volumes"},
         {"water_column", one_of({"4C", "60F", "68F"}), "", "what a bare inH2O means; else 60F, with a warning"},
     };

@@ -173,6 +173,7 @@ void CellSource::keep_only(std::string_view meter) {
     }
     std::erase_if(meters.children, [&](const Node& table) { return !kept.contains(table.name); });
     for (const char* section : {"limit", "sink"}) document.erase(section);
+    document.entry("cell").erase("point_variables");
 }
 
 }  // namespace cellflow

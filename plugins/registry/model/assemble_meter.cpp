@@ -123,6 +123,11 @@ public:
     void assume_free_quantity(Quantity quantity) override { free_quantity_ = quantity; }
     void gives_step_means() override { model_.gives_step_means = true; }
 
+    void gated_total(std::string_view name, Slot rate, Slot gate) override {
+        const Quantity quantity = declared_output(name).quantity;
+        model_.gated_totals.push_back({std::string(name), quantity, std::string(si_unit(quantity)), rate, gate});
+    }
+
 private:
     const Variable& declared_output(std::string_view name) const {
         const Variable* declared = general::find_output(assembly_.type, name);

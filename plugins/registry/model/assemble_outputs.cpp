@@ -18,6 +18,12 @@ Output in_si(const Variable& variable, Slot slot) {
             slot};
 }
 
+Output output_of(const TotalledRate& total) {
+    Output output = in_si({total.name, total.quantity}, total.rate);
+    output.kind = Output::Kind::other_total;
+    return output;
+}
+
 /// The rate whose total has this name, if the meter has one or could compute one.
 std::optional<Variable> rate_totalled_as(const Assembly& assembly, const std::string& name) {
     std::vector<Variable> rates;
@@ -80,6 +86,8 @@ std::optional<Output> requested_skipped_time(Assembly& assembly, const Setting& 
 
 std::optional<Output> requested_output(Assembly& assembly, const Setting& entry, const std::string& name) {
     const Variable* declared = general::find_output(assembly.type, name);
+    if (const auto gated = find_named(assembly.model->gated_totals, name))
+        return output_of(assembly.model->gated_totals[*gated]);
     if (assembly.model->find_result(name) == nullptr) {
         if (const auto rate = rate_totalled_as(assembly, name)) return requested_total(assembly, entry, *rate);
         if (name == "skipped_time") return requested_skipped_time(assembly, entry, *declared);
@@ -153,6 +161,7 @@ void default_outputs(Assembly& assembly) {
     for (const Result& result : model.results) {
         if (result.variable.is(Variable::main)) publish(result);
     }
+    for (const TotalledRate& total : model.gated_totals) model.outputs.push_back(output_of(total));
 }
 
 std::optional<Accuracy> uncertainty_limit(const Setting& setting) {

@@ -26,6 +26,7 @@ void assemble_totals(Assembly& assembly) {
     // The two main flows are always totalled, for the summary of `compute`.
     if (model.mass_flow) add_total(model, "total_mass", Quantity::mass, *model.mass_flow);
     if (model.volume_flow) add_total(model, "total_volume", Quantity::volume, *model.volume_flow);
+    totals.rates.insert(totals.rates.end(), model.gated_totals.begin(), model.gated_totals.end());
     for (const Output& output : model.outputs) {
         if (output.is_total()) add_total(model, output.name, output.unit.quantity, output.slot);
     }

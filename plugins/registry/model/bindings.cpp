@@ -69,7 +69,28 @@ Interval read_range(const Setting& setting, const Reading& reading) {
     return setting.interval(reading.quantity);
 }
 
+/// 40 CFR 1065.672(d): one straight line through the means of the zero and span readings before and after a test.
+Reading::Drift read_drift(const Setting& table, Quantity quantity) {
+    std::vector<Key> declared;
+    for (const char* name : {"refzero", "refspan", "prezero", "prespan", "postzero", "postspan"})
+        declared.push_back({name, quantity, "", "see `drift` in the manual"});
+    Keys keys(table, declared);
+    const auto value_or = [&](const char* key, double otherwise) {
+        return keys.has(key) ? keys.value(key) : otherwise;
+    };
+    const double zero_gas = value_or("refzero", 0);
+    const double span_gas = keys.value("refspan");
+    const double zero_read = (value_or("prezero", zero_gas) + keys.value("postzero")) / 2;
+    const double span_read = (value_or("prespan", span_gas) + keys.value("postspan")) / 2;
+    const double gain = (span_gas - zero_gas) / (span_read - zero_read);
+    if (span_gas == zero_gas || gain < 0.5 || gain > 2)
+        table.reject("these readings would change the span by more than a factor of two; check their units");
+    return {gain, zero_gas - gain * zero_read};
+}
+
 void read_sensor(Keys& keys, Reading& reading) {
+    if (keys.has("drift")) reading.drift = read_drift(keys["drift"], reading.quantity);
+    if (keys.has("drift") && keys.has("zero")) keys["zero"].reject("`drift` corrects the zero already");
     if (keys.has("unit")) {
         if (const auto unit = keys["unit"].unit(reading.scale ? reading.scale->signal : reading.quantity)) {
             reading.unit = keys["unit"].text();
@@ -146,7 +167,7 @@ void BindingReader::read(const Setting& entry, const Variable& variable, bool ta
     Reading reading{.name = variable.name,
                     .quantity = variable.quantity,
                     .datum = datum_of(variable.quantity),
-                    .basis = basis_of(variable.name)};
+                    .basis = variable.is(Variable::by_mole) ? Basis::mole : basis_of(variable.name)};
     if (const auto as = part(entry, "as")) {
         if (!takes_as) as->reject("is for formulas and curves; a source that names no unit takes `unit`");
         input.as = as->unit(variable.quantity).value_or(input.as);

@@ -16,7 +16,8 @@ void classify_results(Assembly& assembly) {
     };
     for (const auto& [variable, slot] : model.results) {
         if (variable.is(Variable::directional)) add_once(model.direction.directional, slot);
-        if (variable.is(Variable::main) || variable.name == assembly.variables.own_flow()) {
+        if ((variable.is(Variable::main) && !variable.is(Variable::may_be_undefined)) ||
+            variable.name == assembly.variables.own_flow()) {
             add_once(model.essential, slot);
         }
     }

@@ -30,9 +30,12 @@ void condition_input(const Input& input, const std::vector<Reading>& readings, B
     const double zero = readings[input.reading].zero;
 #pragma omp simd
     for (std::size_t i = 0; i < values.size(); ++i) values[i] = read[i] - zero;
+    if (const Reading& reading = readings[input.reading]; reading.drift) {
+        for (std::size_t i = 0; i < values.size(); ++i) values[i] = reading.corrected(read[i]);
+    }
     if (!input.ambient) return;
     const Reading& barometer = readings[*input.ambient];
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] += rows[barometer.slot][i] - barometer.zero;
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] += barometer.corrected(rows[barometer.slot][i]);
 }
 
 void require_positive(const Inputs& inputs, const Input& input, Block& rows) {

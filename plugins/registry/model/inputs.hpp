@@ -41,6 +41,14 @@ struct Reading {
     std::int64_t delay_ns = 0;      ///< a sample at time t tells of the time t - `delay_ns`
     std::optional<Scale> scale;     ///< the source gives a signal, which this turns into the value
     Basis basis = Basis::unstated;  ///< what a fraction must be a share of
+    struct Drift {
+        double gain = 1;
+        double offset = 0;
+    };
+    std::optional<Drift> drift;  ///< the corrected value is the reading times the gain, plus the offset
+
+    /// The value less its zero, and corrected for drift.
+    double corrected(double value) const { return drift ? value * drift->gain + drift->offset : value - zero; }
 
     /// How to read a source that names `source_unit`, or none. Throws InputError if that does not fit.
     Unit unit_of(std::string_view source_unit, const UnitContext& units) const;

@@ -84,7 +84,8 @@ struct Model {
     std::vector<std::pair<std::string, std::string>> description;
     TotalSettings totals;
     Certificate certificate;
-    bool gives_step_means = false;  ///< each row is the mean over the step before it, as a counter's rate is
+    bool gives_step_means = false;           ///< each row is the mean over the step before it, as a counter's rate is
+    std::vector<TotalledRate> gated_totals;  ///< totals that the type declares as outputs, such as an engine's work
 
     const Result* find_result(std::string_view name) const;
     bool publishes_totals() const;

@@ -59,18 +59,24 @@ std::int64_t longest_max_age(const Node& node) {
 
 void print_warning(const std::string& message) { std::fprintf(stderr, "warning: %s\n", printable(message).c_str()); }
 
-std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::string>& arguments, Supply supply) {
+std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::string>& arguments, Supply supply,
+                                  const Warn& warn, const std::vector<Source>& more_variables) {
+    auto measured = cell.measured();
+    for (const Source& variable : more_variables) {
+        std::vector<std::string>& names = measured[variable.stream];
+        if (std::ranges::count(names, variable.variable) == 0) names.push_back(variable.variable);
+    }
     std::vector<WantedStream> wanted;
-    for (const auto& [stream, variables] : cell.measured()) {
+    for (const auto& [stream, variables] : measured) {
         wanted.push_back({stream, variables, cell.settings_of(stream), supply == Supply::live});
     }
-    auto logs = std::make_unique<LogSet>(arguments, wanted, print_warning, stop_requested,
+    auto logs = std::make_unique<LogSet>(arguments, wanted, warn, stop_requested,
                                          supply == Supply::every_stream ? LogUse::compute : LogUse::replay);
     for (const WantedStream& stream : wanted) {
         if (std::ranges::count(logs->contents(), stream.name, &LogContents::stream) > 0) continue;
         const std::string message = fmt::format("no log supplies the stream '{0}'; name one as {0}=FILE", stream.name);
         if (supply == Supply::every_stream) throw InputError(message);
-        if (supply == Supply::some_streams) print_warning(message);
+        if (supply == Supply::some_streams) warn(message);
     }
     Diagnostics diagnostics;
     for (const CellMeter& meter : cell.meters) {
@@ -86,10 +92,23 @@ std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::strin
     const auto tells_of_standard = [](const std::string& text) { return text.find(standard_warning) != text.npos; };
     if (std::ranges::any_of(diagnostics.warnings(), tells_of_standard) &&
         std::ranges::none_of(cell.warnings, tells_of_standard))
-        print_warning(std::string(standard_warning));
-    if (diagnostics.assumed_water_column() && !cell.warned_of_water_column)
-        print_warning(std::string(water_column_warning));
+        warn(std::string(standard_warning));
+    if (diagnostics.assumed_water_column() && !cell.warned_of_water_column) warn(std::string(water_column_warning));
     return logs;
+}
+
+void feed_engine(Engine& engine, LogSet& logs, const Warn& warn, const std::function<bool(const Message&)>& before) {
+    constexpr int max_problems = 10;
+    int problems = 0;
+    for (Message message; logs.next(message);) {
+        if (!before(message)) continue;
+        const FrameProblems& found = engine.take(message.stream, message.frame);
+        for (const std::string* problem : {&found.malformed, &found.timing}) {
+            if (!problem->empty() && ++problems <= max_problems) warn(*problem);
+        }
+    }
+    engine.flush();
+    if (problems > max_problems) warn(fmt::format("and {} more like those", problems - max_problems));
 }
 
 TableStream table_stream(const std::string& name, std::vector<Column> columns, const Node& cell_file) {

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "plugins/registry/cell/cell.hpp"
+#include "tasks/lib/engine/engine.hpp"
 #include "tasks/lib/formats/log_set.hpp"
 #include "tasks/lib/results/result_table.hpp"
 
@@ -16,15 +17,20 @@ enum class Supply {
     live,          ///< as `some_streams`, but with every column, also those that no meter uses
 };
 
+/// Prints a log's warning to standard error.
+void print_warning(const std::string& message);
+
 /// Opens logs as a cell's measured streams. Throws InputError, naming every input whose column is absent or in a unit
-/// that does not fit.
-std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::string>& arguments, Supply supply);
+/// that does not fit. The logs must supply `more_variables` too, although no meter reads them.
+std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::string>& arguments, Supply supply,
+                                  const Warn& warn = print_warning, const std::vector<Source>& more_variables = {});
 
 /// A stream's part of a result table. `cell_file` need not be one that can be built, so that a recording's table
 /// needs no plugin.
 TableStream table_stream(const std::string& name, std::vector<Column> columns, const Node& cell_file);
 
-/// Prints a log's warning to standard error.
-void print_warning(const std::string& message);
+/// Gives every frame of the logs to the engine, and then computes the rows that still wait. `before` sees each message
+/// first, and returns whether the engine is to have it.
+void feed_engine(Engine& engine, LogSet& logs, const Warn& warn, const std::function<bool(const Message&)>& before);
 
 }  // namespace cellflow

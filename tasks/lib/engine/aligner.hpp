@@ -15,7 +15,7 @@ struct Segment {
     bool source_restarts = false;        ///< the source has restarted before the first row
     bool forget_rows = false;            ///< a filter must forget all earlier rows
     bool end = false;                    ///< the stream ends after these rows
-    std::shared_ptr<const Event> event;  ///< a `reset` or `replay`; such a segment has no rows
+    std::shared_ptr<const Event> event;  ///< a reset, a replay or a mark; such a segment has no rows
 };
 
 /// What was wrong with a frame. Each text is empty if nothing was.
@@ -55,6 +55,11 @@ public:
 
     /// Puts an event between the rows so far and the rows to come.
     void add_event(const Event& event) { segments_.push_back({.event = std::make_shared<const Event>(event)}); }
+
+    /// The time of the last row, ready or not. Nothing before the first row, and after the stream's end.
+    std::optional<std::int64_t> last_row_ns() const {
+        return newest_row_ns_ == before_all_time ? std::nullopt : std::optional(newest_row_ns_);
+    }
 
     /// Makes every row ready. Use the first when the data has ended, and the second when the data goes on.
     void stop_waiting();

@@ -62,7 +62,10 @@ void Engine::change(EngineMeter& local, const CellMeter& meter) {
     const Aligner aligner(meter, *cell_);
     const bool is_rewired = !local.live->aligner().aligns_like(aligner);
     if (!is_rewired && meter.definition == local.meter().definition) return;
+    const auto is_open = [&](const Mark& mark) { return local.live->intervals().is_open(mark.id); };
+    const bool had_open_intervals = std::ranges::any_of(local.open_intervals, is_open);
     local.for_each_runner([&](MeterRunner& runner) { runner.change_meter(meter); });
+    if (had_open_intervals) std::erase_if(local.open_intervals, std::not_fn(is_open));
     if (!is_rewired) return;
     local.for_each_runner([&](MeterRunner& runner) { runner.aligner().rewire(aligner); });
     for (const HeldSample& sample : held_.samples_of(meter)) local.live->aligner().take_held_sample(sample);
@@ -134,7 +137,13 @@ void Engine::take_computed(const std::string& stream, const Route& route, const 
 }
 
 MeterRunner& Engine::replay_runner(EngineMeter& local) {
-    if (!local.replay) local.replay = std::make_unique<MeterRunner>(local.meter(), *cell_);
+    if (local.replay) return *local.replay;
+    local.replay = std::make_unique<MeterRunner>(local.meter(), *cell_);
+    for (const auto& [mark, window] : windows_) local.replay->intervals().add_window(mark, window);
+    for (Mark mark : local.open_intervals) {
+        mark.time_ns.reset();
+        local.replay->intervals().start(mark);
+    }
     return *local.replay;
 }
 
@@ -154,6 +163,7 @@ void Engine::take_event(const Event& event) {
             event.kind == Event::Kind::reset && (event.subject.empty() || event.subject == meter.name);
         if (event.kind == Event::Kind::started && event.subject == meter.name) start(local, event);
         if (!local.started) continue;
+        if (event.mark) take_mark(local, event);
         local.for_each_runner([&](MeterRunner& runner) {
             if (event.kind == Event::Kind::started || is_silence)
                 runner.aligner().set_silent(event.subject, is_silence);
@@ -185,6 +195,7 @@ void Engine::start(EngineMeter& local, const Event& event) {
     local.start_token = event.text;
     local.live = std::make_unique<MeterRunner>(meter, *cell_, totals_at_start(event), local.live->counts());
     local.replay.reset();
+    local.open_intervals.clear();
     local.started = true;
     // Only the event's samples count. A recomputation has also seen the samples that came while the task was down.
     held_.replace(meter, event.held);
@@ -202,6 +213,8 @@ void Engine::drain(EngineMeter& local) {
             take_computed(name, routes_.at(name), *frame);
         }
     });
+    if (local.live->intervals().has_finished() || (local.replay && local.replay->intervals().has_finished()))
+        collect_intervals(local);
 }
 
 void Engine::flush() {

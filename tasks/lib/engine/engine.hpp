@@ -18,6 +18,7 @@ struct EngineMeter {
     bool started = false;
     std::string start_token;
     std::uint64_t sequence = 0;
+    std::vector<Mark> open_intervals;  ///< the starts of the marked intervals that have no result yet
 
     const CellMeter& meter() const { return live->meter(); }
 
@@ -62,6 +63,13 @@ public:
     /// Computes every row that is still waiting, with the values that have arrived so far.
     void flush();
 
+    /// Adds an interval whose times are known before its rows come, to every meter.
+    void add_window(const Mark& mark, const TimeWindow& window);
+    /// Ends every interval. Call this after `flush`.
+    void finish_intervals();
+    /// Each meter's result for each interval that has ended since the last call.
+    std::vector<FinishedInterval> take_finished_intervals() { return std::exchange(finished_, {}); }
+
     const Cell& cell() const { return *cell_; }
 
     /// The streams that the engine needs from other processes, and those among them that a row is waiting for.
@@ -88,6 +96,8 @@ private:
     void take_computed(const std::string& stream, const Route& route, const Frame& frame);
     MeterRunner& replay_runner(EngineMeter& local);
     void take_event(const Event& event);
+    void take_mark(EngineMeter& local, const Event& event);
+    void collect_intervals(EngineMeter& local);
     void start(EngineMeter& local, const Event& event);
     void begin_replay(const Event& event);
     void release_rows_before_change(const Cell& next);
@@ -102,6 +112,8 @@ private:
     std::map<std::string, Route, std::less<>> routes_;
     HeldSamples held_;
     FrameProblems problems_;
+    std::vector<std::pair<Mark, TimeWindow>> windows_;
+    std::vector<FinishedInterval> finished_;
 };
 
 }  // namespace cellflow

@@ -50,6 +50,7 @@ MeterRunner::MeterRunner(CellMeter meter, const Cell& cell, const MeterTotals& s
       aligner_(meter_, cell),
       evaluator_(meter_.model),
       totals_(meter_.model->totals, saved),
+      intervals_(meter_),
       counts_(so_far) {
     make_columns();
 }
@@ -58,6 +59,7 @@ void MeterRunner::change_meter(CellMeter meter) {
     meter_ = std::move(meter);
     evaluator_ = Evaluator(meter_.model);
     totals_.change_settings(meter_.model->totals);
+    intervals_.change_meter(meter_);
     make_columns();
 }
 
@@ -72,7 +74,12 @@ void MeterRunner::make_columns() {
         if (output.kind == Output::Kind::skipped_time) skipped_time_column_ = frame_.columns.size();
         frame_.columns.push_back({.name = output.name, .unit = output.unit_text, .is_total = output.is_total()});
     }
-    rates_.resize(model.totals.rates.size());
+    rate_slots_.clear();
+    for (const TotalledRate& rate : model.totals.rates) rate_slots_.push_back(rate.rate);
+    if (!model.gated_totals.empty()) {
+        for (const TotalledRate& rate : model.totals.rates) rate_slots_.push_back(rate.gate.value_or(rate.rate));
+    }
+    rates_.resize(rate_slots_.size());
 }
 
 void MeterRunner::add_reset(const Event& event) {
@@ -82,6 +89,9 @@ void MeterRunner::add_reset(const Event& event) {
 
 void MeterRunner::apply(const Event& event) {
     if (event.kind == Event::Kind::replay) totals_ = Totals(meter_.model->totals);
+    if (event.kind == Event::Kind::replay) intervals_.restart();
+    if (event.kind == Event::Kind::interval_start) intervals_.start(event.mark.value());
+    if (event.kind == Event::Kind::interval_stop) intervals_.stop(event.mark.value());
     if (event.kind != Event::Kind::reset) return;
     totals_.reset(event.numbers.empty() ? no_value : event.numbers[0]);
     --waiting_resets_;
@@ -95,11 +105,13 @@ Frame* MeterRunner::next_frame() {
         }
         if (segment->forget_rows) evaluator_.restart();
         if (segment->source_restarts) totals_.restart();
+        if (segment->source_restarts) intervals_.restart();
         begin_frame(*segment);
         while (frame_.rows() < segment->rows) add_rows(std::min(segment->rows - frame_.rows(), Block::capacity));
         for (Column& column : frame_.columns) {
             if (!column.flags.empty()) column.flags.resize(frame_.rows());
         }
+        if (segment->end) intervals_.end_stream();
         return &frame_;
     }
     return nullptr;
@@ -130,6 +142,7 @@ void MeterRunner::add_rows(std::size_t count) {
         convert_out(rows[outputs[k].slot], rows.flags(), outputs[k].unit, &frame_.columns[k].values[first_row]);
     }
     if (!rates_.empty() || skipped_time_column_) add_totals(time_ns);
+    intervals_.take_rows(time_ns, rows, frame_.dates);
     add_flags(first_row);
     frame_.time_ns.insert(frame_.time_ns.end(), time_ns.begin(), time_ns.end());
     frame_.complete_until_ns = std::max(frame_.complete_until_ns, std::ranges::max(time_ns));
@@ -142,7 +155,7 @@ void MeterRunner::add_totals(std::span<const std::int64_t> time_ns) {
     for (std::size_t i = 0; i < time_ns.size(); ++i) {
         const Flags flags = rows.flags()[i];
         const std::size_t row = frame_.rows() + i;
-        for (std::size_t k = 0; k < rates_.size(); ++k) rates_[k] = rows[model.totals.rates[k].rate][i];
+        for (std::size_t k = 0; k < rates_.size(); ++k) rates_[k] = rows[rate_slots_[k]][i];
         totals_.add(time_ns[i], rates_, flags);
         for (const auto& [k, total] : total_columns_) {
             Column& column = frame_.columns[k];

@@ -4,6 +4,7 @@
 
 #include "plugins/registry/model/evaluator.hpp"
 #include "tasks/lib/engine/aligner.hpp"
+#include "tasks/lib/engine/intervals.hpp"
 #include "tasks/lib/engine/totals.hpp"
 
 namespace cellflow {
@@ -27,6 +28,7 @@ public:
     const CellMeter& meter() const { return meter_; }
     const MeterCounts& counts() const { return counts_; }
     const Totals& totals() const { return totals_; }
+    Intervals& intervals() { return intervals_; }
     Aligner& aligner() { return aligner_; }
     const Aligner& aligner() const { return aligner_; }
 
@@ -56,13 +58,15 @@ private:
     Aligner aligner_;
     Evaluator evaluator_;
     Totals totals_;
+    Intervals intervals_;
     MeterCounts counts_;
     std::size_t waiting_resets_ = 0;
 
     Frame frame_;
     std::vector<std::pair<std::size_t, std::size_t>> total_columns_;  ///< each column's index, and its total's index
     std::optional<std::size_t> skipped_time_column_;
-    std::vector<double> rates_;  ///< of the current row
+    std::vector<Slot> rate_slots_;  ///< as `Totals::add` wants them
+    std::vector<double> rates_;     ///< of the current row
 };
 
 }  // namespace cellflow

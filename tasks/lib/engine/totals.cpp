@@ -159,6 +159,16 @@ void Totals::follow_step_back() {
     reset_time_.reset();
 }
 
+double Totals::gated_mean(const Row& row, std::size_t index) const {
+    // After a reload has changed the totals, the last row has no gates. Its rate then stands in for its gate.
+    const auto gate_of = [&](const Row& each) {
+        return each.rates[each.rates.size() - settings_.rates.size() + index];
+    };
+    const Row& first = settings_.integration == Integration::step_mean ? row : last_;
+    const Row& last = settings_.integration == Integration::hold ? last_ : row;
+    return GatedStep{first.rates[index], last.rates[index], gate_of(first), gate_of(last)}.mean();
+}
+
 /// Fills in `step_`, for the step from the last row to `row`.
 void Totals::measure_step(const Row& row, Step::Kind kind) {
     const bool holds = settings_.integration == Integration::hold;
@@ -184,7 +194,7 @@ void Totals::measure_step(const Row& row, Step::Kind kind) {
     }
     for (std::size_t i = 0; i < step_.amounts.size(); ++i) {
         const double mean = holds ? last_.rates[i] : is_step_mean ? row.rates[i] : (last_.rates[i] + row.rates[i]) / 2;
-        step_.amounts[i] = mean * seconds;
+        step_.amounts[i] = (settings_.rates[i].gate ? gated_mean(row, i) : mean) * seconds;
     }
 }
 
@@ -212,7 +222,7 @@ void Totals::undo_step() {
 
 void Totals::count(const Step& step) {
     const double seconds = to_seconds(step.length_ns);
-    const bool is_long = step.kind == Step::Kind::flow && is_far_longer_than_usual(step.length_ns);
+    const bool is_long = step.kind == Step::Kind::flow && is_far_longer_than_usual(step.length_ns, settings_, judge_);
     const bool is_bridged = step.kind == Step::Kind::flow && !is_too_long_to_bridge(step.length_ns, settings_, judge_);
     // Users reset a total while the source is stopped. That pause began before the reset, and is no part of the test.
     if (step.spans_reset && (is_long || !is_bridged)) return;
@@ -238,11 +248,11 @@ bool Totals::is_too_long_to_bridge(std::int64_t step_ns, const TotalSettings& se
     return static_cast<double>(step_ns) > StepJudge::long_step_factor * static_cast<double>(judge.usual_ns());
 }
 
-bool Totals::is_far_longer_than_usual(std::int64_t step_ns) const {
-    if (settings_.integration != Integration::hold) return judge_.is_far_longer_than_usual(step_ns);
+bool Totals::is_far_longer_than_usual(std::int64_t step_ns, const TotalSettings& settings, const StepJudge& judge) {
+    if (settings.integration != Integration::hold) return judge.is_far_longer_than_usual(step_ns);
     // A source that reports on change has no usual interval. Without `max_gap`, its earlier steps are the only guide.
-    if (settings_.max_gap_ns || step_ns <= settings_.max_age_ns) return false;
-    const std::int64_t longest_ns = judge_.longest_earlier_ns();
+    if (settings.max_gap_ns || step_ns <= settings.max_age_ns) return false;
+    const std::int64_t longest_ns = judge.longest_earlier_ns();
     return longest_ns == 0 ? step_ns > longest_first_step_ns : StepJudge::is_far_longer(step_ns, longest_ns);
 }
 

@@ -35,7 +35,7 @@ public:
     /// The time from the last saved row to the first new row is left out.
     explicit Totals(TotalSettings settings, const MeterTotals& saved = {});
 
-    /// `rates` has one value in SI for each rate of the settings.
+    /// `rates` has one value in SI for each rate of the settings. If any rate has a gate, a gate for each rate follows.
     void add(std::int64_t time_ns, std::span<const double> rates, Flags row_flags);
 
     /// The source has restarted, so the next row begins a new run.
@@ -57,6 +57,9 @@ public:
 
     /// Whether a step is left out for its length. `judge` must have taken the row that ends the step.
     static bool is_too_long_to_bridge(std::int64_t step_ns, const TotalSettings& settings, const StepJudge& judge);
+
+    /// Whether a step that is bridged makes a total uncertain.
+    static bool is_far_longer_than_usual(std::int64_t step_ns, const TotalSettings& settings, const StepJudge& judge);
 
     const TotalSettings& settings() const { return settings_; }
     const TotalCauses& causes() const { return sums_.causes; }
@@ -96,10 +99,10 @@ private:
     void begin_run(const Row& row);
     void follow_step_back();
     void add_step(const Row& row, Step::Kind kind);
+    double gated_mean(const Row& row, std::size_t index) const;
     void measure_step(const Row& row, Step::Kind kind);
     void undo_step();
     void count(const Step& step);
-    bool is_far_longer_than_usual(std::int64_t step_ns) const;
     void forget_early_steps();
 
     TotalSettings settings_;

@@ -60,9 +60,10 @@ std::vector<LogArgument> with_parts_joined(const std::vector<LogArgument>& argum
 }
 
 std::unique_ptr<LogSource> open_source(ByteSource bytes, const LogArgument& argument, const Warn& warn,
-                                       bool keeps_replays) {
+                                       bool keeps_replays, LogUse use) {
     if (mcap::is_mcap(bytes) && !bytes.seekable()) refuse("{} is a pipe, and a recording must be a file", bytes.name());
-    if (mcap::is_mcap(bytes)) return recording_source(argument.parts, argument.streams, warn, keeps_replays);
+    if (mcap::is_mcap(bytes))
+        return recording_source(argument.parts, argument.streams, warn, keeps_replays, use == LogUse::compute);
     if (argument.streams.empty())
         refuse("{}: the cell reads no measured stream, so it has no use for a log", bytes.name());
     if (argument.streams.size() > 1) {
@@ -150,8 +151,9 @@ struct LogSet::State {
         marks_replayed = use == LogUse::replay || (recordings > 0 && recordings < std::ssize(sources));
         for (std::size_t i = 0; i < arguments.size(); ++i) {
             const auto weight = static_cast<double>(sources[i].size());
-            OpenLog& log = logs.emplace_back(OpenLog{
-                open_source(std::move(sources[i]), arguments[i], warn, !marks_replayed), arguments[i].file, weight});
+            OpenLog& log =
+                logs.emplace_back(OpenLog{open_source(std::move(sources[i]), arguments[i], warn, !marks_replayed, use),
+                                          arguments[i].file, weight});
             for (LogContents& each : log.source->contents()) {
                 if (std::ranges::count(streams, each.stream) == 0) streams.push_back(each.stream);
                 log.first_stream = std::min(log.first_stream.value_or(each.stream), each.stream);

@@ -34,8 +34,8 @@ std::unique_ptr<LogSource> text_source(ByteSource bytes, const WantedStream& str
 
 /// With `keeps_replays`, a recording gives both its live and its replayed frames, each marked as recorded. Otherwise
 /// the caller cannot keep the two apart, so the recording leaves out the replayed frames of a stream that was also
-/// live.
+/// live. With `keeps_marks`, it also gives the starts and stops of test intervals.
 std::unique_ptr<LogSource> recording_source(const std::vector<std::string>& parts, std::vector<WantedStream> streams,
-                                            Warn warn, bool keeps_replays);
+                                            Warn warn, bool keeps_replays, bool keeps_marks);
 
 }  // namespace cellflow

@@ -14,12 +14,13 @@ namespace {
 class RecordingSource : public LogSource {
 public:
     RecordingSource(const std::vector<std::string>& parts, std::vector<WantedStream> streams, Warn warn,
-                    bool keeps_replays)
+                    bool keeps_replays, bool keeps_marks)
         : parts_(parts),
           reader_(parts),
           streams_(std::move(streams)),
           warn_(std::move(warn)),
-          keeps_replays_(keeps_replays) {
+          keeps_replays_(keeps_replays),
+          keeps_marks_(keeps_marks) {
         for (std::size_t i = 0; i < streams_.size(); ++i) index_.emplace(streams_[i].name, i);
         for (const WantedStream& stream : streams_)
             states_.push_back({.unmarked_offset_ns = reader_.part().unmarked_time_offset_ns(stream.name)});
@@ -117,6 +118,7 @@ private:
     bool accept_event(Event& event) {
         note_loss(event);
         if (event.kind == Event::Kind::silent) return index_.contains(event.subject) && event.text.empty();
+        if (event.kind == Event::Kind::interval_start || event.kind == Event::Kind::interval_stop) return keeps_marks_;
         if (event.kind != Event::Kind::replay) return event.kind == Event::Kind::reset;
         if (event.streams.empty()) event.streams = names_of(streams_);
         std::erase_if(event.streams, [&](const std::string& stream) {
@@ -158,6 +160,7 @@ private:
     Step step_ = Step::onward;
     Warn warn_;
     bool keeps_replays_;
+    bool keeps_marks_;
     std::size_t shown_problems_ = 0;
     std::map<std::string, double> lost_frames_;
 };
@@ -165,8 +168,8 @@ private:
 }  // namespace
 
 std::unique_ptr<LogSource> recording_source(const std::vector<std::string>& parts, std::vector<WantedStream> streams,
-                                            Warn warn, bool keeps_replays) {
-    return std::make_unique<RecordingSource>(parts, std::move(streams), std::move(warn), keeps_replays);
+                                            Warn warn, bool keeps_replays, bool keeps_marks) {
+    return std::make_unique<RecordingSource>(parts, std::move(streams), std::move(warn), keeps_replays, keeps_marks);
 }
 
 }  // namespace cellflow

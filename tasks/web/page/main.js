@@ -4,6 +4,7 @@ import { Detail } from './detail.js';
 import { byId, fetchJson, html, signed } from './dom.js';
 import { showLinks } from './links.js';
 import { drawPipeline } from './pipeline.js';
+import { showPoints } from './points.js';
 import { causeOf, Tile } from './tile.js';
 
 const WORST_FIRST = ['bad', 'stale', 'uncertain', 'waiting'];
@@ -59,6 +60,7 @@ function show() {
   byId('verdict').textContent = signed(state, words) + (cell.meters.some(({ replayed }) => replayed) ? ' (replay)' : '');
   showAlarms(cell);
   showLinks(cell);
+  showPoints(cell);
   for (const meter of cell.meters) tiles.get(meter.name).show(meter, meter.name === detail.meter);
   drawPipeline(byId('pipeline'), cell.meters);
   const headings = [...Object.values(COUNTS), 'Lag'].map((text) => html('th', { class: 'number' }, text));

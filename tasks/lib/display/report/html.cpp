@@ -9,10 +9,10 @@ namespace cellflow::report {
 namespace {
 
 constexpr std::string_view style = R"(
-body { max-width: 52rem; margin: 2rem auto; padding: 0 1rem; font: 14px/1.45 system-ui, sans-serif; color: #18212c; background: #fff; }
+body { max-width: 60rem; margin: 2rem auto; padding: 0 1rem; font: 14px/1.45 system-ui, sans-serif; color: #18212c; background: #fff; }
 h1 { font-size: 1.5rem; } h2 { font-size: 1.1rem; margin: 1.6rem 0 .5rem; border-bottom: 1px solid #d8dee6; break-after: avoid; }
-table { border-collapse: collapse; margin: .5rem 0; font-variant-numeric: tabular-nums; }
-th, td { padding: .15rem 1.4rem .15rem 0; text-align: left; vertical-align: top; } th { color: #5d6b7c; border-bottom: 1px solid #d8dee6; }
+table { display: block; overflow-x: auto; border-collapse: collapse; margin: .5rem 0; font-variant-numeric: tabular-nums; }
+th, td { padding: .15rem 1rem .15rem 0; text-align: left; vertical-align: top; } th { color: #5d6b7c; border-bottom: 1px solid #d8dee6; }
 pre { padding: .7rem; background: #f1f3f6; white-space: pre-wrap; overflow-wrap: anywhere; font-size: 12px; }
 svg { display: block; width: 100%; margin: .6rem 0; font-size: 12px; } svg, tr, pre { break-inside: avoid; }
 footer { margin-top: 2rem; color: #5d6b7c; } @media print { body { margin: 0; max-width: none; } })";

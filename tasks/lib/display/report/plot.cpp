@@ -89,6 +89,17 @@ std::string Plot::svg() const {
     const Axis y(extent(*this, &Point::y), {bottom, plot_top}, height / 45.0);
     std::string markup = fmt::format(R"(<svg viewBox="0 0 {} {}" role="img" aria-label="{} against {}">)", plot_width,
                                      height, escaped(y_label), escaped(x_label));
+    const Interval x_extent = extent(*this, &Point::x);
+    for (const auto& [label, stretch] : shaded) {
+        const double left = x.pixel(std::max(stretch.low, x_extent.low));
+        const double width = x.pixel(std::min(stretch.high, x_extent.high)) - left;
+        if (!(width > 0)) continue;
+        markup += fmt::format(
+            R"(<rect x="{:.1f}" y="{}" width="{:.1f}" height="{}" fill="#1f6feb" opacity=".12" stroke="#fff"/>)", left,
+            plot_top, width, bottom - plot_top);
+        if (width > 7 * static_cast<double>(label.size()))
+            markup += fmt::format(R"(<text x="{:.1f}" y="{}">{}</text>)", left + 3, plot_top + 12, escaped(label));
+    }
     for (const double tick : x.ticks()) {
         markup += fmt::format(
             R"(<path d="M{0:.1f} {1}V{2}" stroke="#e3e8ee"/><text x="{0:.1f}" y="{3}" text-anchor="middle">{4:.10g}</text>)",

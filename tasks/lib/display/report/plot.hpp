@@ -25,6 +25,7 @@ struct Plot {
     std::vector<Series> series;
     bool shows_zero = false;
     int height = 260;
+    std::vector<std::pair<std::string, Interval>> shaded;  ///< stretches of x, each with a label
 
     std::string svg() const;
 };

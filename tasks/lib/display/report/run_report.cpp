@@ -48,7 +48,7 @@ std::vector<Point> Envelope::bad_rows() const {
 
 void RunReport::take(const std::string& meter, const Frame& frame) {
     if (frame.rows() == 0) return;
-    if (!origin_ns_) origin_ns_ = frame.dates ? frame.time_ns[0] : 0;
+    if (!origin_ns_) origin_ns_ = frame.dates || to_seconds(frame.time_ns[0]) > 1e9 ? frame.time_ns[0] : 0;
     Record& record = meters_[meter];
     record.columns.resize(frame.columns.size());
     if (frame.restart && record.current != nullptr && frame.time_ns[0] < record.last_ns) {
@@ -93,6 +93,35 @@ std::string totals_markup(const std::string& label, const MeterRunner& runner) {
 
 }  // namespace
 
+Plot RunReport::plot_of(const Output& output, const Envelope& column) const {
+    return {.x_label = origin_ns_ == 0 ? "time [s]" : "time from the first row [s]",
+            .y_label = fmt::format("{} [{}]", output.name, output.unit_text),
+            .series = {{Plot::Style::line, column.line()}, {Plot::Style::ticks, column.bad_rows()}},
+            .height = 160};
+}
+
+std::string RunReport::trends(
+    const CellMeter& meter,
+    const std::vector<std::pair<std::string, std::pair<std::int64_t, std::int64_t>>>& shaded) const {
+    const auto record = meters_.find(meter.name);
+    if (record == meters_.end()) return paragraph("It gave no rows.");
+    // Where time starts again, the runs are laid end to end, and a time no longer has one place.
+    const bool can_shade = record->second.shift == 0;
+    std::string markup;
+    for (std::size_t k = 0; k < record->second.columns.size(); ++k) {
+        if (meter.model->outputs[k].kind != Output::Kind::plain) continue;
+        Plot plot = plot_of(meter.model->outputs[k], record->second.columns[k]);
+        for (const auto& [label, times_ns] : shaded) {
+            if (can_shade)
+                plot.shaded.push_back({label,
+                                       {to_seconds(times_ns.first - origin_ns_.value()),
+                                        to_seconds(times_ns.second - origin_ns_.value())}});
+        }
+        markup += plot.svg();
+    }
+    return markup;
+}
+
 std::string RunReport::meter_section(const EngineMeter& local, const Record& record) const {
     const CellMeter& meter = local.meter();
     const Model& model = *meter.model;
@@ -110,12 +139,9 @@ std::string RunReport::meter_section(const EngineMeter& local, const Record& rec
     }
     std::string markup = heading(meter.name + " (" + meter.type->name + ")") + totals + table(facts) + table(statuses);
     for (std::size_t k = 0; k < record.columns.size(); ++k) {
-        const Envelope& column = record.columns[k];
-        markup += Plot{.x_label = origin_ns_ == 0 ? "time [s]" : "time from the first row [s]",
-                       .y_label = fmt::format("{} [{}]", model.outputs[k].name, model.outputs[k].unit_text),
-                       .series = {{Plot::Style::line, column.line()}, {Plot::Style::ticks, column.bad_rows()}},
-                       .height = k == 0 ? 230 : 160}
-                      .svg();
+        Plot plot = plot_of(model.outputs[k], record.columns[k]);
+        if (k == 0) plot.height = 230;
+        markup += plot.svg();
     }
     return section(markup);
 }

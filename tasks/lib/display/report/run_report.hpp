@@ -4,6 +4,7 @@
 
 #include "plugins/registry/cell/cell.hpp"
 #include "tasks/lib/display/limit_trips.hpp"
+#include "tasks/lib/display/report/plot.hpp"
 #include "tasks/lib/engine/engine.hpp"
 
 namespace cellflow::report {
@@ -43,6 +44,10 @@ public:
     /// The totals come from `engine`, which has computed the rows.
     std::string html(const Engine& engine, const LimitTrips& trips) const;
 
+    /// A plot of each of the meter's outputs that is no total, with these stretches of data time shaded.
+    std::string trends(const CellMeter& meter,
+                       const std::vector<std::pair<std::string, std::pair<std::int64_t, std::int64_t>>>& shaded) const;
+
 private:
     struct Share {
         std::uint64_t rows = 0;
@@ -57,6 +62,7 @@ private:
         StepJudge steps;
     };
 
+    Plot plot_of(const Output& output, const Envelope& column) const;
     std::string meter_section(const EngineMeter& local, const Record& record) const;
 
     const Cell& cell_;

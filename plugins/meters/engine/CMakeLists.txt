@@ -1,0 +1,1 @@
+cellflow_library_part(cellflow_engine_meter)

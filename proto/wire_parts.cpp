@@ -1,0 +1,128 @@
+#include "proto/wire_parts.hpp"
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace cellflow {
+
+void to_wire(const MeterTotals& totals, v1::MeterTotals& wire) {
+    wire.set_meter(totals.meter);
+    for (const Total& total : totals.totals) {
+        v1::Total& out = *wire.add_totals();
+        out.set_name(total.name);
+        out.set_unit(total.unit);
+        out.set_value(total.value);
+        out.set_flags(total.flags);
+    }
+    wire.set_skipped_time(totals.skipped_time);
+    wire.set_last_time(totals.last_time);
+    wire.set_stopped_cleanly(totals.stopped_cleanly);
+    wire.set_replayed(totals.replayed);
+}
+
+MeterTotals from_wire(const v1::MeterTotals& wire) {
+    MeterTotals totals{wire.meter(),   {}, wire.skipped_time(), wire.last_time(), wire.stopped_cleanly(),
+                       wire.replayed()};
+    for (const v1::Total& total : wire.totals())
+        totals.totals.push_back({total.name(), total.unit(), total.value(), total.flags()});
+    return totals;
+}
+
+void to_wire(const Alarm& alarm, v1::Alarm& wire) {
+    wire.set_kind(std::string(name_of(alarm.kind)));
+    wire.set_subject(alarm.subject);
+    wire.set_cause(alarm.cause);
+    wire.set_advice(alarm.advice);
+    wire.set_is_warning(alarm.is_warning);
+    wire.set_latches(alarm.latches);
+    wire.set_raised_ns(alarm.raised_ns);
+    wire.set_ended_ns(alarm.ended_ns);
+}
+
+Alarm from_wire(const v1::Alarm& wire) {
+    return {alarm_kind_named(wire.kind()),
+            wire.subject(),
+            wire.cause(),
+            wire.advice(),
+            wire.is_warning(),
+            wire.latches(),
+            wire.raised_ns(),
+            wire.ended_ns()};
+}
+
+/// In the order of LinkState.
+constexpr std::array<std::string_view, 5> link_state_names = {"connecting", "waiting", "up", "failing", "down"};
+
+void to_wire(const LinkHealth& link, v1::LinkHealth& wire) {
+    wire.set_name(link.name);
+    wire.set_type(link.type);
+    wire.set_endpoint(link.endpoint);
+    wire.set_state(std::string(name_of(link.state)));
+    wire.set_rate(link.rate);
+    wire.set_exchanges(link.exchanges);
+    wire.set_errors(link.errors);
+    wire.set_missed_polls(link.missed_polls);
+    wire.set_connections(link.connections);
+    wire.set_last_error(link.last_error);
+}
+
+LinkHealth from_wire(const v1::LinkHealth& wire) {
+    // An unknown state is taken as the last one, `down`.
+    const auto state =
+        std::find(link_state_names.begin(), link_state_names.end() - 1, wire.state()) - link_state_names.begin();
+    return {wire.name(),        wire.type(),      wire.endpoint(), static_cast<LinkState>(state),
+            wire.rate(),        wire.exchanges(), wire.errors(),   wire.missed_polls(),
+            wire.connections(), wire.last_error()};
+}
+
+void to_wire(const Mark& mark, v1::Mark& wire) {
+    wire.set_name(mark.name);
+    wire.set_id(mark.id);
+    if (mark.time_ns) wire.set_time_ns(*mark.time_ns);
+    wire.set_replayed(mark.replayed);
+    wire.set_duration_ns(mark.duration_ns);
+    if (mark.weight) wire.set_weight(*mark.weight);
+    wire.set_is_final(mark.is_final);
+}
+
+Mark from_wire(const v1::Mark& wire) {
+    return {wire.name(),     wire.id(),          wire.has_time_ns() ? std::optional(wire.time_ns()) : std::nullopt,
+            wire.replayed(), wire.duration_ns(), wire.has_weight() ? std::optional(wire.weight()) : std::nullopt,
+            wire.is_final()};
+}
+
+void to_wire(const IntervalResult& result, v1::IntervalResult& wire) {
+    wire.set_meter(result.meter);
+    wire.set_start_ns(result.start_ns);
+    wire.set_end_ns(result.end_ns);
+    wire.set_seconds(result.seconds);
+    wire.set_dates(result.dates);
+    wire.set_replayed(result.replayed);
+    for (const IntervalValue& value : result.values) {
+        v1::IntervalValue& out = *wire.add_values();
+        out.set_name(value.name);
+        out.set_mean(value.mean);
+        out.set_deviation(value.deviation);
+        out.set_least(value.least);
+        out.set_greatest(value.greatest);
+        out.set_total(value.total);
+        out.set_covered_seconds(value.covered_seconds);
+        out.set_flags(value.flags);
+    }
+}
+
+IntervalResult from_wire(const v1::IntervalResult& wire) {
+    IntervalResult result{wire.meter(), wire.start_ns(), wire.end_ns(), wire.seconds(), wire.dates(), wire.replayed()};
+    for (const v1::IntervalValue& each : wire.values()) {
+        result.values.push_back({each.name(), each.mean(), each.deviation(), each.least(), each.greatest(),
+                                 each.total(), each.covered_seconds(), each.flags()});
+    }
+    return result;
+}
+
+std::string_view name_of(LinkState state) { return link_state_names.at(static_cast<std::size_t>(state)); }
+
+}  // namespace cellflow

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "conversions/error.hpp"
+#include "tasks/cli/subcommand.hpp"
+#include "tasks/lib/summary/summary_tables.hpp"
+
+namespace cellflow::cli {
+
+/// The intervals as people read them, and then any brake-specific results.
+std::string summary_text(const Cell& cell, const std::vector<IntervalSummary>& intervals);
+
+/// What `mark stop` and `point` do with their interval: they print it, and append it to any `--output`.
+class PointOutput {
+public:
+    /// Throws InputError if the file cannot take this cell's points, so that no point is taken in vain.
+    PointOutput(const Arguments& arguments, const Cell& cell);
+
+    static std::vector<Parameter> parameters(std::vector<Parameter> others);
+
+    /// Returns the exit status, which is 1 if the interval has no sound value.
+    int give(const Cell& cell, const IntervalSummary& interval) const;
+
+private:
+    /// The file's text so far, or the heading for a new file.
+    std::string text_so_far(const Cell& cell) const;
+
+    std::string file_;
+    bool prints_json_;
+};
+
+}  // namespace cellflow::cli

@@ -1,0 +1,79 @@
+#include "tasks/lib/summary/interval_summary.hpp"
+
+#include <algorithm>
+
+#include "conversions/text.hpp"
+#include "plugins/registry/cell/point_variables.hpp"
+
+namespace cellflow {
+namespace {
+
+const IntervalResult* result_of(const std::string& meter, const std::vector<IntervalResult>& results) {
+    const IntervalResult* found = nullptr;
+    for (const IntervalResult& each : results) {
+        if (each.meter == meter && !each.values.empty() && (found == nullptr || found->replayed)) found = &each;
+    }
+    return found;
+}
+
+/// Each meter starts and stops at a row of its own, so the meters of different streams differ by a sample or so.
+void find_times(const Cell& cell, const std::vector<IntervalResult>& results, IntervalSummary& summary) {
+    for (const CellMeter& meter : cell.meters) {
+        const IntervalResult* result = result_of(meter.name, results);
+        if (result == nullptr) continue;
+        const auto [start_ns, end_ns] = summary.times_ns.value_or(std::pair(result->start_ns, result->end_ns));
+        summary.times_ns = {std::min(start_ns, result->start_ns), std::max(end_ns, result->end_ns)};
+        summary.dates |= result->dates;
+    }
+    for (const IntervalResult& result : results) {
+        if (summary.times_ns || result.end_ns <= result.start_ns) continue;
+        summary.times_ns = {result.start_ns, result.end_ns};
+        summary.dates = result.dates;
+    }
+}
+
+void add_values(const CellMeter& meter, const IntervalResult* result, IntervalSummary& summary) {
+    // A meter whose stream began late or ended early has not seen the whole interval.
+    const double allowance = to_seconds(meter.model->totals.max_age_ns + meter.clock_delay_ns);
+    const bool is_short = result != nullptr && result->seconds + allowance < summary.seconds();
+    for (const IntervalChannel& channel : IntervalLayout(*meter.model).channels) {
+        const std::string& name = channel.output.name;
+        const auto index = result != nullptr ? find_named(result->values, name) : std::nullopt;
+        ValueSummary& value = summary.values.emplace_back(ValueSummary{
+            index ? result->values[*index] : IntervalValue{.name = name, .flags = flag::missing}, meter.name, channel});
+        value.label = meter.type == point_variable_type() ? meter.model->inputs.readings[0].source.value().name()
+                                                          : meter.name + "." + name;
+        if (!index) continue;
+        value.coverage = value.covered_seconds / (is_short ? summary.seconds() : result->seconds);
+        value.replayed = result->replayed;
+        value.flags |= flag_if(is_short && !is_bad(value.flags), flag::gap);
+        // The shares of a row's uncertainty are systematic, so they are averaged and do not shrink with more rows.
+        if (const auto uncertainty = find_named(result->values, "mass_flow_uncertainty");
+            uncertainty && name == "mass_flow")
+            value.uncertainty = result->values[*uncertainty].mean;
+    }
+}
+
+}  // namespace
+
+const ValueSummary* IntervalSummary::find(std::string_view meter, std::string_view output) const {
+    const auto found = std::ranges::find_if(
+        values, [&](const ValueSummary& value) { return value.meter == meter && value.name == output; });
+    return found == values.end() ? nullptr : &*found;
+}
+
+IntervalSummary summarise_interval(const Cell& cell, const Mark& mark, const std::vector<IntervalResult>& results) {
+    IntervalSummary summary{mark.name, mark.weight};
+    summary.is_marked = !mark.id.starts_with(window_id_prefix);
+    find_times(cell, results, summary);
+    for (const CellMeter& meter : cell.meters) add_values(meter, result_of(meter.name, results), summary);
+    return summary;
+}
+
+std::string status_text(Flags flags) {
+    std::vector<std::string> words = reason_names(flags);
+    words.emplace(words.begin(), name_of(quality_of(flags)));
+    return joined(words, " ");
+}
+
+}  // namespace cellflow

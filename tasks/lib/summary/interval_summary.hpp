@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "tasks/lib/engine/intervals.hpp"
+
+namespace cellflow {
+
+/// One output of one meter over one interval. The figures are in SI.
+struct ValueSummary : IntervalValue {
+    std::string meter;
+    IntervalChannel channel;
+    double coverage = 0;            ///< the share of the interval that had sound rows
+    double uncertainty = no_value;  ///< of the mean, at 95 %
+    bool replayed = false;
+
+    /// "intake.mass_flow"; for a measured variable, its own name.
+    std::string label;
+};
+
+/// All of a cell's meters over one interval.
+struct IntervalSummary {
+    std::string name;
+    std::optional<double> weight;
+    std::optional<std::pair<std::int64_t, std::int64_t>> times_ns;  ///< the start and the end, if either is known
+    bool dates = false;
+    bool is_marked = false;            ///< in a running cell
+    std::vector<ValueSummary> values;  ///< the same list for every interval of one cell
+
+    double seconds() const { return times_ns ? to_seconds(times_ns->second - times_ns->first) : no_value; }
+    /// Null if the meter has no such output.
+    const ValueSummary* find(std::string_view meter, std::string_view output) const;
+};
+
+/// Begins the id of an interval that was not marked, but given by its times.
+inline constexpr std::string_view window_id_prefix = "window ";
+
+/// Joins the results of the meters. A meter with no result gets bad values. Of a live and a replayed result of one
+/// meter, the live one counts.
+IntervalSummary summarise_interval(const Cell& cell, const Mark& mark, const std::vector<IntervalResult>& results);
+
+/// "good", "uncertain gap", "bad missing"
+std::string status_text(Flags flags);
+
+}  // namespace cellflow

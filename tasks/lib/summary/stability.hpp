@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "conversions/error.hpp"
+#include "conversions/units.hpp"
+#include "plugins/registry/cell/cell.hpp"
+#include "plugins/registry/step_judge.hpp"
+#include "proto/frame.hpp"
+
+namespace cellflow {
+
+/// "intake.mass_flow within 0.5 % for 10 s", or "dyno.speed within 5 rpm of 1500 rpm for 10 s".
+///
+/// It is met while every sample of the last stretch of data time lies within the tolerance of the given value, or else
+/// of those samples' mean. A bad row or a gap starts the stretch again.
+class StabilityCriterion {
+public:
+    /// Throws InputError.
+    StabilityCriterion(const std::string& text, const Cell& cell);
+
+    const std::string& stream() const { return variable_.stream; }
+
+    /// Throws InputError if the variable's unit does not fit the criterion.
+    void take(const Frame& frame);
+    /// The samples have stopped.
+    void forget() { samples_.clear(); }
+
+    /// Empty while the criterion is met.
+    std::string why_unmet() const;
+
+private:
+    void read_unit(const std::string& unit_text);
+
+    std::string text_;
+    Source variable_;
+    std::string tolerance_text_;
+    std::string target_text_;
+    UnitContext units_;
+    std::vector<double> failed_values_;
+    std::int64_t duration_ns_ = 0;
+    bool holds_ = false;
+
+    // These three are in the variable's own unit.
+    std::optional<std::string> unit_text_;
+    double tolerance_ = 0;
+    std::optional<double> target_;
+    bool is_relative_ = false;
+
+    StepJudge judge_;
+    bool replayed_ = false;
+    std::deque<std::pair<std::int64_t, double>> samples_;
+};
+
+}  // namespace cellflow

@@ -1,0 +1,221 @@
+#include "tasks/lib/summary/summary_tables.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "conversions/text.hpp"
+#include "tasks/lib/results/csv.hpp"
+
+namespace cellflow {
+namespace {
+
+using Kind = IntervalChannel::Kind;
+
+constexpr double grams_per_kilowatt_hour = 3.6e9;  // in 1 kg/J
+
+bool has_mean(const ValueSummary& value) {
+    return value.channel.kind == Kind::level || value.channel.kind == Kind::rate;
+}
+
+bool is_published(const Cell& cell, const ValueSummary& value) {
+    return find_named(cell.meter(value.meter).model->outputs, value.name).has_value();
+}
+
+bool has_uncertainty(const IntervalSummary& interval, const ValueSummary& value) {
+    return value.name == "mass_flow" && interval.find(value.meter, "mass_flow_uncertainty") != nullptr;
+}
+
+/// A rate's total is in SI. A total that is an output of its own is in that output's unit.
+std::pair<double, std::string> shown_total(const ValueSummary& value) {
+    if (value.channel.kind == Kind::rate) return {value.total, std::string(si_unit(value.channel.total_quantity))};
+    return {value.channel.output.unit.from_si(value.total), value.channel.output.unit_text};
+}
+
+std::string shown(double number, const std::string& unit = "") {
+    return std::isnan(number) ? "-" : fmt::format("{:.6g}{}", number, unit.empty() || unit == "1" ? "" : " " + unit);
+}
+
+Json value_json(const ValueSummary& value) {
+    Json json = Json::object();
+    json.set("unit", si_unit(value.channel.output.unit.quantity))
+        .set("mean", value.mean)
+        .set("std", value.deviation)
+        .set("min", value.least)
+        .set("max", value.greatest)
+        .set("total", value.total)
+        .set("status", status_text(value.flags))
+        .set("coverage", value.coverage);
+    if (value.channel.kind != Kind::level) json.set("total_unit", si_unit(value.channel.total_quantity));
+    if (!std::isnan(value.uncertainty)) json.set("uncertainty", value.uncertainty);
+    return json;
+}
+
+void add_emissions(const Emissions& emissions, Json& json) {
+    Json specific = Json::object();
+    for (const auto& [label, value, flags] : emissions.specific)
+        specific.set(label, Json::object()
+                                .set("unit", "kg/J")
+                                .set("value", value)
+                                .set("g_per_kWh", value * grams_per_kilowatt_hour)
+                                .set("status", status_text(flags)));
+    Json carbon = Json::object();
+    for (const CarbonBalance& each : emissions.carbon) {
+        carbon.set(each.meter, Json::object()
+                                   .set("error", each.error)
+                                   .set("rate", each.rate)
+                                   .set("relative", each.relative)
+                                   .set("verdict", each.verdict())
+                                   .set("status", status_text(each.flags)));
+    }
+    if (!emissions.specific.empty()) json.set("brake_specific", specific);
+    if (!emissions.carbon.empty()) json.set("carbon_balance", carbon);
+}
+
+std::vector<std::string> emission_row(const std::string& name, double weight, const Emissions& emissions) {
+    std::vector<std::string> row = {name, shown(weight)};
+    Flags flags = 0;
+    for (const BrakeSpecific& each : emissions.specific) {
+        row.push_back(shown(each.value * grams_per_kilowatt_hour));
+        flags |= each.flags;
+    }
+    for (const CarbonBalance& each : emissions.carbon) {
+        row.push_back(each.passes ? fmt::format("{:+.2f} % {}", 100 * each.relative, each.verdict()) : "-");
+        flags |= each.flags;
+    }
+    row.push_back(flags == flag::invalid ? "no work" : status_text(flags));
+    return row;
+}
+
+}  // namespace
+
+Json summary_json(const Cell& cell, const std::vector<IntervalSummary>& intervals) {
+    Json list = Json::list();
+    for (const IntervalSummary& interval : intervals) {
+        Json values = Json::object();
+        for (const ValueSummary& value : interval.values) values.set(value.label, value_json(value));
+        Json json = Json::object();
+        json.set("name", interval.name)
+            .set("start", interval.times_ns ? to_seconds(interval.times_ns->first) : no_value)
+            .set("end", interval.times_ns ? to_seconds(interval.times_ns->second) : no_value)
+            .set("values", values);
+        if (interval.weight) json.set("weight", *interval.weight);
+        add_emissions(emissions_of(cell, interval), json);
+        list.add(json);
+    }
+    Json all = Json::object().set("intervals", list);
+    if (const std::optional<Emissions> composite = composite_of(cell, intervals)) {
+        Json json = Json::object();
+        add_emissions(*composite, json);
+        all.set("composite", json);
+    }
+    return all;
+}
+
+std::vector<SummaryCell> summary_cells(const Cell& cell, const IntervalSummary& interval) {
+    std::vector<SummaryCell> cells = {{"duration [s]", interval.seconds()},
+                                      {"weight", interval.weight.value_or(no_value)}};
+    for (const ValueSummary& value : interval.values) {
+        if (!is_published(cell, value)) continue;
+        const Unit& unit = value.channel.output.unit;
+        const auto add = [&](std::string_view figure, double number) {
+            cells.push_back({fmt::format("{}.{} [{}]", value.label, figure, value.channel.output.unit_text), number});
+        };
+        if (has_mean(value)) {
+            add("mean", unit.from_si(value.mean));
+            add("std", value.deviation / unit.scale);
+            add("min", unit.from_si(value.least));
+            add("max", unit.from_si(value.greatest));
+        }
+        if (has_uncertainty(interval, value)) add("uncertainty", value.uncertainty / unit.scale);
+        if (const auto [total, total_unit] = shown_total(value); value.channel.kind != Kind::level)
+            cells.push_back({fmt::format("{}.total [{}]", value.label, total_unit), total});
+        cells.push_back({value.label + ".coverage [%]", 100 * value.coverage});
+        cells.push_back({value.label + ".status", status_text(value.flags)});
+    }
+    const Emissions emissions = emissions_of(cell, interval);
+    for (const auto& [label, value, flags] : emissions.specific) {
+        cells.push_back({label + ".brake_specific [g/kWh]", value * grams_per_kilowatt_hour});
+        cells.push_back({label + ".brake_specific.status", status_text(flags)});
+    }
+    for (const CarbonBalance& each : emissions.carbon) {
+        cells.push_back({each.meter + ".carbon_balance [%]", 100 * each.relative});
+        cells.push_back({each.meter + ".carbon_balance.verdict", std::string(each.verdict())});
+        cells.push_back({each.meter + ".carbon_balance.status", status_text(each.flags)});
+    }
+    return cells;
+}
+
+std::string csv_heading(const Cell& cell) {
+    std::string text = "name,start,end";
+    for (const SummaryCell& each : summary_cells(cell, summarise_interval(cell, {}, {})))
+        text += "," + csv_cell(each.heading);
+    return text + "\n";
+}
+
+std::string csv_row(const Cell& cell, const IntervalSummary& interval) {
+    std::string text = csv_cell(interval.name) + ",";
+    text += interval.times_ns ? time_text(interval.times_ns->first, interval.dates) + "," +
+                                    time_text(interval.times_ns->second, interval.dates)
+                              : ",";
+    for (const SummaryCell& each : summary_cells(cell, interval)) {
+        const double* number = std::get_if<double>(&each.content);
+        text += ",";
+        text += number == nullptr     ? csv_cell(std::get<std::string>(each.content))
+                : std::isnan(*number) ? ""
+                                      : fmt::format("{}", *number);
+    }
+    return text + "\n";
+}
+
+std::string interval_title(const IntervalSummary& interval) {
+    if (!interval.times_ns) return interval.name + ": no rows";
+    const bool is_replayed = std::ranges::any_of(interval.values, &ValueSummary::replayed);
+    return fmt::format("{}: {:.6g} s from {}{}{}", interval.name, interval.seconds(),
+                       time_text(interval.times_ns->first, interval.dates), interval.dates ? "" : " s",
+                       is_replayed && interval.is_marked ? ", in a replay" : "");
+}
+
+TextRows value_rows(const Cell& cell, const IntervalSummary& interval) {
+    TextRows rows = {{"output", "mean", "std", "min", "max", "total", "status"}};
+    for (const ValueSummary& value : interval.values) {
+        if (!is_published(cell, value) || value.name == "mass_flow_uncertainty") continue;
+        const Unit& unit = value.channel.output.unit;
+        const std::string& unit_text = value.channel.output.unit_text;
+        const std::string mean = std::isnan(value.uncertainty)
+                                     ? shown(unit.from_si(value.mean), unit_text)
+                                     : fmt::format("{:.6g} ± {:.2g} {}", unit.from_si(value.mean),
+                                                   value.uncertainty / unit.scale, unit_text);
+        const auto [total, total_unit] = shown_total(value);
+        // Rounded down, so that a gap never reads as 100 %.
+        const std::string coverage = value.coverage < 1 && value.coverage > 0
+                                         ? fmt::format(", {:.1f} % covered", std::floor(1000 * value.coverage) / 10)
+                                         : "";
+        rows.push_back({value.label, mean,
+                        std::isnan(value.deviation) ? "-" : fmt::format("{:.3g}", value.deviation / unit.scale),
+                        shown(unit.from_si(value.least)), shown(unit.from_si(value.greatest)), shown(total, total_unit),
+                        status_text(value.flags) + coverage});
+    }
+    return rows;
+}
+
+TextRows emission_rows(const Cell& cell, const std::vector<IntervalSummary>& intervals) {
+    const Emissions names = emissions_of(cell, summarise_interval(cell, {}, {}));
+    if (names.specific.empty()) return {};
+    TextRows rows = {{"g/kWh", "weight"}};
+    for (const BrakeSpecific& each : names.specific) rows[0].push_back(each.label);
+    for (const CarbonBalance& each : names.carbon)
+        rows[0].push_back(names.carbon.size() == 1 ? "carbon balance" : each.meter + " carbon balance");
+    rows[0].emplace_back("status");
+    for (const IntervalSummary& interval : intervals)
+        rows.push_back(emission_row(interval.name, interval.weight.value_or(no_value), emissions_of(cell, interval)));
+    if (const std::optional<Emissions> composite = composite_of(cell, intervals))
+        rows.push_back(emission_row("composite", no_value, *composite));
+    return rows;
+}
+
+}  // namespace cellflow

@@ -1,0 +1,144 @@
+"""`summary`, `mark` and `point`, against NumPy's sums: points_test.py BUILD"""
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+import unittest
+
+import numpy as np
+from link_case import LinkCase
+from rig import CELLFLOW, Daq, attempt, cellflow, tasks, until
+
+METER = ("[meter.m]\ntype = 'formula'\ninputs.x = { from = 'daq.x', as = 'kg/s' }\n"
+         "formulas.mass_flow = { expression = 'x', unit = 'kg/s' }\noutputs = { mass_flow = 'kg/h', total_mass = 'g' }\n")
+FOLLOWER = "[meter.f]\ntype = 'filter'\nwindow = '0.05 s'\ninputs.y = 'm.mass_flow'\n"
+
+
+def intervals(*arguments):
+    return json.loads(cellflow(*arguments, "--json"))["intervals"]
+
+
+class Summary(LinkCase):
+    def summary(self, times, flows, *options, cell=METER, modes=None):
+        self.cell.write_text(cell)
+        rows = zip(times, flows, [1] * len(times) if modes is None else modes)
+        (self.folder / "daq.csv").write_text("time [s],x [kg/s],mode\n" + "".join(f"{t},{x},{m}\n" for t, x, m in rows))
+        return intervals("summary", self.cell, self.folder / "daq.csv", *options)
+
+    def flow(self, *arguments, **options):
+        return self.summary(*arguments, **options)[0]["values"]["m.mass_flow"]
+
+    def test_overlapping_intervals_of_an_uneven_log_are_weighted_by_time(self):
+        seeded = np.random.default_rng(5)
+        times = np.cumsum(seeded.uniform(0.05, 0.15, 3000)).round(6)
+        flows = 1e6 + seeded.normal(0, 1, 3000)
+        edges = np.sort(seeded.uniform(1, 290, (30, 2))).round(4)
+        (self.folder / "i.csv").write_text("name;start [s];end [s]\n" + "".join(f"=a,b;{a};{b}\n" for a, b in edges))
+        found = self.summary(times, flows, "--intervals", self.folder / "i.csv", "-o", self.folder / "o.csv")
+        table = csv.DictReader((self.folder / "o.csv").read_text().splitlines())
+        for (start, end), interval, row in zip(edges, found, table, strict=True):
+            inside = np.concatenate([[start], times[(times > start) & (times < end)], [end]])
+            values = np.interp(inside, times, flows)
+            total = np.trapz(values, inside)
+            mean = total / (end - start)
+            std = np.sqrt(np.trapz((values - mean)**2, inside) / (end - start))
+            ours = interval["values"]["m.mass_flow"]
+            np.testing.assert_allclose([ours[key] for key in ("total", "mean", "min", "max")],
+                                       [total, mean, values.min(), values.max()], rtol=1e-11)
+            np.testing.assert_allclose([ours["std"], float(row["m.mass_flow.mean [kg/h]"])], [std, 3600 * mean], rtol=1e-8)
+            self.assertEqual((ours["status"], row["name"]), ("good", "'=a,b"))
+
+    def test_untidy_logs(self):
+        steady = list(np.arange(101) / 10)
+        cases = {  # times, flows, options; total, coverage, status
+            "slow": ([0, 10, 20, 30], [2] * 4, ["--from", "12", "--to", "17"], 10, 1, "good"),
+            "bad row": (steady, [2] * 50 + ["OVER"] + [2] * 50, [], 19.6, 0.98, "uncertain gap"),
+            "bad row outside": (steady, [2] * 50 + ["OVER"] + [2] * 50, ["--to", "4.9"], 9.8, 1, "good"),
+            "gap": (steady + [t + 90 for t in steady], [2] * 202, [], 40, 0.2, "uncertain gap"),
+            "inside a gap": (steady + [t + 90 for t in steady], [2] * 202, ["--from", "20", "--to", "30"], None, 0, "bad missing"),
+            "past the end": (steady, [2] * 101, ["--from", "5", "--to", "15"], 10, 0.5, "uncertain gap"),
+            "wild ahead": (steady[:30] + [5000] + steady[31:], [2] * 101, ["--from", "1", "--to", "9"], 16, 1, "good"),
+            "wild behind": (steady[:30] + [-5000] + steady[31:], [2] * 101, [], 20, 1, "good"),
+            "two runs": (steady + steady, [2] * 202, [], 40, 1, "uncertain clock")}
+        for name, (times, flows, options, total, coverage, status) in cases.items():
+            with self.subTest(name):
+                value = self.flow(times, flows, *options)
+                self.assertEqual((value["total"] and round(value["total"], 9), round(value["coverage"], 9), value["status"]),
+                                 (total, coverage, status))
+
+    def test_a_held_value_lasts_until_the_next(self):
+        value = self.flow([0, 100, 160], [0, 12, 0], "--from", "90", "--to", "130", cell=METER + "integration = 'hold'")
+        self.assertEqual((value["total"], value["mean"], value["status"]), (360, 9, "good"))
+
+    def test_no_sample_of_one_mode_enters_another(self):
+        modes = [1] * 10 + [2] * 10 + [1] * 11
+        found = self.summary(range(31), [10 * mode for mode in modes], "--by", "daq.mode", "--variable", "daq.x", modes=modes)
+        self.assertEqual([(each["name"], each["start"], each["end"], each["values"]["daq.x"]["max"],
+                           each["values"]["m.total_mass"]["total"]) for each in found],
+                         [("1", 0, 10, 10, 100), ("2", 10, 20, 20, 200), ("1", 20, 30, 10, 100)])
+
+    def test_systematic_error_does_not_average_away(self):
+        cell = METER.replace("total_mass = 'g'", "mass_flow_uncertainty = 'kg/s'") + "uncertainty = '1 %'"
+        self.assertAlmostEqual(self.flow(range(1000), [3] * 1000, cell=cell)["uncertainty"], 0.03)
+
+
+class Live(LinkCase):
+    def start(self):
+        self.recording = self.folder / "test.mcap"
+        self.process = self.run_cell("[cell]\npoint_variables = { 'daq.t' = 'degC' }\n" + METER + FOLLOWER, "--record", self.recording)
+        self.swing = 0.001
+        self.enterContext(Daq(self.cell, lambda row: [("x", "kg/s", 2 + self.swing * np.sin(row / 7)), ("t", "K", 300)]))
+
+    def recomputed(self):
+        self.process.send_signal(signal.SIGINT)
+        self.process.wait()
+        return intervals("summary", self.cell, self.recording)
+
+    def test_live_points_equal_the_summary_of_the_recording(self):
+        self.start()
+        cellflow("mark", self.cell, "start", "whole")
+        self.assertEqual(attempt("mark", self.cell, "start", "whole").returncode, 2)
+        table = self.folder / "points.csv"
+        [point] = intervals("point", self.cell, "a", "--for", "0.3s", "-o", table,
+                            "--stable", "m.mass_flow within 0.5 % for 0.1 s", "--stable", "daq.t within 0.1 K of 26.85 degC for 0.1 s")
+        cellflow("reset", self.cell, "--all")
+        [whole] = intervals("mark", self.cell, "stop", "whole", "-o", table)
+        self.assertEqual(attempt("mark", self.cell, "stop", "whole").returncode, 2)
+        self.assertAlmostEqual(point["values"]["m.total_mass"]["total"], 0.6, delta=2e-5)
+        self.assertEqual({value["status"] for value in point["values"].values()}, {"good"})
+        self.assertEqual([row["name"] for row in csv.DictReader(table.read_text().splitlines())], ["a", "whole"])
+        self.assertEqual(self.recomputed(), [whole, point])
+        self.assertEqual(attempt("verify", self.recording).returncode, 0)
+
+    def test_an_unmet_criterion_is_named_at_the_timeout(self):
+        self.start()
+        self.swing = 0.5
+        finished = attempt("point", self.cell, "a", "--for", "1", "--timeout", "0.7", "--stable", "daq.t within 1 % for 0.1 s",
+                           "--stable", "m.mass_flow within 0.5 % for 0.1 s")
+        self.assertEqual(finished.returncode, 1)
+        self.assertRegex(finished.stderr, r"taken: m.mass_flow within 0.5 % for 0.1 s: it is off by up to \d")
+
+    def test_a_point_says_that_a_task_was_restarted_and_the_recording_has_it_whole(self):
+        self.start()
+        until(lambda: tasks(self.cell)["formula"]["rows"] > 0)
+        cellflow("mark", self.cell, "start", "a")
+        os.kill(tasks(self.cell)["formula"]["pid"], signal.SIGKILL)
+        until(lambda: (task := tasks(self.cell)["formula"])["restarts"] == 1 and task["state"] == "running")
+        [live] = intervals("mark", self.cell, "stop", "a")
+        self.assertEqual([live["values"][name]["status"] for name in ("m.mass_flow", "daq.t")], ["bad missing", "good"])
+        [whole] = self.recomputed()
+        self.assertEqual(whole["values"]["m.mass_flow"]["status"], "good")
+
+    def test_an_interrupted_point_leaves_no_open_interval(self):
+        self.start()
+        with subprocess.Popen([CELLFLOW, "point", self.cell, "long", "--for", "1h"], stderr=subprocess.DEVNULL) as point:
+            until(lambda: "did you mean 'long'" in attempt("mark", self.cell, "stop", "longg").stderr)
+            point.send_signal(signal.SIGINT)
+        self.assertEqual(point.returncode, 1)
+        until(lambda: attempt("mark", self.cell, "start", "long").returncode == 0)
+
+
+if __name__ == "__main__":
+    unittest.main(argv=["points_test", *sys.argv[2:]])
