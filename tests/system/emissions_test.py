@@ -15,8 +15,9 @@ CARBON, AIR, WATER, NOX = 12.0107, 28.96559, 18.01528, 46.0055
 def burn(alpha, beta, carbon, dry_air, humidity, no=0.0, thc=0.0):
     """The moles of each product. There is no CO, so no hydrogen, and the regulation's model is exact."""
     burnt = carbon - thc
-    return dict(co2=burnt + 375e-6 * dry_air, water=alpha / 2 * burnt + dry_air * humidity / (1 - humidity), no=no, thc=thc,
-                o2=0.209445 * dry_air - (1 + alpha / 4 - beta / 2) * burnt - no / 2, rest=0.79018 * dry_air - no / 2)
+    return dict(co2=burnt + 375e-6 * dry_air, water=alpha / 2 * burnt + dry_air * humidity / (1 - humidity), no=no,
+                thc=thc, o2=0.209445 * dry_air - (1 + alpha / 4 - beta / 2) * burnt - no / 2,
+                rest=0.79018 * dry_air - no / 2)
 
 
 class Case(unittest.TestCase):
@@ -41,7 +42,8 @@ class Case(unittest.TestCase):
 
 def exhaust(row, keys="fuel = 'diesel'\ndried = []\n", **given):
     inputs = {name.split(" [")[0]: f"'d.{name.split(' [')[0]}'" for name in row} | given
-    return "[meter.x]\ntype = 'exhaust'\n" + keys + "".join(f"inputs.{name} = {text}\n" for name, text in inputs.items())
+    return "[meter.x]\ntype = 'exhaust'\n" + keys + "".join(f"inputs.{name} = {text}\n"
+                                                            for name, text in inputs.items())
 
 
 class Exhaust(Case):
@@ -61,21 +63,27 @@ class Exhaust(Case):
                 rows.append({f"{flow_input} [g/s]": air if flow_input == "air_flow" else fuel, "intake_water": humidity,
                              "co2": sample["co2"] / moles * dried, "nox": sample["no"] / moles * dried,
                              "thc": sample["thc"] / moles} | ({"dilute_flow [mol/s]": moles} if dilution else {}))
-                expected.append({"molar_flow": sum(raw.values()), "mass_flow": (air + fuel) / 1e3, "exhaust_water": water,
-                                 "lambda": excess, "co2_flow": sample["co2"] * 44.0095e-3, "nox_flow": raw["no"] * NOX / 1e3})
+                expected.append({
+                    "molar_flow": sum(raw.values()), "mass_flow": (air + fuel) / 1e3, "exhaust_water": water, "lambda":
+                    excess, "co2_flow": sample["co2"] * 44.0095e-3, "nox_flow": raw["no"] * NOX / 1e3
+                })
             keys = (f"fuel = {{ alpha = {alpha}, beta = {beta} }}\nno2_fraction = 0\noutputs = {list(expected[0])}\n"
                     f"dried = {['co2', 'nox'] if is_dried else []}\n")
-            for row, right in zip(self.compute(exhaust(rows[0], keys, dryer_water=0.0086), rows), expected, strict=True):
+            for row, right in zip(self.compute(exhaust(rows[0], keys, dryer_water=0.0086), rows), expected,
+                                  strict=True):
                 self.assertEqual(row["status"], "good")
                 for name, value in right.items():
                     self.assert_close(row[name], value)
 
     def test_a_rich_mixture_matches_an_independent_solution(self):
-        row = {"air_flow [g/s]": 1.963030060732 * (AIR * 0.988 + WATER * 0.012), "intake_water": 0.012,
-               "co2": 0.1249696613814, "co": 0.005258432034623, "no": 0.001971912012984, "no2": 0, "thc": 0.001577529610387}
+        row = {
+            "air_flow [g/s]": 1.963030060732 * (AIR * 0.988 + WATER * 0.012), "intake_water": 0.012, "co2":
+            0.1249696613814, "co": 0.005258432034623, "no": 0.001971912012984, "no2": 0, "thc": 0.001577529610387
+        }
         keys = "fuel = 'E10'\ndried = []\noutputs = ['molar_flow', 'hydrogen_dry', 'lambda']\n"
         [result] = self.compute(exhaust(row, keys), [row])
-        for name, value in {"molar_flow": 2.109207241094, "hydrogen_dry": 0.001860478164063, "lambda": 1.000001708004}.items():
+        for name, value in {"molar_flow": 2.109207241094, "hydrogen_dry": 0.001860478164063, "lambda":
+                            1.000001708004}.items():
             self.assert_close(result[name], value, 1e-9)
 
     def test_a_motored_engine_has_no_pole_and_negative_readings_stay_negative(self):
@@ -90,7 +98,8 @@ class Exhaust(Case):
     def test_what_cannot_be_is_not_good(self):
         rows = [{"fuel_flow [g/s]": fuel, "intake_water": water, "co2": co2}
                 for fuel, water, co2 in [(0, 0.01, 371e-6), (5, 0.01, 9.3), (5, 1.2, 0.093), (5, 0.01, 0.2)]]
-        self.assertEqual([row["status"] for row in self.compute(exhaust(rows[0]), rows)], 3 * ["bad invalid"] + ["uncertain limit"])
+        self.assertEqual([row["status"] for row in self.compute(exhaust(rows[0]), rows)],
+                         3 * ["bad invalid"] + ["uncertain limit"])
         self.write(exhaust({"co2": 0, "intake_water": 0}), [{"co2": 0.1, "intake_water [g/kg]": 8}])
         self.assertIn("fraction by mass", attempt("compute", self.cell, self.log).stderr)
 
@@ -101,7 +110,8 @@ class Exhaust(Case):
         return result["nox_flow"] * 1e9 / NOX, result["dilution_fraction"]
 
     def test_the_examples_of_humidity_drift_and_background(self):
-        self.assertAlmostEqual(self.nox_in_ppm(700.5, "nox_correction = 'compression_ignition'\n")[0], 736.2, delta=0.05)
+        self.assertAlmostEqual(
+            self.nox_in_ppm(700.5, "nox_correction = 'compression_ignition'\n")[0], 736.2, delta=0.05)
         self.assertAlmostEqual(self.nox_in_ppm(154.7, "nox_correction = 'spark_ignition'\n")[0], 169.5, delta=0.05)
         drift = ("{ from = 'd.nox', drift = { refspan = '1800 ppm', prezero = '0.6 ppm', postzero = '-5.2 ppm', "
                  "prespan = '1800.5 ppm', postspan = '1695.8 ppm' } }")
@@ -116,18 +126,21 @@ ENGINE = "[meter.e]\ntype = 'engine'\nfuel = 'diesel'\ninputs.speed = 'd.speed'\
 
 class Engine(Case):
     def test_work_is_cut_where_the_torque_crosses_zero(self):
-        rows = [{"speed [Hz]": 10, "torque [N m]": torque, "fuel [g/s]": 2, "air [g/s]": 58.02} for torque in (300, -100, -100, 100)]
+        rows = [{"speed [Hz]": 10, "torque [N m]": torque, "fuel [g/s]": 2, "air [g/s]": 58.02}
+                for torque in (300, -100, -100, 100)]
         keys = ("displacement = '2 L'\ninputs.fuel_flow = 'd.fuel'\ninputs.air_flow = 'd.air'\n"
                 "inputs.pressure = '200 kPa'\ninputs.temperature = '300 K'\n")
         first, motored, _, last = self.compute(ENGINE + keys, rows)
         per_torque = 20 * math.pi
         self.assert_close(last["work"], per_torque * (300 * 0.75 / 2 + 100 * 0.5 / 2))
-        self.assertEqual((motored["status"], motored["total_status"], math.isnan(motored["bsfc"])), ("good", "good", True))
+        self.assertEqual((motored["status"], motored["total_status"], math.isnan(motored["bsfc"])),
+                         ("good", "good", True))
         self.assert_close(first["bmep"], 4 * math.pi * 300 / 2e-3)
         self.assert_close(first["lambda"], 2, 5e-5)  # diesel's stoichiometric ratio is 14.505
         self.assert_close(first["volumetric_efficiency"], 58.02e-3 / (2e5 * AIR / 8314.462618 / 300 * 2e-3 * 5), 1e-9)
         summary = json.loads(cellflow("summary", self.cell, self.log, "--json", "--from", "0.5", "--to", "2.75"))
-        self.assert_close(summary["intervals"][0]["values"]["e.work"]["total"], per_torque * (100 * 0.25 / 2 + 50 * 0.25 / 2))
+        self.assert_close(summary["intervals"][0]["values"]["e.work"]["total"],
+                          per_torque * (100 * 0.25 / 2 + 50 * 0.25 / 2))
 
     def summary(self, modes, engine_keys=""):
         """Each mode is its weight, seconds, kW, and the g/s of CO2 and of fuel carbon."""

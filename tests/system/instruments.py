@@ -111,7 +111,8 @@ def broker(folder, port=None, settings="allow_anonymous true"):
     """A real Mosquitto. Gives its port."""
     port = port or free_port()
     (folder / "mosquitto.conf").write_text(f"user root\nlistener {port} 127.0.0.1\n{settings}\n")
-    with subprocess.Popen(["/usr/sbin/mosquitto", "-c", folder / "mosquitto.conf"], stderr=subprocess.DEVNULL) as server:
+    with subprocess.Popen(["/usr/sbin/mosquitto", "-c", folder / "mosquitto.conf"],
+                          stderr=subprocess.DEVNULL) as server:
         try:
             until(lambda: is_listening(port))
             yield port

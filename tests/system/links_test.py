@@ -71,7 +71,8 @@ class Text(LinkCase):
 
 
 def publish(port, topic, payload, *options):
-    subprocess.run(["mosquitto_pub", "-h", "127.0.0.1", "-p", str(port), "-t", topic, "-m", payload, *options], check=True)
+    subprocess.run(["mosquitto_pub", "-h", "127.0.0.1", "-p",
+                    str(port), "-t", topic, "-m", payload, *options], check=True)
 
 
 class Mqtt(LinkCase):
@@ -125,10 +126,12 @@ class Mqtt(LinkCase):
 
     def test_the_sink_sends_rows_and_has_a_last_will(self):
         port = self.enterContext(broker(self.folder, free_port()))
-        self.run_cell("[meter.m]\ntype = 'filter'\nwindow = '0.1 s'\ninputs.x = { from = 'daq.x', as = 'Pa' }\n"
-                      f"[sink.plant]\ntype = 'mqtt'\nendpoint = 'mqtt://127.0.0.1:{port}'\ntopic = 'c7'\nperiod = '50 ms'")
-        reader = self.enterContext(subprocess.Popen(["mosquitto_sub", "-h", "127.0.0.1", "-p", str(port), "-v", "-t", "c7/#"],
-                                                    stdout=subprocess.PIPE, text=True))
+        self.run_cell(
+            "[meter.m]\ntype = 'filter'\nwindow = '0.1 s'\ninputs.x = { from = 'daq.x', as = 'Pa' }\n"
+            f"[sink.plant]\ntype = 'mqtt'\nendpoint = 'mqtt://127.0.0.1:{port}'\ntopic = 'c7'\nperiod = '50 ms'")
+        reader = self.enterContext(
+            subprocess.Popen(["mosquitto_sub", "-h", "127.0.0.1", "-p",
+                              str(port), "-v", "-t", "c7/#"], stdout=subprocess.PIPE, text=True))
         self.addCleanup(reader.kill)
 
         def message_with(text):

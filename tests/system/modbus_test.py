@@ -36,8 +36,10 @@ def is_bad(row):
 
 class Source(LinkCase):
     def test_types_and_orders_from_a_pymodbus_server(self):
-        registers = [0x47F1, 0x2000, 0x2000, 0x47F1, 0xF147, 0x0020, 0x0020, 0xF147, 0xFFFE, 0x8000, 0x4003,
-                     *words_of("d", -1.25e10), *words_of("i", -70000)[::-1], *words_of("Q", 2**40), *words_of("f", 9.9e37)]
+        registers = [
+            0x47F1, 0x2000, 0x2000, 0x47F1, 0xF147, 0x0020, 0x0020, 0xF147, 0xFFFE, 0x8000, 0x4003,
+            *words_of("d", -1.25e10), *words_of("i", -70000)[::-1], *words_of("Q", 2**40), *words_of("f", 9.9e37)
+        ]
         port = free_port()
         code = ("from pymodbus.server import StartTcpServer; from pymodbus.datastore import *\n"
                 f"unit = ModbusSlaveContext(hr=ModbusSequentialDataBlock(0, {registers}), "
@@ -65,9 +67,10 @@ class Source(LinkCase):
         self.assertIn("exception 2 (illegal data address) for the addresses 500", self.alarms()["read_failed", "s"])
 
     def test_no_fault_puts_a_value_under_the_wrong_name(self):
-        faults = dict(late=[late(0.3)], later=[late(0.5)], much_later=[late(0.9)], slow=[late_without_blocking(0.45)] * 6,
-                      twice=[lambda request, reply, send: send(reply * 2), silent],
-                      cut=[lambda request, reply, send: send(reply[:-2])],
+        faults = dict(late=[late(0.3)], later=[late(0.5)], much_later=[late(0.9)],
+                      slow=[late_without_blocking(0.45)] * 6,
+                      twice=[lambda request, reply, send: send(reply * 2),
+                             silent], cut=[lambda request, reply, send: send(reply[:-2])],
                       noise=[lambda request, reply, send: send(b"\0" + reply)])
         for scheme in "tcp", "serial", "rtu+tcp":
             device = ModbusUnits(scheme, {1: OWN_ADDRESSES})
@@ -118,8 +121,9 @@ class Source(LinkCase):
     def test_requests_are_split_between_values_and_keep_their_pauses(self):
         device = ModbusUnits("tcp", {1: OWN_ADDRESSES})
         floats = "".join(f"variables.v{i} = {{ address = {100 + 2 * i}, type = 'u32' }}\n" for i in range(70))
-        self.run_cell(source(device, "order = 'ABCD'\npause = '30 ms'\n" + floats)
-                      + source(device, "max_registers = 1\npause = '30 ms'\n" + TWO_REQUESTS.replace("200", "101"), "t"))
+        self.run_cell(
+            source(device, "order = 'ABCD'\npause = '30 ms'\n" + floats) +
+            source(device, "max_registers = 1\npause = '30 ms'\n" + TWO_REQUESTS.replace("200", "101"), "t"))
         self.assertEqual(self.listen("s").take(3)[-1]["v62"], 224 << 16 | 225)
         self.assertEqual(set(device.reads), {(1, 100, 124), (1, 224, 16), (1, 100, 1), (1, 101, 1)})
         self.assertEqual(device.connections, 1)
@@ -190,12 +194,13 @@ class Server(LinkCase):
         self.port = free_port()
         orders = "".join(f"variables.{order} = {{ from = 'm.x', address = {2 * i}, order = '{order}' }}\n"
                          for i, order in enumerate(["ABCD", "CDAB", "BADC", "DCBA"]))
-        self.run_cell("[meter.m]\ntype = 'formula'\ninputs.in = { from = 'daq.x', as = 'kg/s', max_age = '0.5 s' }\n"
-                      "formulas.x = { expression = 'in', unit = 'kg/s' }\n"
-                      f"[sink.plc]\ntype = 'modbus_server'\nendpoint = 'tcp://:{self.port}'\nheartbeat_address = 21\n{orders}"
-                      "variables.h = { from = 'm.x', unit = 'kg/h', address = 8, type = 'f64', order = 'ABCD', "
-                      "status_address = 20 }\n"
-                      "variables.i = { from = 'm.x', address = 12, type = 'i16', factor = 0.1, status_address = 13 }\n")
+        self.run_cell(
+            "[meter.m]\ntype = 'formula'\ninputs.in = { from = 'daq.x', as = 'kg/s', max_age = '0.5 s' }\n"
+            "formulas.x = { expression = 'in', unit = 'kg/s' }\n"
+            f"[sink.plc]\ntype = 'modbus_server'\nendpoint = 'tcp://:{self.port}'\nheartbeat_address = 21\n{orders}"
+            "variables.h = { from = 'm.x', unit = 'kg/h', address = 8, type = 'f64', order = 'ABCD', "
+            "status_address = 20 }\n"
+            "variables.i = { from = 'm.x', address = 12, type = 'i16', factor = 0.1, status_address = 13 }\n")
 
     def mbpoll(self, *options):
         return subprocess.run(["mbpoll", "-1", "-0", "-p", str(self.port), *options], capture_output=True, text=True)
@@ -239,7 +244,8 @@ class Server(LinkCase):
         others[-1].sendall(request[:9])
         others[-2].sendall(b"GET / HTTP/1.1\r\n\r\n")
         others[-3].sendall(request * 5000)  # and never reads
-        with Daq(self.cell, lambda row: [("x", "kg/s", row)]), socket.create_connection(("127.0.0.1", self.port)) as plc:
+        with Daq(self.cell, lambda row: [("x", "kg/s", row)]), socket.create_connection(
+            ("127.0.0.1", self.port)) as plc:
             seen, deadline = set(), time.monotonic() + 30
             while len(seen) < 100 and time.monotonic() < deadline:
                 plc.sendall(request)

@@ -11,8 +11,9 @@ import numpy as np
 from link_case import LinkCase
 from rig import CELLFLOW, Daq, attempt, cellflow, tasks, until
 
-METER = ("[meter.m]\ntype = 'formula'\ninputs.x = { from = 'daq.x', as = 'kg/s' }\n"
-         "formulas.mass_flow = { expression = 'x', unit = 'kg/s' }\noutputs = { mass_flow = 'kg/h', total_mass = 'g' }\n")
+METER = (
+    "[meter.m]\ntype = 'formula'\ninputs.x = { from = 'daq.x', as = 'kg/s' }\n"
+    "formulas.mass_flow = { expression = 'x', unit = 'kg/s' }\noutputs = { mass_flow = 'kg/h', total_mass = 'g' }\n")
 FOLLOWER = "[meter.f]\ntype = 'filter'\nwindow = '0.05 s'\ninputs.y = 'm.mass_flow'\n"
 
 
@@ -47,26 +48,30 @@ class Summary(LinkCase):
             ours = interval["values"]["m.mass_flow"]
             np.testing.assert_allclose([ours[key] for key in ("total", "mean", "min", "max")],
                                        [total, mean, values.min(), values.max()], rtol=1e-11)
-            np.testing.assert_allclose([ours["std"], float(row["m.mass_flow.mean [kg/h]"])], [std, 3600 * mean], rtol=1e-8)
+            np.testing.assert_allclose([ours["std"], float(row["m.mass_flow.mean [kg/h]"])], [std, 3600 * mean],
+                                       rtol=1e-8)
             self.assertEqual((ours["status"], row["name"]), ("good", "'=a,b"))
 
     def test_untidy_logs(self):
         steady = list(np.arange(101) / 10)
         cases = {  # times, flows, options; total, coverage, status
-            "slow": ([0, 10, 20, 30], [2] * 4, ["--from", "12", "--to", "17"], 10, 1, "good"),
-            "bad row": (steady, [2] * 50 + ["OVER"] + [2] * 50, [], 19.6, 0.98, "uncertain gap"),
-            "bad row outside": (steady, [2] * 50 + ["OVER"] + [2] * 50, ["--to", "4.9"], 9.8, 1, "good"),
-            "gap": (steady + [t + 90 for t in steady], [2] * 202, [], 40, 0.2, "uncertain gap"),
-            "inside a gap": (steady + [t + 90 for t in steady], [2] * 202, ["--from", "20", "--to", "30"], None, 0, "bad missing"),
-            "past the end": (steady, [2] * 101, ["--from", "5", "--to", "15"], 10, 0.5, "uncertain gap"),
-            "wild ahead": (steady[:30] + [5000] + steady[31:], [2] * 101, ["--from", "1", "--to", "9"], 16, 1, "good"),
-            "wild behind": (steady[:30] + [-5000] + steady[31:], [2] * 101, [], 20, 1, "good"),
-            "two runs": (steady + steady, [2] * 202, [], 40, 1, "uncertain clock")}
+            "slow": ([0, 10, 20, 30], [2] * 4, ["--from", "12", "--to", "17"], 10, 1, "good"), "bad row":
+            (steady, [2] * 50 + ["OVER"] + [2] * 50, [], 19.6, 0.98, "uncertain gap"), "bad row outside":
+            (steady, [2] * 50 + ["OVER"] + [2] * 50, ["--to", "4.9"], 9.8, 1, "good"), "gap":
+            (steady + [t + 90 for t in steady], [2] * 202, [], 40, 0.2, "uncertain gap"), "inside a gap":
+            (steady + [t + 90 for t in steady], [2] * 202, ["--from", "20", "--to", "30"], None, 0,
+             "bad missing"), "past the end": (steady, [2] * 101, ["--from", "5", "--to",
+                                                                  "15"], 10, 0.5, "uncertain gap"), "wild ahead":
+            (steady[:30] + [5000] + steady[31:], [2] * 101, ["--from", "1", "--to", "9"], 16, 1,
+             "good"), "wild behind": (steady[:30] + [-5000] + steady[31:], [2] * 101, [], 20, 1,
+                                      "good"), "two runs": (steady + steady, [2] * 202, [], 40, 1, "uncertain clock")
+        }
         for name, (times, flows, options, total, coverage, status) in cases.items():
             with self.subTest(name):
                 value = self.flow(times, flows, *options)
-                self.assertEqual((value["total"] and round(value["total"], 9), round(value["coverage"], 9), value["status"]),
-                                 (total, coverage, status))
+                self.assertEqual(
+                    (value["total"] and round(value["total"], 9), round(value["coverage"], 9), value["status"]),
+                    (total, coverage, status))
 
     def test_a_held_value_lasts_until_the_next(self):
         value = self.flow([0, 100, 160], [0, 12, 0], "--from", "90", "--to", "130", cell=METER + "integration = 'hold'")
@@ -74,7 +79,8 @@ class Summary(LinkCase):
 
     def test_no_sample_of_one_mode_enters_another(self):
         modes = [1] * 10 + [2] * 10 + [1] * 11
-        found = self.summary(range(31), [10 * mode for mode in modes], "--by", "daq.mode", "--variable", "daq.x", modes=modes)
+        found = self.summary(range(31), [10 * mode for mode in modes], "--by", "daq.mode", "--variable", "daq.x",
+                             modes=modes)
         self.assertEqual([(each["name"], each["start"], each["end"], each["values"]["daq.x"]["max"],
                            each["values"]["m.total_mass"]["total"]) for each in found],
                          [("1", 0, 10, 10, 100), ("2", 10, 20, 20, 200), ("1", 20, 30, 10, 100)])
@@ -87,9 +93,11 @@ class Summary(LinkCase):
 class Live(LinkCase):
     def start(self):
         self.recording = self.folder / "test.mcap"
-        self.process = self.run_cell("[cell]\npoint_variables = { 'daq.t' = 'degC' }\n" + METER + FOLLOWER, "--record", self.recording)
+        self.process = self.run_cell("[cell]\npoint_variables = { 'daq.t' = 'degC' }\n" + METER + FOLLOWER, "--record",
+                                     self.recording)
         self.swing = 0.001
-        self.enterContext(Daq(self.cell, lambda row: [("x", "kg/s", 2 + self.swing * np.sin(row / 7)), ("t", "K", 300)]))
+        self.enterContext(Daq(self.cell, lambda row: [("x", "kg/s", 2 + self.swing * np.sin(row / 7)),
+                                                      ("t", "K", 300)]))
 
     def recomputed(self):
         self.process.send_signal(signal.SIGINT)
@@ -101,8 +109,9 @@ class Live(LinkCase):
         cellflow("mark", self.cell, "start", "whole")
         self.assertEqual(attempt("mark", self.cell, "start", "whole").returncode, 2)
         table = self.folder / "points.csv"
-        [point] = intervals("point", self.cell, "a", "--for", "0.3s", "-o", table,
-                            "--stable", "m.mass_flow within 0.5 % for 0.1 s", "--stable", "daq.t within 0.1 K of 26.85 degC for 0.1 s")
+        [point] = intervals("point", self.cell, "a", "--for", "0.3s", "-o", table, "--stable",
+                            "m.mass_flow within 0.5 % for 0.1 s", "--stable",
+                            "daq.t within 0.1 K of 26.85 degC for 0.1 s")
         cellflow("reset", self.cell, "--all")
         [whole] = intervals("mark", self.cell, "stop", "whole", "-o", table)
         self.assertEqual(attempt("mark", self.cell, "stop", "whole").returncode, 2)
@@ -115,8 +124,8 @@ class Live(LinkCase):
     def test_an_unmet_criterion_is_named_at_the_timeout(self):
         self.start()
         self.swing = 0.5
-        finished = attempt("point", self.cell, "a", "--for", "1", "--timeout", "0.7", "--stable", "daq.t within 1 % for 0.1 s",
-                           "--stable", "m.mass_flow within 0.5 % for 0.1 s")
+        finished = attempt("point", self.cell, "a", "--for", "1", "--timeout", "0.7", "--stable",
+                           "daq.t within 1 % for 0.1 s", "--stable", "m.mass_flow within 0.5 % for 0.1 s")
         self.assertEqual(finished.returncode, 1)
         self.assertRegex(finished.stderr, r"taken: m.mass_flow within 0.5 % for 0.1 s: it is off by up to \d")
 
@@ -133,7 +142,8 @@ class Live(LinkCase):
 
     def test_an_interrupted_point_leaves_no_open_interval(self):
         self.start()
-        with subprocess.Popen([CELLFLOW, "point", self.cell, "long", "--for", "1h"], stderr=subprocess.DEVNULL) as point:
+        with subprocess.Popen([CELLFLOW, "point", self.cell, "long", "--for", "1h"],
+                              stderr=subprocess.DEVNULL) as point:
             until(lambda: "did you mean 'long'" in attempt("mark", self.cell, "stop", "longg").stderr)
             point.send_signal(signal.SIGINT)
         self.assertEqual(point.returncode, 1)
