@@ -21,17 +21,18 @@ constexpr double horsepower = 550 * foot_pound;
 
 constexpr Simple simple_table[] = {
     {dimensionless, "1|-|none|ratio|fraction|pulse|pulses|count|counts", 1},
-    {dimensionless, "%|percent|pct", 1e-2},
+    {dimensionless, "%|percent|pct|Prozent", 1e-2},
     {dimensionless, "ppm|ppmC|ppmC1", 1e-6},
     {dimensionless, "ppb", 1e-9},
     {dimensionless, "mol/mol", 1, 0, Basis::mole},
     {dimensionless, "vol%|%vol|mol%|%mol|cmol/mol", 1e-2, 0, Basis::mole},
     {dimensionless, "mmol/mol", 1e-3, 0, Basis::mole},
-    {dimensionless, "umol/mol|ppmv", 1e-6, 0, Basis::mole},
+    {dimensionless, "umol/mol|ppmv|volppm|ppmvol|vppm", 1e-6, 0, Basis::mole},
     {dimensionless, "kg/kg|g/g|lb/lb", 1, 0, Basis::mass},
+    {dimensionless, "wt%|mass%|%wt|Gew%|Ma%", 1e-2, 0, Basis::mass},
     {dimensionless, "g/kg", 1e-3, 0, Basis::mass},
-    {dimensionless, "gr/lb|grains/lb", 1. / 7000, 0, Basis::mass},
-    {dimensionless, "%RH|RH%", 1e-2, 0, Basis::saturation},
+    {dimensionless, "gr/lb|grains/lb|grain/lb|gr/lbm|grains/lbm", 1. / 7000, 0, Basis::mass},
+    {dimensionless, "%RH|RH%|%rF|rF%", 1e-2, 0, Basis::saturation},
 
     {pressure, "Pa|N/m2|pascal", 1},
     {pressure, "mPa", 1e-3},
@@ -44,21 +45,22 @@ constexpr Simple simple_table[] = {
     {pressure, "atm", atmosphere},
     {pressure, "torr", atmosphere / 760},
     {pressure, "psi|lbf/in2", pound_force / square_inch},
-    {pressure, "kgf/cm2|kg/cm2", 1e4 * gravity},
-    {pressure, "mmH2O", gravity},
-    {pressure, "cmH2O", 10 * gravity},
+    {pressure, "kgf/cm2|kg/cm2|kp/cm2", 1e4 * gravity},
+    {pressure, "mmH2O|mmAq|mmWS|mmWC|mmWG|mmH20|kgf/m2", gravity},
+    {pressure, "cmH2O|cmAq|cmWS|cmWC", 10 * gravity},
+    {pressure, "mH2O|mAq|mWS|mWC", 1000 * gravity},
     {pressure, "mmHg", 13.5951 * gravity},
     // Columns of water and mercury are NIST SP 811's; that at 68 °F follows from the IAPWS-95 density.
     {pressure, "inH2O@4C|inH2O@39.2F", 249.082},
     {pressure, "inH2O@60F", 248.84},
     {pressure, "inH2O@68F|inH2O@20C", 248.642},
-    {pressure, "inHg", 3386.389},
+    {pressure, "inHg|\"Hg", 3386.389},
     {pressure, "inHg@32F|inHg@0C", 3386.38},
     {pressure, "inHg@60F", 3376.85},
 
     {temperature, "K|kelvin", 1},
-    {temperature, "degC|celsius", 1, ice_point},
-    {temperature, "degF|fahrenheit", 5. / 9, 459.67},
+    {temperature, "degC|celsius|GradC|oC|degreesC|degreeC|degCelsius|degreesCelsius|centigrade", 1, ice_point},
+    {temperature, "degF|fahrenheit|oF|degreesF|degreeF|degFahrenheit|degreesFahrenheit", 5. / 9, 459.67},
     {temperature, "degR|rankine", 5. / 9},
 
     {length, "m", 1},
@@ -68,7 +70,7 @@ constexpr Simple simple_table[] = {
     {length, "km", 1e3},
     {length, "in|inch|inches", inch},
     {length, "ft|foot|feet", foot},
-    {length, "mi|mile", 5280 * foot},
+    {length, "mi|mile|miles", 5280 * foot},
 
     {area, "m2", 1},
     {area, "cm2", 1e-4},
@@ -77,12 +79,12 @@ constexpr Simple simple_table[] = {
     {area, "ft2", square_foot},
 
     {volume, "m3|Am3", 1},
-    {volume, "L|AL|dm3|litre|liter", 1e-3},
+    {volume, "L|AL|dm3|litre|liter|litres|liters|ltr", 1e-3},
     {volume, "mL|cm3|cc", 1e-6},
     {volume, "mm3|uL", 1e-9},
     {volume, "in3", cubic_inch},
     {volume, "ft3|cf|acf", cubic_foot},
-    {volume, "gal|USgal", gallon},
+    {volume, "gal|USgal|gallon|gallons", gallon},
     {volume, "impgal|UKgal", 4.54609e-3},
     {volume, "bbl", 42 * gallon},
 
@@ -96,30 +98,30 @@ constexpr Simple simple_table[] = {
     {standard_volume, "MMscf", 1e6 * cubic_foot},
 
     {mass, "kg", 1},
-    {mass, "g|gm", 1e-3},
+    {mass, "g|gm|gram|grams", 1e-3},
     {mass, "mg", 1e-6},
     {mass, "t|tonne|Mg|T(met)", 1e3},
-    {mass, "lb|lbm|lbs", pound},
+    {mass, "lb|lbm|lbs|pound|pounds", pound},
     {mass, "klb|klbm", 1e3 * pound},
 
     {amount, "mol", 1},
     {amount, "kmol", 1e3},
     {amount, "lbmol", 1e3 * pound},
 
-    {time, "s|sec|secs|second|seconds", 1},
+    {time, "s|sec|secs|second|seconds|sek|Sekunden|秒", 1},
     {time, "ms|msec|millisecond|milliseconds", 1e-3},
-    {time, "us|usec", 1e-6},
-    {time, "ns|nsec", 1e-9},
-    {time, "min|minute|minutes", 60},
-    {time, "h|hr|hour|hours", 3600},
+    {time, "us|usec|microsecond|microseconds", 1e-6},
+    {time, "ns|nsec|nanosecond|nanoseconds", 1e-9},
+    {time, "min|minute|minutes|mins|Minuten|分", 60},
+    {time, "h|hr|hour|hours|hrs|Std|Stunden", 3600},
     {time, "d|day|days", 86400},
 
     {angle, "rad", 1},
     {angle, "deg|degree|degrees", std::numbers::pi / 180},
 
-    {frequency, "Hz|1/s|rev/s|r/s|rps", 1},
+    {frequency, "Hz|1/s|rev/s|r/s|rps|U/s", 1},
     {frequency, "kHz", 1e3},
-    {frequency, "rpm|1/min|rev/min|r/min", 1. / 60},
+    {frequency, "rpm|1/min|rev/min|r/min|U/min|Upm|/min", 1. / 60},
 
     {viscosity, "Pa s|N s/m2|kg/(m s)|kg/m/s", 1},
     {viscosity, "cP|mPa s|centipoise", 1e-3},
@@ -147,7 +149,10 @@ constexpr Simple simple_table[] = {
     {power, "kW", 1e3},
     {power, "MW", 1e6},
     {power, "hp|bhp", horsepower},
+    {power, "PS", 75 * gravity},
     {energy, "J", 1},
+    {energy, "Wh", 3600},
+    {energy, "PSh", 3600 * 75 * gravity},
     {energy, "mJ", 1e-3},
     {energy, "kJ", 1e3},
     {energy, "MJ", 1e6},
@@ -155,7 +160,10 @@ constexpr Simple simple_table[] = {
     {energy, "hp h|hp hr|bhp h|bhp hr", 3600 * horsepower},
     {energy, "Btu", 1055.05585262},
     {torque, "N m", 1},
-    {torque, "lbf ft|lb ft|ft lb|ft lbf", foot_pound},
+    {torque, "kN m", 1e3},
+    {torque, "kgf m|kg m|kp m|m kp", gravity},
+    {torque, "lbf ft|lb ft|ft lb|ft lbf|ft lbs|lbs ft", foot_pound},
+    {torque, "lbf in|lb in|in lb|in lbf|in lbs", foot_pound / 12},
 };
 
 constexpr Ratio ratio_table[] = {
@@ -205,13 +213,32 @@ constexpr Abbreviation abbreviation_table[] = {
     {standard_volume, "m3n", "Nm3"},
     {standard_volume_flow, "slpm|slm", "SL/min"},
     {standard_volume_flow, "NLPM", "NL/min"},
+    {standard_volume_flow, "scmm", "Sm3/min"},
+    {standard_volume_flow, "scmh", "Sm3/h"},
+    {standard_volume_flow, "Ncmm", "Nm3/min"},
+    {standard_volume_flow, "Ncmh", "Nm3/h"},
+    {volume_flow, "cmm|acmm", "m3/min"},
+    {volume_flow, "cmh|acmh", "m3/h"},
     {standard_volume_flow, "sccm", "Scc/min"},
     {velocity, "mph", "mi/h"},
     {velocity, "kph", "km/h"},
 };
 
+constexpr Ambiguous ambiguous_table[] = {
+    {"ton|tons", "a tonne (t) or a short ton of 2000 lb"},
+    {"gr", "a gram (g) or a grain"},
+    {"oz", "an ounce by weight or a fluid ounce"},
+    {"ls|mls|m3s", "a standard volume at 20 °C or a litre a second; write SL with a `standard`, or L/s"},
+    {"mcf|mcfd|mcfh", "a thousand or a million cubic feet; write Mscf or MMscf"},
+    {"mbtu", "a thousand or a million Btu"},
+    {"at|ata|atu|atü", "the technical atmosphere (kgf/cm2) or the standard one (atm)"},
+    {"ppmC3|ppmC6", "ppm of the molecule or ppm of carbon atoms; multiply it to ppmC1"},
+    {"mil", "a thousandth of an inch or a millilitre"},
+};
+
 }  // namespace
 
+std::span<const Ambiguous> ambiguous_units() { return ambiguous_table; }
 std::span<const Simple> simple_units() { return simple_table; }
 std::span<const Ratio> ratios() { return ratio_table; }
 std::span<const Abbreviation> abbreviations() { return abbreviation_table; }

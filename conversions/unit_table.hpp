@@ -32,6 +32,13 @@ struct Abbreviation {
     std::string_view meaning;
 };
 
+/// A spelling that has two meanings, and is therefore refused.
+struct Ambiguous {
+    std::string_view spellings;
+    std::string_view meanings;
+};
+
+std::span<const Ambiguous> ambiguous_units();
 std::span<const Simple> simple_units();
 std::span<const Ratio> ratios();
 std::span<const Abbreviation> abbreviations();

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <unordered_map>
 #include <vector>
 
 #include "conversions/error.hpp"
@@ -27,15 +28,33 @@ std::vector<std::string> split_spellings(std::string_view spellings) {
     return parts;
 }
 
+/// Replaces the signs of other keyboards, and the one-character units of Japanese ones.
+void to_ascii(std::string& text) {
+    static constexpr std::pair<std::string_view, std::string_view> substitutions[] = {
+        {"³", "3"},    {"²", "2"},   {"₂", "2"},   {"⁻¹", "-1"}, {"−", "-"},     {"µ", "u"},     {"μ", "u"},
+        {"°", "deg"},  {"º", "deg"}, {"˚", "deg"}, {"ﾟ", "deg"}, {"゜", "deg"},  {"℃", "degC"},  {"℉", "degF"},
+        {"·", ""},     {"⋅", ""},    {"・", ""},   {"･", ""},    {"\u00a0", ""}, {"\u202f", ""}, {"\u3000", ""},
+        {"″", "\""},   {"”", "\""},  {"ℓ", "L"},   {"㎩", "Pa"}, {"㍱", "hPa"},  {"㎪", "kPa"},  {"㎫", "MPa"},
+        {"㎎", "mg"},  {"㎏", "kg"}, {"㎜", "mm"}, {"㎝", "cm"}, {"㎞", "km"},   {"㎠", "cm2"},  {"㎡", "m2"},
+        {"㎤", "cm3"}, {"㎥", "m3"}, {"㏄", "cc"}, {"㎖", "mL"}, {"㎾", "kW"},   {"㎳", "ms"},   {"㎐", "Hz"},
+        {"㏙", "ppm"}};
+    for (const auto& [from, to] : substitutions) replace_all(text, from, to);
+    // The full-width characters start at U+FF01, and have the same order as ASCII.
+    for (std::size_t at = 0; (at = text.find('\xEF', at)) != text.npos && at + 2 < text.size(); ++at) {
+        const int code = (text[at + 1] - '\xBC') * 64 + (text[at + 2] - '\x80');
+        if (code >= 1 && code <= 94) text.replace(at, 3, 1, static_cast<char>(' ' + code));
+    }
+}
+
 /// Drops every difference that does not matter, but for letter case.
 std::string plain(std::string_view spelling) {
-    static constexpr std::pair<std::string_view, std::string_view> substitutions[] = {
-        {"³", "3"},   {"²", "2"},    {"₂", "2"},    {"µ", "u"}, {"μ", "u"}, {"°", "deg"},   {"º", "deg"},
-        {"˚", "deg"}, {"℃", "degC"}, {"℉", "degF"}, {"·", ""},  {"⋅", ""},  {"\u00a0", ""}, {"\u202f", ""}};
     std::string text(trimmed(spelling));
-    for (const auto& [from, to] : substitutions) replace_all(text, from, to);
+    if (std::ranges::any_of(text, [](char c) { return (c & 0x80) != 0; })) to_ascii(text);
+    if (text == "min-1" || text == "min^-1" || text == "s-1" || text == "s^-1") return text[0] == 's' ? "1/s" : "1/min";
     if (text == "-") return text;
-    std::erase_if(text, [](char c) { return std::string_view(" _^*.-()").find(c) != std::string_view::npos; });
+    std::erase_if(text, [](char c) {
+        return c == ' ' || c == '_' || c == '^' || c == '*' || c == '.' || c == '-' || c == '(' || c == ')';
+    });
     // "deg" goes from before a temperature scale's letter, and stays as the unit of angle.
     const std::string lower = lowered(text);
     const std::size_t at = lower.find("deg");
@@ -48,12 +67,14 @@ struct Entry {
     Unit unit;
     std::string_view meaning;  ///< of an abbreviation
 };
-using Index = std::multimap<std::pair<Quantity, std::string>, Entry>;
+/// For each quantity, by the spelling in lower case.
+using Index = std::vector<std::unordered_multimap<std::string, Entry>>;
 
 Index make_index() {
-    Index index;
+    Index index(all_quantities().size());
     const auto add = [&](const Unit& unit, const std::string& spelling, std::string_view meaning = {}) {
-        index.insert({{unit.quantity, lowered(plain(spelling))}, {plain(spelling), unit, meaning}});
+        index[static_cast<std::size_t>(unit.quantity)].insert(
+            {lowered(plain(spelling)), {plain(spelling), unit, meaning}});
     };
     for (const auto& row : unit_table::simple_units()) {
         for (const std::string& spelling : split_spellings(row.spellings)) {
@@ -71,7 +92,7 @@ Index make_index() {
 /// Where case separates two units (mPa, MPa) the first letter decides, unless all the text is in one case.
 const Entry* find_entry(const std::string& text, Quantity quantity) {
     static const Index index = make_index();
-    const auto [first, last] = index.equal_range({quantity, lowered(text)});
+    const auto [first, last] = index[static_cast<std::size_t>(quantity)].equal_range(lowered(text));
     if (first == last) return nullptr;
     if (std::next(first) == last) return &first->second;
     const bool mixed = text != lowered(text) && std::ranges::any_of(text, [](char c) { return c >= 'a' && c <= 'z'; });
@@ -87,7 +108,9 @@ std::optional<Unit> find_plain(const std::string& text, Quantity quantity, const
 std::optional<Unit> find_bare_pressure(const std::string& text, const UnitContext& context) {
     if (const Entry* entry = find_entry(text, Quantity::pressure)) return entry->unit;
     const std::string lower = lowered(text);
-    if (lower != "inh2o" && lower != "inwc" && lower != "\"h2o" && lower != "\"wc") return std::nullopt;
+    constexpr std::string_view inches_of_water[] = {"inh2o",     "inh20",   "inwc",  "inwg",  "inaq", "iwc",  "inchh2o",
+                                                    "inchesh2o", "inofh2o", "\"h2o", "\"h20", "\"wc", "\"wg", "''h2o"};
+    if (std::ranges::count(inches_of_water, lower) == 0) return std::nullopt;
     const bool assumed = context.water_column.empty();
     auto unit = find_bare_pressure("inH2O@" + (assumed ? "60F" : context.water_column), context);
     if (unit) unit->assumed_water_column = assumed;
@@ -96,10 +119,12 @@ std::optional<Unit> find_bare_pressure(const std::string& text, const UnitContex
 
 std::optional<Unit> find_pressure(const std::string& text, const UnitContext& context) {
     static constexpr std::pair<std::string_view, Datum> endings[] = {
-        {"", Datum::unstated},   {"a", Datum::absolute},   {"abs", Datum::absolute},   {"g", Datum::gauge},
-        {"gauge", Datum::gauge}, {"d", Datum::difference}, {"diff", Datum::difference}};
+        {"", Datum::unstated},   {"a", Datum::absolute},   {"abs", Datum::absolute},     {"g", Datum::gauge},
+        {"gauge", Datum::gauge}, {"d", Datum::difference}, {"diff", Datum::difference},  {"rel", Datum::gauge},
+        {"ü", Datum::gauge},     {"gage", Datum::gauge},   {"absolute", Datum::absolute}};
+    const std::string lower = lowered(text);
     for (const auto& [ending, datum] : endings) {
-        if (!lowered(text).ends_with(ending)) continue;
+        if (!lower.ends_with(ending)) continue;
         if (auto unit = find_bare_pressure(text.substr(0, text.size() - ending.size()), context)) {
             unit->datum = datum;
             return unit;
@@ -175,28 +200,53 @@ std::string unit_advice(const std::string& spelling, std::optional<Quantity> qua
     if (is_slip && (quantity ? find_unit(shorter, *quantity) : find_unit(shorter)))
         return fmt::format("; did you mean '{}'?", shorter);
     if (!quantity) return "";
+    static const std::vector<std::string> lists = [] {
+        std::vector<std::string> all;
+        for (const Quantity each : all_quantities()) all.push_back(joined(examples(each)));
+        return all;
+    }();
     return fmt::format("; convert it to one of the known units of {}: {}", name_of(*quantity),
-                       joined(examples(quantity)));
+                       lists[static_cast<std::size_t>(*quantity)]);
 }
 
-}  // namespace
-
-std::optional<Unit> find_unit(std::string_view spelling, Quantity quantity, const UnitContext& context) {
+/// Nothing for a spelling that can be no unit.
+std::optional<std::string> prepared(std::string_view spelling) {
     if (spelling.size() > longest_spelling) return std::nullopt;
     spelling = trimmed(spelling);
     if (spelling == "in_h2o" || spelling == "in_h20") spelling = "inH2O@60F";  // CyFlex has no other inch of water
-    if (spelling.empty()) spelling = "1";
-    std::string text = plain(spelling);
+    std::string text = plain(spelling.empty() ? "1" : spelling);
     if (may_be_mega_volume(text)) return std::nullopt;
-    if (lowered(text) == "r" && quantity != Quantity::angle) text = "degR";
+    return text == "r" || text == "R" ? "degR" : std::move(text);
+}
+
+std::optional<Unit> find_prepared(const std::string& text, Quantity quantity, const UnitContext& context) {
     auto unit = find_plain(text, quantity, context);
     if (unit) unit->quantity = quantity;
     return unit;
 }
 
+void refuse_if_ambiguous(const std::string& shown) {
+    const std::string text = plain(shown);
+    for (const auto& row : unit_table::ambiguous_units()) {
+        for (const std::string& spelling : split_spellings(row.spellings)) {
+            if (same_name(text.substr(0, text.find('/')), spelling))
+                refuse("'{}' has two meanings: {} could be {}", shown, spelling, row.meanings);
+        }
+    }
+}
+
+}  // namespace
+
+std::optional<Unit> find_unit(std::string_view spelling, Quantity quantity, const UnitContext& context) {
+    const std::optional<std::string> text = prepared(spelling);
+    return text ? find_prepared(*text, quantity, context) : std::nullopt;
+}
+
 std::optional<Unit> find_unit(std::string_view spelling, const UnitContext& context) {
+    const std::optional<std::string> text = prepared(spelling);
+    if (!text) return std::nullopt;
     for (const Quantity quantity : all_quantities()) {
-        auto unit = find_unit(spelling, quantity, context);
+        auto unit = find_prepared(*text, quantity, context);
         if (!unit) continue;
         if (unit->datum == Datum::difference) unit->quantity = Quantity::pressure_difference;
         return unit;
@@ -221,6 +271,7 @@ Unit parse_unit(std::string_view spelling, std::optional<Quantity> quantity, con
     if (shown.starts_with('M') && find_unit("m" + lowered(shown.substr(1)))) {
         refuse("the M of '{}' could be milli or mega: write m for milli, or use a unit without a prefix", shown);
     }
+    refuse_if_ambiguous(shown);
     refuse("unknown unit '{}'{}", shown, unit_advice(shown, quantity));
 }
 

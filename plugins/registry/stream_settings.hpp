@@ -26,7 +26,26 @@ struct StreamSettings {
     std::optional<std::size_t> header_line;  ///< the line that holds the names, from 1
     std::vector<double> failed_values;       ///< numbers with which this logger marks a failed channel
     std::string time_zone;                   ///< of dates that name no zone, in place of `utc_offset_ns`
+    std::string sheet;                       ///< of a workbook
+    double period_rest_ns = 0;               ///< what rounding has taken from `period_ns`
 };
+
+/// The time of a row, where rows lie one period apart. The product is rounded once, so that no error adds up.
+inline std::optional<std::int64_t> time_by_period(const StreamSettings& settings, std::int64_t row) {
+    std::int64_t time_ns = 0;
+    const bool overflows =
+        __builtin_mul_overflow(row, settings.period_ns.value_or(0), &time_ns) ||
+        __builtin_add_overflow(time_ns, std::llround(static_cast<double>(row) * settings.period_rest_ns), &time_ns);
+    return overflows ? std::nullopt : std::optional(time_ns);
+}
+
+/// Sets `period_ns` and `period_rest_ns`.
+inline void set_period(StreamSettings& settings, double seconds) {
+    const double nanoseconds = seconds * 1e9;
+    settings.period_ns = std::llround(nanoseconds);
+    const double rest = nanoseconds - static_cast<double>(*settings.period_ns);
+    settings.period_rest_ns = std::abs(rest) > 1e-15 * nanoseconds ? rest : 0;
+}
 
 /// Whether a measured number stands for a failed channel: it is not finite, or is one of `failed_values`, or has a
 /// magnitude that no measurement reaches. Instruments mark an overload with such a number, for example -9.9E+37.

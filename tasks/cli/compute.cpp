@@ -13,6 +13,7 @@
 #include "tasks/lib/display/progress.hpp"
 #include "tasks/lib/display/report/run_report.hpp"
 #include "tasks/lib/engine/engine.hpp"
+#include "tasks/lib/formats/time_range.hpp"
 
 namespace cellflow::cli {
 namespace {
@@ -30,15 +31,17 @@ std::vector<TableStream> table_streams(const Cell& cell, const Node& cell_file) 
     return streams;
 }
 
-void feed(Engine& engine, LogSet& logs) {
+void feed(Engine& engine, LogSet& logs, TimeRange& range) {
     Progress progress;
     feed_engine(engine, logs, print_warning, [&](const Message& message) {
         progress.show(logs.progress());
+        if (range.resolve(message.frame)) engine.count_only(range.first_ns(), range.last_ns());
         return !message.frame.event.mark;
     });
 }
 
 int compute(const Arguments& arguments) {
+    TimeRange range(arguments.time("--from"), arguments.time("--to"));
     const CellSource source = CellSource::read(arguments["CELL"]);
     const auto cell = std::make_shared<const Cell>(build_cell(source, builtin_types()));
     print_warnings(*cell);
@@ -56,11 +59,13 @@ int compute(const Arguments& arguments) {
     ResultTable table(table_streams(*cell, source.document), output);
     LimitTrips trips(*cell);
     Engine engine(cell, {}, [&](const std::string& meter, const Frame& frame) {
-        table.take(meter, frame);
-        trips.take(meter, frame);
-        if (report) report->take(meter, frame);
+        range.pass_on(frame, [&](const Frame& part) {
+            table.take(meter, part);
+            trips.take(meter, part);
+            if (report) report->take(meter, part);
+        });
     });
-    feed(engine, *logs);
+    feed(engine, *logs, range);
     table.finish();
     output.commit();
     if (report) {
@@ -78,10 +83,10 @@ Subcommand compute_subcommand() {
     return {
         "compute",
         "Turn logs or recordings into a table of flows, with no processes or sockets",
-        {cell_parameter(),
-         logs_parameter(),
-         {"-o,--output", "write the table here, in place of standard output", "FILE"},
-         {"--report", "also write a page with trends, totals and statuses", "FILE.html"}},
+        with_time_parameters({cell_parameter(),
+                              logs_parameter(),
+                              {"-o,--output", "write the table here, in place of standard output", "FILE"},
+                              {"--report", "also write a page with trends, totals and statuses", "FILE.html"}}),
         {"cellflow compute cell.toml log.csv -o flows.csv", "cellflow compute cell.toml slow=ambient.csv fast=dp.csv",
          "cellflow compute corrected.toml test-42.mcap --report test-42.html -o flows.csv"},
         compute};

@@ -4,11 +4,14 @@
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
+#include "tasks/cli/log_settings.hpp"
 #include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/display/progress.hpp"
+#include "tasks/lib/formats/mcap/record_walk.hpp"
 #include "tasks/lib/formats/mcap_description.hpp"
 #include "tasks/lib/formats/recording_parts.hpp"
+#include "tasks/lib/results/log_export.hpp"
 
 namespace cellflow::cli {
 namespace {
@@ -64,6 +67,7 @@ int export_recording(const Arguments& arguments) {
     ResultTable table(streams, output);
     PartsReader reader(files);
     Progress progress;
+    TimeRange range(arguments.time("--from"), arguments.time("--to"));
     for (Message message; reader.next(message); progress.show(reader.progress())) {
         const Event& event = message.frame.event;
         if (event.kind == Event::Kind::lost && !event.numbers.empty() && find_named(streams, event.subject)) {
@@ -72,7 +76,8 @@ int export_recording(const Arguments& arguments) {
         // A task that was restarted numbers its frames anew, but its rows go on in the same run.
         if (cell_file.entry("meter").find(message.stream) != nullptr) message.frame.sequence = 0;
         if (event.kind == Event::Kind::started || event.kind == Event::Kind::reload) table.carry_on(event.subject);
-        table.take(message.stream, message.frame);
+        range.resolve(message.frame);
+        range.pass_on(message.frame, [&](const Frame& part) { table.take(message.stream, part); });
     }
     table.finish();
     output.commit();
@@ -80,17 +85,34 @@ int export_recording(const Arguments& arguments) {
     return 0;
 }
 
+int export_file(const Arguments& arguments) {
+    const std::vector<std::string>& files = arguments.all("FILE");
+    ByteSource source = ByteSource::open(files[0]);
+    if (mcap::is_mcap(source)) return export_recording(arguments);
+    if (files.size() > 1)
+        refuse("{} is no recording, and only the parts of a recording are exported together", source.name());
+    LogFile file(std::move(source), {.settings = log_settings(arguments)}, print_warning);
+    OutputFile output(arguments["--output"], files);
+    export_log(file, {arguments.time("--from"), arguments.time("--to")}, output, print_warning);
+    output.commit();
+    return 0;
+}
+
 }  // namespace
 
 Subcommand export_subcommand() {
-    return {
-        "export",
-        "Print a recording's results as `compute` would",
-        {positional("FILE", "the recording, or its parts in any order", Parameter::Count::some),
-         {"-o,--output", "write the table here, in place of standard output", "FILE"},
-         {"--stream", "these streams, measured or computed, in place of the meters'", "NAME", Parameter::Count::any}},
-        {"cellflow export test-42.mcap -o flows.csv", "cellflow export test-42.mcap --stream daq intake"},
-        export_recording};
+    return {"export",
+            "Print a log's numeric channels as CSV, or a recording's results as `compute` would",
+            with_time_parameters({positional("FILE", "a log of any format; or a recording, or its parts in any order",
+                                             Parameter::Count::some),
+                                  {"-o,--output", "write the table here, in place of standard output", "FILE"},
+                                  {"--stream", "these streams, measured or computed, in place of the meters'", "NAME",
+                                   Parameter::Count::any},
+                                  cell_settings_parameter(),
+                                  sheet_parameter()}),
+            {"cellflow export test-42.mcap -o flows.csv", "cellflow export test-42.mcap --stream daq intake",
+             "cellflow export run.mf4 --from 60 --to 90"},
+            export_file};
 }
 
 }  // namespace cellflow::cli

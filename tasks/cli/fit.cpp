@@ -9,7 +9,7 @@
 #include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/display/report/fit_report.hpp"
-#include "tasks/lib/formats/text/small_table.hpp"
+#include "tasks/lib/formats/small_table.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {

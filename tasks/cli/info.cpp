@@ -3,12 +3,13 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/cli/columns.hpp"
+#include "tasks/cli/log_settings.hpp"
 #include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/display/alarm_text.hpp"
+#include "tasks/lib/formats/log_description.hpp"
 #include "tasks/lib/formats/mcap/record_walk.hpp"
 #include "tasks/lib/formats/mcap_description.hpp"
-#include "tasks/lib/formats/text/text_description.hpp"
 #include "tasks/lib/os/process.hpp"
 #include "tasks/lib/results/csv.hpp"
 
@@ -21,23 +22,31 @@ std::string span_text(std::int64_t first_ns, std::int64_t last_ns, bool dates) {
     return fmt::format("{} to {}{}", time_text(first_ns, dates), time_text(last_ns, dates), dates ? "" : " s");
 }
 
-std::string text_log_info(const TextDescription& log) {
+std::string log_info(const LogDescription& log) {
     const auto line = [](std::uint64_t number) { return number == 0 ? "none" : "line " + to_string(number); };
-    Rows facts = {
-        {"encoding", log.encoding},
-        {"separator", log.separator},
-        {"decimal mark", log.decimal_mark == ',' ? "comma" : "point"},
-        {"header", line(log.header_line)},
-        {"row of units", line(log.units_line)},
-        {"rows", fmt::format("{}, from {}; {} skipped", log.rows, line(log.first_row_line), log.skipped_rows)},
-        {"time", log.time}};
+    Rows facts;
+    if (!log.format.empty()) facts.push_back({"format", log.format});
+    if (log.is_text)
+        facts.insert(facts.end(), {{"encoding", log.encoding},
+                                   {"separator", log.separator},
+                                   {"decimal mark", log.decimal_mark == ',' ? "comma" : "point"}});
+    if (log.has_header)
+        facts.insert(facts.end(), {{"header", line(log.header_line)}, {"row of units", line(log.units_line)}});
+    facts.push_back({"rows", log.has_header ? fmt::format("{}, from {}; {} skipped", log.rows, line(log.first_row_line),
+                                                          log.skipped_rows)
+                                            : to_string(log.rows)});
+    facts.push_back({"time", log.time});
+    if (log.start_ns) facts.push_back({"began", time_text(*log.start_ns, true)});
     if (log.timed && log.rows > 0) facts.push_back({"span", span_text(log.earliest_ns, log.latest_ns, log.dates)});
     if (log.steps_back > 0) facts.push_back({"steps back", to_string(log.steps_back)});
     Rows columns = {{"column", "unit", "mean", "least", "greatest", "samples", "bad", "empty"}};
-    for (const TextDescription::Column& column : log.columns) {
-        using Role = TextDescription::Column::Role;
+    for (const LogDescription::Column& column : log.columns) {
+        using Role = LogDescription::Column::Role;
         if (column.role != Role::numbers) {
-            columns.push_back({column.name, column.unit, column.role == Role::time ? "(time)" : "(text)"});
+            columns.push_back({column.name, column.unit,
+                               column.role == Role::time ? "(time)"
+                               : column.refusal.empty()  ? "(text)"
+                                                         : "(refused)"});
             continue;
         }
         columns.push_back({column.name, column.unit, figure(column.mean), figure(column.least), figure(column.greatest),
@@ -93,11 +102,8 @@ std::string mcap_info(const McapDescription& file) {
 int info(const Arguments& arguments) {
     ByteSource source = ByteSource::open(arguments["FILE"]);
     if (!mcap::is_mcap(source)) {
-        if (arguments.has("--cell-file")) refuse("--cell-file is for a recording, and this is a text log");
-        const StreamSettings settings =
-            arguments.has("--cell") ? stream_settings(CellSource::read(arguments["--cell"]), arguments["--stream"])
-                                    : StreamSettings{};
-        print_now(text_log_info(describe_text_log(source, settings, print_warning)));
+        if (arguments.has("--cell-file")) refuse("--cell-file is for a recording, and this is a log");
+        print_now(log_info(describe_log(std::move(source), log_settings(arguments), print_warning)));
     } else if (arguments.has("--cell-file")) {
         print_now(describe_recording(source).head.cell_text);
     } else {
@@ -110,9 +116,10 @@ int info(const Arguments& arguments) {
 
 Subcommand info_subcommand() {
     return {"info",
-            "What a recording holds, or how a text log is understood",
-            {positional("FILE", "an MCAP file or a text log"),
-             {"--cell", "read a text log with this cell file's [stream] settings", "CELL"},
+            "What a recording holds, or how a log is understood",
+            {positional("FILE", "a recording or a log"),
+             cell_settings_parameter(),
+             sheet_parameter(),
              {"--stream", "which stream's, if it has several", "NAME"},
              {"--cell-file", "print the cell file that a recording began with, and nothing else"}},
             {"cellflow info log.csv", "cellflow info test-42.mcap --cell-file > corrected.toml"},

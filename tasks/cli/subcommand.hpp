@@ -53,7 +53,7 @@ inline Parameter positional(std::string name, std::string help, Parameter::Count
 inline Parameter cell_parameter() { return positional("CELL", "the cell file"); }
 
 inline Parameter logs_parameter() {
-    return positional("LOG", "text logs or recordings, each FILE or STREAM=FILE; - is standard input",
+    return positional("LOG", "logs or recordings, each FILE or STREAM=FILE; - is standard input",
                       Parameter::Count::some);
 }
 

@@ -10,10 +10,12 @@ from pathlib import Path
 
 import fluids
 import numpy as np
+import openpyxl
 import pandas
 import peers
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "system"))
+from binary_logs import plain_mdf4, tdms_segment, waveform  # noqa: E402
 from rig import BUILD, CELLFLOW, endpoints, running, site, status, tasks  # noqa: E402
 
 ROOT = Path(__file__).parents[2]
@@ -112,6 +114,34 @@ def compute_and_replay(folder):
            f"{ours / replay:.2f} times its speed", "0.5 or more")
 
 
+def file_formats(folder):
+    cell, log = write_cell(folder, IN_AIR), write_log(folder / "log.csv", 1_000_000)
+    table = pandas.read_csv(log, float_precision="round_trip")
+    channels = {tuple(heading[:-1].split(" [")): table[heading].to_numpy() for heading in table.columns[1:]}
+    (folder / "log.mf4").write_bytes(plain_mdf4(table["time [s]"].to_numpy(), channels))
+    (folder / "log.tdms").write_bytes(tdms_segment({name: (values, waveform(unit, 0.001))
+                                                    for (name, unit), values in channels.items()}))
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for row in [list(table.columns), *table.to_numpy().tolist()]:
+        sheet.append(row)
+    book.save(folder / "log.xlsx")
+
+    def seconds_for(ending):
+        file = log.with_suffix(ending)
+        assert output(CELLFLOW, "compute", cell, file) == output(CELLFLOW, "compute", cell, log)
+        return best_seconds(lambda: output(CELLFLOW, "compute", cell, file, "-o", os.devnull), 3)
+    text = seconds_for(".csv")
+    for ending in (".mf4", ".tdms"):
+        ours = seconds_for(ending)
+        report(f"compute, a million rows from {ending}, against the same rows from CSV", f"{ours:.3f} s",
+               f"{text:.3f} s", f"{ours / text:.2f} times its time", "at most 1")
+    ours = seconds_for(".xlsx")
+    peer = best_seconds(lambda: sum(1 for _ in openpyxl.load_workbook(folder / "log.xlsx", True).active.values), 1)
+    report("compute, a million rows from a workbook, against openpyxl only reading it", f"{ours:.2f} s",
+           f"{peer:.1f} s", f"{peer / ours:.1f} times faster", "10")
+
+
 def bus(folder):
     tool, cell = BUILD / "tests/bin/bus_bench", write_cell(folder, IN_AIR)
     bare = [f"ipc://{folder}/in", f"ipc://{folder}/out"]
@@ -189,6 +219,6 @@ def modbus(folder):
 
 
 with site() as scratch:
-    for part in [orifice, humid_lfe, compute_and_replay, bus, scaling, idle, modbus]:
+    for part in [orifice, humid_lfe, compute_and_replay, file_formats, bus, scaling, idle, modbus]:
         if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
             part(scratch)

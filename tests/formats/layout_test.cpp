@@ -150,7 +150,6 @@ TEST_CASE("an unused column never causes a refusal") {
 TEST_CASE("what is no log is refused, and the limits quickly") {
     CHECK(log_refusal("") == "log.csv is empty");
     CHECK(log_refusal("Dear reader\nno numbers here\n") == Has{"log.csv:1: no table of numbers"});
-    CHECK(log_refusal("PK\x03\x04 workbook") == Has{"save or unpack it as CSV"});
     CHECK(log_refusal("time,dp\n0,1,5\n1,2,5\n") ==
           Has{"log.csv:2: '0,1,5' has 3 cells, but the header on line 1 names 2"});
     CHECK(log_refusal("time,dp\n" + std::string(longest_line + 1, '7')) ==

@@ -3,9 +3,9 @@
 #include <cstdlib>
 #include <random>
 
+#include "tasks/lib/formats/log_description.hpp"
+#include "tasks/lib/formats/small_table.hpp"
 #include "tasks/lib/formats/text/number.hpp"
-#include "tasks/lib/formats/text/small_table.hpp"
-#include "tasks/lib/formats/text/text_description.hpp"
 #include "tests/formats/reading.hpp"
 
 namespace cellflow::testing {
@@ -153,18 +153,17 @@ TEST_CASE("a row reads the same with its cells in quotes, which takes it the slo
 
 TEST_CASE("a description gives the layout and each column's mean and range") {
     const std::string text = "Rig\ntime;dp;note\nms;Pa;\n0;1,5;a\n20;;b\n10;NAN;c\n30;4,5;d\nEnd\n";
-    const TextDescription log = describe_text_log(ByteSource(text, "log.csv"), {}, [](const std::string&) {});
+    const LogDescription log = describe_log(ByteSource(text, "log.csv"), {}, [](const std::string&) {});
     CHECK(fmt::format("{} {} {} {} {} {}", log.encoding, log.separator, log.decimal_mark, log.header_line,
                       log.units_line, log.first_row_line) == "UTF-8 semicolon , 2 3 4");
     CHECK(log.time == "'time', in ms");
     CHECK(fmt::format("{} {} {} {}", log.rows, log.skipped_rows, log.steps_back, log.latest_ns) == "4 1 1 30000000");
-    const TextDescription::Column& dp = log.columns.at(1);
+    const LogDescription::Column& dp = log.columns.at(1);
     CHECK(fmt::format("{} {} {} {} {} {} {}", dp.unit, dp.samples, dp.bad, dp.empty, dp.mean, dp.least, dp.greatest) ==
           "Pa 2 1 1 3 1.5 4.5");
-    CHECK(log.columns.at(2).role == TextDescription::Column::Role::text);
+    CHECK(log.columns.at(2).role == LogDescription::Column::Role::text);
 
-    const TextDescription bare =
-        describe_text_log(ByteSource("1\t2\n3\t6\n", "log.csv"), {}, [](const std::string&) {});
+    const LogDescription bare = describe_log(ByteSource("1\t2\n3\t6\n", "log.csv"), {}, [](const std::string&) {});
     CHECK(bare.time == Has{"no header names the 2 columns"});
     CHECK(bare.columns.at(1).name == "column 2");
     CHECK(bare.columns.at(1).mean == 4);

@@ -1,8 +1,9 @@
 # One entry point a parser. The tests run each on the inputs in cases/NAME, which are its seeds and its past findings.
-cellflow_tests(fuzz cellflow_formats cellflow_engine)
+find_package(ZLIB REQUIRED)
+cellflow_tests(fuzz cellflow_formats cellflow_engine ZLIB::ZLIB)
 
 if(CMAKE_BUILD_TYPE STREQUAL Fuzz)
   add_executable(fuzzer entry/main.cpp targets.cpp)
-  target_link_libraries(fuzzer PRIVATE cellflow_formats cellflow_engine)
+  target_link_libraries(fuzzer PRIVATE cellflow_formats cellflow_engine ZLIB::ZLIB)
   target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
 endif()

@@ -1,14 +1,20 @@
 #include "tests/fuzz/targets.hpp"
 
+#include <fmt/format.h>
+#include <zlib.h>
+
+#include <array>
+#include <bit>
+
 #include "conversions/error.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "plugins/sinks/modbus_server/framing.hpp"
 #include "proto/codec.hpp"
 #include "tasks/lib/engine/engine.hpp"
 #include "tasks/lib/engine/row_status.hpp"
+#include "tasks/lib/formats/log_description.hpp"
 #include "tasks/lib/formats/log_source.hpp"
 #include "tasks/lib/formats/mcap_description.hpp"
-#include "tasks/lib/formats/text/text_description.hpp"
 #include "tests/support/scripted_port.hpp"
 
 namespace cellflow::testing {
@@ -28,16 +34,35 @@ bool takes(std::string_view bytes) {
     }
 }
 
+/// A zip archive of these names and contents, not compressed.
+std::string zip_of(const std::map<std::string, std::string_view>& files) {
+    const auto number = [](std::uint64_t value, std::size_t size) {
+        return std::string(std::bit_cast<std::array<char, 8>>(value).data(), size);
+    };
+    std::string entries;
+    std::string directory;
+    for (const auto& [name, content] : files) {
+        const std::vector<Bytef> bytes(content.begin(), content.end());
+        const std::string common = number(20, 6) + number(0, 4) + number(crc32_z(0, bytes.data(), bytes.size()), 4) +
+                                   number(content.size(), 4) + number(content.size(), 4) + number(name.size(), 4);
+        directory += fmt::format("PK\1\2{}{}{}{}{}", number(20, 2), common, std::string(10, '\0'),
+                                 number(entries.size(), 4), name);
+        entries += fmt::format("PK\3\4{}{}{}", common, name, content);
+    }
+    return entries + directory + "PK\5\6" + number(0, 4) + number(files.size(), 2) + number(files.size(), 2) +
+           number(directory.size(), 4) + number(entries.size(), 6);
+}
+
 void parse_units(std::string_view bytes) {
     const std::string_view value = bytes.substr(0, bytes.find('\n'));
     parse_value(value, std::nullopt);
     if (value.size() < bytes.size()) convert(value, bytes.substr(value.size() + 1));
 }
 
-void parse_text_log(std::string_view bytes) {
+/// A log of any format. The seeds of a target decide which reader it explores.
+void parse_log(std::string_view bytes) {
     const auto ignore = [](const std::string&) {};
-    describe_text_log({bytes, "fuzz"}, {}, ignore);
-    const auto source = text_source({bytes, "fuzz"}, {"daq"}, ignore);
+    const auto source = table_source({bytes, "fuzz"}, {"daq"}, ignore);
     std::string encoded;
     for (Message message; source->next(message);) {  // whatever a log gives must be a sound frame
         encode(message.frame, encoded);
@@ -47,6 +72,21 @@ void parse_text_log(std::string_view bytes) {
             fail("a log gave a malformed frame: {}", error.what());
         }
     }
+}
+
+void describe_any_log(std::string_view bytes) {
+    describe_log({bytes, "fuzz"}, {}, [](const std::string&) {});
+}
+
+/// The bytes become a workbook's one sheet, since hardly any change to a whole workbook would pass its checksums.
+void parse_sheet(std::string_view bytes) {
+    parse_log(zip_of(
+        {{"_rels/.rels",
+          R"(<Relationships><Relationship Id="a" Type="/officeDocument" Target="xl/workbook.xml"/></Relationships>)"},
+         {"xl/workbook.xml", R"(<workbook><sheets><sheet name="log" id="a"/></sheets></workbook>)"},
+         {"xl/_rels/workbook.xml.rels",
+          R"(<Relationships><Relationship Id="a" Type="/worksheet" Target="sheet.xml"/></Relationships>)"},
+         {"xl/sheet.xml", bytes}}));
 }
 
 void parse_mcap(std::string_view bytes) { describe_mcap({bytes, "fuzz"}); }
@@ -109,7 +149,12 @@ void parse_modbus_requests(std::string_view bytes) {
 const std::map<std::string, bool (*)(std::string_view)>& fuzz_targets() {
     static const std::map<std::string, bool (*)(std::string_view)> targets = {
         {"units", takes<parse_units>},
-        {"text_log", takes<parse_text_log>},
+        {"text_log", takes<parse_log>},
+        {"log_description", takes<describe_any_log>},
+        {"packed", takes<parse_log>},
+        {"xlsx", takes<parse_sheet>},
+        {"mdf", takes<parse_log>},
+        {"tdms", takes<parse_log>},
         {"mcap", takes<parse_mcap>},
         {"frames", takes<parse_frames>},
         {"line", takes<parse_line_reply>},

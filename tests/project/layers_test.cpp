@@ -47,6 +47,8 @@ const std::vector<std::pair<std::string, std::vector<std::string>>> confined = {
     {"httplib", {"tasks/web"}},
     {"modbus", {"plugins/sources/modbus"}},
     {"mosquitto", {"plugins/protocols"}},
+    {"zip.h", {"tasks/lib/formats"}},
+    {"expat", {"tasks/lib/formats"}},
     {"muParser", {"plugins/meters/formula"}}};
 
 std::string folder_of(const fs::path& file) {

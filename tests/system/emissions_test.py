@@ -1,4 +1,4 @@
-"""`exhaust`, `engine` and their summaries, against counted atoms and the examples of 40 CFR 1065: emissions_test.py BUILD"""
+"""The emissions demo and its results, from the logs to the report: emissions_test.py BUILD"""
 import csv
 import io
 import json

@@ -54,6 +54,7 @@ const std::vector<Key>& stream_keys() {
         {"decimal", "`.` or `,`", "", "the decimal mark"},
         {"encoding", "text", "", "any that iconv knows, such as `SHIFT_JIS`"},
         {"header_line", "whole number", "", "the line that holds the names, from 1"},
+        {"sheet", "text", "", "of a workbook with several that hold a table"},
         {"failed_values", "list of numbers", "", "with which this source marks a failed channel, in a log or live"},
     };
     return declared;
@@ -68,6 +69,7 @@ StreamSettings read_stream(const Setting& table) {
     if (keys.has("period")) {
         stream.period_ns = keys["period"].nanoseconds();
         if (*stream.period_ns <= 0) keys["period"].reject("must be above zero");
+        if (*stream.period_ns > 0) set_period(stream, keys.value("period"));
         if (keys.has("time")) keys["period"].reject("give either `time` or `period`");
     }
     if (keys.has("utc_offset")) stream.utc_offset_ns = read_utc_offset(keys["utc_offset"]);
@@ -77,6 +79,7 @@ StreamSettings read_stream(const Setting& table) {
     if (keys.has("date_order")) stream.date_order = keys.choice<StreamSettings::DateOrder>("date_order");
     if (keys.has("separator")) stream.separator = read_mark(keys["separator"], ",;\t| ", R"("," ";" "tab" "|" " ")");
     if (keys.has("decimal")) stream.decimal = read_mark(keys["decimal"], ".,", R"("." ",")");
+    if (keys.has("sheet")) stream.sheet = keys["sheet"].text();
     if (keys.has("encoding")) stream.encoding = keys["encoding"].text();
     if (keys.has("header_line")) {
         stream.header_line = keys["header_line"].count();

@@ -82,6 +82,14 @@ void judge_input(const Inputs& inputs, const Input& input, Block& rows) {
     if (input.fallback) choose_sensor(inputs, input, rows);
 }
 
+/// Whether a source's unit leaves room for the input's `unit`: it is unknown or garbled, or it is the bare height of a
+/// column of water or mercury.
+bool is_unclear_unit(std::string_view spelling, Quantity quantity) {
+    if (find_unit(spelling, quantity)) return false;
+    const std::optional<Unit> other = find_unit(spelling);
+    return !other || (other->quantity == Quantity::length && difference_of(quantity) == Quantity::pressure_difference);
+}
+
 }  // namespace
 
 void Reading::check_datum(Datum given) const {
@@ -98,12 +106,18 @@ void Reading::check_datum(Datum given) const {
 }
 
 Unit Reading::unit_of(std::string_view source_unit, const UnitContext& units) const {
-    const bool named = !trimmed(source_unit).empty();
     const Quantity given = scale ? scale->signal : quantity;
+    const bool is_unclear = is_unclear_unit(source_unit, given);
+    const bool named = !trimmed(source_unit).empty() && !(is_unclear && !unit.empty());
     if (!named && unit.empty() && given != Quantity::dimensionless) {
         refuse("it names no unit: give the input one, such as unit = \"{}\"", si_unit(given));
     }
-    const Unit found = parse_unit(named ? source_unit : unit, given, units);
+    Unit found;
+    try {
+        found = parse_unit(named ? source_unit : unit, given, units);
+    } catch (const InputError& error) {
+        refuse("{}{}", error.what(), named && is_unclear ? "; or say what it means with the input's `unit`" : "");
+    }
     if (!scale) check_datum(found.datum);
     if (const std::string fault = basis_fault(found.basis, basis); !scale && !fault.empty()) refuse("{}", fault);
     if (named && !unit.empty()) {

@@ -66,6 +66,35 @@ void check_key_depth(const SharedFile& file) {
     }
 }
 
+/// Names a character that cannot be seen in an editor, if that is what the parser has met.
+std::string invisible_cause(const Location& where) {
+    const std::string& text = where.file->text;
+    std::size_t start = 0;
+    for (std::size_t line = 1; line < where.line && text.find('\n', start) != text.npos; ++line)
+        start = text.find('\n', start) + 1;
+    // The parser may report a carriage return at the start of the next line.
+    for (std::size_t at = text.find('\r'); at < text.find('\n', start); at = text.find('\r', at + 1)) {
+        if (text[at + 1] != '\n')
+            return "a line ends in a bare carriage return (CR); save the file with LF or CRLF line ends";
+    }
+    std::size_t at = start;
+    for (std::size_t column = 1; column < where.column && at < text.size(); ++column) {
+        for (++at; at < text.size() && (text[at] & 0xC0) == 0x80;) ++at;
+    }
+    constexpr std::pair<std::string_view, std::string_view> spaces[] = {{"\u00a0", "a non-breaking space"},
+                                                                        {"\u202f", "a non-breaking space"},
+                                                                        {"\u2009", "a thin space"},
+                                                                        {"\u3000", "a full-width space"},
+                                                                        {"\u200b", "a zero-width space"}};
+    for (const auto& [space, name] : spaces) {
+        if (text.substr(at, text.find_first_of("\n\"'#", at) - at).find(space) != text.npos)
+            return fmt::format(
+                "this line has {}, as text copied from a document often has; type an ordinary space in its place",
+                name);
+    }
+    return "";
+}
+
 std::string advice(const SourceFile& file, std::string_view problem) {
     const bool utf16 = file.text.starts_with("\xff\xfe") || file.text.starts_with("\xfe\xff");
     if (utf16 || lowered(problem).find("utf-8") != std::string::npos) return "; save the file as UTF-8";
@@ -88,7 +117,9 @@ Node parse_document(std::string text, std::string name) {
         return root;
     } catch (const toml::parse_error& error) {
         const std::string message = printable(error.description()) + advice(*file, error.description());
-        refuse("{}", located(location_of(error.source(), file), message));
+        const Location where = location_of(error.source(), file);
+        const std::string cause = file->text.find('\0') == std::string::npos ? invisible_cause(where) : "";
+        refuse("{}", located(where, cause.empty() ? message : cause));
     }
 }
 

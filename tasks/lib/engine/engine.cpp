@@ -139,12 +139,19 @@ void Engine::take_computed(const std::string& stream, const Route& route, const 
 MeterRunner& Engine::replay_runner(EngineMeter& local) {
     if (local.replay) return *local.replay;
     local.replay = std::make_unique<MeterRunner>(local.meter(), *cell_);
+    local.replay->counted_times = counted_times_;
     for (const auto& [mark, window] : windows_) local.replay->intervals().add_window(mark, window);
     for (Mark mark : local.open_intervals) {
         mark.time_ns.reset();
         local.replay->intervals().start(mark);
     }
     return *local.replay;
+}
+
+void Engine::count_only(std::int64_t first_ns, std::int64_t last_ns) {
+    counted_times_ = {first_ns, last_ns};
+    for (EngineMeter& local : meters_)
+        local.for_each_runner([&](MeterRunner& runner) { runner.counted_times = counted_times_; });
 }
 
 void Engine::compute() {

@@ -63,6 +63,9 @@ public:
     /// Computes every row that is still waiting, with the values that have arrived so far.
     void flush();
 
+    /// Totals and counts leave out the rows outside these times. Those rows are still computed, for filters and chains.
+    void count_only(std::int64_t first_ns, std::int64_t last_ns);
+
     /// Adds an interval whose times are known before its rows come, to every meter.
     void add_window(const Mark& mark, const TimeWindow& window);
     /// Ends every interval. Call this after `flush`.
@@ -112,6 +115,7 @@ private:
     std::map<std::string, Route, std::less<>> routes_;
     HeldSamples held_;
     FrameProblems problems_;
+    std::optional<std::pair<std::int64_t, std::int64_t>> counted_times_;
     std::vector<std::pair<Mark, TimeWindow>> windows_;
     std::vector<FinishedInterval> finished_;
 };

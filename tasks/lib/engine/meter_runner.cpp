@@ -143,10 +143,11 @@ void MeterRunner::add_rows(std::size_t count) {
     }
     if (!rates_.empty() || skipped_time_column_) add_totals(time_ns);
     intervals_.take_rows(time_ns, rows, frame_.dates);
-    add_flags(first_row);
+    add_flags(first_row, time_ns);
     frame_.time_ns.insert(frame_.time_ns.end(), time_ns.begin(), time_ns.end());
     frame_.complete_until_ns = std::max(frame_.complete_until_ns, std::ranges::max(time_ns));
-    counts_.rows += count;
+    counts_.rows +=
+        counted_times ? std::ranges::count_if(time_ns, [&](std::int64_t time) { return is_counted(time); }) : count;
 }
 
 void MeterRunner::add_totals(std::span<const std::int64_t> time_ns) {
@@ -156,7 +157,7 @@ void MeterRunner::add_totals(std::span<const std::int64_t> time_ns) {
         const Flags flags = rows.flags()[i];
         const std::size_t row = frame_.rows() + i;
         for (std::size_t k = 0; k < rates_.size(); ++k) rates_[k] = rows[rate_slots_[k]][i];
-        totals_.add(time_ns[i], rates_, flags);
+        if (is_counted(time_ns[i])) totals_.add(time_ns[i], rates_, flags);
         for (const auto& [k, total] : total_columns_) {
             Column& column = frame_.columns[k];
             column.values[row] = shown(model.outputs[k].unit.from_si(totals_.value(total)), flags);
@@ -169,7 +170,7 @@ void MeterRunner::add_totals(std::span<const std::int64_t> time_ns) {
     }
 }
 
-void MeterRunner::add_flags(std::size_t first_row) {
+void MeterRunner::add_flags(std::size_t first_row, std::span<const std::int64_t> time_ns) {
     Block& rows = evaluator_.rows();
     const auto plain = std::ranges::find(frame_.columns, false, &Column::is_total);
     std::vector<Flags>& row_flags = plain != frame_.columns.end() ? plain->flags : frame_.row_flags;
@@ -178,7 +179,7 @@ void MeterRunner::add_flags(std::size_t first_row) {
     for (Column& column : frame_.columns) {
         if (!column.is_total) append_flags(column.flags, first_row, rows.flags());
     }
-    for (const Flags flags : rows.flags()) counts_.count(flags);
+    for (std::size_t i = 0; i < time_ns.size(); ++i) counts_.count(flag_if(is_counted(time_ns[i]), rows.flags()[i]));
     // Faults stay in the order of the readings, so that a row's status reads the same in whichever frame it lies.
     const std::vector<Reading>& readings = meter_.model->inputs.readings;
     auto fault = frame_.faults.begin();

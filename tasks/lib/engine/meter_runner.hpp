@@ -46,13 +46,19 @@ public:
     /// Every input and factor of the last rows that were computed.
     Evaluator& evaluator() { return evaluator_; }
 
+    /// If set, only the rows from the first to the last of these times are totalled and counted.
+    std::optional<std::pair<std::int64_t, std::int64_t>> counted_times;
+
 private:
+    bool is_counted(std::int64_t time_ns) const {
+        return !counted_times || (time_ns >= counted_times->first && time_ns <= counted_times->second);
+    }
     void make_columns();
     void apply(const Event& event);
     void begin_frame(const Segment& segment);
     void add_rows(std::size_t count);
     void add_totals(std::span<const std::int64_t> time_ns);
-    void add_flags(std::size_t first_row);
+    void add_flags(std::size_t first_row, std::span<const std::int64_t> time_ns);
 
     CellMeter meter_;
     Aligner aligner_;

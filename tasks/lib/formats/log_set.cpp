@@ -70,7 +70,7 @@ std::unique_ptr<LogSource> open_source(ByteSource bytes, const LogArgument& argu
         refuse("{}: the cell has several measured streams ({}), so say which this is, as in {}={}", bytes.name(),
                joined(names_of(argument.streams)), argument.streams[0].name, printable(argument.file));
     }
-    return text_source(std::move(bytes), argument.streams[0], warn);
+    return table_source(std::move(bytes), argument.streams[0], warn);
 }
 
 /// A log source, with the frame that was last read from the source.
@@ -107,6 +107,15 @@ void warn_of_separate_clocks(const std::vector<LogContents>& contents, const std
     const auto undated = std::ranges::find(contents, false, &LogContents::dates);
     const bool shifted =
         std::ranges::any_of(streams, [](const auto& stream) { return stream.settings.time_offset_ns != 0; });
+    for (const LogContents& log : contents) {
+        const auto first =
+            std::ranges::find_if(contents, [](const LogContents& each) { return each.start_ns.has_value(); });
+        if (shifted || !log.start_ns || std::abs(*log.start_ns - *first->start_ns) < 1'000'000) continue;
+        warn(
+            fmt::format("{0} began {1} s after {2}, but the times of both count from zero; to align them, set "
+                        "time_offset = \"{1} s\" in [stream.{3}]",
+                        log.file, to_seconds(*log.start_ns - *first->start_ns), first->file, log.stream));
+    }
     if (dated == contents.end() || undated == contents.end() || shifted) return;
     warn(fmt::format("{} has dates and {} has none; unless its times are Unix times, set `time_offset` in [stream.{}]",
                      dated->file, undated->file, undated->stream));

@@ -25,6 +25,7 @@ struct LogContents {
     std::string stream;
     std::vector<Column> columns;  ///< names and units, without values
     bool dates = false;
+    std::optional<std::int64_t> start_ns;  ///< the Unix time of the zero of its times, if the file states that
 };
 
 /// What the frames of a LogSet are for.

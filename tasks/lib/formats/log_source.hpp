@@ -30,7 +30,7 @@ public:
     virtual void conclude() = 0;
 };
 
-std::unique_ptr<LogSource> text_source(ByteSource bytes, const WantedStream& stream, const Warn& warn);
+std::unique_ptr<LogSource> table_source(ByteSource bytes, const WantedStream& stream, const Warn& warn);
 
 /// With `keeps_replays`, a recording gives both its live and its replayed frames, each marked as recorded. Otherwise
 /// the caller cannot keep the two apart, so the recording leaves out the replayed frames of a stream that was also

@@ -10,6 +10,7 @@
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
+#include "tasks/lib/os/spill_file.hpp"
 
 namespace cellflow {
 namespace {
@@ -44,16 +45,54 @@ ByteSource::ByteSource(Descriptor file, StopRequested stop)
 ByteSource::ByteSource(std::string_view bytes, std::string name)
     : name_(std::move(name)), memory_(bytes), size_(bytes.size()) {}
 
+ByteSource::ByteSource(std::function<std::unique_ptr<ByteProducer>()> make_producer, std::string name, bool can_restart)
+    : name_(std::move(name)), seekable_(false), make_producer_(std::move(make_producer)), can_restart_(can_restart) {}
+
+ByteSource ByteSource::as_seekable() && {
+    if (seekable_) return std::move(*this);
+    constexpr std::uint64_t largest_copy = std::uint64_t{64} << 30;
+    Descriptor file = nameless_file();
+    std::string piece(1 << 16, '\0');
+    for (std::size_t count = 0; (count = read(piece.data(), piece.size())) > 0;) {
+        if (position_ > largest_copy)
+            refuse("{} is larger than the limit of 64 GiB for a pipe or a packed file; unpack it first", name_);
+        file.write({piece.data(), count});
+    }
+    ::lseek(file.number(), 0, SEEK_SET);
+    ByteSource copy(std::move(file));
+    copy.name_ = name_;
+    return copy;
+}
+
+/// Returns false at the end.
+bool ByteSource::produce() {
+    if (!production_.producer) production_.producer = make_producer_();
+    const std::size_t size = production_.bytes.size();
+    production_.producer->produce(production_.bytes);
+    return production_.bytes.size() > size;
+}
+
 double ByteSource::progress() const {
+    if (production_.producer) return production_.producer->progress();
     return size_ == 0 ? 0 : std::min(1.0, static_cast<double>(position_) / static_cast<double>(size_));
 }
 
-bool ByteSource::ready() const { return seekable_ || stopped_ || !peeked_.empty() || readable_within(*file_, 0); }
+bool ByteSource::ready() const {
+    return seekable_ || make_producer_ || stopped_ || !peeked_.empty() || readable_within(*file_, 0);
+}
 
 std::size_t ByteSource::read(char* bytes, std::size_t most) {
     std::size_t count = 0;
     if (seekable_) {
         count = read_at(position_, bytes, most);
+    } else if (make_producer_) {
+        if (production_.taken == production_.bytes.size()) {
+            production_.bytes.clear();
+            production_.taken = 0;
+            produce();
+        }
+        count = production_.bytes.copy(bytes, most, production_.taken);
+        production_.taken += count;
     } else if (peeked_.empty()) {
         count = read_pipe(bytes, most);
     } else {
@@ -67,6 +106,10 @@ std::size_t ByteSource::read(char* bytes, std::size_t most) {
 std::string ByteSource::peek(std::size_t count) {
     std::string bytes(count, '\0');
     if (seekable_) return bytes.erase(read_at(0, bytes.data(), count));
+    if (make_producer_) {
+        while (production_.bytes.size() < count && produce()) continue;
+        return production_.bytes.substr(0, count);
+    }
     while (peeked_.size() < count) {
         const std::size_t got = read_pipe(bytes.data(), count - peeked_.size());
         if (got == 0) break;

@@ -13,7 +13,17 @@ namespace cellflow {
 /// Returns whether the user has asked to stop, for example by a signal.
 using StopRequested = std::function<bool()>;
 
-/// Reads the bytes of a file, a pipe or a block of memory. A copy of a seekable source has its own read position.
+/// Makes bytes in order, for example by unpacking a file.
+class ByteProducer {
+public:
+    virtual ~ByteProducer() = default;
+    /// Appends some bytes, or none at the end. Throws InputError.
+    virtual void produce(std::string& bytes) = 0;
+    virtual double progress() const = 0;
+};
+
+/// Reads the bytes of a file, a pipe, a block of memory or a ByteProducer. A copy of a seekable source has its own read
+/// position.
 class ByteSource {
 public:
     /// Opens `path`, where `-` is standard input. Throws InputError on failure. When `stop` returns true, a wait on a
@@ -24,6 +34,14 @@ public:
 
     /// The bytes must outlive the source.
     ByteSource(std::string_view bytes, std::string name);
+
+    /// If `can_restart`, each copy of the source makes a producer of its own, and starts at the first byte.
+    ByteSource(std::function<std::unique_ptr<ByteProducer>()> make_producer, std::string name, bool can_restart);
+
+    /// Whether a copy reads the same bytes again.
+    bool can_restart() const { return seekable_ || can_restart_; }
+    /// Returns a seekable source with the same bytes. A pipe or a producer is copied to a temporary file for that.
+    ByteSource as_seekable() &&;
 
     const std::string& name() const { return name_; }
     bool seekable() const { return seekable_; }
@@ -49,6 +67,19 @@ public:
     std::size_t read_at(std::uint64_t offset, char* bytes, std::size_t count) const;
 
 private:
+    /// A copy has no producer yet.
+    struct Production {
+        std::unique_ptr<ByteProducer> producer;
+        std::string bytes;
+        std::size_t taken = 0;
+
+        Production() = default;
+        Production(const Production& /*other*/) {}
+        Production(Production&&) = default;
+        Production& operator=(Production&&) = default;
+    };
+
+    bool produce();
     std::size_t read_pipe(char* bytes, std::size_t most);
 
     std::string name_;
@@ -61,6 +92,9 @@ private:
     std::uint64_t size_ = 0;
     std::uint64_t position_ = 0;
     std::string peeked_;
+    std::function<std::unique_ptr<ByteProducer>()> make_producer_;
+    Production production_;
+    bool can_restart_ = false;
 };
 
 }  // namespace cellflow

@@ -9,7 +9,6 @@
 #include "conversions/text.hpp"
 
 namespace cellflow {
-namespace {
 
 Descriptor nameless_file() {
     const char* chosen = std::getenv("TMPDIR");
@@ -21,8 +20,6 @@ Descriptor nameless_file() {
     ::unlink(path.c_str());
     return {number, name};
 }
-
-}  // namespace
 
 std::uint64_t SpillFile::append(std::string_view bytes) {
     if (!file_.is_open()) file_ = nameless_file();

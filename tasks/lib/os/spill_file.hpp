@@ -7,6 +7,9 @@
 
 namespace cellflow {
 
+/// Opens a new file in $TMPDIR that has no name.
+Descriptor nameless_file();
+
 /// A temporary file for data that would otherwise use too much memory. The file is created in $TMPDIR on first use, and
 /// has no name.
 class SpillFile {

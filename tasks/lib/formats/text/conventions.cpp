@@ -43,7 +43,7 @@ Conventions::Conventions(const TextLayout& layout, const TimeColumns& time, cons
         orders_ = orders_in_unit(layout.columns[time.date_column.value_or(*time.column)]);
     }
     if (request.settings.date_order) orders_ = only(*request.settings.date_order);
-    if (source.seekable()) ahead_.emplace(source, request.settings.encoding).rewind();
+    if (source.can_restart()) ahead_.emplace(source, request.settings.encoding).rewind();
     // In a file, only the first rows are studied now. `look_ahead` reads further if these rows leave something
     // ambiguous.
     constexpr std::size_t first_rows = 100;

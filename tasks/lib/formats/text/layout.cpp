@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
+#include <span>
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
@@ -18,18 +20,31 @@ constexpr std::size_t max_sample_lines = 2000;
 constexpr std::size_t max_sample_bytes = 2 * longest_line;
 constexpr std::size_t max_examples = 8;
 
-void refuse_if_binary(const std::string& file, const Line& first) {
-    static constexpr std::pair<std::string_view, std::string_view> signatures[] = {
-        {"PK\x03\x04", "a spreadsheet or a zip archive: save or unpack it as CSV"},
-        {"\xD0\xCF\x11\xE0", "a spreadsheet: save it as CSV"},
-        {"\x1F\x8B", "compressed with gzip: unpack it, or pipe it in through zcat"},
-        {"\x28\xB5\x2F\xFD", "compressed with zstd: unpack it, or pipe it in through zstdcat"},
-        {"TDSm", "a binary TDMS file: export it as text"},
-        {"MDF     ", "a binary MDF file: export it as text"},
-        {"\x89MCAP", "an MCAP file, not a text log"}};
-    for (const auto& [signature, what] : signatures) {
-        if (first.text.starts_with(signature)) refuse("{} is {}", file, what);
+/// A text log may have a stray control character, or zero bytes after a crash. It has none in most of its lines.
+void refuse_if_binary(const std::string& file, const std::vector<SampleLine>& sample) {
+    const auto is_control = [](char c) {
+        return (c >= 0 && c < ' ' && std::string_view("\t\n\r\f\x02\x03\x1a\x1b").find(c) == std::string_view::npos);
+    };
+    const std::span first_lines(sample.data(), std::min<std::size_t>(sample.size(), 20));
+    const auto binary_lines = std::ranges::count_if(
+        first_lines, [&](const SampleLine& line) { return std::ranges::count_if(line.text, is_control) > 1; });
+    if (2 * binary_lines > std::ssize(first_lines))
+        refuse("{} is a binary file of a kind that cellflow does not know, and no text log", file);
+}
+
+/// LabVIEW states the step between rows above the table, once for each channel.
+std::optional<double> stated_period(const Table& table) {
+    CellSplitter splitter(table.separator);
+    std::set<double> periods;
+    for (std::size_t i = 0; i < table.first_row; ++i) {
+        const Cells cells = splitter.split(table.rows[i].line->line());
+        for (const std::string_view cell : cells[0] == "Delta_X" ? cells : Cells{}) {
+            if (double period = 0; read_double(cell, '.', period) || read_double(cell, ',', period))
+                periods.insert(period);
+        }
     }
+    return periods.size() == 1 && *periods.begin() >= 1e-9 && *periods.begin() < 1e9 ? std::optional(*periods.begin())
+                                                                                     : std::nullopt;
 }
 
 Table sample_table(LineReader& lines, const TextRequest& request, std::vector<SampleLine>& sample) {
@@ -44,10 +59,10 @@ Table sample_table(LineReader& lines, const TextRequest& request, std::vector<Sa
             if (Table table = find_table(sample, request); table.certain) return table;
             continue;
         }
-        if (line.number == 1) refuse_if_binary(lines.source().name(), line);
         bytes += line.text.size() + 1;
         if (!trimmed(line.text).empty()) sample.push_back({std::string(line.text), line.number});
     }
+    refuse_if_binary(lines.source().name(), sample);
     return find_table(sample, request);
 }
 
@@ -72,7 +87,9 @@ std::vector<LayoutColumn> read_header(const Table& table, std::size_t header, co
         std::vector<std::string> cells = heading_cells(*table.rows[row].line, table.separator, code_page);
         // A comment mark with a separator after it is a column's name only if the rows have a cell for it.
         const bool mark = !cells.empty() && (cells[0] == "#" || cells[0] == "%");
-        if (mark && cells.size() == widest_row(table) + 1) cells.erase(cells.begin());
+        if ((mark || (!cells.empty() && cells[0].empty() && table.rows[row].line->text.starts_with('#'))) &&
+            cells.size() == widest_row(table) + 1)
+            cells.erase(cells.begin());
         return cells;
     };
     std::vector<LayoutColumn> columns;
@@ -158,6 +175,7 @@ void check_width(const Table& table, const TextRequest& request, const TextLayou
 
 /// Adds unnamed columns if every row has text cells after the named columns.
 void add_unnamed_columns(const Table& table, TextLayout& layout) {
+    if (layout.is_workbook) return layout.columns.resize(std::max(layout.columns.size(), widest_row(table)));
     std::optional<std::size_t> narrowest;
     for (std::size_t i = table.first_row; i < table.rows.size(); ++i) {
         const RowShape& row = table.rows[i];
@@ -217,13 +235,15 @@ TextLayout find_layout(LineReader& lines, const TextRequest& request, const Warn
     lines.rewind();
     TextLayout layout{.file = lines.source().name(),
                       .encoding = lines.encoding().empty() ? "UTF-8" : lines.encoding(),
-                      .separator = table.separator};
+                      .separator = table.separator,
+                      .is_workbook = request.is_workbook,
+                      .stated_period = stated_period(table)};
     if (table.rows.empty()) refuse("{} is empty", layout.file);
     const bool has_rows = table.first_row < table.rows.size();
     layout.first_row_line = has_rows ? table.rows[table.first_row].line->number : sample.back().number + 1;
     check_limits(table, layout);
     name_columns(table, request, layout);
-    check_width(table, request, layout);
+    if (!layout.is_workbook) check_width(table, request, layout);
     for (std::size_t i = std::min(table.header.value_or(0), table.units.value_or(table.first_row)); i < table.first_row;
          ++i) {
         if (table.rows[i].heads) layout.head.push_back(table.rows[i].line->text);

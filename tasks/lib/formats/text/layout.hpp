@@ -28,6 +28,8 @@ struct TextLayout {
     std::uint64_t header_line = 0;  ///< 0 if the log has no header
     std::uint64_t units_line = 0;
     std::uint64_t first_row_line = 0;
+    bool is_workbook = false;
+    std::optional<double> stated_period;  ///< in seconds, from the `Delta_X` of a LabVIEW file
     std::vector<LayoutColumn> columns;
     std::vector<std::string> head;   ///< the lines from the header to the first row, which a logger may repeat
     std::vector<SampleLine> sample;  ///< the first rows

@@ -38,7 +38,8 @@ std::string first_bytes(ByteSource& source) {
 }  // namespace
 
 LineReader::LineReader(ByteSource source, const std::string& encoding)
-    : source_(std::move(source)), piece_(piece_bytes, '\0') {
+    : source_(std::move(source)),
+      piece_(source_.seekable() ? std::clamp<std::uint64_t>(source_.size(), 1, piece_bytes) : piece_bytes, '\0') {
     const std::string start = first_bytes(source_);
     encoding_ = wide_encoding(start);
     if (encoding_.empty() && !start.starts_with(byte_order_mark)) encoding_ = encoding;
@@ -78,6 +79,8 @@ LineReader::Result LineReader::next_general(Line& line, bool wait) {
         fill();
     }
     if (!end || *end - start_ > longest_line) {
+        if (number_ == 1 && text_.find('\0') != text_.npos)
+            refuse("{} is a binary file of a kind that cellflow does not know, and no text log", source_.name());
         refuse("{}:{}: the line is longer than the limit of {} bytes", source_.name(), number_, longest_line);
     }
     line = {.text = std::string_view(text_.data() + start_, *end - start_),

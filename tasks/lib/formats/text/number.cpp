@@ -52,7 +52,10 @@ std::string with_leading_minus(std::string text, char mark) {
 std::optional<std::string> plain_number(std::string_view text, char mark) {
     constexpr std::size_t longest = 400;
     if (text.size() > longest) return std::nullopt;
-    const std::string ascii = with_leading_minus(in_ascii(text), mark);
+    if (text.find_first_of(decimal_digits) == text.npos && text.find('\xEF') == text.npos) return std::nullopt;
+    std::string ascii = with_leading_minus(in_ascii(text), mark);
+    // Loggers with a fixed width put blanks between the sign and the digits.
+    if (ascii.starts_with("- ") || ascii.starts_with("+ ")) ascii.erase(1, ascii.find_first_not_of(' ', 1) - 1);
     const std::size_t start = ascii.starts_with('-') || ascii.starts_with('+') ? 1 : 0;
     const std::size_t exponent = std::min(ascii.find_first_of("eE"), ascii.size());
     const std::size_t end = std::min(ascii.find(mark), exponent);

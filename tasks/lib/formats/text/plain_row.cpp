@@ -14,7 +14,8 @@ PlainRows::PlainRows(const TextLayout& layout, const std::vector<std::size_t>& u
       clock_(&clock) {
     const bool separator_in_numbers = std::string_view("0123456789+-.eE").find(separator_) != std::string_view::npos;
     const bool time_is_used = std::ranges::any_of(used, [&](std::size_t i) { return time.includes(i); });
-    if (separator_ == blanks || separator_in_numbers || time_is_used) return;
+    if (separator_ == blanks || separator_in_numbers || time_is_used || (time_is_number_ && time.fraction_column))
+        return;
     for (std::size_t i = 0; i < layout.columns.size(); ++i) {
         roles_.push_back(!time.includes(i) ? Role::unused : time_is_number_ ? Role::time_number : Role::time_text);
     }

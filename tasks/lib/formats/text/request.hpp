@@ -16,6 +16,7 @@ struct TextRequest {
     bool timed = true;                   ///< if false, the log needs neither times nor column names
 
     bool every_column = false;  ///< if true, all numeric columns are read in addition to `variables`
+    bool is_workbook = false;   ///< the text comes from a sheet, in which no cell can slip into another column
 
     /// Returns the advice that ends a message, such as "set `decimal` in [stream.daq]".
     std::string advice(std::string_view key) const {

@@ -16,15 +16,22 @@ bool RowClock::read(Cells cells, std::uint64_t line, std::int64_t& time_ns) {
     if (!time_->column) return offset(from_period(), time_ns);
     const std::size_t column = *time_->column;
     const bool is_number = time_->kind == TimeColumns::Kind::number;
-    return offset(is_number ? from_number(cell_at(cells, column), column, line) : from_timestamp(cells, column, line),
+    const std::int64_t whole_ns =
+        is_number ? from_number(cell_at(cells, column), column, line) : from_timestamp(cells, column, line);
+    return offset(time_->fraction_column ? with_fraction(whole_ns, cell_at(cells, *time_->fraction_column)) : whole_ns,
                   time_ns);
 }
 
-std::int64_t RowClock::from_period() {
-    std::int64_t time = 0;
-    if (__builtin_mul_overflow(rows_++, request_->settings.period_ns.value_or(0), &time)) return no_time;
-    return time;
+std::int64_t RowClock::with_fraction(std::int64_t whole_ns, std::string_view cell) const {
+    Decimal number;
+    if (whole_ns == no_time || !(read_decimal(cell, '.', number) || read_decimal(cell, ',', number))) return no_time;
+    const std::int64_t fraction_ns = time_->fraction_unit.nanoseconds(number);
+    if (fraction_ns < 0 || fraction_ns >= second_ns) return no_time;
+    return whole_ns % second_ns == 0 ? shifted(whole_ns, fraction_ns)
+                                     : whole_ns;  // a time with decimals has its fraction already
 }
+
+std::int64_t RowClock::from_period() { return time_by_period(time_->period, rows_++).value_or(no_time); }
 
 std::int64_t RowClock::from_number(std::string_view cell, std::size_t column, std::uint64_t line) {
     Decimal number;
@@ -45,12 +52,6 @@ std::int64_t RowClock::from_timestamp(Cells cells, std::size_t column, std::uint
     }
     std::int64_t clock_ns = stamp->clock_ns.value_or(0);  // spreadsheets leave out midnight
     if (time_->minutes_first && stamp->lacks_seconds) clock_ns /= 60;
-    if (time_->millisecond_column) {
-        Decimal count;
-        if (!read_decimal(cell_at(cells, *time_->millisecond_column), '\0', count)) return no_time;
-        if (count.digits > 999 || count.exponent != 0 || count.negative) return no_time;
-        if (clock_ns % second_ns == 0) clock_ns += static_cast<std::int64_t>(count.digits) * (second_ns / 1000);
-    }
     if (stamp->date.has_value() != time_->dates) return no_time;
     if (!stamp->date) return from_clock_alone(*stamp, clock_ns);
 

@@ -33,6 +33,7 @@ private:
                time_ns <= latest_time_ns && time_ns >= -latest_time_ns;
     }
 
+    std::int64_t with_fraction(std::int64_t whole_ns, std::string_view cell) const;
     std::int64_t from_period();
     std::int64_t from_number(std::string_view cell, std::size_t column, std::uint64_t line);
     std::int64_t from_timestamp(Cells cells, std::size_t column, std::uint64_t line);

@@ -1,10 +1,12 @@
 #include "tasks/lib/formats/text/row_filter.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "proto/frame.hpp"
+#include "tasks/lib/formats/text/number.hpp"
 
 namespace cellflow {
 namespace {
@@ -17,6 +19,14 @@ bool starts_remark(std::string_view cell) {
 }
 
 bool is_word(std::string_view cell) { return kind_of(cell) == CellKind::text; }
+
+std::optional<double> number_in(std::string_view cell) {
+    double value = 0;
+    return read_double(cell, '.', value) || read_double(cell, ',', value) ? std::optional(value) : std::nullopt;
+}
+
+/// Empty cells at the end count too.
+std::size_t written_cells(const Line& line, char separator) { return std::ranges::count(line.text, separator) + 1; }
 
 }  // namespace
 
@@ -31,9 +41,48 @@ bool RowFilter::is_remark(const Line& line, Cells cells) const {
     return !could_be_sample || repeats_head(line, cells);
 }
 
-std::string_view RowFilter::width_error(Cells cells) const {
+void RowFilter::study_rows() {
+    for (std::size_t i = 0; i < layout_->columns.size(); ++i) {
+        if (layout_->columns[i].kind == CellKind::number) numeric_width_ = i + 1;
+    }
+    ranges_.assign(layout_->columns.size(), {HUGE_VAL, -HUGE_VAL});
+    CellSplitter splitter(layout_->separator);
+    for (const SampleLine& line : layout_->sample) {
+        const bool is_full = written_cells(line.line(), layout_->separator) >= numeric_width_;
+        ++(is_full ? full_rows_ : short_rows_);
+        const Cells cells = is_full ? splitter.split(line.line()) : Cells{};
+        for (std::size_t i = 0; i < std::min(cells.size(), ranges_.size()); ++i) {
+            if (const auto value = number_in(cells[i]))
+                ranges_[i] = {std::min(ranges_[i].first, *value), std::max(ranges_[i].second, *value)};
+        }
+    }
+}
+
+/// Some loggers leave out the last cells of a row when they have no sample. But a row is also short if two of its cells
+/// have run together, and then every later value stands in its neighbour's column.
+bool RowFilter::has_lost_a_separator(const Line& line, Cells cells) const {
+    if (written_cells(line, layout_->separator) >= numeric_width_) return false;
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+        const bool is_plain = cells[i].empty() || number_in(cells[i]) || is_failure_mark(cells[i]);
+        const bool is_odd =
+            kind_of(cells[i]) != layout_->columns[i].kind || cells[i].find(' ') != std::string_view::npos;
+        if (layout_->columns[i].kind == CellKind::number && !is_plain && is_odd) return true;
+    }
+    if (short_rows_ >= full_rows_) return false;
+    if (full_rows_ >= 20 * std::max<std::size_t>(short_rows_, 1)) return true;  // this logger writes every cell
+    const std::size_t last = cells.size() - 1;
+    const std::optional<double> value = number_in(cells[last]);
+    const auto distance = [&](std::size_t i) {
+        return std::max({ranges_[i].first - *value, *value - ranges_[i].second, 0.0});
+    };
+    return value && last > 0 && distance(last) > 4 * distance(last + 1);
+}
+
+std::string_view RowFilter::width_error(const Line& line, Cells cells) const {
     const std::size_t width = layout_->columns.size();
-    if (cells.size() == width) return {};
+    if (cells.size() == width || layout_->is_workbook) return {};
+    if (cells.size() < numeric_width_ && layout_->separator != blanks && has_lost_a_separator(line, cells))
+        return "it has too few cells, and two of them may have run together";
     // A text note in the last column may be absent or contain separators. Neither case shifts a number to another
     // column.
     const CellKind last = layout_->columns.back().kind;

@@ -85,6 +85,11 @@ std::vector<std::string> heading_cells(const SampleLine& line, char separator, c
     SampleLine decoded{as_utf8(line.text, code_page), line.number};
     const std::string_view rest = uncommented(decoded.text);
     if (!rest.starts_with(separator)) decoded.text.erase(0, decoded.text.size() - rest.size());
+    // A comment may say what its line lists, as in "#units: s,Pa".
+    for (const std::string_view label : {"units:", "unit:", "fields:", "columns:", "names:"}) {
+        if (line.text.starts_with('#') && lowered(decoded.text.substr(0, label.size())) == label)
+            decoded.text.erase(0, label.size());
+    }
     CellSplitter splitter(separator);
     const Cells cells = splitter.split(decoded.line());
     return {cells.begin(), cells.end()};

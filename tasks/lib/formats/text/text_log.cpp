@@ -44,6 +44,7 @@ TextLog::TextLog(ByteSource source, TextRequest request, Warn warn)
       splitter_(layout_.separator) {
     choose_columns();
     plain_rows_ = PlainRows(layout_, used_, time_, conventions_, clock_);
+    filter_.study_rows();
     layout_.sample = {};
 }
 
@@ -153,7 +154,7 @@ void TextLog::flag_failures(Column& column) const {
 std::string_view TextLog::fault_in(const Line& line, Cells cells) const {
     if (splitter_.quote_left_open() && cells.size() < layout_.columns.size()) return "a quote in it is not closed";
     const bool ends_in_a_cell = !line.terminated && cells.back().end() == line.text.end();
-    return ends_in_a_cell && cells.size() < last_width_ ? "it is cut off" : filter_.width_error(cells);
+    return ends_in_a_cell && cells.size() < last_width_ ? "it is cut off" : filter_.width_error(line, cells);
 }
 
 void TextLog::read_unusual_cell(std::string_view cell, std::size_t column, std::uint64_t line, double& value) {

@@ -4,42 +4,33 @@
 #include <vector>
 
 #include "proto/frame.hpp"
+#include "tasks/lib/formats/text/log_reader.hpp"
 #include "tasks/lib/formats/text/plain_row.hpp"
 #include "tasks/lib/formats/text/row_filter.hpp"
 
 namespace cellflow {
 
-inline constexpr std::size_t max_frame_rows = 512;
-
 /// A delimited text file, as a logger or a spreadsheet saved it, read as frames in file order.
-class TextLog {
+class TextLog final : public LogReader {
 public:
     /// Finds the layout. The constructor and `read` throw InputError if the log has no table or is ambiguous.
     TextLog(ByteSource source, TextRequest request, Warn warn);
     TextLog(const TextLog&) = delete;
     TextLog& operator=(const TextLog&) = delete;
 
-    /// Overwrites the frame with the next rows, or returns false after the last row. On a pipe, the call waits only for
-    /// the frame's first row.
-    bool read(Frame& frame);
+    bool read(Frame& frame) override;
+    void conclude() const override;
+    const std::string& name() const override { return layout_.file; }
+    std::vector<Column> columns() const override;
+    const std::vector<std::size_t>& used() const override { return used_; }
+    bool dates() const override { return time_.dates; }
+    std::uint64_t line_of(std::size_t row) const override { return frame_lines_[row]; }
+    double progress() const override { return lines_.source().progress(); }
 
-    /// Returns the line number of each row in the last frame.
-    const std::vector<std::uint64_t>& frame_lines() const { return frame_lines_; }
-
-    /// Warns with the total counts of the faults that were too many to show. Call `conclude` once, after reading.
-    void conclude() const;
-
-    const std::string& name() const { return layout_.file; }
-    /// Returns the names and units of all the log's columns.
-    std::vector<Column> columns() const;
-    /// Returns the indexes into `columns()` of the columns that a frame holds.
-    const std::vector<std::size_t>& used() const { return used_; }
-    bool dates() const { return time_.dates; }
     const TextLayout& layout() const { return layout_; }
     const TimeColumns& time_columns() const { return time_; }
     const Conventions& conventions() const { return conventions_; }
     std::uint64_t skipped_rows() const { return skipped_rows_.count(); }
-    double progress() const { return lines_.source().progress(); }
 
 private:
     void choose_columns();

@@ -9,6 +9,7 @@
 #include "conversions/text.hpp"
 #include "conversions/units.hpp"
 #include "proto/frame.hpp"
+#include "tasks/lib/formats/text/fraction_column.hpp"
 #include "tasks/lib/formats/text/timestamp.hpp"
 
 namespace cellflow {
@@ -20,21 +21,31 @@ Timestamp first_timestamp(const LayoutColumn& column) {
 }
 
 /// Scores how likely a column is to be the time, from 1 (least likely) to 5. Returns 0 if the column is not the time.
-int time_likelihood(const LayoutColumn& column, std::size_t index, const TextRequest& request) {
+/// The score depends on the log alone, so that `info` and `compute` choose the same column.
+int time_likelihood(const LayoutColumn& column, std::size_t index) {
     const Timestamp stamp = first_timestamp(column);
-    const auto is_it = [&](const std::string& variable) { return same_name(variable, column.name); };
-    const bool measured = std::ranges::any_of(request.variables, is_it);
-    if (measured && same_name(column.name, "t")) return 0;
     if (column.kind == CellKind::text) return names_time(column) ? 1 : 0;
-    if (names_time(column) && (stamp.clock_ns || !stamp.date)) return column.kind == CellKind::empty ? 1 : 5;
+    if (names_time(column) && (stamp.clock_ns || !stamp.date)) {
+        // A bare "t" that is not the first column is as likely a temperature.
+        return column.kind == CellKind::empty ? 1 : column.whole == "t" && index > 0 ? 2 : 5;
+    }
     if (stamp.clock_ns) return stamp.date ? 4 : 3;
     // A unit of time counts only in the first column. In a later column it more likely marks a measurement, such as an
     // injector's pulse width.
-    if (index == 0 && !measured && !stamp.date && find_unit(time_unit_of(column), Quantity::time)) return 2;
+    if (index == 0 && !stamp.date && find_unit(time_unit_of(column), Quantity::time)) return 2;
     return stamp.date ? 1 : 0;
 }
 
-std::size_t choose_column(const TextLayout& layout, const TextRequest& request) {
+/// A column that is not clearly the time cannot be the time if a meter reads it as a measurement.
+bool is_measurement(const TextLayout& layout, std::size_t index, const TextRequest& request) {
+    const LayoutColumn& column = layout.columns[index];
+    const bool is_clear = column.kind == CellKind::timestamp || (names_time(column) && column.whole != "t");
+    return !is_clear && std::ranges::any_of(request.variables, [&](const std::string& name) {
+        return find_column(layout, name, request) == index;
+    });
+}
+
+std::size_t choose_column(const TextLayout& layout, const TextRequest& request, const Warn& warn) {
     const std::string& stated = request.settings.time;
     if (!stated.empty()) {
         if (const auto found = find_column(layout, stated, request)) return *found;
@@ -42,9 +53,15 @@ std::size_t choose_column(const TextLayout& layout, const TextRequest& request) 
                request.stream, suggestion(stated, names_of(layout.columns)));
     }
     std::vector<int> likelihoods(layout.columns.size());
-    for (std::size_t i = 0; i < likelihoods.size(); ++i)
-        likelihoods[i] = time_likelihood(layout.columns[i], i, request);
-    const auto best = std::ranges::max_element(likelihoods);
+    for (std::size_t i = 0; i < likelihoods.size(); ++i) likelihoods[i] = time_likelihood(layout.columns[i], i);
+    auto best = std::ranges::max_element(likelihoods);
+    while (best != likelihoods.end() && *best > 0 && is_measurement(layout, best - likelihoods.begin(), request)) {
+        warn(fmt::format(
+            "{}: '{}' looks like the time, but a meter reads it, so it is not taken as the time; to be sure, {}",
+            layout.file, excerpt(layout.columns[best - likelihoods.begin()].whole), request.advice("time")));
+        *best = 0;
+        best = std::ranges::max_element(likelihoods);
+    }
     if (best == likelihoods.end() || *best == 0) {
         refuse("{}: none of the columns ({}) is known to be the time: {}, or `period` if there is none", layout.file,
                excerpt(joined(names_of(layout.columns))), request.advice("time"));
@@ -68,11 +85,6 @@ std::optional<std::size_t> nearest_column(const TextLayout& layout, std::size_t 
         }
     }
     return std::nullopt;
-}
-
-bool holds_milliseconds(const LayoutColumn& column) {
-    return column.kind == CellKind::number && column.unit.empty() &&
-           (find_unit(column.name, Quantity::time).value_or(Unit{}).scale == 1e-3 || same_name(column.name, "millitm"));
 }
 
 bool is_minutes_first(const TextLayout& layout, const LayoutColumn& column, const TextRequest& request) {
@@ -101,9 +113,6 @@ TimeColumns timestamp_columns(const TextLayout& layout, std::size_t index, const
     }
     time.column = index;
     time.dates = stamp.date || time.date_column;
-    if (index + 1 < layout.columns.size() && holds_milliseconds(layout.columns[index + 1])) {
-        time.millisecond_column = index + 1;
-    }
     if (!time.dates && stamp.lacks_seconds)
         time.minutes_first = is_minutes_first(layout, layout.columns[index], request);
     return time;
@@ -136,12 +145,6 @@ void question_seconds(const TextLayout& layout, const LayoutColumn& column, cons
     }
 }
 
-TimeUnit exact_unit(double seconds) {
-    TimeUnit unit{static_cast<std::uint64_t>(std::llround(seconds * 1e9)), 0};
-    for (; unit.multiple > 0 && unit.multiple % 10 == 0; unit.multiple /= 10) ++unit.exponent;
-    return unit;
-}
-
 TimeColumns number_column(const TextLayout& layout, std::size_t index, const TextRequest& request, const Warn& warn) {
     const LayoutColumn& column = layout.columns[index];
     const std::string own = column.unit == "-" ? "" : time_unit_of(column);
@@ -166,10 +169,16 @@ TimeColumns number_column(const TextLayout& layout, std::size_t index, const Tex
             .unit_name = own_unit      ? own
                          : stated_unit ? stated
                                        : "s",
-            .unit = exact_unit(own_unit.value_or(stated_unit.value_or(Unit{})).scale)};
+            .unit = TimeUnit::of(own_unit.value_or(stated_unit.value_or(Unit{})).scale)};
 }
 
 }  // namespace
+
+TimeUnit TimeUnit::of(double seconds) {
+    TimeUnit unit{static_cast<std::uint64_t>(std::llround(seconds * 1e9)), 0};
+    for (; unit.multiple > 0 && unit.multiple % 10 == 0; unit.multiple /= 10) ++unit.exponent;
+    return unit;
+}
 
 std::int64_t TimeUnit::nanoseconds(const Decimal& number) const {
     static constexpr std::int64_t powers_of_ten[] = {1,       10,        100,        1000,        10'000,
@@ -195,10 +204,22 @@ std::int64_t TimeUnit::nanoseconds(const Decimal& number) const {
 
 TimeColumns find_time_columns(const TextLayout& layout, const TextRequest& request, const Warn& warn) {
     if (!request.timed) return {};
-    if (request.settings.time.empty() && request.settings.period_ns) return {.kind = TimeColumns::Kind::period};
-    const std::size_t index = choose_column(layout, request);
-    if (layout.columns[index].kind == CellKind::timestamp) return timestamp_columns(layout, index, request);
-    return number_column(layout, index, request, warn);
+    if (request.settings.time.empty() && request.settings.period_ns)
+        return {.kind = TimeColumns::Kind::period, .period = request.settings};
+    const std::size_t index = choose_column(layout, request, warn);
+    const LayoutColumn& column = layout.columns[index];
+    if (column.kind == CellKind::empty && layout.stated_period) {
+        TimeColumns time{.kind = TimeColumns::Kind::period};
+        set_period(time.period, *layout.stated_period);
+        return time;
+    }
+    if (column.kind == CellKind::empty && !layout.sample.empty())
+        refuse("{}: the time column '{}' is empty: {} to the time between rows", layout.file, excerpt(column.name),
+               request.advice("period"));
+    TimeColumns time = column.kind == CellKind::timestamp ? timestamp_columns(layout, index, request)
+                                                          : number_column(layout, index, request, warn);
+    find_fraction_column(layout, time);
+    return time;
 }
 
 }  // namespace cellflow

@@ -17,6 +17,8 @@ struct TimeUnit {
     std::uint64_t multiple = 1;
     int exponent = 9;
 
+    static TimeUnit of(double seconds);
+
     /// Converts `number` from this unit to the nearest nanosecond. Returns `no_time` if the result is far out of range.
     std::int64_t nanoseconds(const Decimal& number) const;
 };
@@ -27,15 +29,17 @@ struct TimeColumns {
 
     Kind kind = Kind::none;
     std::optional<std::size_t> column;
-    std::optional<std::size_t> date_column;         ///< set if the date has a separate column from the time of day
-    std::optional<std::size_t> millisecond_column;  ///< set if the milliseconds have a separate column
-    std::string unit_name;                          ///< the unit of the time, if `kind` is `number`
+    std::optional<std::size_t> date_column;      ///< set if the date has a separate column from the time of day
+    std::optional<std::size_t> fraction_column;  ///< set if the fraction of a second has a separate column
+    std::string unit_name;                       ///< the unit of the time, if `kind` is `number`
     TimeUnit unit;
+    TimeUnit fraction_unit;
+    StreamSettings period;  ///< its period is the step between rows, if `kind` is `period`
     bool dates = false;
     bool minutes_first = false;  ///< "12:30" is minutes and seconds
 
     bool includes(std::size_t index) const {
-        return index == column || index == date_column || index == millisecond_column;
+        return index == column || index == date_column || index == fraction_column;
     }
 };
 

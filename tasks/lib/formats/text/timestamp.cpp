@@ -28,6 +28,12 @@ public:
     char next() const { return done() ? '\0' : rest_[0]; }
     bool at_letter() const { return (next() | 0x20) >= 'a' && (next() | 0x20) <= 'z'; }
 
+    /// Whether a time of day follows: "T10", " 10:00", or six digits after a blank, a hyphen or an underscore.
+    bool is_at_clock() const {
+        if (next() != ' ' && next() != '_' && next() != '-') return next() == 'T';
+        return rest_.find(':') != rest_.npos || std::min(rest_.find_first_not_of("0123456789", 1), rest_.size()) == 7;
+    }
+
     bool take(char c) {
         const bool found = !done() && rest_[0] == c;
         if (found) rest_.remove_prefix(1);
@@ -85,7 +91,7 @@ std::optional<WrittenDate> scan_date(Scanner& text) {
     if (text.name(weekday_names) != 0) text.skip_any(" ,");
     if (const int month = text.name(month_names); month != 0) return scan_after_month(text, month);
     const Digits first = text.digits();
-    if (first.count == 8 && text.next() == 'T') {
+    if (first.count == 8 && text.is_at_clock()) {
         return WrittenDate{{first.value / 10000, first.value / 100 % 100, first.value % 100},
                            only(DateOrder::year_first)};
     }

@@ -11,8 +11,8 @@
 
 namespace cellflow {
 
-/// How a text log was interpreted, as `cellflow info` reports it.
-struct TextDescription {
+/// How a log was interpreted, as `cellflow info` reports it.
+struct LogDescription {
     struct Column {
         enum class Role { numbers, time, text };
 
@@ -26,8 +26,13 @@ struct TextDescription {
         double mean = no_value;
         double least = no_value;
         double greatest = no_value;
+        std::string refusal;  ///< why a channel of numbers cannot be read
     };
 
+    std::string format;      ///< empty for a plain text log
+    bool is_text = true;     ///< if not, it has no encoding, separator or decimal mark
+    bool has_header = true;  ///< if not, it has no lines at all
+    std::optional<std::int64_t> start_ns;
     std::string encoding;
     std::string separator;  ///< in words: "comma", "tab", "blanks"
     char decimal_mark = '.';
@@ -48,6 +53,6 @@ struct TextDescription {
 };
 
 /// Reads the whole log. A file that lacks names or times is described without them; other faults throw InputError.
-TextDescription describe_text_log(const ByteSource& source, const StreamSettings& settings, const Warn& warn);
+LogDescription describe_log(ByteSource source, const StreamSettings& settings, const Warn& warn);
 
 }  // namespace cellflow

@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_channels STATIC cellflow_text_logs)

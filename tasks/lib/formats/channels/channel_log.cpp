@@ -1,0 +1,207 @@
+#include "tasks/lib/formats/channels/channel_log.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <span>
+#include <string_view>
+#include <utility>
+
+#include "conversions/status.hpp"
+#include "conversions/text.hpp"
+#include "tasks/lib/formats/text/encoding.hpp"
+
+namespace cellflow {
+
+std::string label_in(std::string_view bytes) {
+    return printable(trimmed(as_utf8(bytes.substr(0, std::min(bytes.find('\0'), longest_name / 4)))));
+}
+
+ChannelLog::ChannelLog(std::shared_ptr<ChannelFile> file, TextRequest request, Warn warn)
+    : file_(std::move(file)), request_(std::move(request)), warn_(std::move(warn)) {
+    name_columns();
+    for (const std::string& variable : request_.variables) use_variable(variable);
+    if (request_.variables.empty() || request_.every_column) use_every_channel();
+    if (request_.every_column && used_.size() > max_columns)
+        refuse("{} has more than the limit of {} channels for a live stream", name(), max_columns);
+    open_tables();
+}
+
+void ChannelLog::name_columns() {
+    std::map<std::string_view, int> counts;
+    for (const Channel& channel : file_->channels) counts[channel.name] += channel.is_text ? 0 : 1;
+    for (const Channel& channel : file_->channels)
+        columns_.push_back(
+            {counts[channel.name] > 1 ? channel.group + "/" + channel.name : channel.name, channel.unit});
+}
+
+void ChannelLog::use_variable(const std::string& variable) {
+    std::vector<std::size_t> found;
+    for (const bool exactly : {true, false}) {
+        const auto is_it = [&](const std::string& name) {
+            return exactly ? name == variable : same_name(name, variable);
+        };
+        for (std::size_t i = 0; i < columns_.size(); ++i) {
+            const Channel& channel = file_->channels[i];
+            if (is_it(channel.name) ||
+                (variable.size() > channel.name.size() && is_it(channel.group + "/" + channel.name)))
+                found.push_back(i);
+        }
+        if (!found.empty()) break;
+    }
+    if (found.size() > 1) std::erase_if(found, [&](std::size_t i) { return file_->channels[i].is_text; });
+    if (found.empty() || std::ranges::count(used_, found[0]) > 0) return;
+    const Channel& channel = file_->channels[found[0]];
+    if (found.size() > 1)
+        refuse("{}: '{}' could be '{}' or '{}': name the channel with its group", name(), printable(variable),
+               columns_[found[0]].name, columns_[found[1]].name);
+    if (!channel.refusal.empty())
+        refuse("{}: the channel '{}' cannot be read: {}", name(), channel.name, channel.refusal);
+    const std::string& why_no_time = file_->tables[channel.table].why_no_time;
+    if (request_.timed && !why_no_time.empty() && !request_.settings.period_ns)
+        refuse("{}: the channel '{}' has no time: {}", name(), channel.name, why_no_time);
+    columns_[found[0]].name = variable;
+    used_.push_back(found[0]);
+}
+
+void ChannelLog::use_every_channel() {
+    const std::set<std::size_t> named(used_.begin(), used_.end());
+    Tally refusals;
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+        const Channel& channel = file_->channels[i];
+        const bool has_time = file_->tables[channel.table].why_no_time.empty() || request_.settings.period_ns;
+        if (channel.is_text || named.contains(i) || has_time != request_.timed) continue;
+        if (channel.refusal.empty()) used_.push_back(i);
+        if (!channel.refusal.empty() && refusals.add())
+            warn_(fmt::format("{}: the channel '{}' is left out: {}", name(), columns_[i].name, channel.refusal));
+    }
+    if (refusals.has_unshown()) warn_(fmt::format("{}: {} channels in all are left out", name(), refusals.count()));
+}
+
+void ChannelLog::open_tables() {
+    std::map<std::size_t, std::vector<std::size_t>> places_by_table;
+    for (std::size_t place = 0; place < used_.size(); ++place)
+        places_by_table[file_->channels[used_[place]].table].push_back(place);
+    constexpr std::size_t most_tables = 2000;
+    if (places_by_table.size() > most_tables)
+        refuse("{}: more than the limit of {} groups would be read at once", name(), most_tables);
+    std::set<std::string> warnings;
+    for (auto& [index, places] : places_by_table) {
+        const ChannelTable& table = file_->tables[index];
+        std::vector<std::size_t> wanted;
+        for (const std::size_t place : places) wanted.push_back(used_[place]);
+        cursors_.push_back(
+            {file_->read(wanted), std::move(places), table.why_no_time.empty() && !request_.settings.period_ns});
+        const bool has_dates = table.dates && cursors_.back().has_time;
+        if (cursors_.size() > 1 && has_dates != dates_)
+            refuse("{}: some of these channels have dates and others have none, so they cannot be merged", name());
+        dates_ = has_dates;
+        if (cursors_.back().has_time && !table.warning.empty() && warnings.insert(table.warning).second)
+            warn_(name() + ": " + table.warning);
+    }
+}
+
+/// Moves the cursor to its next row that has a time.
+bool ChannelLog::has_row(Cursor& cursor) {
+    while (!cursor.has_ended) {
+        for (; cursor.next < cursor.rows.time_ns.size(); ++cursor.next, ++rows_without_time_) {
+            if (cursor.rows.time_ns[cursor.next] != TableRows::no_time) return true;
+        }
+        cursor.next = 0;
+        cursor.has_ended = !cursor.reader->read(cursor.rows);
+        if (cursor.has_time || cursor.has_ended) continue;
+        for (std::int64_t& time_ns : cursor.rows.time_ns) {
+            const std::int64_t row = cursor.rows_read++;
+            time_ns =
+                request_.settings.period_ns ? time_by_period(request_.settings, row).value_or(TableRows::no_time) : row;
+        }
+    }
+    return false;
+}
+
+void ChannelLog::copy_rows(Cursor& cursor, std::size_t count, Frame& frame, std::size_t first_row) const {
+    for (std::size_t k = 0; k < cursor.places.size(); ++k) {
+        const std::vector<double>& values = cursor.rows.columns[k];
+        if (values.size() <= cursor.next) continue;
+        Column& column = frame.columns[cursor.places[k]];
+        const std::size_t present = std::min(count, values.size() - cursor.next);
+        std::copy_n(&values[cursor.next], present, &column.values[first_row]);
+        std::fill_n(&column.flags[first_row], present, 0);
+    }
+    for (std::size_t i = 0; i < count; ++i)
+        frame.time_ns[first_row + i] = shifted(cursor.rows.time_ns[cursor.next + i], request_.settings.time_offset_ns);
+    cursor.next += count;
+}
+
+void ChannelLog::flag_samples(Frame& frame) const {
+    for (Column& column : frame.columns) {
+        column.values.resize(frame.rows());
+        column.flags.resize(frame.rows());
+        Flags all = 0;
+        for (std::size_t row = 0; row < frame.rows(); ++row) {
+            Flags& flags = column.flags[row];
+            if (flags == 0 && is_failed_reading(column.values[row], request_.settings.failed_values))
+                flags = flag::invalid;
+            if (flags != 0) column.values[row] = no_value;
+            all |= flags;
+        }
+        if (all == 0) column.flags.clear();
+    }
+}
+
+bool ChannelLog::read(Frame& frame) {
+    const std::size_t most =
+        std::clamp<std::size_t>(max_frame_bytes / 2 / sizeof(double) / (used_.size() + 1), 1, max_frame_rows);
+    frame = {.time_ns = std::move(frame.time_ns),
+             .columns = std::move(frame.columns),
+             .dates = dates_,
+             .applied_offset_ns = request_.settings.time_offset_ns};
+    frame.time_ns.resize(most);
+    frame.columns.resize(used_.size());
+    for (std::size_t place = 0; place < used_.size(); ++place) {
+        Column& column = frame.columns[place];
+        column.name = columns_[used_[place]].name;
+        column.unit = columns_[used_[place]].unit;
+        column.values.resize(most);
+        column.flags.assign(most, flag::no_sample);
+    }
+    std::size_t rows = 0;
+    while (rows < most) {
+        std::optional<std::int64_t> earliest;
+        for (Cursor& cursor : cursors_) {
+            if (has_row(cursor) && (!earliest || cursor.rows.time_ns[cursor.next] < *earliest))
+                earliest = cursor.rows.time_ns[cursor.next];
+        }
+        if (!earliest) break;
+        std::size_t count = 1;
+        if (cursors_.size() == 1) {
+            const std::span times = std::span(cursors_[0].rows.time_ns).subspan(cursors_[0].next);
+            while (count < std::min(times.size(), most - rows) && times[count] != TableRows::no_time) ++count;
+        }
+        for (Cursor& cursor : cursors_) {
+            if (!cursor.has_ended && cursor.rows.time_ns[cursor.next] == *earliest)
+                copy_rows(cursor, count, frame, rows);
+        }
+        rows += count;
+    }
+    frame.time_ns.resize(rows);
+    flag_samples(frame);
+    rows_before_frame_ = std::exchange(rows_, rows_ + rows);
+    return rows > 0;
+}
+
+void ChannelLog::conclude() const {
+    if (rows_ == 0 && !used_.empty()) warn_(name() + " has no rows");
+    if (rows_without_time_ > 0)
+        warn_(fmt::format("{}: {} rows were skipped, because they have no valid time", name(), rows_without_time_));
+}
+
+double ChannelLog::progress() const {
+    double sum = 0;
+    for (const Cursor& cursor : cursors_) sum += cursor.has_ended ? 1 : cursor.reader->progress();
+    return cursors_.empty() ? 1 : sum / static_cast<double>(cursors_.size());
+}
+
+}  // namespace cellflow

@@ -1,0 +1,46 @@
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "tasks/lib/formats/log_file.hpp"
+#include "tasks/lib/formats/log_source.hpp"
+
+namespace cellflow {
+namespace {
+
+class TableSource : public LogSource {
+public:
+    TableSource(ByteSource bytes, const WantedStream& stream, const Warn& warn)
+        : stream_(stream.name),
+          log_(LogFile(std::move(bytes),
+                       {.settings = stream.settings,
+                        .variables = stream.variables,
+                        .stream = stream.name,
+                        .every_column = stream.every_column},
+                       warn)
+                   .read(true, warn)) {}
+
+    std::vector<LogContents> contents() const override {
+        return {{log_->name(), stream_, log_->columns(), log_->dates(), log_->start_ns()}};
+    }
+
+    bool next(Message& message) override {
+        message.stream = stream_;
+        return log_->read(message.frame);
+    }
+
+    double progress() const override { return log_->progress(); }
+    void conclude() override { log_->conclude(); }
+
+private:
+    std::string stream_;
+    std::unique_ptr<LogReader> log_;
+};
+
+}  // namespace
+
+std::unique_ptr<LogSource> table_source(ByteSource bytes, const WantedStream& stream, const Warn& warn) {
+    return std::make_unique<TableSource>(std::move(bytes), stream, warn);
+}
+
+}  // namespace cellflow

@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_tdms STATIC cellflow_channels)

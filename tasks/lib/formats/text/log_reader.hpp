@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "proto/frame.hpp"
+
+namespace cellflow {
+
+inline constexpr std::size_t max_frame_rows = 512;
+
+/// One log of any format, read as frames that all have the same columns.
+class LogReader {
+public:
+    virtual ~LogReader() = default;
+
+    /// Overwrites the frame with the next rows, or returns false after the last row. On a pipe, the call waits only for
+    /// the frame's first row.
+    virtual bool read(Frame& frame) = 0;
+    /// Gives the remaining warnings. Call it once, after reading.
+    virtual void conclude() const = 0;
+
+    virtual const std::string& name() const = 0;
+    /// The names and units of all the log's columns.
+    virtual std::vector<Column> columns() const = 0;
+    /// The indexes into `columns()` of the columns that a frame holds.
+    virtual const std::vector<std::size_t>& used() const = 0;
+    virtual bool dates() const = 0;
+    /// The Unix time from which the log's times count, if it has no dates and states that.
+    virtual std::optional<std::int64_t> start_ns() const { return std::nullopt; }
+    /// For messages: the line, or the number, of a row in the last frame.
+    virtual std::uint64_t line_of(std::size_t row) const = 0;
+    virtual double progress() const = 0;
+};
+
+}  // namespace cellflow
