@@ -11,13 +11,15 @@
 #include "tasks/lib/display/report/fit_report.hpp"
 #include "tasks/lib/formats/small_table.hpp"
 #include "tasks/lib/os/process.hpp"
+#include "tasks/cli/log_settings.hpp"
 
 namespace cellflow::cli {
 namespace {
 
 std::vector<TableColumn> read_points(const Arguments& arguments, const CellSource& source) {
-    const StreamSettings settings =
+    StreamSettings settings =
         arguments.has("--stream") ? stream_settings(source, arguments["--stream"]) : StreamSettings{};
+    if (arguments.has("--sheet")) settings.sheet = arguments["--sheet"];
     SmallTable table = read_small_table(ByteSource::open(arguments["TABLE"]), settings, print_warning);
     std::vector<TableColumn> columns;
     columns.reserve(table.columns.size());
@@ -96,6 +98,7 @@ Subcommand fit_subcommand() {
              {"--all-points", "keep the points that the method would leave out"},
              {"--verify", "fit nothing: judge the meter by the linearity criteria of 40 CFR 1065.307"},
              {"--stream", "read the table with the settings of this [stream]", "NAME"},
+             sheet_parameter(),
              {"--report", "also write a page with the curve and the residuals", "FILE.html"}},
             {"cellflow fit cell.toml intake points.csv --compare", "cellflow fit cell.toml intake points.csv --verify"},
             fit};

@@ -1,4 +1,4 @@
-"""The emissions demo and its results, from the logs to the report: emissions_test.py BUILD"""
+"""`exhaust`, `engine` and their summaries, against counted atoms and 40 CFR 1065: emissions_test.py BUILD"""
 import csv
 import io
 import json

@@ -114,7 +114,7 @@ class Mqtt(LinkCase):
         run("openssl req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out ca.pem -subj /CN=localhost")
         run("mosquitto_passwd -c -b passwords cell made-up")
         (self.folder / "secret").write_text("made-up\n")
-        settings = f"certfile {self.folder}/ca.pem\nkeyfile {self.folder}/key.pem\npassword_file {self.folder}/passwords"
+        settings = "certfile {0}/ca.pem\nkeyfile {0}/key.pem\npassword_file {0}/passwords".format(self.folder)
         with broker(self.folder, settings=settings) as port:
             keys = "username = 'cell'\npassword_file = 'secret'\nca_file = 'ca.pem'\n" + self.VARIABLES
             for host, text, cause in [("127.0.0.1", keys, "TLS has failed"),

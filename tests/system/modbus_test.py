@@ -244,8 +244,8 @@ class Server(LinkCase):
         others[-1].sendall(request[:9])
         others[-2].sendall(b"GET / HTTP/1.1\r\n\r\n")
         others[-3].sendall(request * 5000)  # and never reads
-        with Daq(self.cell, lambda row: [("x", "kg/s", row)]), socket.create_connection(
-            ("127.0.0.1", self.port)) as plc:
+        address = ("127.0.0.1", self.port)
+        with Daq(self.cell, lambda row: [("x", "kg/s", row)]), socket.create_connection(address) as plc:
             seen, deadline = set(), time.monotonic() + 30
             while len(seen) < 100 and time.monotonic() < deadline:
                 plc.sendall(request)
