@@ -4,6 +4,7 @@ project(cellflow VERSION 0.2.0 LANGUAGES CXX
 
 option(CELLFLOW_TESTS "Configure the tests (built by the target 'tests')" OFF)
 option(CELLFLOW_TOOLS "With the tests, configure the benchmarks" OFF)
+option(CELLFLOW_PYTHON "Build the Python module, if Python and pybind11 are found" ON)
 option(CELLFLOW_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)

@@ -6,10 +6,10 @@ cd "$(dirname "$0")"
 build_packages=(g++ cmake ninja-build pkg-config libzmq3-dev cppzmq-dev libprotobuf-dev protobuf-compiler
     libtomlplusplus-dev libcli11-dev libfmt-dev libspdlog-dev nlohmann-json3-dev libeigen3-dev libmuparser-dev
     libzstd-dev liblz4-dev zlib1g-dev libcpp-httplib-dev libjs-dygraphs libcctz-dev tzdata libsystemd-dev
-    libmodbus-dev libmosquitto-dev libzip-dev libexpat1-dev)
-test_packages=(doctest-dev python3 python3-zmq python3-protobuf python3-numpy python3-fluids python3-selenium
+    libmodbus-dev libmosquitto-dev libzip-dev libexpat1-dev pybind11-dev python3-dev python3-numpy)
+test_packages=(doctest-dev python3 python3-zmq python3-protobuf python3-fluids python3-selenium
     chromium chromium-driver python3-pymodbus python3-serial-asyncio mbpoll mosquitto mosquitto-clients openssl
-    python3-openpyxl zstd)
+    python3-openpyxl zstd python3-pandas python3-matplotlib)
 lint_packages=(clang-format clang-tidy shellcheck flake8 mypy)
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
 python=/usr/bin/python3  # the one that Debian's packages are for
@@ -101,6 +101,7 @@ go_lint() {
     say "the compiler with warnings as errors, and mypy"
     "$python" -B tests/project/type_check.py build-lint/compile_commands.json "$jobs"
     "$python" -m mypy --strict --ignore-missing-imports --cache-dir build-lint/mypy config
+    "$python" -m mypy --strict --cache-dir build-lint/mypy tasks/python/cellflow
 }
 
 go_sanitize() {
@@ -121,7 +122,7 @@ go_soak() {
 }
 
 go_bench() {
-    need libbenchmark-dev python3-pandas time
+    need libbenchmark-dev time
     need "${build_packages[@]}" "${test_packages[@]}"
     configure build -DCELLFLOW_TESTS=ON -DCELLFLOW_TOOLS=ON
     compile build all benchmarks python_classes
@@ -140,7 +141,7 @@ go_help() {
 usage: ./go COMMAND
 
   demo [--loop]      build, then run the demo cell on a synthetic test cycle
-  build              build build/bin/cellflow, optimised
+  build              build build/bin/cellflow and the Python module in build/python
   test [CTEST...]    build and run the tests
   lint               check format, lint and types; `format` mends the format
   docs               rewrite the docs' reference tables from the declarations

@@ -5,6 +5,6 @@ function(cellflow_program name)
   set_property(GLOBAL APPEND PROPERTY cellflow_programs ${name})
 endfunction()
 
-foreach(folder lib hub meter lfe orifice annubar coriolis_dp link recorder replay supervisor web cli)
+foreach(folder lib hub meter lfe orifice annubar coriolis_dp link recorder replay supervisor web cli python)
   add_subdirectory(${folder})
 endforeach()

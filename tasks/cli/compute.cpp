@@ -8,6 +8,7 @@
 #include "tasks/cli/columns.hpp"
 #include "tasks/cli/compute_summary.hpp"
 #include "tasks/cli/subcommands.hpp"
+#include "tasks/lib/analysis/log_computation.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/display/progress.hpp"
@@ -18,35 +19,13 @@
 namespace cellflow::cli {
 namespace {
 
-std::vector<TableStream> table_streams(const Cell& cell, const Node& cell_file) {
-    std::vector<TableStream> streams;
-    streams.reserve(cell.meters.size());
-    for (const CellMeter& meter : cell.meters) {
-        std::vector<Column> columns;
-        columns.reserve(meter.model->outputs.size());
-        for (const Output& output : meter.model->outputs)
-            columns.push_back({.name = output.name, .unit = output.unit_text, .is_total = output.is_total()});
-        streams.push_back(table_stream(meter.name, columns, cell_file));
-    }
-    return streams;
-}
-
-void feed(Engine& engine, LogSet& logs, TimeRange& range) {
-    Progress progress;
-    feed_engine(engine, logs, print_warning, [&](const Message& message) {
-        progress.show(logs.progress());
-        if (range.resolve(message.frame)) engine.count_only(range.first_ns(), range.last_ns());
-        return !message.frame.event.mark;
-    });
-}
-
 int compute(const Arguments& arguments) {
-    TimeRange range(arguments.time("--from"), arguments.time("--to"));
+    const TimeRange range(arguments.time("--from"), arguments.time("--to"));
     const CellSource source = CellSource::read(arguments["CELL"]);
     const auto cell = std::make_shared<const Cell>(build_cell(source, builtin_types()));
     print_warnings(*cell);
-    const std::unique_ptr<LogSet> logs = open_logs(*cell, arguments.all("LOG"), Supply::every_stream);
-    std::vector<std::string> inputs = logs->files();
+    LogComputation computation(cell, source, arguments.all("LOG"), {}, print_warning);
+    std::vector<std::string> inputs = computation.files();
     inputs.insert(inputs.end(), source.files.begin(), source.files.end());
     OutputFile output(arguments["--output"], inputs);
     std::optional<OutputFile> page;
@@ -54,19 +33,17 @@ int compute(const Arguments& arguments) {
     if (arguments.has("--report")) {
         if (arguments["--report"] == arguments["--output"]) refuse("--report and --output name the same file");
         page.emplace(arguments["--report"], inputs);
-        report.emplace(*cell, logs->files());
+        report.emplace(*cell, computation.files());
     }
-    ResultTable table(table_streams(*cell, source.document), output);
+    ResultTable table(computation.streams(), output);
     LimitTrips trips(*cell);
-    Engine engine(cell, {}, [&](const std::string& meter, const Frame& frame) {
-        range.pass_on(frame, [&](const Frame& part) {
-            table.take(meter, part);
-            trips.take(meter, part);
-            if (report) report->take(meter, part);
-        });
-    });
-    feed(engine, *logs, range);
-    table.finish();
+    const auto take_rows = [&](const std::string& meter, const Frame& frame) {
+        trips.take(meter, frame);
+        if (report) report->take(meter, frame);
+    };
+    std::optional<Progress> progress(std::in_place);
+    const Engine& engine = computation.run(table, range, take_rows, [&](double share) { progress->show(share); });
+    progress.reset();
     output.commit();
     if (report) {
         page->write(report->html(engine, trips));

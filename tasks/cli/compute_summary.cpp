@@ -46,14 +46,6 @@ void add_other_totals(const std::string& label, const MeterRunner& runner, Rows&
     }
 }
 
-void warn_of_totals(const std::string& label, const MeterRunner& runner) {
-    const std::string status = status_of_totals(runner.totals());
-    const std::string subject =
-        status == name_of(Quality::good) ? label : fmt::format("{}: its totals are {}", label, status);
-    for (const std::string& advice : total_advice(runner.meter(), runner.totals()))
-        print_warning(fmt::format("{}: {}", subject, advice));
-}
-
 }  // namespace
 
 void print_summary(const Engine& engine) {
@@ -62,7 +54,6 @@ void print_summary(const Engine& engine) {
     Rows other_totals;
     for (const CellMeter& meter : engine.cell().meters) {
         for (const auto& [label, runner] : labelled_runners(engine.meter(meter.name))) {
-            warn_of_totals(label, *runner);
             rows.push_back(summary_row(label, *runner));
             add_other_totals(label, *runner, other_totals);
         }

@@ -4,7 +4,7 @@
 
 namespace cellflow::cli {
 
-/// Prints each meter's rows and totals to standard error, after a warning for each total that is not good.
+/// Prints each meter's rows and totals to standard error.
 void print_summary(const Engine& engine);
 
 }  // namespace cellflow::cli

@@ -6,6 +6,7 @@
 #include "conversions/text.hpp"
 #include "tasks/cli/log_settings.hpp"
 #include "tasks/cli/subcommands.hpp"
+#include "tasks/lib/analysis/recording_export.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/display/progress.hpp"
 #include "tasks/lib/formats/mcap/record_walk.hpp"
@@ -16,72 +17,14 @@
 namespace cellflow::cli {
 namespace {
 
-/// The cell file that the recording began with. Its meters are followed by every meter that a reload added, and then by
-/// the limits.
-Node all_meters(const std::vector<std::string>& files, const RecordingDescription& recording) {
-    std::vector<Node> cells = {parse_document(recording.head.cell_text, files[0] + "(cell.toml)")};
-    PartsReader reader(files);
-    reader.select([](std::string_view stream) { return stream == event_stream; });
-    for (Message message; recording.reloads > 0 && reader.next(message);) {
-        if (message.frame.event.kind == Event::Kind::reload)
-            cells.push_back(parse_document(message.frame.event.text, files[0] + "(cell.toml)"));
-    }
-    Node document = cells[0];
-    for (const char* section : {"meter", "limit"}) {
-        for (Node& cell : cells) {
-            for (const Node& meter : cell.entry(section).children) document.entry("meter").set(meter.name, meter);
-        }
-    }
-    return document;
-}
-
-std::vector<TableStream> streams_to_export(const Arguments& arguments, const RecordingDescription& recording,
-                                           Node& cell_file) {
-    const std::string file = arguments["FILE"];
-    const bool chosen = arguments.has("--stream");
-    std::vector<std::string> names = chosen ? arguments.all("--stream") : names_of(cell_file.entry("meter").children);
-    if (!chosen && recording.head.cell_text.empty()) {
-        print_warning(file + " has lost its cell file, so all its streams are exported");
-        names = names_of(recording.streams);
-    }
-    std::vector<TableStream> streams;
-    for (const std::string& name : names) {
-        const auto found = std::ranges::find(recording.streams, name, &RecordedStream::name);
-        if (found != recording.streams.end()) {
-            if (!find_named(streams, name)) streams.push_back(table_stream(name, found->columns, cell_file));
-        } else if (chosen) {
-            refuse("{} has no stream '{}'{}", file, printable(name), suggestion(name, names_of(recording.streams)));
-        }
-    }
-    if (streams.empty() && !recording.problems.empty()) fail("no result can be read: {}", recording.problems[0]);
-    if (streams.empty()) print_warning(file + " holds no results; --stream picks other streams");
-    return streams;
-}
-
 int export_recording(const Arguments& arguments) {
-    const std::vector<std::string>& files = arguments.all("FILE");
-    const RecordingDescription recording = describe_parts(files);
-    Node cell_file = all_meters(files, recording);
-    const std::vector<TableStream> streams = streams_to_export(arguments, recording, cell_file);
-    OutputFile output(arguments["--output"], files);
-    ResultTable table(streams, output);
-    PartsReader reader(files);
+    RecordingExport recording(arguments.all("FILE"), arguments.all("--stream"), print_warning);
+    OutputFile output(arguments["--output"], arguments.all("FILE"));
+    ResultTable table(recording.streams(), output);
     Progress progress;
-    TimeRange range(arguments.time("--from"), arguments.time("--to"));
-    for (Message message; reader.next(message); progress.show(reader.progress())) {
-        const Event& event = message.frame.event;
-        if (event.kind == Event::Kind::lost && !event.numbers.empty() && find_named(streams, event.subject)) {
-            print_warning(fmt::format("{} frames of '{}' did not reach the recorder", event.numbers[0], event.subject));
-        }
-        // A task that was restarted numbers its frames anew, but its rows go on in the same run.
-        if (cell_file.entry("meter").find(message.stream) != nullptr) message.frame.sequence = 0;
-        if (event.kind == Event::Kind::started || event.kind == Event::Kind::reload) table.carry_on(event.subject);
-        range.resolve(message.frame);
-        range.pass_on(message.frame, [&](const Frame& part) { table.take(message.stream, part); });
-    }
-    table.finish();
+    recording.run(table, {arguments.time("--from"), arguments.time("--to")},
+                  [&](double share) { progress.show(share); });
     output.commit();
-    for (const std::string& problem : reader.problems()) print_warning(problem);
     return 0;
 }
 

@@ -6,12 +6,12 @@
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/cli/columns.hpp"
+#include "tasks/cli/log_settings.hpp"
 #include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/display/report/fit_report.hpp"
 #include "tasks/lib/formats/small_table.hpp"
 #include "tasks/lib/os/process.hpp"
-#include "tasks/cli/log_settings.hpp"
 
 namespace cellflow::cli {
 namespace {
@@ -20,12 +20,7 @@ std::vector<TableColumn> read_points(const Arguments& arguments, const CellSourc
     StreamSettings settings =
         arguments.has("--stream") ? stream_settings(source, arguments["--stream"]) : StreamSettings{};
     if (arguments.has("--sheet")) settings.sheet = arguments["--sheet"];
-    SmallTable table = read_small_table(ByteSource::open(arguments["TABLE"]), settings, print_warning);
-    std::vector<TableColumn> columns;
-    columns.reserve(table.columns.size());
-    for (Column& column : table.columns)
-        columns.push_back({column.name, column.unit, std::move(column.values), table.lines});
-    return columns;
+    return calibration_columns(read_small_table(ByteSource::open(arguments["TABLE"]), settings, print_warning));
 }
 
 /// Every form's residuals side by side.

@@ -36,20 +36,19 @@ TEST_CASE("units agree with NIST SP 811, appendix B") {
 }
 
 TEST_CASE("units as American, German and Japanese test beds spell them") {
-    const std::tuple<const char*, Quantity, double> factors[] = {
-        {"1 mmAq", Quantity::pressure, 9.80665},
-        {"1 mmWS", Quantity::pressure, 9.80665},
-        {"1 kp/cm2", Quantity::pressure, 98066.5},
-        {"1 \"H2O", Quantity::pressure, 248.84},
-        {"60 U/min", Quantity::frequency, 1},
-        {"3.6 klb/h", Quantity::mass_flow, 0.45359237},
-        {"1 miles/hour", Quantity::velocity, 0.44704},
-        {"20 ﾟC", Quantity::temperature, 293.15},
-        {"1 PS", Quantity::power, 735.49875},
-        {"5 g/kg", Quantity::dimensionless, 0.005},
-        {"70 grains/lb", Quantity::dimensionless, 0.01},
-        {"5 vol%", Quantity::dimensionless, 0.05},
-        {"5 ppmC", Quantity::dimensionless, 5e-6}};
+    const std::tuple<const char*, Quantity, double> factors[] = {{"1 mmAq", Quantity::pressure, 9.80665},
+                                                                 {"1 mmWS", Quantity::pressure, 9.80665},
+                                                                 {"1 kp/cm2", Quantity::pressure, 98066.5},
+                                                                 {"1 \"H2O", Quantity::pressure, 248.84},
+                                                                 {"60 U/min", Quantity::frequency, 1},
+                                                                 {"3.6 klb/h", Quantity::mass_flow, 0.45359237},
+                                                                 {"1 miles/hour", Quantity::velocity, 0.44704},
+                                                                 {"20 ﾟC", Quantity::temperature, 293.15},
+                                                                 {"1 PS", Quantity::power, 735.49875},
+                                                                 {"5 g/kg", Quantity::dimensionless, 0.005},
+                                                                 {"70 grains/lb", Quantity::dimensionless, 0.01},
+                                                                 {"5 vol%", Quantity::dimensionless, 0.05},
+                                                                 {"5 ppmC", Quantity::dimensionless, 5e-6}};
     for (const auto& factor : factors) {
         CAPTURE(std::string(std::get<0>(factor)));
         CHECK(si(std::get<0>(factor), std::get<1>(factor)) == within(std::get<2>(factor), 5e-7));

@@ -13,29 +13,13 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Includes point down this list only. A `*` is any other folder there, and two such know nothing of each other.
-const std::vector<std::string> layers = {"plugins/cellflow.hpp",
-                                         "plugins/plugin.hpp",
-                                         "tasks/cli",
-                                         "tasks/*",
-                                         "tasks/meter",
-                                         "tasks/lib/verify",
-                                         "tasks/lib/summary",
-                                         "tasks/lib/display",
-                                         "tasks/lib/cell",
-                                         "tasks/lib/bus",
-                                         "tasks/lib/results",
-                                         "tasks/lib/formats",
-                                         "tasks/lib/os",
-                                         "tasks/lib/engine",
-                                         "plugins/builtin",
-                                         "plugins/sources/*",
-                                         "plugins/sinks/*",
-                                         "plugins/protocols",
-                                         "plugins/meters/*",
-                                         "plugins/meters/common",
-                                         "plugins/registry",
-                                         "conversions",
-                                         "proto"};
+const std::vector<std::string> layers = {
+    "plugins/cellflow.hpp",  "plugins/plugin.hpp", "tasks/cli",          "tasks/*",
+    "tasks/meter",           "tasks/lib/verify",   "tasks/lib/analysis", "tasks/lib/summary",
+    "tasks/lib/display",     "tasks/lib/cell",     "tasks/lib/bus",      "tasks/lib/results",
+    "tasks/lib/formats",     "tasks/lib/os",       "tasks/lib/engine",   "plugins/builtin",
+    "plugins/sources/*",     "plugins/sinks/*",    "plugins/protocols",  "plugins/meters/*",
+    "plugins/meters/common", "plugins/registry",   "conversions",        "proto"};
 
 /// The libraries that only some folders may know of.
 const std::vector<std::pair<std::string, std::vector<std::string>>> confined = {
@@ -43,6 +27,7 @@ const std::vector<std::pair<std::string, std::vector<std::string>>> confined = {
     {"google/protobuf", {"proto"}},
     {"cellflow/v1", {"proto"}},
     {"toml++", {"plugins/registry"}},
+    {"pybind11", {"tasks/python"}},
     {"CLI/", {"tasks/cli"}},
     {"httplib", {"tasks/web"}},
     {"modbus", {"plugins/sources/modbus"}},

@@ -1,5 +1,5 @@
 cellflow_tests(system cellflow_meter)
-add_dependencies(system_tests cellflow completion)
+add_dependencies(system_tests cellflow cellflow_tables completion)
 
 # The generated Protobuf classes, as a Python client would make them.
 find_package(Protobuf REQUIRED)
@@ -13,3 +13,9 @@ foreach(name browser docs emissions file_formats fit health links modbus peer po
   add_test(NAME ${name} COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py ${PROJECT_BINARY_DIR})
   set_tests_properties(${name} PROPERTIES TIMEOUT 300)
 endforeach()
+
+if(TARGET cellflow_python)
+  add_dependencies(system_tests cellflow_python)
+  add_test(NAME python COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/python_test.py ${PROJECT_BINARY_DIR})
+  set_tests_properties(python PROPERTIES TIMEOUT 300 ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+endif()

@@ -3,14 +3,16 @@
 A block with title="FILE" is written to that file, or added to it with `append`. Any other TOML must pass `check`.
 In a console block each `$` line is run, and the lines under it must be among those that it prints, in order. There,
 `...` stands for anything, and runs of spaces do not matter. Every link must lead somewhere.
+The pages run against an installed tree that has been moved, with no path into the build folder.
 """
 import os
 import re
 import subprocess
+import tempfile
 import unittest
 from pathlib import Path
 
-from rig import CELLFLOW, site
+from rig import BUILD, site
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -26,9 +28,9 @@ def pattern_of(lines):
 class Shell:
     """One bash for a page. A command that ends in & is left running once it has printed its first line."""
 
-    def __init__(self, folder):
-        path = f"{CELLFLOW.parent}:{os.environ['PATH']}"
-        self.process = subprocess.Popen(["bash"], cwd=folder, env=os.environ | {"PATH": path}, text=True, bufsize=1,
+    def __init__(self, folder, tree):
+        paths = {"PATH": f"{tree}/bin:/usr/bin:{os.environ['PATH']}", "PYTHONPATH": f"{tree}/lib/python3/dist-packages"}
+        self.process = subprocess.Popen(["bash"], cwd=folder, env=os.environ | paths, text=True, bufsize=1,
                                         stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
 
     def run(self, command):
@@ -62,10 +64,15 @@ class Docs(unittest.TestCase):
                     self.assertTrue(re.search(pattern_of(expected), printed), f"{command}\n{printed}")
 
     def test_blocks_do_what_they_say(self):
+        place = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        subprocess.run(["cmake", "--install", BUILD, "--prefix", place / "first"], check=True, capture_output=True)
+        tree = (place / "first").rename(place / "moved")
         for page in PAGES:
             with self.subTest(page.name), site() as folder:
-                (folder / "config").symlink_to(ROOT / "config")
-                shell = Shell(folder)
+                if page.name == "python.md" and not (BUILD / "python").exists():
+                    self.skipTest("this build has no Python module")
+                (folder / "config").symlink_to(tree / "share/cellflow/config")
+                shell = Shell(folder, tree)
                 try:
                     self.follow(page, folder, shell)
                 finally:

@@ -44,6 +44,20 @@ TEST_CASE("an installed tree can be moved, and an outside plugin built against i
     CHECK(run_to_end({"env", "-C", site.path("tree/share/cellflow/config/devices"), site.path("user/user")}).out ==
           "2.55 psi\n");
 
+    site.write("tables/main.cpp", R"(#include <cellflow/cellflow.hpp>
+        #include <cellflow/tables.hpp>
+        int main(int, char** words) {
+            using cellflow::DataTable;
+            const DataTable table = cellflow::read_table({.files = {words[1]}});
+            return std::get<DataTable::Numbers>(table.columns.at(1).cells) == std::vector{1.5, 2.5} ? 0 : 1;
+        })");
+    site.write("tables/CMakeLists.txt",
+               "cmake_minimum_required(VERSION 3.25)\nproject(user CXX)\nfind_package(cellflow REQUIRED)\n"
+               "add_executable(user main.cpp)\ntarget_link_libraries(user cellflow::tables)\n");
+    must({"cmake", "-S", site.path("tables"), "-B", site.path("tables"), "-DCMAKE_PREFIX_PATH=" + site.path("tree")});
+    must({"cmake", "--build", site.path("tables")});
+    must({site.path("tables/user"), site.write("log.csv", "time [s],dp [Pa]\n0,1.5\n1,2.5\n")});
+
     const Finished wary = run_to_end({installed, "verify", site.path("r.mcap")});
     CHECK(wary.status == 2);
     CHECK(wary.err == Has{"build/libpitot.so"});

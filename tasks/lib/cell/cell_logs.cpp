@@ -60,7 +60,8 @@ std::int64_t longest_max_age(const Node& node) {
 void print_warning(const std::string& message) { std::fprintf(stderr, "warning: %s\n", printable(message).c_str()); }
 
 std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::string>& arguments, Supply supply,
-                                  const Warn& warn, const std::vector<Source>& more_variables) {
+                                  const Warn& warn, const std::vector<Source>& more_variables,
+                                  const std::vector<MemoryLog>& in_memory) {
     auto measured = cell.measured();
     for (const Source& variable : more_variables) {
         std::vector<std::string>& names = measured[variable.stream];
@@ -71,7 +72,7 @@ std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::strin
         wanted.push_back({stream, variables, cell.settings_of(stream), supply == Supply::live});
     }
     auto logs = std::make_unique<LogSet>(arguments, wanted, warn, stop_requested,
-                                         supply == Supply::every_stream ? LogUse::compute : LogUse::replay);
+                                         supply == Supply::every_stream ? LogUse::compute : LogUse::replay, in_memory);
     for (const WantedStream& stream : wanted) {
         if (std::ranges::count(logs->contents(), stream.name, &LogContents::stream) > 0) continue;
         const std::string message = fmt::format("no log supplies the stream '{0}'; name one as {0}=FILE", stream.name);

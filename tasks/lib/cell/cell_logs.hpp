@@ -23,7 +23,8 @@ void print_warning(const std::string& message);
 /// Opens logs as a cell's measured streams. Throws InputError, naming every input whose column is absent or in a unit
 /// that does not fit. The logs must supply `more_variables` too, although no meter reads them.
 std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::string>& arguments, Supply supply,
-                                  const Warn& warn = print_warning, const std::vector<Source>& more_variables = {});
+                                  const Warn& warn = print_warning, const std::vector<Source>& more_variables = {},
+                                  const std::vector<MemoryLog>& in_memory = {});
 
 /// A stream's part of a result table. `cell_file` need not be one that can be built, so that a recording's table
 /// needs no plugin.

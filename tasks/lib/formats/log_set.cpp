@@ -1,7 +1,6 @@
 #include "tasks/lib/formats/log_set.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <filesystem>
@@ -9,6 +8,7 @@
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
+#include "tasks/lib/formats/log_arguments.hpp"
 #include "tasks/lib/formats/log_source.hpp"
 #include "tasks/lib/formats/mcap/record_walk.hpp"
 #include "tasks/lib/formats/recording_reader.hpp"
@@ -17,61 +17,6 @@
 
 namespace cellflow {
 namespace {
-
-struct LogArgument {
-    std::string file;
-    std::vector<WantedStream> streams;  ///< the streams that the file may supply
-    std::vector<std::string> parts;     ///< of a recording: this file, and the other parts that were given
-};
-
-bool file_exists(const std::string& path) { return path == "-" || ::access(path.c_str(), F_OK) == 0; }
-
-/// Parses FILE or STREAM=FILE. A file name may contain '=', so the text before '=' counts as a stream name only if a
-/// stream has that name.
-LogArgument parse_argument(const std::string& argument, const std::vector<WantedStream>& streams) {
-    const std::size_t equals = argument.find('=');
-    if (equals == argument.npos) return {argument, streams};
-    const std::string stream = argument.substr(0, equals);
-    const std::string file = argument.substr(equals + 1);
-    if (file_exists(argument) && !file_exists(file)) return {argument, streams};
-    if (const auto named = find_named(streams, stream)) return {file, {streams[*named]}};
-    if (file_exists(argument) || !file_exists(file)) return {argument, streams};
-    refuse("{}: the cell has no measured stream '{}'{}", printable(argument), printable(stream),
-           suggestion(stream, names_of(streams)));
-}
-
-/// Keeps one argument for all the parts of a recording, because those are read one after the other and not merged.
-std::vector<LogArgument> with_parts_joined(const std::vector<LogArgument>& arguments) {
-    std::vector<LogArgument> joined_arguments;
-    std::map<std::pair<std::string, std::vector<std::string>>, std::size_t> recordings;
-    for (const LogArgument& argument : arguments) {
-        std::string id;
-        std::error_code reported_when_opened;
-        if (std::filesystem::is_regular_file(argument.file, reported_when_opened)) {
-            if (ByteSource bytes = ByteSource::open(argument.file); mcap::is_mcap(bytes))
-                id = RecordingReader(bytes).head().id;
-        }
-        const auto [known, is_new] = recordings.try_emplace({id, names_of(argument.streams)}, joined_arguments.size());
-        LogArgument& whole =
-            is_new || id.empty() ? joined_arguments.emplace_back(argument) : joined_arguments[known->second];
-        whole.parts.push_back(argument.file);
-    }
-    return joined_arguments;
-}
-
-std::unique_ptr<LogSource> open_source(ByteSource bytes, const LogArgument& argument, const Warn& warn,
-                                       bool keeps_replays, LogUse use) {
-    if (mcap::is_mcap(bytes) && !bytes.seekable()) refuse("{} is a pipe, and a recording must be a file", bytes.name());
-    if (mcap::is_mcap(bytes))
-        return recording_source(argument.parts, argument.streams, warn, keeps_replays, use == LogUse::compute);
-    if (argument.streams.empty())
-        refuse("{}: the cell reads no measured stream, so it has no use for a log", bytes.name());
-    if (argument.streams.size() > 1) {
-        refuse("{}: the cell has several measured streams ({}), so say which this is, as in {}={}", bytes.name(),
-               joined(names_of(argument.streams)), argument.streams[0].name, printable(argument.file));
-    }
-    return table_source(std::move(bytes), argument.streams[0], warn);
-}
 
 /// A log source, with the frame that was last read from the source.
 struct OpenLog {
@@ -135,6 +80,7 @@ struct Numbering {
 }  // namespace
 
 struct LogSet::State {
+    std::vector<MemoryLog> in_memory;  ///< keeps the texts that `logs` read
     std::vector<OpenLog> logs;
     std::vector<LogContents> contents;
     std::vector<std::string> files;
@@ -152,7 +98,8 @@ struct LogSet::State {
             if (argument.file == "-" && std::ranges::count(files, "-") > 0)
                 refuse("standard input can be read only once");
             files.insert(files.end(), argument.parts.begin(), argument.parts.end());
-            sources.push_back(ByteSource::open(argument.file, stop_requested));
+            sources.push_back(argument.text ? ByteSource(*argument.text, argument.file)
+                                            : ByteSource::open(argument.file, stop_requested));
         }
         // A text log is neither live nor replayed. Beside a recording, it must go with whichever kind that holds.
         const auto recordings =
@@ -271,16 +218,14 @@ struct LogSet::State {
 };
 
 LogSet::LogSet(const std::vector<std::string>& arguments, const std::vector<WantedStream>& streams, Warn warn,
-               StopRequested stop_requested, LogUse use)
+               StopRequested stop_requested, LogUse use, const std::vector<MemoryLog>& in_memory)
     : state_(std::make_unique<State>()) {
     state_->stop_requested = std::move(stop_requested);
+    state_->in_memory = in_memory;
     if (!warn) warn = [](const std::string&) {};
     state_->warn_of_overlap = warn;
     try {
-        std::vector<LogArgument> parsed;
-        parsed.reserve(arguments.size());
-        for (const std::string& argument : arguments) parsed.push_back(parse_argument(argument, streams));
-        state_->open(with_parts_joined(parsed), warn, use);
+        state_->open(parse_log_arguments(arguments, in_memory, streams), warn, use);
     } catch (const InputError&) {
         // A stop request can interrupt a pipe in the middle of its header, which is not an error in the input.
         if (!state_->must_stop()) throw;

@@ -28,6 +28,16 @@ struct LogContents {
     std::optional<std::int64_t> start_ns;  ///< the Unix time of the zero of its times, if the file states that
 };
 
+/// A log in memory: UTF-8 with tabs and decimal points, and with the headings in its first line.
+struct MemoryLog {
+    std::string stream;  ///< may be empty if the cell has only one measured stream
+    std::string name;    ///< for messages
+    std::shared_ptr<const std::string> text;
+
+    /// The settings without those that describe how a logger writes its files.
+    static StreamSettings own_settings(StreamSettings settings);
+};
+
 /// What the frames of a LogSet are for.
 enum class LogUse {
     replay,   ///< a `replay` event comes first, and every frame is marked `replayed`
@@ -48,7 +58,8 @@ public:
     /// know every log's layout, and throws InputError if a log is unreadable or ambiguous. Once `stop_requested`
     /// returns true, even during a wait on a pipe, the set behaves as if `stop` had been called.
     LogSet(const std::vector<std::string>& arguments, const std::vector<WantedStream>& streams, Warn warn,
-           StopRequested stop_requested = {}, LogUse use = LogUse::replay);
+           StopRequested stop_requested = {}, LogUse use = LogUse::replay,
+           const std::vector<MemoryLog>& in_memory = {});
     ~LogSet();
 
     const std::vector<LogContents>& contents() const;

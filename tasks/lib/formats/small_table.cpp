@@ -35,4 +35,12 @@ SmallTable read_small_table(ByteSource source, const StreamSettings& settings, c
     return table;
 }
 
+std::vector<TableColumn> calibration_columns(const SmallTable& table) {
+    std::vector<TableColumn> columns;
+    columns.reserve(table.columns.size());
+    for (const Column& column : table.columns)
+        columns.push_back({column.name, column.unit, column.values, table.lines});
+    return columns;
+}
+
 }  // namespace cellflow

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "plugins/registry/fit/calibration.hpp"
 #include "plugins/registry/stream_settings.hpp"
 #include "proto/frame.hpp"
 #include "tasks/lib/formats/text/warnings.hpp"
@@ -22,5 +23,8 @@ struct SmallTable {
 /// Reads a table like any text log, but needs no time column. Returns every numeric column, and every row that has at
 /// least one number. Throws InputError.
 SmallTable read_small_table(ByteSource source, const StreamSettings& settings, const Warn& warn);
+
+/// The table in the form that a Calibration takes.
+std::vector<TableColumn> calibration_columns(const SmallTable& table);
 
 }  // namespace cellflow

@@ -4,11 +4,19 @@
 #include <string>
 #include <string_view>
 
+#include "proto/frame.hpp"
+
 namespace cellflow {
 
 /// Returns the text as one CSV cell, quoted where CSV needs quotes. An apostrophe is put before text that a spreadsheet
 /// would run as a formula.
 std::string csv_cell(std::string_view text);
+
+/// "dp [Pa]", or the bare name of a column that has no unit.
+inline std::string heading_of(const Column& column) {
+    return column.unit.empty() ? column.name : column.name + " [" + column.unit + "]";
+}
+inline std::string time_heading(bool dates) { return dates ? "time" : "time [s]"; }
 
 /// The buffer size that is enough for any one number or time. The `write_` functions may also overwrite the bytes of
 /// the buffer that follow the text.

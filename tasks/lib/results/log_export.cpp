@@ -30,21 +30,25 @@ void append_rows(const Frame& frame, bool timed, std::size_t before, std::size_t
 
 }  // namespace
 
-void export_log(LogFile& file, TimeRange range, const OutputFile& output, const Warn& warn) {
+std::vector<std::pair<std::unique_ptr<LogReader>, bool>> readers_to_export(LogFile& file, const TimeRange& range,
+                                                                           const Warn& warn) {
     std::string why_no_time;
-    const auto readers = file.read_everything(warn, why_no_time);
+    auto readers = file.read_everything(warn, why_no_time);
     if (!why_no_time.empty()) warn("no time column is written: " + why_no_time);
     if (!range.is_everything() && !readers[0].second)
         refuse("{} has no time, so --from and --to cannot cut it", readers[0].first->name());
+    if (readers[0].first->used().empty()) refuse("{} has no column of numbers", readers[0].first->name());
+    return readers;
+}
+
+void export_log(LogFile& file, TimeRange range, const OutputFile& output, const Warn& warn) {
+    const auto readers = readers_to_export(file, range, warn);
     std::vector<std::string> headings;
-    if (readers[0].second) headings.emplace_back(readers[0].first->dates() ? "time" : "time [s]");
+    if (readers[0].second) headings.push_back(time_heading(readers[0].first->dates()));
     for (const auto& [reader, timed] : readers) {
         const std::vector<Column> columns = reader->columns();
-        for (const std::size_t i : reader->used())
-            headings.push_back(
-                csv_cell(columns[i].name + (columns[i].unit.empty() ? "" : " [" + columns[i].unit + "]")));
+        for (const std::size_t i : reader->used()) headings.push_back(csv_cell(heading_of(columns[i])));
     }
-    if (readers[0].first->used().empty()) refuse("{} has no column of numbers", readers[0].first->name());
     output.write(joined(headings, ",") + "\n");
     std::size_t written = 0;
     std::string text;

@@ -27,7 +27,7 @@ Place place_of(const Word* row) { return {row[word::run].integer, row[word::time
 /// Joins the streams' rows into lines on the caller's thread. A worker thread prints the lines.
 class ResultTable::Merger {
 public:
-    Merger(const std::vector<TableStream>& streams, const OutputFile& output) : printer_(streams, output) {
+    Merger(const std::vector<TableStream>& streams, TakeLines take_lines) : take_lines_(std::move(take_lines)) {
         const std::size_t words =
             std::max(fewest_stream_words, shared_words / std::max<std::size_t>(streams.size(), 1));
         streams_.reserve(streams.size());
@@ -105,7 +105,7 @@ private:
     void hand_over() {
         worker_.post([this, block = std::exchange(block_, new_block()), words = std::exchange(filled_, 0),
                       dates = dates_.value_or(false)] {
-            printer_.print({block.get(), words}, dates);
+            take_lines_({block.get(), words}, dates);
         });
     }
 
@@ -117,13 +117,18 @@ private:
     std::optional<bool> dates_;
     std::shared_ptr<Word[]> block_;
     std::size_t filled_ = 0;
-    TablePrinter printer_;
+    TakeLines take_lines_;
     // The worker is the last member, so that its thread stops before the members that it uses are destroyed.
     WorkerThread worker_{max_blocks_waiting};
 };
 
 ResultTable::ResultTable(const std::vector<TableStream>& streams, OutputFile& output)
-    : merger_(std::make_unique<Merger>(streams, output)) {}
+    : ResultTable(streams, [printer = TablePrinter(streams, output)](std::span<const Word> lines, bool dates) mutable {
+          printer.print(lines, dates);
+      }) {}
+
+ResultTable::ResultTable(const std::vector<TableStream>& streams, TakeLines take_lines)
+    : merger_(std::make_unique<Merger>(streams, std::move(take_lines))) {}
 
 ResultTable::~ResultTable() = default;
 

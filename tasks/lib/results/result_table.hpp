@@ -1,13 +1,16 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "proto/frame.hpp"
 #include "tasks/lib/os/output_file.hpp"
+#include "tasks/lib/results/row_queue.hpp"
 
 namespace cellflow {
 
@@ -18,6 +21,8 @@ struct TableStream {
     std::int64_t hold_back_ns = 0;  ///< the longest delay of a late sample; a longer step back in time begins a new run
 };
 
+using TakeLines = std::function<void(std::span<const Word> lines, bool dates)>;
+
 /// Writes streams side by side as CSV, in order of run and time. The output depends only on each stream's rows: not on
 /// how the rows were split into frames, nor on how the streams were interleaved.
 ///
@@ -27,6 +32,9 @@ class ResultTable {
 public:
     /// The streams are in column order. `output` must outlive the table, and the caller must commit `output`.
     ResultTable(const std::vector<TableStream>& streams, OutputFile& output);
+
+    /// Gives the lines to `take_lines`, on another thread, in the form that `TablePrinter::print` describes.
+    ResultTable(const std::vector<TableStream>& streams, TakeLines take_lines);
     ~ResultTable();
 
     /// Adds the frame's rows. A stream that is not in the table is ignored. Throws if earlier rows could not be

@@ -15,17 +15,23 @@ TablePrinter::TablePrinter(std::vector<TableStream> streams, const OutputFile& o
     }
 }
 
-std::string TablePrinter::header(bool dates) const {
-    std::string line = dates ? "time" : "time [s]";
-    for (const TableStream& stream : streams_) {
-        for (const Column& column : stream.columns) {
-            const std::string unit = column.unit.empty() ? "" : " [" + column.unit + "]";
-            line += ',' + csv_cell(stream.name + '.' + column.name + unit);
-        }
-        line += ',' + csv_cell(stream.name + ".status");
+std::vector<std::string> table_headings(const std::vector<TableStream>& streams, bool dates) {
+    std::vector<std::string> headings = {time_heading(dates)};
+    for (const TableStream& stream : streams) {
+        for (const Column& column : stream.columns) headings.push_back(stream.name + '.' + heading_of(column));
+        headings.push_back(stream.name + ".status");
     }
-    for (const std::size_t i : streams_with_totals_) line += ',' + csv_cell(streams_[i].name + ".total_status");
-    return line + '\n';
+    for (const TableStream& stream : streams) {
+        if (has_totals(stream.columns)) headings.push_back(stream.name + ".total_status");
+    }
+    return headings;
+}
+
+std::string TablePrinter::header(bool dates) const {
+    std::string line;
+    for (const std::string& heading : table_headings(streams_, dates)) line += csv_cell(heading) + ',';
+    line.back() = '\n';
+    return line;
 }
 
 /// Makes sure that `bytes` more bytes fit after `out`. The buffer may move, so the function returns the new `out`.

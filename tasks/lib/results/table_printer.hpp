@@ -9,6 +9,9 @@
 
 namespace cellflow {
 
+/// The result table's headings, in order.
+std::vector<std::string> table_headings(const std::vector<TableStream>& streams, bool dates);
+
 /// Prints the result table's lines, and prints the header before the first line.
 class TablePrinter {
 public:

@@ -48,7 +48,7 @@ LogSummary::LogSummary(CellSource source, SummaryRequest request, Warn warn)
         if (cell_->find(mode.stream) == nullptr) more_variables.push_back(mode);
         cut_by_mode(mode, more_variables);
     }
-    logs_ = open_logs(*cell_, request_.logs, Supply::every_stream, warn_, more_variables);
+    logs_ = open_logs(*cell_, request_.logs, Supply::every_stream, warn_, more_variables, request_.logs_in_memory);
     if (!variables.empty()) add_point_variables(source, variables);
 }
 
@@ -66,7 +66,8 @@ void LogSummary::add_point_variables(CellSource& source, const std::vector<Sourc
 /// The cuts must be known before the rows are summed, so this reads the logs a first time.
 void LogSummary::cut_by_mode(const Source& mode, const std::vector<Source>& more_variables) {
     const auto ignore = [](const std::string&) {};
-    const std::unique_ptr<LogSet> logs = open_logs(*cell_, request_.logs, Supply::every_stream, ignore, more_variables);
+    const std::unique_ptr<LogSet> logs =
+        open_logs(*cell_, request_.logs, Supply::every_stream, ignore, more_variables, request_.logs_in_memory);
     for (const std::string& file : logs->files()) {
         if (file == "-" || !std::filesystem::is_regular_file(file))
             refuse("cutting by a mode reads a log twice, so it must be a file and not a pipe");

@@ -20,6 +20,7 @@ struct SummaryRequest {
     std::vector<GivenInterval> intervals;
     std::string by;                      ///< a mode number, as STREAM.VARIABLE
     std::vector<std::string> variables;  ///< measured variables to summarise too
+    std::vector<MemoryLog> logs_in_memory;
 };
 
 /// Recomputes logs, and summarises their intervals. Every call may throw InputError.

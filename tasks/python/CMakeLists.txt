@@ -1,0 +1,32 @@
+# Python cannot load a module that was built with sanitizers.
+if(NOT CELLFLOW_PYTHON OR CMAKE_BUILD_TYPE MATCHES "^(Sanitize|Fuzz)$")
+  return()
+endif()
+if(NOT DEFINED Python_EXECUTABLE AND EXISTS /usr/bin/python3)
+  set(Python_EXECUTABLE /usr/bin/python3)  # the one that the system's packages are for
+endif()
+find_package(Python 3.9 QUIET COMPONENTS Interpreter Development.Module)
+if(Python_FOUND)
+  find_package(pybind11 CONFIG QUIET)
+endif()
+if(NOT pybind11_FOUND)
+  message(WARNING "The Python module is not built: it needs Python's headers and pybind11.")
+  return()
+endif()
+
+set(package ${PROJECT_BINARY_DIR}/python/cellflow)
+set(installed_package lib/python3/dist-packages/cellflow)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+Python_add_library(cellflow_python MODULE WITH_SOABI ${sources})
+target_link_libraries(cellflow_python PRIVATE pybind11::headers cellflow_analysis)
+target_link_options(cellflow_python PRIVATE LINKER:--exclude-libs,ALL)
+set_target_properties(cellflow_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package}
+                      CXX_VISIBILITY_PRESET hidden INSTALL_RPATH "$ORIGIN/../../..")
+
+file(GLOB python_files CONFIGURE_DEPENDS cellflow/*.py cellflow/*.pyi cellflow/py.typed)
+foreach(file IN LISTS python_files)
+  cmake_path(GET file FILENAME name)
+  configure_file(${file} ${package}/${name} COPYONLY)
+endforeach()
+install(TARGETS cellflow_python LIBRARY DESTINATION ${installed_package})
+install(FILES ${python_files} DESTINATION ${installed_package})

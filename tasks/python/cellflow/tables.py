@@ -1,0 +1,106 @@
+"""Turns users' logs and times into what the engine takes, and the engine's tables into DataFrames."""
+from __future__ import annotations
+
+import datetime
+import json
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Union
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._core import InputError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame as DataFrame  # type: ignore[import]
+
+    from ._core import Column, Logs
+
+FileName = Union[str, "os.PathLike[str]"]
+Log = Union[FileName, "DataFrame", Mapping[str, ArrayLike]]
+Time = Union[float, str, datetime.datetime, datetime.timedelta, None]
+NO_TIME = np.iinfo(np.int64).min
+
+
+def time_text(time: Time) -> str:
+    """The time as the option --from takes it."""
+    if isinstance(time, datetime.datetime):
+        return time.isoformat()
+    if isinstance(time, datetime.timedelta):
+        return repr(time.total_seconds())
+    return "" if time is None else str(time)
+
+
+def column_of(heading: str, values: Any) -> Column:
+    has_zone = getattr(getattr(values, "dtype", None), "tz", None) is not None
+    array = np.asarray(values, "datetime64[ns]") if has_zone else np.asarray(values)
+    if isinstance(values, np.ma.MaskedArray):
+        array = np.where(values.mask, math.nan, array)
+    if array.ndim != 1:
+        raise InputError(f"the column '{heading}' must have one value for each row")
+    if array.dtype.kind == "M":
+        return heading, "utc_dates" if has_zone else "local_dates", array.astype("datetime64[ns]").view(np.int64), []
+    if array.dtype.kind == "m":
+        return heading if "[" in heading else f"{heading} [s]", "seconds", array.astype("m8[ns]").view(np.int64), []
+    # Whole numbers past 2^53, such as Unix nanoseconds, keep all their digits only as text.
+    if array.dtype.kind in "fb" or (array.dtype.kind in "iu" and np.all(np.abs(array) < 2**53)):
+        return heading, "numbers", array, []
+    choices, indexes = np.unique(array.astype(str), return_inverse=True)
+    is_missing = np.isin(choices, ["nan", "None", "<NA>"])
+    return heading, "texts", np.where(is_missing[indexes], -1, indexes), choices.tolist()
+
+
+def columns_of(table: Any) -> list[Column]:
+    """A DataFrame's index is a column too, if it has a name or holds times."""
+    if not hasattr(table, "items"):
+        raise TypeError(f"a log is a file's name, a DataFrame or a dict of columns, not {type(table).__name__}")
+    columns = [column_of(str(heading), values) for heading, values in table.items()]
+    index = getattr(table, "index", None)
+    if index is not None and index.nlevels == 1 and (index.name is not None or index.dtype.kind in "mM"):
+        if index.name not in table:
+            columns.insert(0, column_of(str(index.name or "time"), index))
+    return columns
+
+
+def logs_of(unnamed: Iterable[Log], named: Mapping[str, Any], start: Time = None, end: Time = None) -> Logs:
+    pairs = [("", log) for log in unnamed]
+    for stream, logs in named.items():
+        pairs += [(stream, log) for log in (logs if isinstance(logs, (list, tuple)) else [logs])]
+    files, tables = [], []
+    for stream, log in pairs:
+        if isinstance(log, (str, os.PathLike)):
+            files.append((stream + "=" if stream else "").encode() + os.fsencode(log))
+        else:
+            tables.append((stream, columns_of(log)))
+    return files, tables, time_text(start), time_text(end)
+
+
+def seconds_of(nanoseconds: NDArray[np.int64]) -> NDArray[np.float64]:
+    """Each result is the double that is nearest to the exact time, as if it had been read from the command's CSV."""
+    whole, rest = np.divmod(nanoseconds, 10**9)
+    seconds = np.where(np.abs(nanoseconds) < 2**53, nanoseconds / 1e9, whole + rest / 1e9)
+    return np.where(nanoseconds == NO_TIME, math.nan, seconds)
+
+
+def data_frame(columns: Sequence[Column]) -> DataFrame:
+    import pandas
+
+    def cells(kind: str, array: NDArray[Any], choices: list[str]) -> Any:
+        if kind == "texts":
+            return pandas.Categorical.from_codes(array, choices)
+        if kind == "utc_dates":
+            return pandas.DatetimeIndex(array.view("datetime64[ns]")).tz_localize("UTC")
+        return seconds_of(array) if kind == "seconds" else array
+
+    frame = pandas.DataFrame({number: cells(*column[1:]) for number, column in enumerate(columns)})
+    frame.columns = [column[0] for column in columns]
+    return frame
+
+
+def from_json(text: str) -> Any:
+    """JSON has null where a number is bad. That becomes NaN."""
+    return json.loads(text, parse_int=float,
+                      object_hook=lambda table: {key: math.nan if value is None else value
+                                                 for key, value in table.items()})

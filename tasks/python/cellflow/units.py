@@ -1,0 +1,21 @@
+"""Unit conversion."""
+from __future__ import annotations
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _core
+
+
+def convert(value: ArrayLike | str, unit: str, to: str | None = None) -> Any:
+    """Converts as `cellflow convert` does: convert("8 inH2O@4C", "Pa"), or convert(values, "psi", "kPa").
+
+    Returns a float for a text or a number, and otherwise an array.
+    """
+    if isinstance(value, str) and to is None:
+        return _core.convert_text(value, unit)
+    if isinstance(value, str) or to is None:
+        raise _core.InputError('give a text and one unit, or numbers and two units, as in convert(3, "psi", "kPa")')
+    results = _core.convert_values(value, unit, to)
+    return results if results.ndim else float(results)

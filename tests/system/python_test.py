@@ -1,0 +1,197 @@
+"""The Python module against the command, bit for bit: PYTHONPATH=BUILD/python python_test.py BUILD"""
+import io
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import threading
+import unittest
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas
+from binary_logs import plain_mdf4
+from numpy.testing import assert_array_equal
+from rig import CELLFLOW, attempt, running, site, tasks
+from rig import cellflow as command
+
+import cellflow
+
+ROOT = Path(__file__).parents[2]
+DEMO = ROOT / "config/demo"
+PLATE = ("[meter.plate]\ntype = 'orifice'\nfluid = 'air'\npipe_diameter = '100 mm'\nbore = '50 mm'\ntaps = 'corner'\n"
+         "outputs = ['mass_flow', 'total_mass']\n"
+         "inputs = { dp = 'daq.dp', pressure = 'daq.p', temperature = 'daq.t' }\n")
+STATE = {"p [kPa]": 200.0, "t [K]": 300.0}
+
+
+def printed_table(*arguments):
+    return pandas.read_csv(io.StringIO(command(*arguments)), float_precision="round_trip")
+
+
+def assert_same(table, printed):
+    assert list(table.columns) == list(printed.columns), (table.columns, printed.columns)
+    for heading in printed:
+        if table[heading].dtype == float:
+            assert_array_equal(table[heading], printed[heading].astype(float), heading)
+        else:
+            assert list(table[heading].astype(object).fillna("")) == list(printed[heading].fillna("")), heading
+
+
+class Python(unittest.TestCase):
+    def setUp(self):
+        self.folder = self.enterContext(site())
+        self.enterContext(warnings.catch_warnings())
+        warnings.simplefilter("ignore", cellflow.CellflowWarning)
+        self.file = self.folder / "cell.toml"
+        self.log = self.folder / "log.csv"
+
+    def load(self, text):
+        self.file.write_text(text)
+        return cellflow.load(self.file)
+
+    def test_every_meter_type_agrees_with_the_command(self):
+        random = np.random.default_rng(5)
+        for folder in sorted((ROOT / "plugins/meters").iterdir()):
+            if folder.name != "common":
+                with self.subTest(folder.name):
+                    self.compare_type(command("types", folder.name), random)
+
+    def compare_type(self, sample, random):
+        """The sample cell of a type names a typical value for each input."""
+        cell, rows = self.load(sample), 300
+        name = cell.meters[0]
+        typical = re.findall(r'^(\w+) *=.*?"(\w+)\.(\w+)".*typically (\S+) ?(.*)$', sample, re.M)
+        logs, point = {}, {}
+        for key, stream, variable, number, unit in typical:
+            values = float(number) * random.uniform(0.97, 1.03, rows)
+            values[random.integers(0, rows, 3)] = [np.nan, -values[0], 9.9e37]
+            logs.setdefault(stream, {"time [s]": np.arange(rows) / 10})[f"{variable} [{unit or 1}]"] = values
+            point[key] = f"{number} {unit}"
+        frames = {stream: pandas.DataFrame(columns) for stream, columns in logs.items()}
+        files = {stream: self.folder / f"{stream}.csv" for stream in frames}
+        for stream, frame in frames.items():
+            frame.to_csv(files[stream], index=False, na_rep="NaN")
+        arguments = [f"{stream}={file}" for stream, file in files.items()]
+        printed = printed_table("compute", self.file, *arguments)
+        self.assertEqual(len(printed), rows)
+        assert_same(cell.compute(**frames), printed)
+        assert_same(cell.compute(**files), printed)
+        assert_same(cell.summary(**frames), printed_table("summary", self.file, *arguments, "-o", "-"))
+
+        def calc(given):
+            return json.loads(command("calc", self.file, name, "--json", *map("=".join, given.items())))
+        first = calc(point)
+        inputs = {key: first["values"][key] * random.uniform(0.97, 1.03, 4) for key in point}
+        arrays = cell.meter(name)(**inputs)
+        self.assertGreater(len(arrays), 1)
+        for row in range(4):
+            single = cell.meter(name)(**{key: values[row] for key, values in inputs.items()})
+            expected = calc({key: f"{values[row]!r} {first['units'][key]}".removesuffix(" 1")
+                             for key, values in inputs.items()})
+            for results in (single, {key: values[row] for key, values in arrays.items()}):
+                self.assertEqual(results.pop("status"), " ".join([expected["quality"], *expected["reasons"]]))
+                wanted = np.array([expected["values"][key] for key in results], float)
+                assert_array_equal(list(results.values()), wanted)
+
+    def test_the_demo_and_its_intervals(self):
+        cell, log = cellflow.load(DEMO / "cell.toml"), DEMO / "cycle.csv"
+        table = cell.compute(log, start=5, end="20 s")
+        assert_same(table, printed_table("compute", cell.file, log, "--from", "5", "--to", "20"))
+        self.assertEqual(table["intake.status"].dtype, "category")
+        printed = printed_table("summary", cell.file, log, "--intervals", DEMO / "modes.csv", "-o", "-")
+        assert_same(cell.summary(log, intervals=DEMO / "modes.csv"), printed)
+        for frame in (cellflow.read(log), pandas.read_csv(log, skiprows=1)):
+            with self.assertWarnsRegex(cellflow.CellflowWarning, "slower channels"):
+                assert_same(cell.summary(frame, intervals=pandas.read_csv(DEMO / "modes.csv")), printed)
+
+    def test_dates_in_an_index_keep_their_nanoseconds_and_take_the_streams_zone(self):
+        cell = self.load(PLATE + "[stream.daq]\ntime_zone = 'Europe/Berlin'\ndecimal = ','\nseparator = ';'\n")
+        local = pandas.date_range("2024-07-01 12:00:00.000000001", periods=3, freq="100ms")
+        for index, hours in [(local, 2), (local.tz_localize("Asia/Tokyo"), 9)]:
+            table = cell.compute(pandas.DataFrame(STATE | {"dp [Pa]": 800.125}, index=index))
+            self.assertEqual(list(table["time"]), list((local - pandas.Timedelta(hours=hours)).tz_localize("UTC")))
+            self.assertEqual(table["plate.mass_flow [kg/s]"][0],
+                             cell.meter("plate")(dp=800.125, pressure=2e5, temperature=300)["mass_flow"])
+
+    def test_a_meter_broadcasts_and_solves_backwards(self):
+        cell, state = self.load(PLATE), {"pressure": [[2e5], [3e5]], "temperature": 300}
+        flows = cell.meter("plate")(dp=np.ma.array([500, 2000, 1], mask=[0, 0, 1]), **state)
+        self.assertEqual(flows["status"].tolist(), [["good", "good", "bad invalid:dp"]] * 2)
+        np.testing.assert_allclose(cell.meter("plate", solve="dp")(mass_flow=flows["mass_flow"], **state)["dp"],
+                                   [[500, 2000, np.nan]] * 2, 1e-9)
+        bores = cell.meter("plate", solve="bore")(mass_flow=flows["mass_flow"][:, 1:2], dp=2000, **state)["bore"]
+        np.testing.assert_allclose(bores, 0.05, 1e-9)
+        self.assertEqual(cell.meter("plate")(dp=[], pressure=2e5, temperature=300)["mass_flow"].shape, (0,))
+
+    def test_errors_and_warnings_have_the_commands_words(self):
+        with self.assertRaises(cellflow.InputError) as raised:
+            self.load(PLATE.replace("bore", "bor"))
+        self.assertIn(str(raised.exception), attempt("check", self.file).stderr)
+        cell = self.load(PLATE)
+        self.assertRaisesRegex(ValueError, "stream: temperature", cell.meter("plate"), dp=1, pressure=2e5)
+        self.assertRaisesRegex(ValueError, "no input 'presure'", cell.meter("plate"), presure=2e5)
+        self.assertRaisesRegex(ValueError, "no column 'dp'", cell.compute, {"time": [0], "p [Pa]": [1], "t [K]": [1]})
+        pandas.DataFrame(STATE | {"time [s]": [0, 1, 2, 3, 500, 501], "dp [Pa]": 800}).to_csv(self.log, index=False)
+        with self.assertWarnsRegex(cellflow.CellflowWarning, "totals are uncertain gap") as warned:
+            cell.compute(self.log)
+        self.assertEqual(warned.filename, __file__)
+        self.assertIn(str(warned.warning), attempt("compute", self.file, self.log).stderr)
+
+    def test_read_convert_and_fit(self):
+        self.log.write_bytes(plain_mdf4([0, 0.5], {("p", "kPa"): [1.5, np.nan]}))
+        assert_same(cellflow.read(self.log), pandas.DataFrame({"time [s]": [0, 0.5], "p [kPa]": [1.5, np.nan]}))
+        self.assertEqual(cellflow.convert("2 bar", "kPa"), 200)
+        np.testing.assert_allclose(cellflow.convert([-40, 100], "degC", "degF"), [-40, 212], 1e-14)
+        self.assertRaisesRegex(ValueError, "barometer", cellflow.convert, 1, "psig", "psia")
+        self.file.write_text("[meter.m]\ntype = 'lfe'\ncoefficient_units = 'meriam'\ncorrelation = 'classic'\n")
+        dp = np.linspace(1, 8, 8)
+        points = pandas.DataFrame({"dp [inH2O@4C]": dp, "density [kg/m3]": 1.2, "viscosity [uP]": 181.87,
+                                   "volume_flow [cfm]": 50 * dp - 0.2 * dp**2})
+        points.to_csv(self.log, index=False)
+        fit = cellflow.fit(self.file, "m", points, terms=2)
+        self.assertEqual(fit.toml, command("fit", self.file, "m", self.log, "--terms", "2"))
+        self.assertLess(max(abs(point.residual) for point in fit.points), 1e-6)
+
+    def test_a_running_cell_gives_the_numbers_of_its_recording(self):
+        cell, recording = self.load(PLATE), self.folder / "test.mcap"
+        times, dp = np.arange(3000) / 100, np.random.default_rng(1).uniform(500, 900, 3000)
+        with running(CELLFLOW, "run", self.file, "--record", recording), cell.connect() as bus:
+            subscription = bus.subscribe("plate", timeout=30)
+            bus.mark("start", "all")
+            for time, value in zip(times[:2000], dp):
+                bus.publish("daq", STATE | {"dp [Pa]": value}, time)
+            bus.publish("daq", STATE | {"dp [Pa]": dp[2000:]}, times[2000:])
+            rows = [next(subscription) for _ in times]
+            self.assertRaises(TimeoutError, next, bus.subscribe("plate", timeout=0))
+            self.assertRaisesRegex(ValueError, "itself publishes", bus.publish, "plate", {"x": 1})
+            bus.close()
+            interval = bus.mark("stop", "all")
+            self.assertEqual((subscription.lost_frames, tasks(self.file)["orifice"]["lost_frames"]), (0, 0))
+        table = cell.compute(pandas.DataFrame(STATE | {"time [s]": times, "dp [Pa]": dp}))
+        assert_array_equal([row["total_mass"] for row in rows], table["plate.total_mass [kg]"])
+        self.assertTrue(cellflow.read(recording).equals(table))
+        self.assertEqual(interval, cell.summary(recording).attrs["json"]["intervals"][0])
+
+    def test_ctrl_c_ends_a_wait_while_other_threads_run(self):
+        cell = self.load(PLATE)
+        with running(CELLFLOW, "run", self.file), cell.connect() as bus:
+            rows = bus.subscribe("plate")
+            for wait in (lambda: next(rows), lambda: bus.point("p", 1, stable="plate.mass_flow within 1 % for 9 s")):
+                with self.assertRaises(KeyboardInterrupt):
+                    threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
+                    wait()
+
+    def test_pandas_is_needed_only_for_data_frames(self):
+        self.load(PLATE)
+        script = ("import sys; sys.modules['pandas'] = None; import cellflow;"
+                  "print(cellflow.load(sys.argv[1]).meter('plate')(dp=[800], pressure=2e5, temperature=300)['status'])")
+        self.assertEqual(subprocess.check_output([sys.executable, "-c", script, self.file]), b"['good']\n")
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    unittest.main(argv=["python_test"])
