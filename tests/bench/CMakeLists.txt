@@ -5,7 +5,7 @@ find_package(benchmark REQUIRED)
 add_compile_options(-O2)
 
 add_executable(meter_bench EXCLUDE_FROM_ALL meter_bench.cpp)
-target_link_libraries(meter_bench PRIVATE test_support benchmark::benchmark)
+target_link_libraries(meter_bench PRIVATE cellflow_library benchmark::benchmark)
 add_executable(bus_bench EXCLUDE_FROM_ALL bus_bench.cpp)
 target_link_libraries(bus_bench PRIVATE cellflow_bus)
 add_custom_target(benchmarks DEPENDS meter_bench bus_bench)

@@ -1,5 +1,6 @@
 // bus_bench ROLE PUBLISH SUBSCRIBE, on plain ZeroMQ sockets.
 //   proxy, relay     the peer: a bare hub, and a process that passes each frame of "daq" on as "m"
+//   unmerged         as `rate`, with frames that a task cannot merge
 //   latency, rate    send one-row frames to "daq" and await "m": at 1 kHz, or as fast as none is lost
 #include <fmt/format.h>
 #include <zmq.hpp>
@@ -37,9 +38,13 @@ public:
 
     void send_sample() {
         frame_.time_ns[0] = static_cast<std::int64_t>(++frame_.sequence) * 1'000'000;
+        if (keeps_frames_apart) frame_.dates = !frame_.dates;
         cellflow::encode(frame_, bytes_);
         send("daq/", bytes_);
     }
+
+    /// A task cannot merge two frames if only one has dates, so it then answers each frame with one of its own.
+    bool keeps_frames_apart = false;
 
     /// Until the whole loop is up, and empty again.
     void warm_up() {
@@ -102,6 +107,7 @@ int play(std::string_view role, char** endpoints) {
     Client client(context, endpoints, role == "relay" ? "daq/" : "m/");
     while (role == "relay" && client.receive()) client.send("m/", client.body());
     client.warm_up();
+    client.keeps_frames_apart = role == "unmerged";
     return role == "latency" ? measure_latency(client) : measure_rate(client);
 }
 

@@ -8,7 +8,6 @@
 
 #include "plugins/builtin/builtin.hpp"
 #include "plugins/registry/model/evaluator.hpp"
-#include "tests/support/scratch.hpp"
 
 namespace {
 
@@ -32,7 +31,8 @@ int measure(int argc, char** argv) {
     benchmark::Initialize(&argc, argv);
     if (argc != 4) return 2;
     Evaluator evaluator(load_cell(argv[1]).meters[0].model);
-    const std::string bytes = testing::contents(argv[2]);
+    std::ifstream file(argv[2], std::ios::binary);
+    const std::string bytes(std::istreambuf_iterator<char>(file), {});
     std::vector<double> points(bytes.size() / sizeof(double));
     std::memcpy(points.data(), bytes.data(), bytes.size());
     std::vector<double> flows(points.size() / evaluator.model().inputs.readings.size());

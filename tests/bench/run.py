@@ -1,8 +1,10 @@
 """Measures cellflow beside each peer, checks that the flows agree, and prints ratios: run.py BUILD [PART...]"""
 import contextlib
+import importlib
 import itertools
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -13,54 +15,13 @@ import numpy as np
 import openpyxl
 import pandas
 import peers
+from measuring import IN_AIR, PLATE, agreement, best_seconds, output, random, report, write_cell, write_log
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "system"))
 from binary_logs import plain_mdf4, tdms_segment, waveform  # noqa: E402
 from rig import BUILD, CELLFLOW, endpoints, running, site, status, tasks  # noqa: E402
 
 ROOT = Path(__file__).parents[2]
-PLATE = f"type = 'orifice'\npipe_diameter = '{peers.PIPE} m'\nbore = '{peers.BORE} m'\ntaps = 'corner'\n"
-IN_AIR = PLATE + "fluid = 'air'\ninputs = { dp = 'daq.dp', pressure = 'daq.p', temperature = 'daq.t' }\n"
-random = np.random.default_rng(1)
-
-
-def output(*command):
-    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
-
-
-def best_seconds(work, repeats=5):
-    def once():
-        start = time.perf_counter()
-        work()
-        return time.perf_counter() - start
-    return min(once() for _ in range(repeats))
-
-
-def report(work, ours, peer, ratio, target, agreement=None):
-    same = "" if agreement is None else f"; flows agree within {agreement:.1e}"
-    print(f"{work}\n  cellflow {ours}; peer {peer}{same}\n  {ratio}  (target: {target})", flush=True)
-
-
-def agreement(ours, theirs, tolerance):
-    worst = np.max(np.abs(np.asarray(ours) / np.asarray(theirs) - 1))
-    assert worst < tolerance, f"the flows differ by {worst}"
-    return worst
-
-
-def write_cell(folder, *meters):
-    cell = folder / "bench.toml"
-    cell.write_text("".join(f"[meter.m{index or ''}]\n{keys}" for index, keys in enumerate(meters)))
-    return cell
-
-
-def write_log(file, rows):
-    with open(file, "w") as log:
-        log.write("time [s],dp [Pa],p [kPa],t [degC]\n")
-        for first in range(0, rows, 100_000):
-            times = np.arange(first, min(rows, first + 100_000)) / 1000
-            columns = [random.uniform(*limits, len(times)).tolist() for limits in [(500, 9000), (100, 300), (10, 60)]]
-            log.writelines(map("{:.3f},{:.2f},{:.3f},{:.2f}\n".format, times.tolist(), *columns))
-    return file
 
 
 def our_meter(folder, keys, ranges, count):
@@ -84,8 +45,25 @@ def orifice(folder):
                                                           k=k, meter_type="ISO 5167 orifice", taps="corner")
                 for dp, p, rho, mu, k in rows]
     peer = best_seconds(solve, 3) / len(rows)
+    numpy_peer = best_seconds(lambda: peers.orifice_from_properties(*points)) / len(rows)
+    report("ISO orifice, properties given, against NumPy", f"{ours * 1e9:.1f} ns a point", f"{numpy_peer * 1e9:.0f} ns",
+           f"{numpy_peer / ours:.1f} times faster", "4",
+           agreement(flows, peers.orifice_from_properties(*points), 1e-8))
     report("ISO orifice, properties given, against fluids", f"{ours * 1e9:.1f} ns a point", f"{peer * 1e6:.1f} µs",
            f"{peer / ours:.0f} times faster", "200", agreement(flows, solve(), 1e-8))
+
+    sys.path.insert(0, str(BUILD / "python"))
+    del sys.modules["cellflow"]  # so far this is only the folder of the Protobuf classes
+    meter = importlib.import_module("cellflow").load(folder / "bench.toml").meter("m")
+    many = {name: random.uniform(*limits, 1_000_000) for name, limits in ranges.items()}
+    ours, numpy_peer = best_seconds(lambda: meter(**many)), best_seconds(lambda: peers.orifice_from_properties(**many))
+    report("From Python, an array of a million such points, against NumPy", f"{ours:.3f} s", f"{numpy_peer:.3f} s",
+           f"{numpy_peer / ours:.1f} times faster", "4",
+           agreement(meter(**many)["mass_flow"], peers.orifice_from_properties(**many), 1e-8))
+    ours = best_seconds(lambda: [meter(dp=dp, pressure=p, density=rho, viscosity=mu, isentropic_exponent=k)
+                                 for dp, p, rho, mu, k in rows]) / len(rows)
+    report("From Python, one such point, against fluids", f"{ours * 1e6:.1f} µs", f"{peer * 1e6:.1f} µs",
+           f"{peer / ours:.1f} times faster", "under 5 µs, and faster")
 
 
 def humid_lfe(folder):
@@ -96,7 +74,7 @@ def humid_lfe(folder):
     peer = best_seconds(lambda: peers.lfe_in_numpy(*points)) / len(flows)
     report("Humid air and an LFE, against NumPy with an ideal gas", f"{ours * 1e9:.1f} ns a row",
            f"{peer * 1e9:.1f} ns",
-           f"{ours / peer:.2f} times its time", "at most 3", agreement(flows, peers.lfe_in_numpy(*points), 0.005))
+           f"{ours / peer:.2f} times its time", "at most 1.5", agreement(flows, peers.lfe_in_numpy(*points), 0.005))
 
 
 def compute_and_replay(folder):
@@ -106,12 +84,45 @@ def compute_and_replay(folder):
     peer = best_seconds(lambda: output(sys.executable, peers.__file__, log, next(tables)), 2)
     flows = [pandas.read_csv(folder / name)["m.mass_flow [kg/s]"] for name in ("0.csv", "5.csv")]
     report("compute, a million rows from CSV to CSV, against pandas", f"{ours:.3f} s", f"{peer:.2f} s",
-           f"{peer / ours:.1f} times faster", "10, and aim for 20", agreement(*flows, 0.002))
+           f"{peer / ours:.1f} times faster", "10", agreement(*flows, 0.002))
     with running(CELLFLOW, "run", cell):
         replay = best_seconds(lambda: output(CELLFLOW, "replay", cell, log, "--speed", "max"))
         assert tasks(cell)["orifice"]["rows"] == 5_000_000
     report("replay --speed max through the processes, against compute", f"{replay:.3f} s", f"{ours:.3f} s",
            f"{ours / replay:.2f} times its speed", "0.5 or more")
+
+
+def duckdb(folder):
+    if not shutil.which("npm"):
+        return print("DuckDB is left out, because it needs Node.js and npm")
+    modules = BUILD / "duckdb"
+    if not (modules / "node_modules").exists():
+        output("npm", "install", "--prefix", modules, "@duckdb/node-api")
+    cell = write_cell(folder, IN_AIR + "outputs = ['mass_flow', 'volume_flow']\n")
+    log = write_log(folder / "log.csv", 1_000_000)
+    tables = (folder / f"ours-{number}.csv" for number in itertools.count())
+    ours = best_seconds(lambda: output(CELLFLOW, "compute", cell, log, "-o", next(tables)))
+    peer = float(output("node", Path(__file__).with_name("duckdb_peer.mjs"), modules, log, folder / "peer.csv"))
+    flows = [pandas.read_csv(folder / name)["m.mass_flow [kg/s]"] for name in ("ours-0.csv", "peer.csv")]
+    report("compute, a million rows and two outputs, against DuckDB", f"{ours:.3f} s", f"{peer:.2f} s",
+           f"{peer / ours:.1f} times faster", "3.5, and aim for 5", agreement(*flows, 0.002))
+
+
+def long_test(folder):
+    cell, log = Path(__file__).with_name("emissions.toml"), folder / "test.csv"
+    rows = 8 * 3600 * 10
+    ranges = {"air [kg/s]": (0.2, 0.22), "fuel [g/s]": (6.8, 7.2), "speed [rpm]": (1500, 1600),
+              "torque [N m]": (700, 750), "co2 [%]": (7, 8), "co [ppm]": (50, 90), "no [ppm]": (400, 500),
+              "no2 [ppm]": (20, 30), "thc [ppm]": (10, 20)}
+    columns = {heading: random.uniform(*limits, rows) for heading, limits in ranges.items()}
+    pandas.DataFrame({"time [s]": np.arange(rows) / 10} | columns).to_csv(log, index=False, float_format="%.7g")
+    ours = best_seconds(lambda: output(CELLFLOW, "summary", cell, log, "--json"))
+    peer = best_seconds(lambda: peers.emissions_in_numpy(pandas.read_csv(log)))
+    values = json.loads(output(CELLFLOW, "summary", cell, log, "--json"))["intervals"][0]["values"]
+    totals = [values["exhaust.nox_flow"]["total"], values["engine.work"]["total"]]
+    report("summary of 8 hours at 10 Hz with exhaust and engine, against pandas and NumPy", f"{ours:.2f} s",
+           f"{peer:.2f} s", f"{peer / ours:.1f} times faster", "under 1 s",
+           agreement(totals, peers.emissions_in_numpy(pandas.read_csv(log)), 1e-8))
 
 
 def file_formats(folder):
@@ -158,6 +169,9 @@ def bus(folder):
         report("One-row frames a second, none lost, against that relay", f"{ours[0]:.0f}", f"{peer[0]:.0f}",
                f"{ours[0] / peer[0]:.2f} times its rate", "0.5 or more",
                agreement(ours[1], peers.orifice_in_numpy(2500, 250e3, 298.15)[0], 0.002))
+        ours, peer = (side.max(axis=0) for side in in_turns("unmerged", 2))
+        report("The same, each frame answered by one frame", f"{ours[0]:.0f}", f"{peer[0]:.0f}",
+               f"{ours[0] / peer[0]:.2f} times its rate", "0.75")
 
 
 def cost_of_compute(cell, log):
@@ -219,6 +233,6 @@ def modbus(folder):
 
 
 with site() as scratch:
-    for part in [orifice, humid_lfe, compute_and_replay, file_formats, bus, scaling, idle, modbus]:
+    for part in [orifice, humid_lfe, compute_and_replay, duckdb, long_test, file_formats, bus, scaling, idle, modbus]:
         if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
             part(scratch)

@@ -14,9 +14,10 @@ def survives(target):
     corpus = build / "corpus" / target
     corpus.mkdir(parents=True, exist_ok=True)
     command = [build / "tests/bin/fuzzer", corpus, CASES / target, f"-max_total_time={seconds}", "-timeout=20",
-               "-max_len=4096", f"-artifact_prefix={CASES / target}/"]
-    run = subprocess.run(command, env=os.environ | {"FUZZ_TARGET": target}, stderr=subprocess.PIPE, text=True,
-                         errors="replace")
+               "-max_len=4096", "-entropic=0", f"-artifact_prefix={CASES / target}/"]
+    # Stack traces of allocations, like the entropic schedule, cost more time than the parsers do.
+    environment = {"ASAN_OPTIONS": "malloc_context_size=0"} | os.environ | {"FUZZ_TARGET": target}
+    run = subprocess.run(command, env=environment, stderr=subprocess.PIPE, text=True, errors="replace")
     print(f"{target}:", *run.stderr.splitlines()[-40 if run.returncode else -1:], sep="\n  ", flush=True)
     return run.returncode == 0
 

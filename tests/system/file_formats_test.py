@@ -110,6 +110,25 @@ class Formats(unittest.TestCase):
                 cellflow("replay", self.cell, self.file(content), "--speed", "max")
             self.assertEqual(tasks(self.cell)["formula"]["rows"], len(logs) * len(TIMES))
 
+    def test_meters_that_share_samples_and_a_fluid_give_what_each_gives_alone(self):
+        """The long file is also read on a thread of its own, and the pipe is not."""
+        random = np.random.default_rng(8)
+        rows = [f"{row / 100},{random.uniform(500, 900):.1f},{random.uniform(99, 101):.2f}\n" for row in range(9000)]
+        rows[3000], rows[4000], rows[6000], rows[7000] = "30,x,99\n", "39.5,700,\n", "torn\n", "900,700,100\n"
+        text = "time [s],dp [Pa],p [kPa]\n" + "".join(rows)
+        meters = [f"[meter.m{number}]\ntype = 'orifice'\nfluid = 'air'\npipe_diameter = '100 mm'\nbore = '{bore} mm'\n"
+                  f"taps = 'corner'\noutputs = ['mass_flow', 'total_mass']\ninputs.dp = 'daq.dp'\n"
+                  f"inputs.pressure = 'daq.p'\ninputs.temperature = '{kelvin} K'\n"
+                  for number, (bore, kelvin) in enumerate([(50, 300), (40, 300), (50, 320)])]
+        self.cell.write_text("".join(meters))
+        together = attempt("compute", self.cell, self.file(text.encode()))
+        self.assertRegex(together.stderr, r"(?s):3002: 'x'.*is 0.49 s late.*:6002: skipped 'torn'")
+        for number, meter in enumerate(meters):
+            self.cell.write_text(meter)
+            alone = subprocess.run([CELLFLOW, "compute", self.cell, "-"], input=text, capture_output=True, text=True)
+            self.assertEqual([line.split(",")[1:4] for line in alone.stdout.splitlines()],
+                             [line.split(",")[1 + 3 * number:][:3] for line in together.stdout.splitlines()])
+
     def test_from_and_to_cut_a_log(self):
         rows = self.exported(plain_mdf4(TIMES, {("n", ""): np.arange(200.0)}), "--from", "1", "--to", "1.5")
         self.assertEqual(rows, ["time [s],n", "1,4", "1.25,5", "1.5,6"])

@@ -41,11 +41,12 @@ public:
 
     void compute(Block& rows) const override {
         gas_.prepare(rows);
+        CriticalRatio critical_ratio(throat_);
         for (std::size_t i = 0; i < rows.size(); ++i) {
             const double pressure = rows[gas_.pressure][i];
             const double gamma = rows[gas_.isentropic_exponent][i];
             const double cf = rows[flow_coefficient_][i] =
-                throat_.flow_coefficient(1 - throat_.critical_ratio(gamma), gamma);
+                throat_.flow_coefficient(1 - critical_ratio.at(gamma), gamma);
             rows[mass_flow_][i] =
                 discharge_ * cf * throat_.area * std::sqrt(pressure * rows[gas_.density][i]) * growth_.factor(rows, i);
             if (outlet_) rows[ratio_][i] = rows[*outlet_][i] / pressure;

@@ -56,4 +56,21 @@ struct Throat {
     double flow_coefficient(double drop_ratio, double gamma) const;
 };
 
+/// A throat's critical ratio for one row after another. It is solved again only when γ changes.
+class CriticalRatio {
+public:
+    explicit CriticalRatio(const Throat& throat) : throat_(throat) {}
+
+    double at(double gamma) {
+        if (gamma != gamma_) ratio_ = throat_.critical_ratio(gamma);
+        gamma_ = gamma;
+        return ratio_;
+    }
+
+private:
+    Throat throat_;
+    double gamma_ = no_value;
+    double ratio_ = no_value;
+};
+
 }  // namespace cellflow

@@ -32,6 +32,7 @@ public:
 
     void compute(Block& rows) const override {
         gas_.prepare(rows);
+        CriticalRatio critical_ratio(throat_);
         for (std::size_t i = 0; i < rows.size(); ++i) {
             const double pressure = rows[gas_.pressure][i];
             const double gamma = rows[gas_.isentropic_exponent][i];
@@ -44,7 +45,7 @@ public:
             const double cd = rows[discharge_][i] = varies_ ? curve_.solve(ideal_reynolds) : curve_.constant;
             rows[mass_flow_][i] = cd * ideal_flow;
             rows[reynolds_][i] = cd * ideal_reynolds;
-            rows.flags()[i] |= flag_if(1 - drop_ratio < throat_.critical_ratio(gamma), flag::pressure_ratio);
+            rows.flags()[i] |= flag_if(1 - drop_ratio < critical_ratio.at(gamma), flag::pressure_ratio);
         }
     }
 

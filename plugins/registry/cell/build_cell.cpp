@@ -11,6 +11,7 @@
 #include "plugins/registry/cell/pipeline.hpp"
 #include "plugins/registry/cell/point_variables.hpp"
 #include "plugins/registry/cell/sections.hpp"
+#include "plugins/registry/cell/shared_fluid.hpp"
 
 namespace cellflow {
 namespace {
@@ -108,11 +109,16 @@ private:
         }
     }
 
-    FluidPointer find_fluid(const Setting& name) const {
+    FluidPointer find_fluid(const Setting& name) {
         std::vector<std::string> known = builtin_fluid_names();
         for (const auto& [defined, fluid] : fluids_) known.push_back(defined);
         if (!name.choice(known)) return nullptr;
-        return fluids_.contains(name.text()) ? fluids_.at(name.text()) : builtin_fluid(name.text());
+        const FluidPointer fluid = fluids_.contains(name.text()) ? fluids_.at(name.text()) : builtin_fluid(name.text());
+        if (!fluid) return nullptr;
+        const auto& shared =
+            shared_fluids_.try_emplace(name.text(), std::make_shared<SharedFluid>(fluid)).first->second;
+        shared->add_user();
+        return shared;
     }
 
     void add_limit(const Setting& table, std::vector<Setting>& meters) {
@@ -209,6 +215,7 @@ private:
     Keys header_;
     Cell cell_;
     std::map<std::string, FluidPointer> fluids_;
+    std::map<std::string, std::shared_ptr<SharedFluid>> shared_fluids_;
     std::list<Node> made_tables_;
 };
 

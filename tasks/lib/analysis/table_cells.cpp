@@ -1,5 +1,7 @@
 #include "tasks/lib/analysis/table_cells.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>

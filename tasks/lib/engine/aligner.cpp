@@ -52,7 +52,8 @@ std::vector<std::string> Aligner::streams() const {
     return names;
 }
 
-void Aligner::take_measured(const std::string& stream, const Frame& frame, bool restarted, FrameProblems& problems) {
+void Aligner::take_measured(const std::string& stream, const Frame& frame, bool restarted, SamplePool& pool,
+                            FrameProblems& problems) {
     if (popped_ * 2 >= time_ns_.size()) {  // so that each row is moved once at most, on average
         time_ns_.erase(time_ns_.begin(), time_ns_.begin() + static_cast<std::ptrdiff_t>(std::exchange(popped_, 0)));
     }
@@ -68,14 +69,43 @@ void Aligner::take_measured(const std::string& stream, const Frame& frame, bool 
     const bool is_clock = clock_.source().stream == stream;
     if (is_clock) clock_.open(frame);
 
-    for (std::size_t row = 0; row < frame.rows(); ++row) {
+    const bool is_done = is_clock && take_rows_at_once(frame, pool);
+    for (std::size_t row = 0; row < frame.rows() && !is_done; ++row) {
         // A log reader may have added the stream's time offset already. It is taken off, so that it counts only once.
         const std::int64_t published_ns = frame.time_ns[row] - frame.applied_offset_ns;
         for (MeasuredFeed* feed : open_measured_) feed->take_row(published_ns, row);
         for (ComputedFeed* feed : open_computed_) feed->take_row(published_ns, row);
         if (is_clock) take_clock_row(frame, row, published_ns, problems);
     }
+    for (MeasuredFeed& feed : measured_) feed.has_taken_frame = false;
     if (frame.end) end_stream(stream, frame);
+}
+
+/// A shortcut for the usual frame of the clock, in which time only rises. It gives the same rows as the way row by row.
+/// Each feed that can takes the whole frame. Returns whether all feeds did, so that nothing is left to do.
+bool Aligner::take_rows_at_once(const Frame& frame, SamplePool& pool) {
+    const bool awaits_own_stream = std::ranges::count(frame.same_time_streams, clock_.source().stream) > 0;
+    if (frame.rows() == 0 || awaits_own_stream || !clock_.has_sample_in_every_row()) return false;
+    const std::size_t first = time_ns_.size();
+    time_ns_.resize(first + frame.rows());
+    const std::span<std::int64_t> times = std::span(time_ns_).subspan(first);
+    std::int64_t last_ns = std::max(clock_time_.newest_ns(), newest_row_ns_);
+    bool rises = true;
+    for (std::size_t row = 0; row < times.size(); last_ns = times[row++]) {
+        times[row] = shifted(frame.time_ns[row] - frame.applied_offset_ns, row_shift_ns_);
+        rises &= times[row] > last_ns;
+    }
+    const std::size_t taken = std::erase_if(open_measured_, [&](MeasuredFeed* feed) {
+        return feed->has_taken_frame = rises && feed->take_own_rows(times, row_shift_ns_, clock_time_, pool);
+    });
+    if (!rises || taken < measured_.size() || !computed_.empty()) {
+        time_ns_.resize(first);
+        return false;
+    }
+    clock_time_.advance_through(times);
+    newest_row_ns_ = times.back();
+    add_to_segment(frame, times.size());
+    return true;
 }
 
 void Aligner::take_clock_row(const Frame& frame, std::size_t row, std::int64_t published_ns, FrameProblems& problems) {
@@ -108,13 +138,17 @@ void Aligner::set_clock_silent(bool silent) {
     for_each_feed([&](auto& feed) { feed.chooser.set_clock(clock_time_.confirmed_ns(), silent); });
 }
 
-void Aligner::add_row(const Frame& frame, std::int64_t time_ns, bool is_last_time) {
+void Aligner::add_to_segment(const Frame& frame, std::size_t rows) {
     const Segment* last = segments_.empty() ? nullptr : &segments_.back();
     const bool is_boundary = before_next_row_.time_restarts || before_next_row_.forget_rows;
     if (is_boundary || last == nullptr || last->rows == 0 || last->dates != frame.dates) {
         segments_.emplace_back(std::exchange(before_next_row_, {})).dates = frame.dates;
     }
-    ++segments_.back().rows;
+    segments_.back().rows += rows;
+}
+
+void Aligner::add_row(const Frame& frame, std::int64_t time_ns, bool is_last_time) {
+    add_to_segment(frame, 1);
     time_ns_.push_back(time_ns);
     const bool has_ties = is_last_time && !frame.same_time_streams.empty();
     for_each_feed([&](auto& feed) {

@@ -42,7 +42,8 @@ public:
     std::vector<std::string> streams() const;
 
     /// `restarted` means that the stream's sequence numbers have reset.
-    void take_measured(const std::string& stream, const Frame& frame, bool restarted, FrameProblems& problems);
+    void take_measured(const std::string& stream, const Frame& frame, bool restarted, SamplePool& pool,
+                       FrameProblems& problems);
     void take_computed(const std::string& meter, const Frame& frame);
 
     /// Takes a sample that arrived before this aligner existed. The sample gives no row.
@@ -77,10 +78,14 @@ public:
 private:
     template <typename Visit>
     void for_each_feed(const Visit& visit) {
-        for (MeasuredFeed& feed : measured_) visit(feed);
+        for (MeasuredFeed& feed : measured_) {
+            if (!feed.has_taken_frame) visit(feed);
+        }
         for (ComputedFeed& feed : computed_) visit(feed);
     }
 
+    bool take_rows_at_once(const Frame& frame, SamplePool& pool);
+    void add_to_segment(const Frame& frame, std::size_t rows);
     void take_clock_row(const Frame& frame, std::size_t row, std::int64_t published_ns, FrameProblems& problems);
     void add_row(const Frame& frame, std::int64_t time_ns, bool is_last_time);
     void end_stream(const std::string& stream, const Frame& frame);

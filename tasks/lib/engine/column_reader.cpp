@@ -31,6 +31,25 @@ bool ColumnReader::reads_like(const ColumnReader& other) const {
     return conversion(*this) == conversion(other);
 }
 
+[[gnu::flatten]] void ColumnReader::append_samples(std::span<const std::int64_t> time_ns,
+                                                   std::vector<Sample>& samples) const {
+    const std::size_t first = samples.size();
+    samples.resize(first + time_ns.size());
+    const bool is_plain =
+        column()->flags.empty() && failed_values_.empty() && !is_duplicated_ && unit_error_.empty() && !reading_.scale;
+    const Unit unit = unit_;
+    for (std::size_t row = 0; row < time_ns.size(); ++row) {
+        const double value = column()->values[row];
+        Sample& added = samples[first + row];
+        if (is_plain && !is_failed_reading(value, {})) {
+            added.time_ns = time_ns[row];
+            added.value = unit.to_si(value);
+        } else {
+            added = sample(time_ns[row], row);
+        }
+    }
+}
+
 void ColumnReader::open(const Frame& frame, std::string& problem) {
     ColumnFinder::open(frame);
     if (column() == nullptr || frame.rows() == 0) return;

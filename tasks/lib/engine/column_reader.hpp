@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
+#include <span>
 #include <string>
 
 #include "plugins/registry/model/inputs.hpp"
@@ -27,6 +29,11 @@ public:
 
     bool has_sample(std::size_t row) const {
         return column_ != nullptr && (column_->flags_at(row) & flag::no_sample) == 0;
+    }
+
+    bool has_sample_in_every_row() const {
+        return column_ != nullptr &&
+               std::ranges::none_of(column_->flags, [](Flags flags) { return (flags & flag::no_sample) != 0; });
     }
 
 protected:
@@ -56,6 +63,9 @@ public:
         if (!reading_.scale) return {time_ns, si, flags};
         return {time_ns, reading_.scale->value_of(si), flags | flag_if(!is_bad(flags), reading_.scale->flags_of(si))};
     }
+
+    /// Appends the sample of each row, with these times.
+    void append_samples(std::span<const std::int64_t> time_ns, std::vector<Sample>& samples) const;
 
     /// Whether both readers give the same sample for the same frame.
     bool reads_like(const ColumnReader& other) const;

@@ -113,16 +113,17 @@ void Engine::take_measured(const std::string& stream, Route& route, const Frame&
     const bool restarted = frame.sequence != 0 && frame.sequence < sequence;
     if (frame.sequence != 0) sequence = frame.sequence;
     if (frame.replayed) route.replaying = !frame.end;
+    pool_.begin_frame();
     if (!frame.replayed && restarted) held_.forget(stream);
     if (!frame.replayed) held_.take(stream, frame);
     for (EngineMeter* local : route.consumers) {
         if (!local->started) continue;
         MeterRunner& runner = frame.replayed ? replay_runner(*local) : *local->live;
-        runner.aligner().take_measured(stream, frame, restarted, problems_);
+        runner.aligner().take_measured(stream, frame, restarted, pool_, problems_);
         // A replay of a meter's trigger may rely on a live source for the meter's other inputs.
         const std::string& clock = local->meter().clock.stream;
         if (!frame.replayed && local->replay && !route.replaying && routes_.at(clock).replaying) {
-            local->replay->aligner().take_measured(stream, frame, restarted, problems_);
+            local->replay->aligner().take_measured(stream, frame, restarted, pool_, problems_);
         }
     }
 }

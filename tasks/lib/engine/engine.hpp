@@ -114,6 +114,7 @@ private:
     std::vector<EngineMeter> meters_;
     std::map<std::string, Route, std::less<>> routes_;
     HeldSamples held_;
+    SamplePool pool_;
     FrameProblems problems_;
     std::optional<std::pair<std::int64_t, std::int64_t>> counted_times_;
     std::vector<std::pair<Mark, TimeWindow>> windows_;

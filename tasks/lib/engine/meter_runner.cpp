@@ -157,7 +157,9 @@ void MeterRunner::add_totals(std::span<const std::int64_t> time_ns) {
         const Flags flags = rows.flags()[i];
         const std::size_t row = frame_.rows() + i;
         for (std::size_t k = 0; k < rates_.size(); ++k) rates_[k] = rows[rate_slots_[k]][i];
-        if (is_counted(time_ns[i])) totals_.add(time_ns[i], rates_, flags);
+        const bool is_followed = i + 1 < time_ns.size() && time_ns[i + 1] > time_ns[i] && is_counted(time_ns[i + 1]);
+        if (is_counted(time_ns[i]) && !(is_followed && totals_.add_ordinary_step(time_ns[i], rates_, flags)))
+            totals_.add(time_ns[i], rates_, flags);
         for (const auto& [k, total] : total_columns_) {
             Column& column = frame_.columns[k];
             column.values[row] = shown(model.outputs[k].unit.from_si(totals_.value(total)), flags);

@@ -50,6 +50,28 @@ public:
         choose_due_rows();
     }
 
+    /// Whether rows from this time on may go through `take_own_rows`.
+    bool can_take_own_rows(std::int64_t first_ns) const {
+        return first_ == rows_.size() && time_.newest_ns() < first_ns;
+    }
+
+    /// A shortcut for rows of the meter that each have a sample of this input, with no delay and with rising times.
+    /// Each such row takes its own sample, so no choice is stored. `clock` is the meter's clock before these rows.
+    void take_own_rows(const SharedRun<Held>& run, std::span<const std::int64_t> time_ns, StreamTime clock) {
+        history_.add_shared(run, [&](std::size_t row) {
+            StreamTime before_row = clock;
+            before_row.advance_through(time_ns.first(row));
+            return shifted(row == 0 ? clock_ns_ : before_row.confirmed_ns(), -timing_.max_age_ns);
+        });
+        time_.advance_through(time_ns);
+        clock.advance_through(time_ns);
+        clock_ns_ = clock.confirmed_ns();
+        silent_ = ended_ = clock_is_silent_ = false;
+        far_back_.reset();
+        row_before_last_ns_ = time_ns.size() > 1 ? time_ns[time_ns.size() - 2] : last_row_ns_;
+        last_row_ns_ = last_sample_ns_ = time_ns.back();
+    }
+
     /// The input's stream has restarted or ended, so its samples are forgotten.
     void restart_stream() {
         if (time_.newest_ns() == before_all_time) return;  // the waiting rows belong to the run that begins now

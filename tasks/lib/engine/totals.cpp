@@ -119,6 +119,29 @@ void Totals::add(std::int64_t time_ns, std::span<const double> rates, Flags row_
     add_step(incoming_, Step::Kind::flow);
 }
 
+bool Totals::add_ordinary_step(std::int64_t time_ns, std::span<const double> rates, Flags row_flags) {
+    const std::int64_t step_ns = time_ns - last_.time_ns;
+    const std::int64_t longest_ns =
+        std::min(StepJudge::jitter_allowance_ns, settings_.max_gap_ns.value_or(settings_.max_age_ns));
+    const bool is_settled =
+        !new_run_ && !reset_time_ && early_steps_.empty() && judge_.pace_is_known() && judge_.rows_behind() == 0;
+    const bool is_plain = settings_.integration == Integration::trapezoid && rates.size() == settings_.rates.size() &&
+                          rates.size() == last_.rates.size();
+    if (!is_settled || !is_plain || (row_flags | last_.flags) != 0 || step_ns <= 0 || step_ns > longest_ns)
+        return false;
+    for (const double rate : rates) {
+        if (!std::isfinite(rate)) return false;
+    }
+    judge_.take(time_ns);
+    const double seconds = to_seconds(step_ns);
+    for (std::size_t i = 0; i < rates.size(); ++i) {
+        sums_.amounts[i].add((last_.rates[i] + rates[i]) / 2 * seconds);
+        last_.rates[i] = rates[i];
+    }
+    last_.time_ns = time_ns;
+    return true;
+}
+
 void Totals::begin_run(const Row& row) {
     new_run_ = false;
     const std::int64_t step_ns = row.time_ns - last_.time_ns;

@@ -38,6 +38,10 @@ public:
     /// `rates` has one value in SI for each rate of the settings. If any rate has a gate, a gate for each rate follows.
     void add(std::int64_t time_ns, std::span<const double> rates, Flags row_flags);
 
+    /// A quicker `add` for a row that will never be undone, because the caller's next row has a later time. It takes
+    /// only an ordinary step between two good rows, and returns whether it did.
+    bool add_ordinary_step(std::int64_t time_ns, std::span<const double> rates, Flags row_flags);
+
     /// The source has restarted, so the next row begins a new run.
     void restart() { new_run_ = true; }
 

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "conversions/text.hpp"
+#include "tasks/lib/formats/read_ahead.hpp"
 #include "tasks/lib/formats/recording_reader.hpp"
 
 namespace cellflow {
@@ -92,7 +93,11 @@ std::unique_ptr<LogSource> open_source(ByteSource bytes, const LogArgument& argu
         refuse("{}: the cell has several measured streams ({}), so say which this is, as in {}={}", bytes.name(),
                joined(names_of(argument.streams)), argument.streams[0].name, printable(argument.file));
     }
-    return table_source(std::move(bytes), argument.streams[0], warn);
+    const auto open = [&](const Warn& own_warn) {
+        return table_source(std::move(bytes), argument.streams[0], own_warn);
+    };
+    constexpr std::uint64_t small_file = 1 << 16;
+    return bytes.seekable() && bytes.size() > small_file ? read_ahead(open, warn) : open(warn);
 }
 
 }  // namespace cellflow

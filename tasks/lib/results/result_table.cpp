@@ -15,8 +15,9 @@ namespace {
 /// The memory, in words, for the rows that all streams together hold back: 8 MB.
 constexpr std::size_t shared_words = 1 << 20;
 constexpr std::size_t fewest_stream_words = 1 << 11;
-constexpr std::size_t block_words = 1 << 13;
-constexpr std::size_t max_blocks_waiting = 64;
+/// Frames go to the worker in batches, because waking a thread is slow.
+constexpr std::size_t words_in_batch = 1 << 16;
+constexpr std::size_t block_words = 1 << 16;
 
 using Place = std::pair<std::int64_t, std::int64_t>;
 
@@ -24,7 +25,7 @@ Place place_of(const Word* row) { return {row[word::run].integer, row[word::time
 
 }  // namespace
 
-/// Joins the streams' rows into lines on the caller's thread. A worker thread prints the lines.
+/// Joins the streams' rows into lines, and passes those on from a further thread.
 class ResultTable::Merger {
 public:
     Merger(const std::vector<TableStream>& streams, TakeLines take_lines) : take_lines_(std::move(take_lines)) {
@@ -60,7 +61,7 @@ public:
         const auto has_row = [](StreamRows& stream) { return stream.queue().front() != nullptr; };
         while (std::ranges::any_of(streams_, has_row)) join_line();
         hand_over();
-        worker_.drain();
+        printer_.drain();
     }
 
 private:
@@ -103,8 +104,8 @@ private:
     }
 
     void hand_over() {
-        worker_.post([this, block = std::exchange(block_, new_block()), words = std::exchange(filled_, 0),
-                      dates = dates_.value_or(false)] {
+        printer_.post([this, block = std::exchange(block_, new_block()), words = std::exchange(filled_, 0),
+                       dates = dates_.value_or(false)] {
             take_lines_({block.get(), words}, dates);
         });
     }
@@ -118,8 +119,7 @@ private:
     std::shared_ptr<Word[]> block_;
     std::size_t filled_ = 0;
     TakeLines take_lines_;
-    // The worker is the last member, so that its thread stops before the members that it uses are destroyed.
-    WorkerThread worker_{max_blocks_waiting};
+    WorkerThread printer_{4};  ///< the last member, so that its thread stops first
 };
 
 ResultTable::ResultTable(const std::vector<TableStream>& streams, OutputFile& output)
@@ -132,9 +132,29 @@ ResultTable::ResultTable(const std::vector<TableStream>& streams, TakeLines take
 
 ResultTable::~ResultTable() = default;
 
-void ResultTable::take(std::string_view stream, const Frame& frame) { merger_->take(stream, frame); }
+void ResultTable::take(std::string_view stream, const Frame& frame) {
+    batch_.push_back({std::string(stream), frame});
+    constexpr std::size_t words_for_names = 32;
+    batch_words_ += (frame.rows() + words_for_names) * (frame.columns.size() + 1);
+    if (batch_words_ >= words_in_batch) post_batch();
+}
 
-void ResultTable::carry_on(std::string_view stream) { merger_->carry_on(stream); }
-void ResultTable::finish() { merger_->finish(); }
+void ResultTable::post_batch() {
+    batch_words_ = 0;
+    worker_.post([this, batch = std::exchange(batch_, {})] {
+        for (const Message& message : batch) merger_->take(message.stream, message.frame);
+    });
+}
+
+void ResultTable::carry_on(std::string_view stream) {
+    post_batch();
+    worker_.post([this, name = std::string(stream)] { merger_->carry_on(name); });
+}
+
+void ResultTable::finish() {
+    post_batch();
+    worker_.post([this] { merger_->finish(); });
+    worker_.drain();
+}
 
 }  // namespace cellflow

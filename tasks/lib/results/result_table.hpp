@@ -10,6 +10,7 @@
 
 #include "proto/frame.hpp"
 #include "tasks/lib/os/output_file.hpp"
+#include "tasks/lib/os/worker_thread.hpp"
 #include "tasks/lib/results/row_queue.hpp"
 
 namespace cellflow {
@@ -51,7 +52,14 @@ public:
 
 private:
     class Merger;
-    std::unique_ptr<Merger> merger_;
+
+    void post_batch();
+
+    std::unique_ptr<Merger> merger_;  ///< used only on the worker's thread
+    std::vector<Message> batch_;
+    std::size_t batch_words_ = 0;
+    // The worker is the last member, so that its thread stops before the members that it uses are destroyed.
+    WorkerThread worker_{4};
 };
 
 }  // namespace cellflow
