@@ -32,7 +32,9 @@ install(DIRECTORY docs DESTINATION share/doc/cellflow)
 install(FILES README.md DESTINATION share/doc/cellflow)
 
 add_custom_command(OUTPUT completion.bash COMMAND cellflow completion > completion.bash DEPENDS cellflow)
-add_custom_target(completion ALL DEPENDS completion.bash)
+add_custom_command(OUTPUT cellflow.1 COMMAND cellflow man-page > cellflow.1 DEPENDS cellflow)
+add_custom_target(generated_help ALL DEPENDS completion.bash cellflow.1)
+install(FILES ${PROJECT_BINARY_DIR}/cellflow.1 DESTINATION share/man/man1)
 install(FILES ${PROJECT_BINARY_DIR}/completion.bash DESTINATION share/bash-completion/completions RENAME cellflow)
 
 set(CPACK_GENERATOR DEB)

@@ -32,12 +32,12 @@ void declare(CLI::App& command, const Parameter& parameter, Arguments& arguments
 }
 
 int run(int argc, char** argv) {
-    CLI::App app("cellflow: the flow computer for engine and emissions test cells", "cellflow");
+    CLI::App app("cellflow: " + std::string(product_summary), "cellflow");
     app.set_version_flag("--version", "cellflow " + std::string(version()));
     app.require_subcommand(0, 1);
     app.footer(examples_text({"cellflow types lfe > cell.toml", "cellflow check cell.toml",
                               "cellflow compute cell.toml log.csv -o flows.csv", "cellflow run cell.toml --web 8080"}) +
-               "\n\nExit status: 0 done; 1 failed while running; 2 bad arguments, cell file or log.");
+               "\n\nExit status: " + std::string(exit_status_help));
     std::map<std::string, Arguments> arguments;
     for (const Subcommand& subcommand : subcommands()) {
         CLI::App& command =

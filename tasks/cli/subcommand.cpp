@@ -22,12 +22,12 @@ double value_of(const std::string& name, const std::string& text, Quantity quant
 
 const std::vector<Subcommand>& subcommands() {
     static const std::vector<Subcommand> all = {
-        check_subcommand(),  calc_subcommand(),    compute_subcommand(),    summary_subcommand(), fit_subcommand(),
-        types_subcommand(),  convert_subcommand(), probe_subcommand(),      run_subcommand(),     hub_subcommand(),
-        task_subcommand(),   replay_subcommand(),  echo_subcommand(),       status_subcommand(),  watch_subcommand(),
-        web_subcommand(),    reload_subcommand(),  mark_subcommand(),       point_subcommand(),   reset_subcommand(),
-        zero_subcommand(),   clear_subcommand(),   keygen_subcommand(),     record_subcommand(),  info_subcommand(),
-        export_subcommand(), verify_subcommand(),  completion_subcommand(),
+        check_subcommand(),  calc_subcommand(),    compute_subcommand(),    summary_subcommand(),  fit_subcommand(),
+        types_subcommand(),  convert_subcommand(), probe_subcommand(),      run_subcommand(),      hub_subcommand(),
+        task_subcommand(),   replay_subcommand(),  echo_subcommand(),       status_subcommand(),   watch_subcommand(),
+        web_subcommand(),    reload_subcommand(),  mark_subcommand(),       point_subcommand(),    reset_subcommand(),
+        zero_subcommand(),   clear_subcommand(),   keygen_subcommand(),     record_subcommand(),   info_subcommand(),
+        export_subcommand(), verify_subcommand(),  completion_subcommand(), man_page_subcommand(),
     };
     return all;
 }

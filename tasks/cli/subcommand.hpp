@@ -11,6 +11,10 @@
 /// A subcommand of the `cellflow` command, declared as data so that only main.cpp needs the parser.
 namespace cellflow::cli {
 
+inline constexpr std::string_view product_summary = "the flow computer for engine and emissions test cells";
+inline constexpr std::string_view exit_status_help =
+    "0 done; 1 failed while running; 2 bad arguments, cell file or log.";
+
 struct Parameter {
     enum class Count { one, optional, some, any };
 

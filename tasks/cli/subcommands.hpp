@@ -36,5 +36,6 @@ Subcommand export_subcommand();
 Subcommand verify_subcommand();
 
 Subcommand completion_subcommand();
+Subcommand man_page_subcommand();
 
 }  // namespace cellflow::cli

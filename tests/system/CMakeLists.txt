@@ -1,5 +1,5 @@
 cellflow_tests(system cellflow_meter)
-add_dependencies(system_tests cellflow cellflow_tables completion)
+add_dependencies(system_tests cellflow cellflow_tables generated_help)
 
 # The generated Protobuf classes, as a Python client would make them.
 find_package(Protobuf REQUIRED)

@@ -21,6 +21,7 @@ TEST_CASE("an installed tree can be moved, and an outside plugin built against i
 
     const std::string installed = site.path("tree/bin/cellflow");
     CHECK(run_to_end({"ldd", installed}).out == Has{site.path("tree/bin/../lib/libcellflow.so")});
+    CHECK(contents(site.path("tree/share/man/man1/cellflow.1")) == Has{"cellflow compute CELL LOG...\n"});
     Process cell({installed, "run", site.cell, "--record", site.path("r.mcap")});
     cell.await("ready");
     Peer daq(site, {"duct"});
