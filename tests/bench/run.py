@@ -138,16 +138,16 @@ def file_formats(folder):
         sheet.append(row)
     book.save(folder / "log.xlsx")
 
-    def seconds_for(ending):
+    def seconds_for(ending, repeats=1):
         file = log.with_suffix(ending)
-        assert output(CELLFLOW, "compute", cell, file) == output(CELLFLOW, "compute", cell, log)
-        return best_seconds(lambda: output(CELLFLOW, "compute", cell, file, "-o", os.devnull), 3)
-    text = seconds_for(".csv")
-    for ending in (".mf4", ".tdms"):
-        ours = seconds_for(ending)
-        report(f"compute, a million rows from {ending}, against the same rows from CSV", f"{ours:.3f} s",
+        return best_seconds(lambda: output(CELLFLOW, "compute", cell, file, "-o", os.devnull), repeats)
+    for ending in (".mf4", ".tdms", ".xlsx"):
+        assert output(CELLFLOW, "compute", cell, log.with_suffix(ending)) == output(CELLFLOW, "compute", cell, log)
+    text, *binary = np.min([[seconds_for(ending) for ending in (".csv", ".mf4", ".tdms")] for _ in range(10)], axis=0)
+    for name, ours in zip(("MDF", "TDMS"), binary):
+        report(f"compute, a million rows from {name}, against the same rows from CSV", f"{ours:.3f} s",
                f"{text:.3f} s", f"{ours / text:.2f} times its time", "at most 1")
-    ours = seconds_for(".xlsx")
+    ours = seconds_for(".xlsx", 3)
     peer = best_seconds(lambda: sum(1 for _ in openpyxl.load_workbook(folder / "log.xlsx", True).active.values), 1)
     report("compute, a million rows from a workbook, against openpyxl only reading it", f"{ours:.2f} s",
            f"{peer:.1f} s", f"{peer / ours:.1f} times faster", "10")
