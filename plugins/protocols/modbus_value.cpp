@@ -98,7 +98,7 @@ std::uint16_t read_address(Keys& keys, std::size_t registers, const std::string&
 
 Format read_format(Keys& keys, const std::string& default_order) {
     const auto type = keys.choice<NumberType>("type");
-    const Format plain = format_of(type, "ABCD");
+    Format plain = format_of(type, "ABCD");
     if (!keys.has("order")) {
         if (plain.registers() > 1 && default_order.empty())
             keys["type"].warn(

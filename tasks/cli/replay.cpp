@@ -6,6 +6,7 @@
 
 #include "conversions/error.hpp"
 #include "tasks/cli/subcommands.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/formats/text/timestamp.hpp"
 #include "tasks/replay/live_source.hpp"
 #include "tasks/replay/player.hpp"
@@ -18,7 +19,9 @@ std::optional<TimeBound> bound_of(const Arguments& arguments, const std::string&
     const auto stamp = read_timestamp(arguments[name]);
     const auto days = stamp && stamp->date ? stamp->date->days(DateOrder::year_first) : std::nullopt;
     if (!days) return TimeBound{std::llround(arguments.seconds(name) * 1e9)};
-    return TimeBound{*days * day_ns + stamp->clock_ns.value_or(0) - stamp->utc_offset_ns.value_or(0), true};
+    UserTime date = UserTime::parse(arguments[name]);
+    if (!stamp->utc_offset_ns) date.take_zone(RunningCell(arguments["CELL"])->streams);
+    return TimeBound{date.resolve(0), true};
 }
 
 int publish_lines(const Arguments& arguments) {

@@ -82,7 +82,7 @@ private:
         py::list shapes;
         for (const auto& [name, value] : given) {
             if (PyUnicode_Check(value.ptr())) continue;
-            const py::object unmasked = numpy.attr("ma").attr("asarray")(value, "float64").attr("filled")(no_value);
+            const py::object unmasked = py::module_::import("cellflow.arrays").attr("numbers_of")(value, name);
             shapes.append(arrays.emplace_back(unmasked).attr("shape"));
         }
         const py::tuple shape = numpy.attr("broadcast_shapes")(*shapes);

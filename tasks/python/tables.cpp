@@ -60,7 +60,7 @@ DataTable from_python(const PythonTable& columns) {
     return table;
 }
 
-PythonTable to_python(DataTable table) {
+PythonTable to_python(DataTable&& table) {
     PythonTable columns;
     for (auto& [heading, cells] : table.columns) {
         if (auto* times = std::get_if<DataTable::Times>(&cells)) {

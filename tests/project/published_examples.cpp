@@ -145,14 +145,15 @@ std::vector<Example> regulation_examples() {
          {{"molar_flow", "33.690 mol/s"}, {"flow_coefficient", "0.7219"}}}};
 }
 
+Given in_dry_air(Given given) {
+    given.insert(given.end(), {{"intake_water", "0"}, {"intake_co2", "0"}});
+    return given;
+}
+
 /// Examples of emissions. Inputs that an example does not need are made up.
 std::vector<Example> emission_examples() {
     const std::string exhaust = "type = 'exhaust'\ndried = []\nfuel = { carbon = 0.869, hydrogen = 0.131 }\n";
     const std::string diesel = "type = 'exhaust'\ndried = []\nfuel = 'diesel'\n";
-    const auto in_dry_air = [](Given given) {
-        given.insert(given.end(), {{"intake_water", "0"}, {"intake_co2", "0"}});
-        return given;
-    };
     // At this flow, 1 g/s of NOx is 1 ppm.
     const auto nox = [](const char* reading) {
         return Given{{"dilute_flow", with_unit(1e6 / 46.0055, "mol/s")},
@@ -184,51 +185,55 @@ std::vector<Example> emission_examples() {
          nox("700.5 ppm"),
          "",
          {{"nox_flow", "736.2 g/s"}}},
-        {"1065.670(b), likewise", corrected + "'spark_ignition'", nox("154.7 ppm"), "", {{"nox_flow", "169.5 g/s"}}},
-        {"1065.650(d)(7), power",
-         "type = 'engine'",
-         {{"speed", "1800.2 rpm"}, {"torque", "177.23 N m"}},
-         "",
-         {{"power", "33.41 kW"}}},
-        {"The same, second point",
-         "type = 'engine'",
-         {{"speed", "1805.8 rpm"}, {"torque", "175.00 N m"}},
-         "",
-         {{"power", "33.09 kW"}}},
-        {"1065.650(e)(4), steady state",
-         diesel,
-         in_dry_air({{"dilute_flow", "1.530 mol/s"}, {"co2", "0.1"}, {"co", "0.01200"}}),
-         "",
-         {{"co_flow", "0.514 g/s"}}},
-        {"The same, power",
-         "type = 'engine'",
-         {{"speed", "3584.5 rpm"}, {"torque", "121.50 N m"}},
-         "",
-         {{"power", "45.607 kW"}}},
-        {"1065.643(b)(1), carbon in air, in 1 s",
-         diesel,
-         {{"air_flow", with_unit(62862 * 28.96559, "g/s")},
-          {"co2", "0.1"},
-          {"intake_water", "0"},
-          {"intake_co2", "369 ppm"}},
-         "",
-         {{"air_carbon_flow", "278.6 g/s"}}},
-        {"1065.643(c), carbon in exhaust, in 1 s",
-         diesel,
-         in_dry_air({{"dilute_flow", "1000 mol/s"},
-                     {"co2", with_unit(4.567 / 44.0095, "1")},
-                     {"co", with_unit(0.803e-3 / 28.0101, "1")},
-                     {"thc", with_unit(0.537e-3 / 13.875389, "1")}}),
-         "",
-         {{"exhaust_carbon_flow", "1247.2 g/s"}}}};
+        {"1065.670(b), likewise", corrected + "'spark_ignition'", nox("154.7 ppm"), "", {{"nox_flow", "169.5 g/s"}}}};
+}
+
+std::vector<Example> power_and_carbon_examples() {
+    const std::string diesel = "type = 'exhaust'\ndried = []\nfuel = 'diesel'\n";
+    return {{"1065.650(d)(7), power",
+             "type = 'engine'",
+             {{"speed", "1800.2 rpm"}, {"torque", "177.23 N m"}},
+             "",
+             {{"power", "33.41 kW"}}},
+            {"The same, second point",
+             "type = 'engine'",
+             {{"speed", "1805.8 rpm"}, {"torque", "175.00 N m"}},
+             "",
+             {{"power", "33.09 kW"}}},
+            {"1065.650(e)(4), steady state",
+             diesel,
+             in_dry_air({{"dilute_flow", "1.530 mol/s"}, {"co2", "0.1"}, {"co", "0.01200"}}),
+             "",
+             {{"co_flow", "0.514 g/s"}}},
+            {"The same, power",
+             "type = 'engine'",
+             {{"speed", "3584.5 rpm"}, {"torque", "121.50 N m"}},
+             "",
+             {{"power", "45.607 kW"}}},
+            {"1065.643(b)(1), carbon in air, in 1 s",
+             diesel,
+             {{"air_flow", with_unit(62862 * 28.96559, "g/s")},
+              {"co2", "0.1"},
+              {"intake_water", "0"},
+              {"intake_co2", "369 ppm"}},
+             "",
+             {{"air_carbon_flow", "278.6 g/s"}}},
+            {"1065.643(c), carbon in exhaust, in 1 s",
+             diesel,
+             in_dry_air({{"dilute_flow", "1000 mol/s"},
+                         {"co2", with_unit(4.567 / 44.0095, "1")},
+                         {"co", with_unit(0.803e-3 / 28.0101, "1")},
+                         {"thc", with_unit(0.537e-3 / 13.875389, "1")}}),
+             "",
+             {{"exhaust_carbon_flow", "1247.2 g/s"}}}};
 }
 
 }  // namespace
 
 std::string published_examples_table() {
     std::string table = "| Example | Result | Printed | cellflow | Difference |\n| --- | --- | --- | --- | --- |\n";
-    for (const auto& source :
-         {lecture_examples(), handbook_examples(), coriolis_examples(), regulation_examples(), emission_examples()}) {
+    for (const auto& source : {lecture_examples(), handbook_examples(), coriolis_examples(), regulation_examples(),
+                               emission_examples(), power_and_carbon_examples()}) {
         for (const Example& example : source) {
             const OperatingPoint point = point_of(example.keys, example.given, example.solve);
             for (const auto& [result, text] : example.printed) {

@@ -15,7 +15,7 @@ import numpy as np
 import pandas
 from binary_logs import plain_mdf4
 from numpy.testing import assert_array_equal
-from rig import CELLFLOW, attempt, running, site, tasks
+from rig import CELLFLOW, attempt, running, site, tasks, until
 from rig import cellflow as command
 
 import cellflow
@@ -25,6 +25,8 @@ DEMO = ROOT / "config/demo"
 PLATE = ("[meter.plate]\ntype = 'orifice'\nfluid = 'air'\npipe_diameter = '100 mm'\nbore = '50 mm'\ntaps = 'corner'\n"
          "outputs = ['mass_flow', 'total_mass']\n"
          "inputs = { dp = 'daq.dp', pressure = 'daq.p', temperature = 'daq.t' }\n")
+FLOW = ("[meter.m]\ntype = 'formula'\ninputs.q = { from = 'daq.q', as = 'kg/s' }\n"
+        "formulas.mass_flow = { expression = 'q', unit = 'kg/s' }\noutputs = ['mass_flow', 'total_mass']\n")
 STATE = {"p [kPa]": 200.0, "t [K]": 300.0}
 
 
@@ -117,6 +119,29 @@ class Python(unittest.TestCase):
             self.assertEqual(table["plate.mass_flow [kg/s]"][0],
                              cell.meter("plate")(dp=800.125, pressure=2e5, temperature=300)["mass_flow"])
 
+    def test_a_date_with_no_zone_is_on_the_logs_clock(self):
+        cell = self.load(FLOW + "[stream.daq]\ntime_zone = 'Europe/Berlin'\n")
+        hours = pandas.date_range("2024-06-01 10:00", "2024-06-01 15:00", freq="min")
+        pandas.DataFrame({"q [kg/s]": hours.hour - 9}, index=hours.rename("time")).to_csv(self.log)
+        times = {"start": "2024-06-01T12:10:00", "end": "2024-06-01T12:20:00"}
+        self.assertEqual(cell.summary(self.log, **times)["m.mass_flow.mean [kg/s]"][0], 3)
+        self.assertEqual(cell.compute(self.log, **times)["m.total_mass [kg]"].iloc[-1], 1800)
+        self.assertEqual(set(cellflow.read(self.log, cell=cell, **times)["q [kg/s]"]), {3})
+        self.assertEqual(set(cell.compute(self.log, start="2024-06-01T12:10Z")["m.mass_flow [kg/s]"]), {5, 6})
+        self.assertRaisesRegex(ValueError, "no single meaning", cell.summary, self.log, start="2024-10-27T02:30:00")
+
+    def test_no_unit_offset_or_mask_is_lost_or_applied_twice(self):
+        cell = self.load(FLOW + "[stream.daq]\ntime_offset = '10 s'\n")
+        index = pandas.to_timedelta(pandas.Index([0, 1000, 2000], name="time [ms]"), unit="ms")
+        self.assertEqual(list(cell.compute(pandas.DataFrame({"q [kg/s]": 1.0}, index))["m.total_mass [kg]"]), [0, 1, 2])
+        self.assertRaisesRegex(ValueError, "no name", cell.compute, pandas.DataFrame({"inj [ms]": [1]}, index=[0.5]))
+        self.log.write_text("time [s],q [kg/s]\n0,1\n")
+        self.assertEqual(cell.compute(cellflow.read(self.log, cell=cell))["time [s]"][0], 10)
+        for values in (np.ma.array([1, 999], mask=[0, 1]), pandas.Series([1, None], dtype="Int64")):
+            assert_array_equal(cellflow.convert(values, "kPa", "Pa"), [1000, np.nan])
+            assert_array_equal(cell.meter("m")(q=values)["mass_flow"], [1, np.nan])
+        self.assertRaisesRegex(ValueError, "durations", cellflow.convert, index, "s", "ms")
+
     def test_a_meter_broadcasts_and_solves_backwards(self):
         cell, state = self.load(PLATE), {"pressure": [[2e5], [3e5]], "temperature": 300}
         flows = cell.meter("plate")(dp=np.ma.array([500, 2000, 1], mask=[0, 0, 1]), **state)
@@ -175,6 +200,20 @@ class Python(unittest.TestCase):
         assert_array_equal([row["total_mass"] for row in rows], table["plate.total_mass [kg]"])
         self.assertTrue(cellflow.read(recording).equals(table))
         self.assertEqual(interval, cell.summary(recording).attrs["json"]["intervals"][0])
+
+    def test_verify_with_another_cell_carries_its_change_over_a_restart(self):
+        cell, recording, doubled = self.load(FLOW), self.folder / "test.mcap", self.folder / "doubled.toml"
+        doubled.write_text(FLOW.replace("expression = 'q'", "expression = '2 * q'"))
+        with running(CELLFLOW, "run", self.file, "--record", recording), cell.connect() as bus:
+            rows = bus.subscribe("m", timeout=30)
+            for times in ([0, 1, 2, 3], [4, 5, 6]):
+                bus.publish("daq", {"q [kg/s]": 1}, times)
+                total = [next(rows)["total_mass"] for _ in times][-1]
+                pid = tasks(self.file)["formula"]["pid"]
+                os.kill(pid, signal.SIGTERM)
+                until(lambda: (task := tasks(self.file)["formula"])["pid"] != pid and task["state"] == "running")
+        self.assertEqual(total, 5)
+        self.assertIn("at the end 5 -> 10 kg", attempt("verify", recording, "--cell", doubled).stdout)
 
     def test_ctrl_c_ends_a_wait_while_other_threads_run(self):
         cell = self.load(PLATE)

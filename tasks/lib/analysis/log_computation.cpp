@@ -44,6 +44,7 @@ LogComputation::LogComputation(std::shared_ptr<const Cell> cell, const CellSourc
 
 const Engine& LogComputation::run(ResultTable& table, TimeRange range, const Engine::Sink& take_rows,
                                   const std::function<void(double)>& take_progress) {
+    range.take_zone(cell_->streams);
     Engine& engine = engine_.emplace(cell_, Engine::Options{}, [&](const std::string& meter, const Frame& frame) {
         range.pass_on(frame, [&](const Frame& part) {
             table.take(meter, part);

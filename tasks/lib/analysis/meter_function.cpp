@@ -29,7 +29,9 @@ Quantity quantity_of_argument(const CellMeter& meter, const std::string& name) {
     if (find_named(meter.type->keys, name))
         refuse("'{0}' is a key and no input, so give it as text with its unit, as in {0}=\"50 mm\"", name);
     std::vector<std::string> known = names_of(meter.type->inputs);
-    for (const Input& input : model.inputs.bound) known.push_back(input.variable.name);
+    for (const Input& input : model.inputs.bound) {
+        if (!find_named(meter.type->inputs, input.variable.name)) known.push_back(input.variable.name);
+    }
     refuse("meter '{}' has no input '{}'{}", meter.name, printable(name), suggestion(name, known));
 }
 

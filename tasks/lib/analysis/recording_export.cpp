@@ -56,6 +56,11 @@ RecordingExport::RecordingExport(std::vector<std::string> parts, const std::vect
 }
 
 void RecordingExport::run(ResultTable& table, TimeRange range, const std::function<void(double)>& take_progress) {
+    if (const Node* streams = cell_file_.find("stream"); streams != nullptr && !range.is_everything()) {
+        StreamsByName settings;
+        for (const Node& stream : streams->children) settings[stream.name] = stream_settings({cell_file_}, stream.name);
+        range.take_zone(settings);
+    }
     PartsReader reader(parts_);
     for (Message message; reader.next(message); take_progress(reader.progress())) {
         const Event& event = message.frame.event;

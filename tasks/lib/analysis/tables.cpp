@@ -137,7 +137,7 @@ SummaryTable summary_table(const CellSource& source, const LogRequest& logs, con
 DataTable read_table(const LogRequest& log, const StreamSettings& settings, const std::vector<std::string>& streams,
                      const Callbacks& callbacks) {
     const Callbacks calls = with_defaults(callbacks);
-    const TimeRange range = range_of(log);
+    TimeRange range = range_of(log);
     if (log.files.empty()) refuse("give a file to read");
     ByteSource source = ByteSource::open(log.files[0]);
     if (mcap::is_mcap(source)) {

@@ -68,6 +68,7 @@ std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::strin
         if (std::ranges::count(names, variable.variable) == 0) names.push_back(variable.variable);
     }
     std::vector<WantedStream> wanted;
+    wanted.reserve(measured.size());
     for (const auto& [stream, variables] : measured) {
         wanted.push_back({stream, variables, cell.settings_of(stream), supply == Supply::live});
     }

@@ -15,6 +15,12 @@ class TimeRange {
 public:
     TimeRange(std::optional<UserTime> from, std::optional<UserTime> to) : from_(from), to_(to) {}
 
+    /// As `UserTime::take_zone`.
+    void take_zone(const StreamsByName& streams) {
+        if (from_) from_->take_zone(streams);
+        if (to_) to_->take_zone(streams);
+    }
+
     bool is_everything() const { return !from_ && !to_; }
 
     /// Fixes the times at the first frame that has rows, and then returns true once. Throws InputError if the range is

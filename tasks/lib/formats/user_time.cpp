@@ -4,9 +4,12 @@
 #include <charconv>
 #include <cmath>
 #include <optional>
+#include <set>
 #include <string>
+#include <utility>
 
 #include "conversions/text.hpp"
+#include "conversions/time_zone.hpp"
 #include "conversions/units.hpp"
 #include "proto/frame.hpp"
 #include "tasks/lib/formats/text/decimal.hpp"
@@ -43,6 +46,7 @@ UserTime UserTime::parse(std::string_view text) {
         if (!days || std::abs(*days) > 50'000 || stamp->zone_by_name)
             refuse("'{}': write a date and time as 2026-03-31T14:05:00Z", printable(text));
         time.time_ns_ = *days * day_ns + stamp->clock_ns.value_or(0) - stamp->utc_offset_ns.value_or(0);
+        if (!stamp->utc_offset_ns) time.date_without_zone_ = text;
     } else {
         const bool is_bare = looks_like_value(text) && text.find_first_not_of("0123456789.+-eE") == text.npos;
         const double seconds = parse_value(std::string(text) + (is_bare ? " s" : ""), Quantity::time).si();
@@ -51,6 +55,26 @@ UserTime UserTime::parse(std::string_view text) {
     if (time.time_ns_ > latest_time_ns || time.time_ns_ < -latest_time_ns)
         refuse("'{}' is too far from zero for a time", printable(text));
     return time;
+}
+
+void UserTime::take_zone(const StreamsByName& streams) {
+    const std::string text = std::exchange(date_without_zone_, "");
+    if (text.empty()) return;
+    std::set<std::int64_t> meanings;
+    bool is_skipped = false;
+    for (const auto& [name, settings] : streams) {
+        if (settings.utc_offset_ns) meanings.insert(time_ns_ - *settings.utc_offset_ns);
+        if (settings.time_zone.empty()) continue;
+        const auto candidates = TimeZone(settings.time_zone).to_utc(time_ns_);
+        if (candidates) meanings.insert({candidates->earlier_ns, candidates->later_ns});
+        is_skipped |= !candidates;
+    }
+    if (is_skipped || meanings.size() > 1)
+        refuse(
+            "'{}' has no single meaning in the time zones of the streams: add its offset from UTC, as in "
+            "2026-03-31T14:05:00+02:00",
+            printable(text));
+    if (!meanings.empty()) time_ns_ = *meanings.begin();
 }
 
 std::int64_t UserTime::resolve(std::int64_t first_row_ns) const {

@@ -30,8 +30,11 @@ void append_rows(const Frame& frame, bool timed, std::size_t before, std::size_t
 
 }  // namespace
 
-std::vector<std::pair<std::unique_ptr<LogReader>, bool>> readers_to_export(LogFile& file, const TimeRange& range,
+std::vector<std::pair<std::unique_ptr<LogReader>, bool>> readers_to_export(LogFile& file, TimeRange& range,
                                                                            const Warn& warn) {
+    // A cell adds its time offset when it reads the exported table, and the offset must count only once.
+    file.request.settings.time_offset_ns = 0;
+    range.take_zone({{"", file.request.settings}});
     std::string why_no_time;
     auto readers = file.read_everything(warn, why_no_time);
     if (!why_no_time.empty()) warn("no time column is written: " + why_no_time);

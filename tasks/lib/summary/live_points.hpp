@@ -30,8 +30,9 @@ public:
     /// Takes an interval of this much data time.
     IntervalSummary take_point(const std::string& name, double seconds, std::optional<double> weight);
 
-    /// Returns once all criteria are met. `show` is told every few seconds which one is not. Throws at the timeout.
-    void wait_until_stable(const std::vector<std::string>& criteria, double timeout_seconds, const Warn& show);
+    /// Returns once all the criteria in `texts` are met. `show` is told every few seconds which one is not. Throws at
+    /// the timeout.
+    void wait_until_stable(const std::vector<std::string>& texts, double timeout_seconds, const Warn& show);
 
 private:
     const ReceivedFrame* step();

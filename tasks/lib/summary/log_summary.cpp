@@ -37,6 +37,10 @@ LogSummary::LogSummary(CellSource source, SummaryRequest request, Warn warn)
     : request_(std::move(request)),
       warn_(std::move(warn)),
       cell_(std::make_shared<const Cell>(build_cell(source, builtin_types()))) {
+    for (GivenInterval& interval : request_.intervals) {
+        if (interval.start) interval.start->take_zone(cell_->streams);
+        if (interval.end) interval.end->take_zone(cell_->streams);
+    }
     std::vector<Source> variables;
     for (const std::string& text : request_.variables) {
         if (const Source variable = variable_named(text); cell_->find(variable.stream) == nullptr)

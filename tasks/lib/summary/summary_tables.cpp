@@ -49,7 +49,8 @@ Json value_json(const ValueSummary& value) {
         .set("max", value.greatest)
         .set("total", value.total)
         .set("status", status_text(value.flags))
-        .set("coverage", value.coverage);
+        .set("coverage", value.coverage)
+        .set("covered_seconds", value.covered_seconds);
     if (value.channel.kind != Kind::level) json.set("total_unit", si_unit(value.channel.total_quantity));
     if (!std::isnan(value.uncertainty)) json.set("uncertainty", value.uncertainty);
     return json;
@@ -192,9 +193,13 @@ TextRows value_rows(const Cell& cell, const IntervalSummary& interval) {
                                                    value.uncertainty / unit.scale, unit_text);
         const auto [total, total_unit] = shown_total(value);
         // Rounded down, so that a gap never reads as 100 %.
-        const std::string coverage = value.coverage < 1 && value.coverage > 0
-                                         ? fmt::format(", {:.1f} % covered", std::floor(1000 * value.coverage) / 10)
-                                         : "";
+        std::string coverage = value.coverage < 1 && value.coverage > 0
+                                   ? fmt::format(", {:.1f} % covered", std::floor(1000 * value.coverage) / 10)
+                                   : "";
+        // Each meter starts and stops at a row of its own. In a short interval that can move a total noticeably.
+        constexpr double noticeable_share = 0.003;
+        if (value.coverage == 1 && value.covered_seconds < (1 - noticeable_share) * interval.seconds())
+            coverage = fmt::format(", over {:.6g} s", value.covered_seconds);
         rows.push_back({value.label, mean,
                         std::isnan(value.deviation) ? "-" : fmt::format("{:.3g}", value.deviation / unit.scale),
                         shown(unit.from_si(value.least)), shown(unit.from_si(value.greatest)), shown(total, total_unit),

@@ -30,6 +30,13 @@ void Comparison::note_start() {
     started_ = true;
 }
 
+void Comparison::add_changes_to(MeterTotals& saved) const {
+    for (Total& total : saved.totals) {
+        if (const auto change = total_changes_.find(total.name); change != total_changes_.end())
+            total.value += change->second;
+    }
+}
+
 void Comparison::add(const Frame& frame, Side Sides::*which) {
     Sides& sides = sides_[frame.replayed ? 1 : 0];
     Side& side = sides.*which;
@@ -80,6 +87,8 @@ Comparison::Difference& Comparison::difference_of_output(const Column& column) {
         if (name == column.name && difference.unit == column.unit) return difference;
     }
     Difference& difference = outcome_.outputs.emplace_back(column.name, Difference{column.unit}).second;
+    if (const auto total_unit = column.is_total ? find_unit(column.unit, units_) : std::nullopt)
+        difference.total_to_si = total_unit->scale;
     if (column.name != "mass_flow" && column.name != "volume_flow") return difference;
     const auto unit = find_unit(column.unit, column.name == "mass_flow" ? Quantity::mass_flow : Quantity::volume_flow);
     if (unit) difference.to_si = unit->scale;
@@ -120,6 +129,8 @@ void Comparison::compare(const Row& recorded, const Row& recomputed) {
         Difference& difference = difference_of_output(columns[k]);
         if (!std::isnan(was)) difference.last_recorded = was;
         if (!std::isnan(is)) difference.last_recomputed = is;
+        if (difference.total_to_si && started_ && !recorded.replayed && !std::isnan(is - was))
+            total_changes_[columns[k].name] = (is - was) * *difference.total_to_si;
         if (difference.to_si) {
             Totals& totals = difference.totals[recorded.replayed ? 1 : 0];
             if (recorded.restart) totals.restart();

@@ -21,7 +21,8 @@ public:
         double largest_share = 0;  ///< the largest difference as a fraction of the recorded value
         double last_recorded = no_value;
         double last_recomputed = no_value;
-        std::optional<double> to_si;  ///< set if the output is a flow
+        std::optional<double> to_si;        ///< set if the output is a flow
+        std::optional<double> total_to_si;  ///< set if the output is a total
 
         /// Of a flow: the totals of its live rows, and those of its replayed rows. In each, the first total is of the
         /// recorded values, and the second is of the recomputed values.
@@ -44,6 +45,9 @@ public:
     void describe(UnitContext units, TotalSettings totals, bool remembers);
 
     void note_start();
+    /// A restarted task goes on from totals that the recorded cell computed. This adds to each what the recomputation
+    /// has changed so far.
+    void add_changes_to(MeterTotals& saved) const;
     void add_recorded(const Frame& frame) { add(frame, &Sides::recorded); }
     void add_recomputed(const Frame& frame) { add(frame, &Sides::recomputed); }
     const Outcome& finish();
@@ -83,6 +87,7 @@ private:
     bool remembers_ = false;
     bool started_ = false;
     std::map<std::string, double> total_offsets_;
+    std::map<std::string, double> total_changes_;  ///< in SI, at the last live row
 };
 
 }  // namespace cellflow

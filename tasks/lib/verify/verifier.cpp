@@ -27,12 +27,13 @@ public:
         Progress progress;
         Verification result{.recorded_version = reader_.part().head().version};
         for (Message message; reader_.next(message); progress.show(reader_.progress())) {
-            const Event& event = message.frame.event;
+            Event& event = message.frame.event;
             const bool is_event = message.stream == event_stream;
             if (is_event && event.kind == Event::Kind::reload && !options_.other_cell) adopt(recorded_cell(event.text));
             if (is_event && event.kind == Event::Kind::lost) ++losses_;
             if (is_event && comparisons_.contains(event.subject) && event.kind == Event::Kind::started) {
                 comparisons_[event.subject].note_start();
+                if (options_.other_cell && event.totals) comparisons_[event.subject].add_changes_to(*event.totals);
             }
             if (const auto found = comparisons_.find(message.stream); found != comparisons_.end()) {
                 found->second.add_recorded(message.frame);

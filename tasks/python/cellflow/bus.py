@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
+from .arrays import numbers_of
 from .tables import FileName, from_json
 from .warning import warn
 
@@ -82,12 +83,12 @@ class Bus:
         With no `time`, the values are one row at the present time. Otherwise `time` is in seconds, and may be an array
         with one time for each row.
         """
-        times = np.atleast_1d(np.asarray(0.0 if time is None else time, float))
+        times = np.atleast_1d(numbers_of(0.0 if time is None else time, "`time`, in seconds,"))
         if times.ndim != 1 or not times.size or not np.all(np.abs(times) < 4e9):
             raise _core.InputError("`time` must be one or more times in seconds")
         columns = []
         for heading, given in values.items():
-            array = np.asarray(given, float)
+            array = numbers_of(given, heading)
             columns.append((heading, array.ravel().tolist() if array.ndim else [float(array)] * len(times)))
         time_ns = [] if time is None else np.rint(times * 1e9).astype(np.int64).tolist()
         self._publisher.publish(stream, columns, time_ns, time is None)

@@ -5,6 +5,7 @@ import datetime
 import json
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Union
 
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._core import InputError
+from .arrays import numbers_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame as DataFrame  # type: ignore[import]
@@ -37,13 +39,15 @@ def column_of(heading: str, values: Any) -> Column:
     has_zone = getattr(getattr(values, "dtype", None), "tz", None) is not None
     array = np.asarray(values, "datetime64[ns]") if has_zone else np.asarray(values)
     if isinstance(values, np.ma.MaskedArray):
-        array = np.where(values.mask, math.nan, array)
+        array = numbers_of(values, heading)
     if array.ndim != 1:
         raise InputError(f"the column '{heading}' must have one value for each row")
     if array.dtype.kind == "M":
         return heading, "utc_dates" if has_zone else "local_dates", array.astype("datetime64[ns]").view(np.int64), []
     if array.dtype.kind == "m":
-        return heading if "[" in heading else f"{heading} [s]", "seconds", array.astype("m8[ns]").view(np.int64), []
+        # A duration knows its own unit, so a unit that the heading still has no longer applies.
+        name = re.sub(r"\s*[\[(].*[\])]$|_(ms|us|ns|min|h)$", "", heading)
+        return f"{name} [s]", "seconds", array.astype("m8[ns]").view(np.int64), []
     # Whole numbers past 2^53, such as Unix nanoseconds, keep all their digits only as text.
     if array.dtype.kind in "fb" or (array.dtype.kind in "iu" and np.all(np.abs(array) < 2**53)):
         return heading, "numbers", array, []
@@ -58,6 +62,9 @@ def columns_of(table: Any) -> list[Column]:
         raise TypeError(f"a log is a file's name, a DataFrame or a dict of columns, not {type(table).__name__}")
     columns = [column_of(str(heading), values) for heading, values in table.items()]
     index = getattr(table, "index", None)
+    if index is not None and index.name is None and index.dtype.kind == "f":
+        raise InputError("the DataFrame's index has no name: if it is the time, use rename_axis('time [s]'); "
+                         "if not, use reset_index(drop=True)")
     if index is not None and index.nlevels == 1 and (index.name is not None or index.dtype.kind in "mM"):
         if index.name not in table:
             columns.insert(0, column_of(str(index.name or "time"), index))

@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _core
+from .arrays import numbers_of
 
 
 def convert(value: ArrayLike | str, unit: str, to: str | None = None) -> Any:
@@ -17,5 +18,5 @@ def convert(value: ArrayLike | str, unit: str, to: str | None = None) -> Any:
         return _core.convert_text(value, unit)
     if isinstance(value, str) or to is None:
         raise _core.InputError('give a text and one unit, or numbers and two units, as in convert(3, "psi", "kPa")')
-    results = _core.convert_values(value, unit, to)
+    results = _core.convert_values(numbers_of(value, "the values"), unit, to)
     return results if results.ndim else float(results)

@@ -72,7 +72,7 @@ public:
     /// Returns false after the last segment that can be read.
     bool next();
     /// An object's values in the present segment. The objects are numbered in the order of their first mention.
-    Run run_of(std::size_t object) const;
+    Run run_of(std::size_t number) const;
     /// Adds the present segment's values to each object's `values_so_far`.
     void count_values();
 
