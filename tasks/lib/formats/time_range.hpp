@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <utility>
 
 #include "conversions/error.hpp"
 #include "proto/frame.hpp"
@@ -13,7 +14,7 @@ namespace cellflow {
 /// The rows between `--from` and `--to`, both included.
 class TimeRange {
 public:
-    TimeRange(std::optional<UserTime> from, std::optional<UserTime> to) : from_(from), to_(to) {}
+    TimeRange(std::optional<UserTime> from, std::optional<UserTime> to) : from_(std::move(from)), to_(std::move(to)) {}
 
     /// As `UserTime::take_zone`.
     void take_zone(const StreamsByName& streams) {
