@@ -9,6 +9,7 @@
 #include "tasks/lib/os/process.hpp"
 #include "tasks/lib/results/csv.hpp"
 #include "tasks/lib/verify/verifier.hpp"
+#include "conversions/text.hpp"
 
 namespace cellflow::cli {
 namespace {
@@ -19,6 +20,16 @@ std::string from_to(double was, double is, const std::string& unit) {
     return fmt::format("{} -> {} ({})", figure(was), figure(is, unit), per_cent(is / was - 1));
 }
 
+std::string difference_text(const Comparison::Difference& moved) {
+    std::vector<std::string> parts;
+    if (moved.rows > moved.one_sided_rows) {
+        parts.push_back(fmt::format("{} rows move, by up to {} and {}", moved.rows - moved.one_sided_rows,
+                                    figure(moved.largest, moved.unit), per_cent(moved.largest_share)));
+    }
+    if (moved.one_sided_rows > 0) parts.push_back(fmt::format("{} rows gain or lose their value", moved.one_sided_rows));
+    return joined(parts, "; ");
+}
+
 Rows difference_rows(const Comparison::Outcome& outcome) {
     Rows rows;
     for (const auto& [name, moved] : outcome.outputs) {
@@ -26,8 +37,7 @@ Rows difference_rows(const Comparison::Outcome& outcome) {
             rows.push_back({name, "the same"});
             continue;
         }
-        rows.push_back({name, fmt::format("{} rows move, by up to {} and {}", moved.rows,
-                                          figure(moved.largest, moved.unit), per_cent(moved.largest_share))});
+        rows.push_back({name, difference_text(moved)});
         if (name.starts_with("total_"))
             rows.push_back({"", "at the end " + from_to(moved.last_recorded, moved.last_recomputed, moved.unit)});
         for (const Totals& totals : moved.totals) {

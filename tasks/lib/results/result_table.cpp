@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 #include <optional>
 
 #include "tasks/lib/os/worker_thread.hpp"
@@ -35,6 +34,7 @@ public:
         for (const TableStream& stream : streams) {
             index_.emplace(stream.name, streams_.size());
             widths_.push_back(word::values + stream.columns.size());
+            line_words_ += widths_.back() - word::status;
             streams_.emplace_back(stream.columns, RowQueue::Limits{widths_.back(), stream.hold_back_ns, words}, spill_);
         }
         block_ = new_block();
@@ -44,7 +44,10 @@ public:
         const auto found = index_.find(stream);
         if (found == index_.end()) return;
         streams_[found->second].take(frame);
-        while (every_stream_has_a_row()) join_line();
+        while (every_stream_has_a_row()) {
+            const std::size_t lines = count_full_lines();
+            lines > 0 ? join_full_lines(lines) : join_line();
+        }
     }
 
     void carry_on(std::string_view stream) {
@@ -75,6 +78,39 @@ private:
         return true;
     }
 
+    /// Counts the next lines in which every stream has a row, up to a number that fits into the block.
+    std::size_t count_full_lines() {
+        constexpr std::size_t most_lines = 32;
+        std::size_t lines = std::min(most_lines, (block_words - filled_) / line_words_ + 1);
+        const Word* first = streams_[0].queue().front();
+        for (std::size_t i = 0; i < streams_.size() && lines > 0; ++i) {
+            const Word* rows = streams_[i].queue().front();
+            const std::size_t available = std::min(lines, streams_[i].queue().adjacent_rows());
+            lines = 0;
+            while (lines < available && place_of(rows + lines * widths_[i]) == place_of(first + lines * widths_[0]))
+                ++lines;
+        }
+        return lines;
+    }
+
+    /// Gives the same words as `join_line`. It copies stream by stream, so that many streams cause few cache misses.
+    void join_full_lines(std::size_t lines) {
+        Word* out = &block_[filled_];
+        const Word* first = streams_[0].queue().front();
+        if (!dates_) dates_ = first[word::dates].integer != 0;
+        for (std::size_t line = 0; line < lines; ++line) out[line * line_words_] = first[line * widths_[0] + word::time];
+        ++out;
+        for (std::size_t i = 0; i < streams_.size(); ++i) {
+            const Word* row = streams_[i].queue().front();
+            for (std::size_t line = 0; line < lines; ++line, row += widths_[i])
+                std::copy(row + word::status, row + widths_[i], out + line * line_words_);
+            out += widths_[i] - word::status;
+            streams_[i].queue().pop(lines);
+        }
+        filled_ += lines * line_words_;
+        if (filled_ >= block_words) hand_over();
+    }
+
     void join_line() {
         const Word* earliest = nullptr;
         for (StreamRows& stream : streams_) {
@@ -100,7 +136,7 @@ private:
 
     /// Allocates a block of `block_words` words, plus room for one more line.
     std::shared_ptr<Word[]> new_block() const {
-        return std::make_unique_for_overwrite<Word[]>(std::accumulate(widths_.begin(), widths_.end(), block_words));
+        return std::make_unique_for_overwrite<Word[]>(block_words + line_words_);
     }
 
     void hand_over() {
@@ -113,6 +149,7 @@ private:
     SpillFile spill_;
     std::vector<StreamRows> streams_;
     std::vector<std::size_t> widths_;
+    std::size_t line_words_ = 1;  ///< in a line in which every stream has a row
     std::map<std::string, std::size_t, std::less<>> index_;
     std::size_t awaited_ = 0;
     std::optional<bool> dates_;

@@ -63,7 +63,9 @@ public:
 
     /// Returns the oldest released row, or null if no row has been released.
     const Word* front() { return taken_ < taking_.size() || refill() ? &taking_[taken_] : nullptr; }
-    void pop() { taken_ += limits_.width; }
+    /// Returns how many rows lie side by side in memory, from `front` on.
+    std::size_t adjacent_rows() const { return (taking_.size() - taken_) / limits_.width; }
+    void pop(std::size_t rows = 1) { taken_ += rows * limits_.width; }
 
 private:
     struct Extent {

@@ -85,7 +85,7 @@ void LogSummary::cut_by_mode(const Source& mode, const std::vector<Source>& more
         return is_computed;
     });
     modes_ = cutter.intervals();
-    if (modes_.empty()) refuse("{} has no sound sample", printable(mode.name()));
+    if (modes_.empty()) refuse("{} has no sound sample; a mode must be a number, and not text", printable(mode.name()));
 }
 
 void LogSummary::add_windows(Engine& engine, std::int64_t first_row_ns) {

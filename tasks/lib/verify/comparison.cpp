@@ -139,6 +139,7 @@ void Comparison::compare(const Row& recorded, const Row& recomputed) {
         if (agrees(columns[k], recorded, was, is)) continue;
         same = false;
         ++difference.rows;
+        difference.one_sided_rows += std::isnan(was) || std::isnan(is) ? 1 : 0;
         if (std::abs(is - was) > std::abs(difference.largest)) difference.largest = is - was;
         if (was != 0 && std::abs(is / was - 1) > std::abs(difference.largest_share))
             difference.largest_share = is / was - 1;
