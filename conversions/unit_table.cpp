@@ -59,7 +59,7 @@ constexpr Simple simple_table[] = {
     {pressure, "inHg@60F", 3376.85},
 
     {temperature, "K|kelvin", 1},
-    {temperature, "degC|celsius|GradC|oC|degreesC|degreeC|degCelsius|degreesCelsius|centigrade", 1, ice_point},
+    {temperature, "degC|celsius|GradC|grdC|oC|degreesC|degreeC|degCelsius|degreesCelsius|centigrade", 1, ice_point},
     {temperature, "degF|fahrenheit|oF|degreesF|degreeF|degFahrenheit|degreesFahrenheit", 5. / 9, 459.67},
     {temperature, "degR|rankine", 5. / 9},
 
@@ -78,7 +78,7 @@ constexpr Simple simple_table[] = {
     {area, "in2", square_inch},
     {area, "ft2", square_foot},
 
-    {volume, "m3|Am3", 1},
+    {volume, "m3|Am3|cbm|kL", 1},
     {volume, "L|AL|dm3|litre|liter|litres|liters|ltr", 1e-3},
     {volume, "mL|cm3|cc", 1e-6},
     {volume, "mm3|uL", 1e-9},
@@ -109,7 +109,7 @@ constexpr Simple simple_table[] = {
     {amount, "lbmol", 1e3 * pound},
 
     {time, "s|sec|secs|second|seconds|sek|Sekunden|秒", 1},
-    {time, "ms|msec|millisecond|milliseconds", 1e-3},
+    {time, "ms|msec|millisecond|milliseconds|ミリ秒", 1e-3},
     {time, "us|usec|microsecond|microseconds", 1e-6},
     {time, "ns|nsec|nanosecond|nanoseconds", 1e-9},
     {time, "min|minute|minutes|mins|Minuten|分", 60},
@@ -121,6 +121,7 @@ constexpr Simple simple_table[] = {
 
     {frequency, "Hz|1/s|rev/s|r/s|rps|U/s", 1},
     {frequency, "kHz", 1e3},
+    {frequency, "rad/s", 0.5 / std::numbers::pi},
     {frequency, "rpm|1/min|rev/min|r/min|U/min|Upm|/min", 1. / 60},
 
     {viscosity, "Pa s|N s/m2|kg/(m s)|kg/m/s", 1},
@@ -140,6 +141,7 @@ constexpr Simple simple_table[] = {
     {voltage, "uV", 1e-6},
     {current, "A", 1},
     {current, "mA", 1e-3},
+    {current, "uA", 1e-6},
     {flux_density, "T|tesla", 1},
     {flux_density, "mT", 1e-3},
     {flux_density, "gauss", 1e-4},
@@ -233,6 +235,7 @@ constexpr Ambiguous ambiguous_table[] = {
     {"mbtu", "a thousand or a million Btu"},
     {"at|ata|atu|atü", "the technical atmosphere (kgf/cm2) or the standard one (atm)"},
     {"ppmC3|ppmC6", "ppm of the molecule or ppm of carbon atoms; multiply it to ppmC1"},
+    {"MGD", "a million US gallons or a million imperial gallons a day"},
     {"mil", "a thousandth of an inch or a millilitre"},
 };
 

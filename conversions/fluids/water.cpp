@@ -122,10 +122,11 @@ CELLFLOW_VECTORISED void write_properties(const StateBlock& state, const Wanted&
     if (wanted.viscosity) result.viscosity = water_viscosity(state.temperature, result.density);
 }
 
+constexpr double largest_thermometer_error = 10;
+
 /// A state on the wrong side of boiling is most likely a thermometer's error, so the fluid is taken as saturated. The
 /// other phase's density would be wrong a hundredfold. Far on the wrong side, the pipe does not hold the named fluid.
 StateBlock kept_in_phase(Phase expected, StateBlock state, PropertyBlock& result) {
-    constexpr double largest_thermometer_error = 10;
     const double is_gas = expected == Phase::gas ? 1 : 0;
     if (expected == Phase::either || !any_lane([&](double phase) { return phase != is_gas; }, result.is_gas))
         return state;
@@ -165,6 +166,12 @@ private:
         const StateBlock saturated{state.pressure, result.temperature, state.water_fraction};
         write_properties(saturated, wanted, result);
         flag_outside({.temperature = {273.15, 623.15}, .highest_pressure = 100e6}, saturated, result.flags);
+        // The temperature is optional. 3 K of superheat would lower a dp meter's flow by about 0.4 %.
+        for_lanes([&](std::size_t i) {
+            const double superheat = state.temperature[i] - result.temperature[i];
+            result.flags[i] |= flag_if(std::abs(superheat) > 3, flag::phase) |
+                               flag_if(superheat < -largest_thermometer_error, flag::invalid);
+        });
     }
 };
 

@@ -34,6 +34,7 @@ public:
     /// The part of the status that comes from the inputs: together, and from each sensor.
     std::span<Flags> inherited() { return flag_column(1); }
     std::span<Flags> reading_flags(std::size_t reading) { return flag_column(2 + reading); }
+    std::size_t readings() const { return flags_.size() / capacity - 2; }
 
 private:
     /// Columns a power of two apart would all fall on the same cache sets.

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "conversions/text.hpp"
 #include "conversions/version.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/cli/columns.hpp"
@@ -9,7 +10,6 @@
 #include "tasks/lib/os/process.hpp"
 #include "tasks/lib/results/csv.hpp"
 #include "tasks/lib/verify/verifier.hpp"
-#include "conversions/text.hpp"
 
 namespace cellflow::cli {
 namespace {
@@ -26,7 +26,8 @@ std::string difference_text(const Comparison::Difference& moved) {
         parts.push_back(fmt::format("{} rows move, by up to {} and {}", moved.rows - moved.one_sided_rows,
                                     figure(moved.largest, moved.unit), per_cent(moved.largest_share)));
     }
-    if (moved.one_sided_rows > 0) parts.push_back(fmt::format("{} rows gain or lose their value", moved.one_sided_rows));
+    if (moved.one_sided_rows > 0)
+        parts.push_back(fmt::format("{} rows gain or lose their value", moved.one_sided_rows));
     return joined(parts, "; ");
 }
 

@@ -78,11 +78,13 @@ private:
 
     py::dict call_with_arrays(const Form& form, const py::kwargs& given) const {
         const py::module_ numpy = py::module_::import("numpy");
+        const py::module_ helpers = py::module_::import("cellflow.arrays");
+        helpers.attr("require_same_index")(given);
         std::vector<Doubles> arrays;
         py::list shapes;
         for (const auto& [name, value] : given) {
             if (PyUnicode_Check(value.ptr())) continue;
-            const py::object unmasked = py::module_::import("cellflow.arrays").attr("numbers_of")(value, name);
+            const py::object unmasked = helpers.attr("numbers_of")(value, name);
             shapes.append(arrays.emplace_back(unmasked).attr("shape"));
         }
         const py::tuple shape = numpy.attr("broadcast_shapes")(*shapes);

@@ -41,6 +41,30 @@ TEST_CASE("a tank's refill is no flow, however slow") {
     CHECK(rig["r"].total_statuses.back() == "uncertain gap");
 }
 
+TEST_CASE("a tare and a false zero are no flow, but a sudden start is") {
+    const auto rates = [](const std::string& cell, const std::string& unit, std::vector<double> readings) {
+        Rig rig(cell);
+        rig.take("daq", frame_of({0, 1, 2, 3, 4, 5}, {{"n", unit, std::move(readings)}}));
+        return rig["r"][unit == "kg" ? "mass_flow" : "frequency"];
+    };
+    CHECK(rates(tank, "kg", {500, 499, 498, 0, -1, -2}) == "nan 1 1 nan 1 1");
+    CHECK(rates(tank, "kg", {500, 499, 498, 0, 496, 495}) == "nan 1 1 nan nan 1");
+    CHECK(rates(tank, "kg", {500, 500, 500, 400, 300, 200}) == "nan 0 0 100 100 100");
+    CHECK(rates(counter, "", {30000, 30100, 30200, 0, 30400, 30500}) == "nan 100 100 nan nan 100");
+    CHECK(rates(counter, "", {65100, 65200, 65300, 0, 65500, 64}).ends_with(" nan 100"));
+    CHECK(rates(counter, "", {0, 0, 0, 1, 500, 1000}) == "nan 0 0 1 499 500");
+}
+
+TEST_CASE("the step from a sensor to its fallback is no flow") {
+    Rig rig(
+        "[meter.r]\ntype = 'rate'\ninputs.signal = { from = 'daq.a', fallback = { from = 'daq.b', fallback = 'daq.c' } "
+        "}");
+    rig.take("daq", frame_of({0, 1, 2, 3, 4, 5}, {{"a", "", {0, 1, NAN, NAN, NAN, NAN}},
+                                                  {"b", "", {5, 6, 7, 8, NAN, NAN}},
+                                                  {"c", "", {9, 10, 11, 12, 13, 14}}}));
+    CHECK(rig["r"]["frequency"] == "nan 1 nan 1 nan 1");
+}
+
 TEST_CASE("a scale's noise is no refill, and a window's slope is that of least squares") {
     std::mt19937 random(4);
     std::normal_distribution<double> noise(0, 0.0005);

@@ -30,6 +30,23 @@ TEST_CASE("a square law undoes the root; zero and range apply to the scaled valu
     CHECK(sensed(loop + " }, range = ['5 mA', '14 mA']", {{"i", "A", {0.012, 0.015}}})["value"] == "8 nan");
 }
 
+TEST_CASE("every span with a live zero knows a broken wire") {
+    const auto values = [](const std::string& span, const std::string& unit, std::vector<double> signal) {
+        return sensed("from = 'daq.i', scale = { from = " + span + ", to = ['0 kPa', '16 kPa'] }",
+                      {{"i", unit, std::move(signal)}})["value"];
+    };
+    CHECK(values("[4, 20]", "", {0, 12, 22}) == "nan 8 nan");
+    CHECK(values("['4 mA', '12 mA']", "mA", {0, 8, 22}) == "nan 8 nan");
+    CHECK(values("['1 V', '5 V']", "V", {0, 3, 10}) == "nan 8 nan");
+    CHECK(values("['0.5 V', '4.5 V']", "V", {0, 2.5, 5}) == "nan 8 nan");
+    CHECK(values("['0 V', '10 V']", "V", {0, 5, 12.5}) == "0 8 20");
+}
+
+TEST_CASE("a square law for flow both ways takes its root from zero") {
+    CHECK(sensed("from = 'daq.i', scale = { from = ['4 mA', '20 mA'], to = ['-16 kPa', '16 kPa'], law = 'square' }",
+                 {{"i", "mA", {4, 8, 16, 20}}})["value"] == "-16 -4 4 16");
+}
+
 TEST_CASE("a fallback stands in for a sensor that is bad or out of range, and the row says so") {
     Results rows =
         sensed("from = 'daq.lo', range = ['0 kPa', '2.4 kPa'], fallback = { from = 'daq.hi', zero = '1 kPa' }",

@@ -11,6 +11,32 @@ TEST_CASE("a fraction of a second in its own column is added, in any unit and un
     CHECK(read_log("Time,us,dp\n00:00:01,0,1\n00:00:01,500000,2\n").rows == "1: 1; 1.5: 2");
 }
 
+TEST_CASE("a fraction whose heading tells nothing gets its unit from its values") {
+    const auto rows = [](const std::string& heading, const std::string& half) {
+        return read_log("Time," + heading + ",dp\n0:00:01,0,1\n0:00:01," + half + ",2\n0:00:02,0,3\n").rows;
+    };
+    for (const auto& [heading, half] : {std::pair("tenths", "5"), {"1/100 s", "50"}, {"x [cs]", "50"}, {"n", "500"}})
+        CHECK(rows(heading, half) == "1: 1; 1.5: 2; 2: 3");
+    CHECK(rows("sample", "1") == "1: 1; 1: 2; 2: 3");
+    CHECK(rows("x [Pa]", "50") == "1: 1; 1: 2; 2: 3");
+}
+
+TEST_CASE("AM or PM in a column of its own") {
+    CHECK(read_log("Time,AM/PM,dp\n11:59:59,AM,1\n12:00:00,PM,2\n01:00:00,PM,3\n").rows ==
+          "43199: 1; 43200: 2; 46800: 3");
+}
+
+TEST_CASE("cells that ran together are found whatever ends the rows") {
+    for (const std::string end : {",\n", ",ok\n", ",,\n"}) {
+        for (const char* joined : {"1,10.51.5,50.5", "1,1015,50"}) {
+            std::string log = "time,a,dp,b,note\n";
+            for (const char* row : {"0,10,15,50", joined, "2,10,16,50", "3,10,,"}) (log += row) += end;
+            CHECK(read_log(log).rows.starts_with("0: 15; 2: 16"));
+        }
+    }
+    CHECK(read_log("time,dp,note\n0,1,ok\n1,2\n2,3,ok\n").rows == "0: 1; 1: 2; 2: 3");
+}
+
 TEST_CASE("t is the time, and T beside it is not") {
     CHECK(read_log("T [degC],t [s]\n20,0\n21,1\n", {"T"}).rows == "0: 20; 1: 21");
     CHECK(read_log("t [s],T [degC]\n0,20\n1,21\n", {"T"}).rows == "0: 20; 1: 21");

@@ -14,10 +14,10 @@ namespace cellflow::testing {
 namespace {
 
 /// The values of one poll as text, with "bad" for a bad sample and "?" after an uncertain one.
-std::string values_from(const std::string& keys, std::string_view reply) {
+std::string values_from(const SourceLink& source, std::string_view reply) {
     try {
         std::vector<std::string> values;
-        for (const auto& [value, flags] : row_from(*source_with(keys), reply).samples)
+        for (const auto& [value, flags] : row_from(source, reply).samples)
             values.push_back(is_bad(flags) ? "bad" : fmt::format("{}{}", value, flags != 0 ? "?" : ""));
         return joined(values, " ");
     } catch (const LinkError& error) {
@@ -26,7 +26,7 @@ std::string values_from(const std::string& keys, std::string_view reply) {
 }
 
 std::string line_values(const std::string& keys, const std::string& line) {
-    return values_from("type = 'line'\npoll = 'send'\n" + keys, line + "\r\n");
+    return values_from(*source_with("type = 'line'\npoll = 'send'\n" + keys), line + "\r\n");
 }
 
 std::string complaints_about(const std::string& text) {
@@ -57,16 +57,42 @@ TEST_CASE("line: a sign, a decimal comma or a unit is never lost") {
     CHECK(line_values(weight, "12.5g") == "12.5");
     CHECK(line_values(weight, "12.5 kg") == "bad");
     CHECK(line_values(weight, "12.5kg") == "bad");
+    for (const char* line : {"3.52 oz", "499 ct", "12 PCS"}) CHECK(line_values(weight, line) == "bad");
+    CHECK(line_values(weight, "12.5 G") == "12.5");
+    CHECK(line_values(weight, "1,234.5 g").find("thousands") != std::string::npos);
+    CHECK(line_values("variables.t = { field = 1, unit = 'degC' }", "71.6 \260F") == "bad");
+    CHECK(line_values("variables.p = { field = 1, unit = 'bara' }", "0.5 barg") == "bad");
     CHECK(line_values(weight, "12.5.1") == "bad");
     CHECK(line_values(weight, "12,5").find("decimal comma") != std::string::npos);
     CHECK(line_values(weight + "decimal = ','", "12,5 g") == "12.5");
     CHECK(line_values(weight, std::string(5000, '1')).starts_with("no line has ended"));
 }
 
+TEST_CASE("a reply that has lost or gained a field gives no value under the wrong name") {
+    const auto line = source_with("type = 'line'\npoll = 'A'\nvariables = { t = { field = 3 }, q = { field = 4 } }");
+    const auto values = [&](const std::string& reply) { return values_from(*line, reply + "\r"); };
+    for (const char* damaged : {"A +14.7+25.0 +2.5 +1.9 Air", "A +14.7 +2.5 +1.9 Air", "A +14.7 +25.0 +2"}) {
+        CHECK(values("A +14.7 +25.0 +2.5 +1.9 Air") == "25 2.5");
+        CHECK(values(damaged) == "bad bad");
+    }
+    CHECK(values("A +14.7 +25.0 +2.5 +1.9 Air LCK") == "25 2.5");
+    for (int i = 0; i < 20; ++i) CHECK(values("A +25.0 +2.5") == "bad bad");
+    for (int i = 0; i < 10; ++i) values("A +14.7 +25.0 +2.5 +1.9 +7.0 Air");
+    CHECK(values("A +14.7 +25.0 +2.5 +1.9 +7.0 Air") == "25 2.5");
+
+    const auto bench = source_with("type = 'ak'\nvariables = { a = { field = 1 }, b = { field = 2 } }");
+    for (const std::string damaged : {"41250312.5", "# 41252 312.5"}) {
+        CHECK(values_from(*bench, "\x02 AKON 0 41250 312.5\x03") == "41250 312.5");
+        CHECK(values_from(*bench, "\x02 AKON 0 " + damaged + "\x03") == "bad bad");
+    }
+    CHECK(values_from(*bench, "\x02 AKON 0 41250 #\x03") == "41250 bad");
+}
+
 TEST_CASE("ak: values, marks, the status digit and refusals") {
     const auto values = [](const std::string& reply) {
-        return values_from("type = 'ak'\nvariables = { a = { field = 1 }, b = { field = 2 }, c = { field = 3 } }",
-                           "\x02" + reply + "\x03");
+        return values_from(
+            *source_with("type = 'ak'\nvariables = { a = { field = 1 }, b = { field = 2 }, c = { field = 3 } }"),
+            "\x02" + reply + "\x03");
     };
     CHECK(values(" AKON 0 412.5 #20.9 #") == "412.5 bad bad");
     CHECK(values("0AKON 7 -1.5E2\r\n2") == "-150? 2? bad");

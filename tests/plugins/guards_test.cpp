@@ -64,6 +64,13 @@ TEST_CASE("steam just under saturation is taken as saturated, and saturated stea
     CHECK(saturated["density"] ==
           within(point_of(steam, {{"pressure", "10 bar"}, {"temperature", "453.035633 K"}})["density"], 1e-8));
     CHECK(status_of(saturated) == "good");
+    const auto at = [](const char* temperature) {
+        return point_of("type = 'properties'\nfluid = 'saturated_steam'",
+                        {{"pressure", "10 bar"}, {"temperature", temperature}});
+    };
+    CHECK(status_of(at("181 degC")) == "good");
+    CHECK(status_of(at("300 degC")) == "uncertain phase");
+    CHECK(is_bad(at("20 degC").flags));
 }
 
 TEST_CASE("a critical venturi is uncertain where its gas is too far from ideal") {

@@ -147,6 +147,16 @@ class Formats(unittest.TestCase):
         self.assertEqual([row[3].split()[0] for row in rows], ["good", "good", "bad", "good"])
         self.assertEqual(rows[1][1], "6")
 
+    def test_a_cell_that_shows_per_cent_is_read_in_the_unit_of_its_heading(self):
+        book = openpyxl.Workbook()
+        for row in [["time [s]", "a [%]", "b", "c [%]"], [0, 0.45, 0.45, 45], [1, 0.07, 0.07, 7]]:
+            book.active.append(row)
+        for row in book.active["B2:D3"]:
+            row[0].number_format, row[1].number_format, row[2].number_format = "0%", "0.0%", '0" %"'
+        book.save(file := io.BytesIO())
+        self.assertEqual(self.exported(file.getvalue()),
+                         ["time [s],a [%],b [fraction],c [%]", "0,45,0.45,45", "1,7,0.07,7"])
+
     def test_several_sheets_are_named_and_one_must_be_chosen(self):
         book = workbook(notes=[["nothing here"]], **{name: [["time [s]", "flow [kg/s]"], [0, flow], [1, flow]]
                                                      for name, flow in [("cold", 2), ("hot", 3)]})

@@ -88,6 +88,21 @@ class Source(LinkCase):
                         self.assertEqual(sum(map(is_bad, seen)), 1)
                 until(lambda: not self.alarms())
 
+    def test_a_second_copy_of_a_reply_is_not_taken_for_the_next(self):
+        device = ModbusUnits("rtu+tcp", {1: OWN_ADDRESSES})
+        self.run_cell(source(device).replace("200 ms", "2 s"))
+        rows, replies = self.listen("s"), []
+
+        def repeat_reply_for_a(request, reply, send):
+            if request[2:4] == bytes([0, 200]) and replies:
+                send(replies[-1])
+            replies.append(reply)
+            late(0.02 if request[2:4] == bytes([0, 200]) else 0.2)(request, reply, send)
+        rows.until(is_good)
+        device.faults[1] = iter([repeat_reply_for_a] * 3)
+        seen = rows.until(is_bad) + rows.until(is_good)
+        self.assertEqual({(row["a"], row["b"]) for row in seen}, {(100, 200), (None, None)})
+
     def test_a_dead_unit_does_not_starve_the_others_on_its_line(self):
         device = ModbusUnits("serial", dict.fromkeys([1, 2, 3], OWN_ADDRESSES))
         device.faults[2] = itertools.repeat(silent)

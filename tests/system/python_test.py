@@ -142,6 +142,15 @@ class Python(unittest.TestCase):
             assert_array_equal(cell.meter("m")(q=values)["mass_flow"], [1, np.nan])
         self.assertRaisesRegex(ValueError, "durations", cellflow.convert, index, "s", "ms")
 
+    def test_rows_are_never_paired_or_dated_wrongly(self):
+        cell = self.load(FLOW)
+        time, flow = pandas.Series([0.0, 1.0]), pandas.Series([1.0, 3.0])
+        self.assertRaisesRegex(ValueError, "different indexes", cell.compute, {"time": time, "q [kg/s]": flow[::-1]})
+        far = np.array(["2600-01-01", "2600-01-02"], "datetime64[s]")
+        self.assertRaisesRegex(ValueError, "too far", cell.compute, {"time": far, "q [kg/s]": flow})
+        table = pandas.DataFrame({"run": "a", "time [s]": time, "q [kg/s]": flow}).set_index(["run", "time [s]"])
+        self.assertEqual(list(cell.compute(table)["m.total_mass [kg]"]), [0, 2])
+
     def test_a_meter_broadcasts_and_solves_backwards(self):
         cell, state = self.load(PLATE), {"pressure": [[2e5], [3e5]], "temperature": 300}
         flows = cell.meter("plate")(dp=np.ma.array([500, 2000, 1], mask=[0, 0, 1]), **state)

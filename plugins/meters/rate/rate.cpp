@@ -45,7 +45,7 @@ public:
                 *last_uncertain_ns_ >= std::min(last_->time_ns, time_ns[i] - settings_.window_ns);
             if (quality_of(flags) == Quality::uncertain) last_uncertain_ns_ = time_ns[i];
             flags |= flag_if(was_uncertain, flag::input) |
-                     take({time_ns[i], rows[settings_.signal][i]}, rows[settings_.rate][i]);
+                     take({time_ns[i], rows[settings_.signal][i], sensor_in(rows, i)}, rows[settings_.rate][i]);
         }
     }
 
@@ -53,7 +53,16 @@ private:
     struct Sample {
         std::int64_t time_ns = 0;
         double value = 0;
+        int sensor = 0;
     };
+
+    /// 0 for the first sensor, 1 for its fallback, and so on.
+    static int sensor_in(Block& rows, std::size_t row) {
+        int sensor = 0;
+        for (std::size_t r = 0; r < rows.readings(); ++r)
+            sensor += has(rows.reading_flags(r)[row], flag::fallback) ? 1 : 0;
+        return sensor;
+    }
 
     Flags take(const Sample& sample, double& rate) {
         const TimeStep step = steps_.take(sample.time_ns);
@@ -67,6 +76,10 @@ private:
         }
         before_last_ = std::exchange(last_, sample);
         judge_before_last_ = judge_;
+        if (before_last_ && before_last_->sensor != sample.sensor) {  // two sensors have two zeros
+            slope_.restart(sample.time_ns);
+            return flag::invalid | flag::fallback;
+        }
         const std::int64_t step_ns = before_last_ ? sample.time_ns - before_last_->time_ns : 0;
         const double seconds = static_cast<double>(step_ns) / 1e9;
         const auto amount = before_last_ ? judge_.take(before_last_->value, sample.value, seconds) : std::nullopt;

@@ -81,7 +81,9 @@ void check_feed(const Reading& reading, const Model& model, const CellMeter& fee
 
 /// The root of a mean dp is more than the mean of its roots. Only a laminar element is nearly linear.
 void warn_of_filtered_dp(const CellMeter& meter, const Reading& reading, const Cell& cell, Diagnostics& diagnostics) {
-    if (reading.name != "dp" || meter.type->has_free_inputs || meter.type->name == "lfe") return;
+    if ((reading.name != "dp" && !reading.name.starts_with("dp.fallback")) || meter.type->has_free_inputs ||
+        meter.type->name == "lfe")
+        return;
     for (const CellMeter* feeder = cell.find(reading.source->stream); feeder != nullptr && feeder->model;) {
         if (feeder->type->name == "filter") {
             return diagnostics.warn(reading.where,
@@ -92,6 +94,16 @@ void warn_of_filtered_dp(const CellMeter& meter, const Reading& reading, const C
         const std::optional<Source>& trigger = feeder->model->inputs.readings[feeder->model->trigger].source;
         feeder = trigger ? cell.find(trigger->stream) : nullptr;
     }
+}
+
+/// A filter mixes a broken wire's 0 mA into currents that look sound.
+void warn_of_filtered_loop(const Reading& reading, const CellMeter& feeder, Diagnostics& diagnostics) {
+    if (!reading.scale || !reading.scale->is_current_loop || feeder.type->name != "filter") return;
+    if (std::ranges::all_of(feeder.model->inputs.readings, [](const Reading& each) { return each.range.has_value(); }))
+        return;
+    diagnostics.warn(reading.where, fmt::format("the filter '{}' would hide a failure of this 4-20 mA signal; put the "
+                                                "`scale` on the filter's input",
+                                                feeder.name));
 }
 
 void check_source_feed(const Reading& reading, const Model& model, const Cell& cell, Diagnostics& diagnostics) {
@@ -167,6 +179,7 @@ void connect(CellMeter& meter, const Cell& cell, Diagnostics& diagnostics) {
         }
         if (feeder == nullptr) continue;
         warn_of_filtered_dp(meter, reading, cell, diagnostics);
+        warn_of_filtered_loop(reading, *feeder, diagnostics);
         meter.depth = std::max(meter.depth, feeder->depth + 1);
         meter.definition += "\n" + feeder->clock.name();
     }

@@ -114,7 +114,7 @@ std::vector<std::string> FluidStep::inputs_used() const {
     std::vector<std::string> used;
     if (wanted_.empty() && !water_fraction_) return used;
     if (traits_.needs_pressure) used.emplace_back("pressure");
-    if (traits_.needs_temperature) used.emplace_back("temperature");
+    if (traits_.needs_temperature || traits_.is_saturated) used.emplace_back("temperature");
     if (!measure_) return used;
     used.emplace_back(humidity_inputs[static_cast<std::size_t>(*measure_)]);
     used.insert(used.end(), {"humidity_pressure", "humidity_temperature"});

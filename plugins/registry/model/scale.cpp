@@ -1,6 +1,7 @@
 #include "plugins/registry/model/scale.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "plugins/registry/settings/keys.hpp"
 
@@ -11,6 +12,22 @@ std::vector<Setting> two_ends(const Setting& list) {
     std::vector<Setting> ends = list.items();
     if (ends.size() != 2 && list.is_list()) list.reject("expected two values");
     return ends.size() == 2 ? ends : std::vector<Setting>{};
+}
+
+/// The usual spans that leave room for a failure, such as a broken wire.
+void find_failure_bands(Scale& scale) {
+    const double low = std::min(scale.signal_start, scale.signal_end);
+    const double high = std::max(scale.signal_start, scale.signal_end);
+    const auto spans = [&](Quantity signal, double least, double most) {
+        return scale.signal == signal && std::abs(low / least - 1) < 0.02 && std::abs(high / most - 1) < 0.02;
+    };
+    if (spans(Quantity::dimensionless, 4, 20)) scale.amperes_per_signal = 1e-3;
+    scale.is_current_loop = spans(Quantity::current, 4e-3, 20e-3) || spans(Quantity::current, 4e-3, 12e-3) ||
+                            spans(Quantity::current, 12e-3, 20e-3) || spans(Quantity::dimensionless, 4, 20);
+    // These are mostly a loop's current across a resistor.
+    if (spans(Quantity::voltage, 1, 5) || spans(Quantity::voltage, 2, 10)) scale.working = {0.9 * low, 1.05 * high};
+    // A ratiometric sensor on 5 V goes to one of its supply rails when it fails.
+    if (spans(Quantity::voltage, 0.5, 4.5)) scale.working = {0.2, 4.8};
 }
 
 }  // namespace
@@ -34,14 +51,11 @@ Scale read_scale(const Setting& table, Quantity quantity) {
     scale.end = si(to[1], quantity);
     if (scale.signal_start == scale.signal_end) keys["from"].reject("its two values must differ");
     if (scale.start == scale.end) keys["to"].reject("its two values must differ");
-
-    const auto [low, high] = std::minmax(scale.signal_start, scale.signal_end);
-    const auto spans = [&, low = low, high = high](Quantity signal, double least, double most) {
-        return scale.signal == signal && std::abs(low / least - 1) < 0.02 && std::abs(high / most - 1) < 0.02;
-    };
-    scale.is_current_loop = spans(Quantity::current, 4e-3, 20e-3);
-    // These are mostly a loop's current across a resistor. A broken wire gives 0 V.
-    if (spans(Quantity::voltage, 1, 5) || spans(Quantity::voltage, 2, 10)) scale.least_working = 0.9 * low;
+    if (scale.is_square && scale.start * scale.end < 0 && scale.start != -scale.end)
+        keys["law"].warn(
+            "the root is taken to begin at the start of the span, and not at zero; for flow both ways, "
+            "the span must have zero in its middle");
+    find_failure_bands(scale);
     return scale;
 }
 

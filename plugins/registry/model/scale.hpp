@@ -22,19 +22,23 @@ struct Scale {
     double signal_end = 1;
     double start = 0;
     double end = 1;
-    bool is_square = false;  ///< the transmitter has taken the square root
-    double least_working = -HUGE_VAL;
+    bool is_square = false;                 ///< the transmitter has taken the square root
+    Interval working{-HUGE_VAL, HUGE_VAL};  ///< outside it, the sensor or its wire has failed
     bool is_current_loop = false;
+    double amperes_per_signal = 1;  ///< of a current loop
 
     double value_of(double signal_value) const {
         const double share = (signal_value - signal_start) / (signal_end - signal_start);
+        if (is_square && start == -end) return end * (2 * share - 1) * std::abs(2 * share - 1);  // flow both ways
         return start + (end - start) * (is_square ? share * std::abs(share) : share);
     }
 
     Flags flags_of(double signal_value) const {
-        if (signal_value < least_working || (is_current_loop && !current_loop::working.contains(signal_value)))
-            return flag::invalid;
-        return flag_if(is_current_loop && !current_loop::measuring.contains(signal_value), flag::limit);
+        if (signal_value < working.low || signal_value > working.high) return flag::invalid;
+        if (!is_current_loop) return 0;
+        const double amperes = signal_value * amperes_per_signal;
+        if (!current_loop::working.contains(amperes)) return flag::invalid;
+        return flag_if(!current_loop::measuring.contains(amperes), flag::limit);
     }
 
     friend bool operator==(const Scale&, const Scale&) = default;

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "conversions/text.hpp"
+#include "plugins/protocols/reply_shape.hpp"
 #include "plugins/protocols/reply_text.hpp"
 #include "plugins/registry/link/source.hpp"
 
@@ -88,6 +89,7 @@ public:
             const int field = variable["field"].count();
             if (field == 0 && variable["field"].is_number()) variable["field"].reject("fields count from 1");
             variables_.emplace_back(variable.table().name(), field - 1);
+            needed_fields_ = std::max<std::size_t>(needed_fields_, field);
         }
     }
 
@@ -99,6 +101,7 @@ public:
         throw_if_refusal(reply, command_);
         const Flags flags =
             flag_if(reply.has_errors, error_flags_) | flag_if(!was_measuring || !is_measuring(port), flag::invalid);
+        const bool fields_are_in_place = shape_.fits(reply.data, needed_fields_);
         for (std::size_t v = 0; v < variables_.size(); ++v) {
             const auto& [name, field] = variables_[v];
             const std::string word = field < reply.data.size() ? reply.data[field] : "";
@@ -108,6 +111,8 @@ public:
             if (!number && !word.starts_with('#'))
                 row.set_failed(v, fmt::format("in {}, {} is {}", quoted_reply(reply.text), name,
                                               word.empty() ? "missing" : "not a number"));
+            if (!fields_are_in_place)
+                row.set_failed(v, fmt::format("in {}, {} {}", quoted_reply(reply.text), name, moved_field_text));
         }
         return true;
     }
@@ -167,6 +172,8 @@ private:
     std::string required_state_;
     Flags error_flags_ = 0;
     std::vector<std::pair<std::string, std::size_t>> variables_;  ///< each name, and its field from 0
+    std::size_t needed_fields_ = 0;
+    ReplyShape shape_;
 };
 
 }  // namespace

@@ -36,13 +36,34 @@ void join_signs(std::vector<std::string>& fields) {
     }
 }
 
-/// Whether `printed` is a unit of the same quantity as `expected`, but of another size.
+/// Units that instruments can be switched to, and that the table of units lacks or refuses.
+bool is_rare_unit(std::string_view printed, Quantity quantity) {
+    constexpr std::string_view of_balances[] = {"oz",  "ozt", "ct",  "gn",  "gr",  "dwt", "mom", "tl",
+                                                "tlh", "tls", "tlt", "tol", "pcs", "pc",  "%",   "ton"};
+    constexpr std::string_view of_gauges[] = {"at", "ata", "atu", "ksi", "psf", "ftH2O", "oz/in2"};
+    const auto is_printed = [&](std::string_view unit) { return same_name(unit, printed); };
+    if (quantity == Quantity::mass) return std::ranges::any_of(of_balances, is_printed);
+    return difference_of(quantity) == Quantity::pressure_difference && std::ranges::any_of(of_gauges, is_printed);
+}
+
+/// Whether `printed` is a unit of the same quantity as `expected`, but of another size or from another zero.
 bool is_other_unit(std::string_view printed, const std::string& expected) {
     const std::optional<Unit> wanted = find_unit(expected);
-    if (printed.starts_with('\'')) printed.remove_prefix(1);  // Vaisala prints 'C
-    const std::optional<Unit> given =
-        wanted && !printed.empty() && !number_in_reply(printed) ? find_unit(printed, wanted->quantity) : std::nullopt;
-    return given && (std::abs(given->scale / wanted->scale - 1) > 0.003 || given->zero != wanted->zero);
+    // Vaisala prints 'C, and other instruments have the degree sign of Latin-1 or of code page 437.
+    if (printed.find_first_of("'\xB0\xF8") == 0) printed.remove_prefix(1);
+    if (!wanted || printed.empty() || number_in_reply(printed)) return false;
+    const std::optional<Unit> given = find_unit(printed, wanted->quantity);
+    if (!given) return is_rare_unit(printed, wanted->quantity);
+    const bool has_other_datum =
+        given->datum != Datum::unstated && wanted->datum != Datum::unstated && given->datum != wanted->datum;
+    return std::abs(given->scale / wanted->scale - 1) > 0.003 || given->zero != wanted->zero || has_other_datum;
+}
+
+/// Whether the comma at `at` could be a mark of thousands, as in "1,234.5".
+bool may_mark_thousands(std::string_view line, std::size_t at) {
+    const std::size_t before = line.find_last_not_of("0123456789", at - 1);
+    return (before == line.npos || line[before] != '.') && line.find_first_not_of("0123456789", at + 1) == at + 4 &&
+           line[at + 4] == '.';
 }
 
 }  // namespace
@@ -73,6 +94,7 @@ LineFormat::LineFormat(LinkSetup& setup) : bad_words_{"MOV", "VOV", "POV", "TOV"
         const std::string key = table.either({"field", "after"});
         if (key == "after") variable.label = table[key].text();
         if (key == "field") variable.field = table[key].count() - 1;
+        if (key == "field") needed_fields_ = std::max(needed_fields_, variable.field + 1);
         if (key == "after" && variable.label.empty()) table[key].reject("expected some text");
         if (key == "field" && table[key].count() == 0) table[key].reject("fields count from 1");
     }
@@ -106,9 +128,15 @@ std::vector<std::string> LineFormat::fields_of(std::string_view line) const {
 void LineFormat::refuse_if_comma_is_unclear(std::string_view line) const {
     const bool is_list = trimmed(line).find_first_of(" \t;") == line.npos &&
                          (std::ranges::count(line, ',') > 1 || variables_.size() > 1 || variables_[0].field > 0);
-    if (states_its_marks_ || is_list || line.find('.') != line.npos) return;
+    if (states_its_marks_ || is_list) return;
     for (std::size_t at = line.find(',', 1); at < line.size() - 1; at = line.find(',', at + 1)) {
         if (!is_digit(line[at - 1]) || !is_digit(line[at + 1])) continue;
+        if (may_mark_thousands(line, at)) {
+            throw LinkError(
+                LinkError::Kind::refused,
+                quoted_reply(line) + R"( may have a mark of thousands; turn that off, or set separator = ",")");
+        }
+        if (line.find('.') != line.npos) continue;
         throw LinkError(LinkError::Kind::refused,
                         quoted_reply(line) + R"( may have a decimal comma; set decimal = "," or separator = ",")");
     }
@@ -137,19 +165,21 @@ std::string LineFormat::read_value(const Variable& variable, const std::vector<s
     return "";
 }
 
-void LineFormat::parse(std::string_view line, SourceRow& row) const {
+void LineFormat::parse(std::string_view line, SourceRow& row) {
     if (trimmed(line).empty()) throw LinkError(LinkError::Kind::refused, "the line is empty");
     refuse_if_comma_is_unclear(line);
     const std::vector<std::string> fields = fields_of(line);
     const Flags flags = flag_if(std::ranges::find_first_of(fields, bad_words_) != fields.end(), flag::invalid);
+    const bool fields_are_in_place = shape_.fits(fields, needed_fields_);
     for (std::size_t v = 0; v < variables_.size(); ++v) {
         const Variable& variable = variables_[v];
         row.samples[v] = {no_value, flags};
         const std::size_t start = variable.label.empty() ? 0 : end_of_label(line, variable.label);
-        const std::string fault =
+        std::string fault =
             start == line.npos
                 ? "is missing"
                 : read_value(variable, start == 0 ? fields : fields_of(line.substr(start)), row.samples[v].value);
+        if (fault.empty() && variable.label.empty() && !fields_are_in_place) fault = moved_field_text;
         if (!fault.empty()) row.set_failed(v, fmt::format("in {}, {} {}", quoted_reply(line), variable.name, fault));
     }
 }

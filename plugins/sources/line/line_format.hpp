@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "conversions/units.hpp"
+#include "plugins/protocols/reply_shape.hpp"
 #include "plugins/registry/link/source.hpp"
 
 namespace cellflow::line_source {
@@ -18,7 +19,7 @@ public:
     static std::vector<Key> variable_keys();
 
     /// Gives every variable its sample. Throws a LinkError if the line as a whole cannot be used.
-    void parse(std::string_view line, SourceRow& row) const;
+    void parse(std::string_view line, SourceRow& row);
 
     std::vector<std::string> fields_of(std::string_view line) const;
 
@@ -35,6 +36,8 @@ private:
     std::string read_value(const Variable& variable, const std::vector<std::string>& fields, double& value) const;
 
     std::vector<Variable> variables_;
+    std::size_t needed_fields_ = 0;
+    ReplyShape shape_;
     std::string separator_;  ///< empty for the default
     bool has_decimal_comma_ = false;
     bool states_its_marks_ = false;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <modbus.h>
+#include <poll.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -31,6 +32,9 @@ struct UnitState {
     std::set<std::size_t> counts_in_use;
     std::optional<Span> unanswered;
     steady_clock::time_point unanswered_since;
+    std::size_t last_address = 0;  ///< of the last request that was answered
+    std::vector<std::uint16_t> last_words;
+    steady_clock::duration last_reply_time{};
 };
 
 using UnitStates = std::map<std::uint8_t, UnitState>;
@@ -76,12 +80,29 @@ std::vector<std::uint16_t> Client::read(Port& port, const Span& span) {
     if (!is_rtu_) return exchange(port, span);
     skip_late_replies(port);
     try {
-        return exchange(port, span);
+        std::vector<std::uint16_t> words = exchange(port, span);
+        refuse_repeated_reply(port, span, words);
+        return words;
     } catch (const LinkError& error) {
         UnitState& unit = port.shared_state<UnitStates>()[unit_];
         if (error.kind() != Kind::refused) unit = {unit.counts_in_use, span, steady_clock::now()};
         throw;
     }
+}
+
+/// A gateway may send a reply twice, and the copy then seems to answer the next request. So if two different requests
+/// get the same reply, the true reply is awaited for about as long as a reply usually takes.
+void Client::refuse_repeated_reply(Port& port, const Span& span, const std::vector<std::uint16_t>& words) const {
+    UnitState& unit = port.shared_state<UnitStates>()[unit_];
+    const steady_clock::duration reply_time = steady_clock::now() - request_sent_;
+    const auto wait = std::chrono::ceil<std::chrono::milliseconds>(unit.last_reply_time * 3 / 2);
+    pollfd input{port.descriptor(), POLLIN};
+    if (span.address != unit.last_address && words == unit.last_words &&
+        poll(&input, 1, static_cast<int>(wait.count())) > 0)
+        throw LinkError(Kind::no_answer, "a reply has come twice");
+    unit.last_address = span.address;
+    unit.last_words = words;
+    unit.last_reply_time = reply_time;
 }
 
 /// An RTU reply does not say which request it answers, so a late reply could be taken for another request's. After a
@@ -126,6 +147,7 @@ void Client::send_request(Port& port, const Span& span) {
     const auto low = [](std::size_t word) { return static_cast<std::uint8_t>(word); };
     request_ = {unit_, span.function, high(span.address), low(span.address), high(span.count), low(span.count)};
     port.begin_request(request_.size() + 3 + 2 * span.count + 2 * checksum_size);
+    request_sent_ = steady_clock::now();
     modbus_set_socket(context_->modbus.get(), port.descriptor());
     explain_bytes(port, "request", request_);
     if (is_rtu_) {

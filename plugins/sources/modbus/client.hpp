@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <chrono>
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -28,6 +29,7 @@ public:
 private:
     struct Context;
 
+    void refuse_repeated_reply(Port& port, const Span& span, const std::vector<std::uint16_t>& words) const;
     void skip_late_replies(Port& port);
     std::vector<std::uint16_t> exchange(Port& port, const Span& span);
     void send_request(Port& port, const Span& span);
@@ -40,6 +42,7 @@ private:
     bool adapter_echoes_;
     std::uint16_t transaction_ = 0;
     std::array<std::uint8_t, 6> request_{};  ///< the unit id, the function, the address and the count
+    std::chrono::steady_clock::time_point request_sent_;
     std::unique_ptr<Context> context_;
 };
 

@@ -28,7 +28,7 @@ std::string time_in_words(const TextLog& log) {
     const TimeColumns& time = log.time_columns();
     if (!time.column) return "from the period";
     std::string words;
-    for (const auto& column : {time.date_column, time.column, time.fraction_column}) {
+    for (const auto& column : {time.date_column, time.column, time.fraction_column, time.am_pm_column}) {
         if (column) words += fmt::format("{}'{}'", words.empty() ? "" : " and ", log.layout().columns[*column].name);
     }
     if (time.kind == TimeColumns::Kind::number) return words + ", in " + time.unit_name;

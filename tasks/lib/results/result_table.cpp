@@ -98,7 +98,8 @@ private:
         Word* out = &block_[filled_];
         const Word* first = streams_[0].queue().front();
         if (!dates_) dates_ = first[word::dates].integer != 0;
-        for (std::size_t line = 0; line < lines; ++line) out[line * line_words_] = first[line * widths_[0] + word::time];
+        for (std::size_t line = 0; line < lines; ++line)
+            out[line * line_words_] = first[line * widths_[0] + word::time];
         ++out;
         for (std::size_t i = 0; i < streams_.size(); ++i) {
             const Word* row = streams_[i].queue().front();

@@ -16,7 +16,7 @@ public:
     /// How one output's recomputed values differ from its recorded values, in the recorded unit.
     struct Difference {
         std::string unit;
-        std::uint64_t rows = 0;  ///< the number of rows that differ
+        std::uint64_t rows = 0;            ///< the number of rows that differ
         std::uint64_t one_sided_rows = 0;  ///< those among `rows` in which one side has no value
         double largest = 0;
         double largest_share = 0;  ///< the largest difference as a fraction of the recorded value

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -21,3 +22,12 @@ def numbers_of(values: Any, name: str) -> NDArray[np.float64]:
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be numbers: {error}") from error
     return np.where(values.mask, math.nan, numbers) if isinstance(values, np.ma.MaskedArray) else numbers
+
+
+def require_same_index(columns: Mapping[str, Any]) -> None:
+    """Values are paired by their position. pandas pairs them by their index, and the two must not disagree."""
+    series = [(name, values.index) for name, values in columns.items() if hasattr(values, "reindex")]
+    for name, index in series[1:]:
+        if not index.equals(series[0][1]):
+            raise InputError(f"'{series[0][0]}' and '{name}' have different indexes: align them, "
+                             "or use to_numpy() to pair them by position")

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from .arrays import numbers_of
+from .arrays import numbers_of, require_same_index
 from .tables import FileName, from_json
 from .warning import warn
 
@@ -83,6 +83,7 @@ class Bus:
         With no `time`, the values are one row at the present time. Otherwise `time` is in seconds, and may be an array
         with one time for each row.
         """
+        require_same_index({"time": time, **values})
         times = np.atleast_1d(numbers_of(0.0 if time is None else time, "`time`, in seconds,"))
         if times.ndim != 1 or not times.size or not np.all(np.abs(times) < 4e9):
             raise _core.InputError("`time` must be one or more times in seconds")

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._core import InputError
-from .arrays import numbers_of
+from .arrays import numbers_of, require_same_index
 
 if TYPE_CHECKING:
     from pandas import DataFrame as DataFrame  # type: ignore[import]
@@ -35,6 +35,15 @@ def time_text(time: Time) -> str:
     return "" if time is None else str(time)
 
 
+def nanoseconds_of(times: NDArray[Any], heading: str) -> NDArray[np.int64]:
+    """NumPy overflows without a word where a date or a duration does not fit into nanoseconds."""
+    kind = times.dtype.kind
+    seconds = times.astype(f"{kind}8[s]").view(np.int64)
+    if np.any((np.abs(seconds) > 9 * 10**9) & (seconds != NO_TIME)):
+        raise InputError(f"the column '{heading}' has a time that is too far in the future or the past")
+    return times.astype(f"{kind}8[ns]").view(np.int64)
+
+
 def column_of(heading: str, values: Any) -> Column:
     has_zone = getattr(getattr(values, "dtype", None), "tz", None) is not None
     array = np.asarray(values, "datetime64[ns]") if has_zone else np.asarray(values)
@@ -43,11 +52,11 @@ def column_of(heading: str, values: Any) -> Column:
     if array.ndim != 1:
         raise InputError(f"the column '{heading}' must have one value for each row")
     if array.dtype.kind == "M":
-        return heading, "utc_dates" if has_zone else "local_dates", array.astype("datetime64[ns]").view(np.int64), []
+        return heading, "utc_dates" if has_zone else "local_dates", nanoseconds_of(array, heading), []
     if array.dtype.kind == "m":
         # A duration knows its own unit, so a unit that the heading still has no longer applies.
         name = re.sub(r"\s*[\[(].*[\])]$|_(ms|us|ns|min|h)$", "", heading)
-        return f"{name} [s]", "seconds", array.astype("m8[ns]").view(np.int64), []
+        return f"{name} [s]", "seconds", nanoseconds_of(array, heading), []
     # Whole numbers past 2^53, such as Unix nanoseconds, keep all their digits only as text.
     if array.dtype.kind in "fb" or (array.dtype.kind in "iu" and np.all(np.abs(array) < 2**53)):
         return heading, "numbers", array, []
@@ -60,14 +69,15 @@ def columns_of(table: Any) -> list[Column]:
     """A DataFrame's index is a column too, if it has a name or holds times."""
     if not hasattr(table, "items"):
         raise TypeError(f"a log is a file's name, a DataFrame or a dict of columns, not {type(table).__name__}")
+    require_same_index(table)
     columns = [column_of(str(heading), values) for heading, values in table.items()]
     index = getattr(table, "index", None)
     if index is not None and index.name is None and index.dtype.kind == "f":
         raise InputError("the DataFrame's index has no name: if it is the time, use rename_axis('time [s]'); "
                          "if not, use reset_index(drop=True)")
-    if index is not None and index.nlevels == 1 and (index.name is not None or index.dtype.kind in "mM"):
-        if index.name not in table:
-            columns.insert(0, column_of(str(index.name or "time"), index))
+    for level in [] if index is None else map(index.get_level_values, reversed(range(index.nlevels))):
+        if (level.name is not None or level.dtype.kind in "mM") and level.name not in table:
+            columns.insert(0, column_of(str(level.name or "time"), level))
     return columns
 
 

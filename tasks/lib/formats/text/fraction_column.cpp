@@ -1,5 +1,7 @@
 #include "tasks/lib/formats/text/fraction_column.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -42,6 +44,8 @@ struct Evidence {
     std::size_t does_not_rise = 0;
     std::size_t wraps = 0;  ///< it falls when the time moves on
     std::size_t does_not_wrap = 0;
+    double sum_of_rises = 0;
+    double sum_of_wraps = 0;
 };
 
 Evidence study(const TextLayout& layout, std::size_t time_column, std::size_t column, double scale) {
@@ -59,11 +63,26 @@ Evidence study(const TextLayout& layout, std::size_t time_column, std::size_t co
         const bool repeats = cell_at(cells, time_column) == last_time;
         if (repeats) ++(value > last_value ? evidence.rises : evidence.does_not_rise);
         if (!repeats && has_repeated) ++(value < last_value ? evidence.wraps : evidence.does_not_wrap);
+        if (repeats && value > last_value) evidence.sum_of_rises += value - last_value;
+        if (!repeats && has_repeated && value < last_value) evidence.sum_of_wraps += last_value - value;
         has_repeated = repeats;
         last_time = cell_at(cells, time_column);
         last_value = value;
     }
     return evidence;
+}
+
+/// The unit of a column whose heading names none. If the column counts tenths, hundredths or the like, then its fall at
+/// a new second and one more rise together make one second.
+std::optional<double> scale_in_values(const TextLayout& layout, std::size_t time_column, std::size_t column) {
+    const Evidence found = study(layout, time_column, column, 1);
+    if (found.rises == 0 || found.wraps == 0) return std::nullopt;
+    const double rise = found.sum_of_rises / static_cast<double>(found.rises);
+    const double one_second = found.sum_of_wraps / static_cast<double>(found.wraps) + rise;
+    for (const double parts : {1.0, 1e1, 1e2, 1e3, 1e4, 1e6, 1e9}) {
+        if (std::abs(one_second - parts) < std::min(rise / 2, parts / 10) + parts / 100) return 1 / parts;
+    }
+    return std::nullopt;
 }
 
 }  // namespace
@@ -83,6 +102,8 @@ void find_fraction_column(const TextLayout& layout, TimeColumns& time) {
         std::optional<double> scale = has_unit ? time_scale(column.unit) : scale_in_name(column.name);
         if (!scale && !has_unit) scale = time_scale(time_unit_of(column));
         const bool is_stated = scale && is_named && (step == 1 || time.kind == TimeColumns::Kind::timestamp);
+        const bool may_be_any_unit = (is_named || step <= 2) && (!has_unit || !find_unit(column.unit));
+        if (!scale && may_be_any_unit) scale = scale_in_values(layout, time_column, index);
         if (!scale && !has_unit && is_named) scale = 1;
         if (!scale) continue;
         ++candidates;

@@ -249,6 +249,10 @@ TextLayout find_layout(LineReader& lines, const TextRequest& request, const Warn
         if (table.rows[i].heads) layout.head.push_back(table.rows[i].line->text);
     }
     add_unnamed_columns(table, layout);
+    for (std::size_t i = 0; request.columns_of_fractions && i < layout.columns.size(); ++i) {
+        if (layout.columns[i].unit.empty() && request.columns_of_fractions->contains(i))
+            layout.columns[i].unit = "fraction";
+    }
     study_columns(table, layout);
     collect_examples(layout);
     warn_of_rows_above(table, layout, warn);

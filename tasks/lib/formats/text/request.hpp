@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,6 +19,8 @@ struct TextRequest {
 
     bool every_column = false;  ///< if true, all numeric columns are read in addition to `variables`
     bool is_workbook = false;   ///< the text comes from a sheet, in which no cell can slip into another column
+    /// The sheet's columns that show per cent, but hold fractions. The reader of the sheet adds to this as it goes.
+    std::shared_ptr<std::set<std::size_t>> columns_of_fractions;
 
     /// Returns the advice that ends a message, such as "set `decimal` in [stream.daq]".
     std::string advice(std::string_view key) const {

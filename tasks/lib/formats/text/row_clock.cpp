@@ -45,6 +45,12 @@ std::int64_t RowClock::from_number(std::string_view cell, std::size_t column, st
 std::int64_t RowClock::from_timestamp(Cells cells, std::size_t column, std::uint64_t line) {
     std::optional<Timestamp> stamp = read_timestamp(cell_at(cells, column));
     if (!stamp) return no_time;
+    if (time_->am_pm_column) {
+        const std::string_view half = cell_at(cells, *time_->am_pm_column);
+        if (!is_am_or_pm(half)) return no_time;
+        // A time that has its own AM or PM, or is on the 24-hour clock, takes no second one.
+        if (const auto joined = read_timestamp(fmt::format("{} {}", cell_at(cells, column), half))) stamp = joined;
+    }
     const std::string_view date_cell = cell_at(cells, time_->date_column.value_or(column));
     if (time_->date_column) {
         if (!stamp->clock_ns || stamp->lacks_hours) return no_time;

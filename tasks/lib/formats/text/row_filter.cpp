@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
@@ -26,7 +27,22 @@ std::optional<double> number_in(std::string_view cell) {
 }
 
 /// Empty cells at the end count too.
-std::size_t written_cells(const Line& line, char separator) { return std::ranges::count(line.text, separator) + 1; }
+std::size_t written_cells(const Line& line, char separator) {
+    std::size_t cells = 1;
+    bool is_quoted = false;
+    for (const char c : line.text) {
+        is_quoted = is_quoted != (c == '"');
+        cells += c == separator && !is_quoted ? 1 : 0;
+    }
+    return cells;
+}
+
+/// The number of cells that the most rows have.
+std::size_t usual_written_cells(const TextLayout& layout) {
+    std::map<std::size_t, std::size_t> rows_by_cells{{0, 0}};
+    for (const SampleLine& line : layout.sample) ++rows_by_cells[written_cells(line.line(), layout.separator)];
+    return std::ranges::max_element(rows_by_cells, {}, [](const auto& entry) { return entry.second; })->first;
+}
 
 }  // namespace
 
@@ -45,13 +61,15 @@ void RowFilter::study_rows() {
     for (std::size_t i = 0; i < layout_->columns.size(); ++i) {
         if (layout_->columns[i].kind == CellKind::number) numeric_width_ = i + 1;
     }
+    full_width_ = std::max(numeric_width_, usual_written_cells(*layout_));
     ranges_.assign(layout_->columns.size(), {HUGE_VAL, -HUGE_VAL});
     CellSplitter splitter(layout_->separator);
     for (const SampleLine& line : layout_->sample) {
-        const bool is_full = written_cells(line.line(), layout_->separator) >= numeric_width_;
+        const Cells cells = splitter.split(line.line());
+        const bool is_full =
+            cells.size() >= numeric_width_ || written_cells(line.line(), layout_->separator) >= full_width_;
         ++(is_full ? full_rows_ : short_rows_);
-        const Cells cells = is_full ? splitter.split(line.line()) : Cells{};
-        for (std::size_t i = 0; i < std::min(cells.size(), ranges_.size()); ++i) {
+        for (std::size_t i = 0; is_full && i < std::min(cells.size(), ranges_.size()); ++i) {
             if (const auto value = number_in(cells[i]))
                 ranges_[i] = {std::min(ranges_[i].first, *value), std::max(ranges_[i].second, *value)};
         }
@@ -61,14 +79,14 @@ void RowFilter::study_rows() {
 /// Some loggers leave out the last cells of a row when they have no sample. But a row is also short if two of its cells
 /// have run together, and then every later value stands in its neighbour's column.
 bool RowFilter::has_lost_a_separator(const Line& line, Cells cells) const {
-    if (written_cells(line, layout_->separator) >= numeric_width_) return false;
+    if (written_cells(line, layout_->separator) >= full_width_) return false;
     for (std::size_t i = 0; i < cells.size(); ++i) {
         const bool is_plain = cells[i].empty() || number_in(cells[i]) || is_failure_mark(cells[i]);
         const bool is_odd =
             kind_of(cells[i]) != layout_->columns[i].kind || cells[i].find(' ') != std::string_view::npos;
         if (layout_->columns[i].kind == CellKind::number && !is_plain && is_odd) return true;
     }
-    if (short_rows_ >= full_rows_) return false;
+    if (cells.size() >= numeric_width_ || short_rows_ >= full_rows_) return false;
     if (full_rows_ >= 20 * std::max<std::size_t>(short_rows_, 1)) return true;  // this logger writes every cell
     const std::size_t last = cells.size() - 1;
     const std::optional<double> value = number_in(cells[last]);
@@ -81,7 +99,7 @@ bool RowFilter::has_lost_a_separator(const Line& line, Cells cells) const {
 std::string_view RowFilter::width_error(const Line& line, Cells cells) const {
     const std::size_t width = layout_->columns.size();
     if (cells.size() == width || layout_->is_workbook) return {};
-    if (cells.size() < numeric_width_ && layout_->separator != blanks && has_lost_a_separator(line, cells))
+    if (cells.size() < width && layout_->separator != blanks && has_lost_a_separator(line, cells))
         return "it has too few cells, and two of them may have run together";
     // A text note in the last column may be absent or contain separators. Neither case shifts a number to another
     // column.

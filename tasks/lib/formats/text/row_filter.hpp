@@ -38,7 +38,8 @@ private:
     const std::vector<std::size_t>* used_;
     std::size_t full_rows_ = 0;  ///< of the sample
     std::size_t short_rows_ = 0;
-    std::size_t numeric_width_ = 0;                  ///< up to the last column of numbers
+    std::size_t numeric_width_ = 0;  ///< up to the last column of numbers
+    std::size_t full_width_ = 0;     ///< the same, or more if most rows go on with a note or a last separator
     std::vector<std::pair<double, double>> ranges_;  ///< of each column, in the sample's full rows
 };
 

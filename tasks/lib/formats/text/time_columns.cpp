@@ -100,6 +100,14 @@ bool is_minutes_first(const TextLayout& layout, const LayoutColumn& column, cons
            layout.file, layout.first_row_line, excerpt(column.examples[0]), request.advice("time_unit"));
 }
 
+std::optional<std::size_t> find_am_pm_column(const TextLayout& layout) {
+    for (std::size_t i = 0; i < layout.columns.size(); ++i) {
+        const std::vector<std::string>& examples = layout.columns[i].examples;
+        if (!examples.empty() && std::ranges::all_of(examples, is_am_or_pm)) return i;
+    }
+    return std::nullopt;
+}
+
 TimeColumns timestamp_columns(const TextLayout& layout, std::size_t index, const TextRequest& request) {
     TimeColumns time{.kind = TimeColumns::Kind::timestamp};
     const Timestamp stamp = first_timestamp(layout.columns[index]);
@@ -113,7 +121,8 @@ TimeColumns timestamp_columns(const TextLayout& layout, std::size_t index, const
     }
     time.column = index;
     time.dates = stamp.date || time.date_column;
-    if (!time.dates && stamp.lacks_seconds)
+    time.am_pm_column = find_am_pm_column(layout);
+    if (!time.dates && stamp.lacks_seconds && !time.am_pm_column)
         time.minutes_first = is_minutes_first(layout, layout.columns[index], request);
     return time;
 }

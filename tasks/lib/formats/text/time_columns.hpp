@@ -31,6 +31,7 @@ struct TimeColumns {
     std::optional<std::size_t> column;
     std::optional<std::size_t> date_column;      ///< set if the date has a separate column from the time of day
     std::optional<std::size_t> fraction_column;  ///< set if the fraction of a second has a separate column
+    std::optional<std::size_t> am_pm_column;     ///< set if AM or PM has a separate column
     std::string unit_name;                       ///< the unit of the time, if `kind` is `number`
     TimeUnit unit;
     TimeUnit fraction_unit;
@@ -39,7 +40,7 @@ struct TimeColumns {
     bool minutes_first = false;  ///< "12:30" is minutes and seconds
 
     bool includes(std::size_t index) const {
-        return index == column || index == date_column || index == fraction_column;
+        return index == column || index == date_column || index == fraction_column || index == am_pm_column;
     }
 };
 

@@ -163,7 +163,7 @@ bool scan_offset(Scanner& text, Timestamp& stamp) {
 bool scan_suffixes(Scanner& text, std::int64_t& clock_ns, Timestamp& stamp) {
     text.skip_any(" \u202f");
     std::string word = text.word();
-    if (word == "am" || word == "pm") {
+    if (is_am_or_pm(word)) {
         if (clock_ns >= 13 * hour_ns) return false;
         clock_ns = clock_ns % (12 * hour_ns) + (word == "pm" ? 12 * hour_ns : 0);
         stamp.lacks_seconds = false;
@@ -181,6 +181,8 @@ bool scan_suffixes(Scanner& text, std::int64_t& clock_ns, Timestamp& stamp) {
 }
 
 }  // namespace
+
+bool is_am_or_pm(std::string_view text) { return same_name(text, "am") || same_name(text, "pm"); }
 
 std::string_view name_of(DateOrder order) {
     constexpr std::string_view names[] = {"day_first", "month_first", "year_first"};

@@ -43,6 +43,8 @@ struct Timestamp {
 /// Reads ISO 8601, and the local forms "31.01.2024 10:00:00,5", "1/31/24 1:05 PM", "31 Jan 2024" and "10:00:00:250".
 std::optional<Timestamp> read_timestamp(std::string_view text);
 
+bool is_am_or_pm(std::string_view text);
+
 inline constexpr std::int64_t second_ns = 1'000'000'000;
 inline constexpr std::int64_t minute_ns = 60 * second_ns;
 inline constexpr std::int64_t hour_ns = 60 * minute_ns;

@@ -42,9 +42,7 @@ ByteSource open_sheet(ZipArchive archive, TextRequest& request) {
     request.is_workbook = true;
     request.settings.separator = '\t';
     request.settings.encoding.clear();
-    const auto text_of = [&](const Workbook::Sheet& sheet) {
-        return sheet_as_text(workbook, sheet, request.settings.decimal.value_or('.'));
-    };
+    const auto text_of = [&](const Workbook::Sheet& sheet) { return sheet_as_text(workbook, sheet, request); };
     if (const std::string& name = request.settings.sheet; !name.empty()) {
         if (const auto index = find_named(workbook->sheets, name)) return text_of(workbook->sheets[*index]);
         refuse("{} has no sheet '{}'; it has {}", workbook->archive.name(), printable(name),

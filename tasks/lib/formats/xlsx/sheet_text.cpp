@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -43,10 +45,23 @@ void append_clock(std::int64_t time_ns, std::string& text) {
     if (time_ns % second_ns != 0) fmt::format_to(std::back_inserter(text), ".{:06}", time_ns % second_ns / 1000);
 }
 
+/// A heading lies among the rows that are searched for the table.
+constexpr std::size_t last_heading_row = 2000;
+
+bool speaks_of_per_cent(const std::string& text) {
+    const std::string lower = lowered(text);
+    return std::ranges::any_of(std::array{"%", "％", "percent", "per cent", "pct", "prozent"},
+                               [&](const char* word) { return lower.find(word) != lower.npos; });
+}
+
 class SheetReader final : public ByteProducer, private XmlReader {
 public:
-    SheetReader(std::shared_ptr<const Workbook> workbook, const std::string& entry, char decimal_mark)
-        : XmlReader(workbook->archive.open(entry)), workbook_(std::move(workbook)), decimal_mark_(decimal_mark) {}
+    SheetReader(std::shared_ptr<const Workbook> workbook, const std::string& entry, char decimal_mark,
+                std::shared_ptr<std::set<std::size_t>> columns_of_fractions)
+        : XmlReader(workbook->archive.open(entry)),
+          workbook_(std::move(workbook)),
+          decimal_mark_(decimal_mark),
+          columns_of_fractions_(std::move(columns_of_fractions)) {}
 
     void produce(std::string& bytes) override {
         lines_ = &bytes;
@@ -124,6 +139,7 @@ private:
         constexpr std::size_t longest_cell = 2048;
         text.resize(std::min(text.size(), longest_cell));
         replace_all(text, "_x000D_", " ");
+        if (rows_ < last_heading_row && speaks_of_per_cent(text)) columns_in_per_cent_.insert(column_);
         std::ranges::replace_if(
             text, [](char c) { return c >= 0 && c < ' '; }, ' ');
         if (text.find('"') == text.npos) {
@@ -136,9 +152,12 @@ private:
 
     void append_number() {
         const NumberStyle style = style_ < workbook_->styles.size() ? workbook_->styles[style_] : NumberStyle::plain;
-        if (double days = 0;
-            style != NumberStyle::plain && read_double(value_, '.', days) && days >= 0 && days < 80'000)
+        if (style == NumberStyle::per_cent) {
+            take_per_cent_cell();
+        } else if (double days = 0;
+                   style != NumberStyle::plain && read_double(value_, '.', days) && days >= 0 && days < 80'000) {
             return append_time(days, style);
+        }
         if (!std::ranges::all_of(value_, [](char c) { return starts_number(c) || c == 'e' || c == 'E'; }))
             return append_text(value_);
         const std::size_t point = value_.find('.');
@@ -147,6 +166,15 @@ private:
         // With a fourth decimal, the point of 1.234 cannot be taken for a mark of thousands.
         if (point != value_.npos && point + 4 == value_.size() && value_.find_first_of("eE") == value_.npos)
             line_ += '0';
+    }
+
+    /// A cell that shows "45%" holds 0.45. Under a heading in per cent it must be 45. Otherwise it stays a fraction.
+    void take_per_cent_cell() {
+        if (!columns_in_per_cent_.contains(column_)) {
+            columns_of_fractions_->insert(column_);
+        } else if (double fraction = 0; read_double(value_, '.', fraction)) {
+            value_ = fmt::format("{:.15g}", 100 * fraction);
+        }
     }
 
     void append_time(double days, NumberStyle style) {
@@ -164,6 +192,8 @@ private:
 
     std::shared_ptr<const Workbook> workbook_;
     char decimal_mark_;
+    std::shared_ptr<std::set<std::size_t>> columns_of_fractions_;
+    std::set<std::size_t> columns_in_per_cent_;  ///< by their headings
     std::string* lines_ = nullptr;
     std::string line_;
     std::size_t rows_ = 0;
@@ -184,8 +214,11 @@ private:
 }  // namespace
 
 ByteSource sheet_as_text(const std::shared_ptr<const Workbook>& workbook, const Workbook::Sheet& sheet,
-                         char decimal_mark) {
-    const auto make = [=] { return std::make_unique<SheetReader>(workbook, sheet.entry, decimal_mark); };
+                         TextRequest& request) {
+    request.columns_of_fractions = std::make_shared<std::set<std::size_t>>();
+    const auto make = [=, mark = request.settings.decimal.value_or('.'), fractions = request.columns_of_fractions] {
+        return std::make_unique<SheetReader>(workbook, sheet.entry, mark, fractions);
+    };
     return {make, workbook->archive.name() + (workbook->sheets.size() > 1 ? "[" + printable(sheet.name) + "]" : ""),
             true};
 }

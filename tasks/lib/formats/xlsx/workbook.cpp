@@ -79,6 +79,7 @@ NumberStyle style_of_number(std::size_t id) {
     if ((id >= 14 && id <= 17) || (id >= 27 && id <= 31) || id == 36 || (id >= 50 && id <= 58))
         return NumberStyle::date;
     if ((id >= 18 && id <= 21) || (id >= 32 && id <= 35) || id == 45 || id == 47) return NumberStyle::time_of_day;
+    if (id == 9 || id == 10) return NumberStyle::per_cent;
     return id == 22 ? NumberStyle::date_and_time : id == 46 ? NumberStyle::duration : NumberStyle::plain;
 }
 
@@ -122,6 +123,7 @@ NumberStyle style_of_format(std::string_view code) {
         }
     }
     letters = lowered(letters);
+    if (letters.find('%') != letters.npos) return NumberStyle::per_cent;
     // Digits before any letter make it a number with an unquoted unit, such as "0.0 s".
     if (letters.find_first_of("0#?") < letters.find_first_of("ymdhs") || letters.starts_with("general"))
         return NumberStyle::plain;

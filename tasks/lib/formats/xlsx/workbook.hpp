@@ -13,7 +13,7 @@
 namespace cellflow::xlsx {
 
 /// What a cell's format says about its number.
-enum class NumberStyle : std::uint8_t { plain, date, date_and_time, time_of_day, duration };
+enum class NumberStyle : std::uint8_t { plain, per_cent, date, date_and_time, time_of_day, duration };
 
 NumberStyle style_of_format(std::string_view code);
 
