@@ -17,6 +17,7 @@ struct Mark {
     std::int64_t duration_ns = 0;
     std::optional<double> weight;
     bool is_final = false;
+    bool time_is_old = false;
 };
 
 struct IntervalValue {

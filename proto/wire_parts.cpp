@@ -86,12 +86,13 @@ void to_wire(const Mark& mark, v1::Mark& wire) {
     wire.set_duration_ns(mark.duration_ns);
     if (mark.weight) wire.set_weight(*mark.weight);
     wire.set_is_final(mark.is_final);
+    wire.set_time_is_old(mark.time_is_old);
 }
 
 Mark from_wire(const v1::Mark& wire) {
     return {wire.name(),     wire.id(),          wire.has_time_ns() ? std::optional(wire.time_ns()) : std::nullopt,
             wire.replayed(), wire.duration_ns(), wire.has_weight() ? std::optional(wire.weight()) : std::nullopt,
-            wire.is_final()};
+            wire.is_final(), wire.time_is_old()};
 }
 
 void to_wire(const IntervalResult& result, v1::IntervalResult& wire) {

@@ -17,6 +17,10 @@ class Memory {
 public:
     virtual ~Memory() = default;
     virtual void apply(Block& rows, std::span<const std::int64_t> time_ns) = 0;
+
+    /// A reload has changed the meter, and this replaces `earlier`, which may be of any type. By default it starts
+    /// anew.
+    virtual void take_over(const Memory& /*earlier*/) {}
 };
 
 /// A meter's equations. Each row's result depends on that row alone, to the last bit.

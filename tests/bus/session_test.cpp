@@ -1,9 +1,27 @@
+#include "tasks/lib/bus/arrival_pace.hpp"
 #include "tasks/lib/bus/process_role.hpp"
 #include "tests/bus/simulated_bus.hpp"
 #include "tests/support/frames.hpp"
 
 namespace cellflow::testing {
 namespace {
+
+TEST_CASE("an outage does not hide the next one, but a source that sends bursts is no outage") {
+    Instant now(1h);
+    ArrivalPace pace;
+    const auto send = [&](int frames, Clock::duration wait) {
+        for (int i = 0; i < frames; ++i) pace.take(now += wait);
+    };
+    send(50, 100ms);
+    send(1, 45s);
+    send(50, 100ms);
+    CHECK(pace.has_stopped(now + 1s, 500ms, 5s));
+    for (int burst = 0; burst < 5; ++burst) {
+        send(1, 10s);
+        send(100, 1ms);
+        CHECK_FALSE(pace.has_stopped(now + 10s, 500ms, 5s));
+    }
+}
 
 TEST_CASE("the handshake probes every 10 ms, and every 100 ms once the hub has been silent for 3 s") {
     const Instant start(1h);

@@ -116,6 +116,7 @@ std::map<std::string, Results> run_apart(const std::vector<Message>& measured, s
 }
 
 TEST_CASE("results depend on the measured frames alone: not on batching, nor on which process runs ahead") {
+    const auto has_value = [](const std::string& status) { return !status.starts_with("bad"); };
     for (unsigned seed = 1; seed <= 20; ++seed) {
         CAPTURE(seed);
         std::mt19937 random(seed);
@@ -123,7 +124,7 @@ TEST_CASE("results depend on the measured frames alone: not on batching, nor on 
         Rig together(diamond);
         for (const Message& message : frames) together.take(message.stream, message.frame);
         REQUIRE(together["s"].seconds == together["p"].seconds);
-        REQUIRE(std::ranges::count(together["s"].statuses, "good") > 100);
+        REQUIRE(std::ranges::count_if(together["s"].statuses, has_value) > 100);
 
         std::map<std::string, Results> apart = run_apart(rebatched(frames, random), random);
         for (const char* meter : {"p", "q", "r", "s"}) {

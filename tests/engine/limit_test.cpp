@@ -31,6 +31,30 @@ TEST_CASE("a wild time trips no limit, and a step back of the clock delays no tr
     CHECK(limited(keys, {10, 11, 12, 8, 9, 10}, {3, 3, 3, 3, 3, 3})["active"] == "0 0 0 0 0 1");
 }
 
+TEST_CASE("neither a step of the clock, a late sample nor a reload ends a trip") {
+    const std::string keys = "above = '2 kg/s'\nfor = '2 s'";
+    CHECK(limited(keys, {100, 101, 102, 52, 53, 54}, {3, 3, 3, 3, 3, 3})["active"] == "0 0 1 1 1 1");
+    CHECK(limited(keys, {0, 1, 2, 3, 1.5, 4, 5}, {3, 3, 3, 3, 1, 3, 1})["active"] == "0 0 1 1 1 1 0");
+    Rig rig("[limit.l]\ninput = 'daq.x'\n" + keys);
+    rig.take("daq", flow_rows({0, 2}, {3, 3}));
+    rig.reload("[limit.l]\ninput = 'daq.x'\nabove = '2.5 kg/s'\nfor = '2 s'");
+    rig.take("daq", flow_rows({3, 4}, {3, 2.4}));
+    CHECK(rig["l"]["active"] == "0 1 1 0");
+}
+
+TEST_CASE("a long step counts towards the delay at once, if max_age allows for it") {
+    Rig rig("[limit.l]\ninput = { from = 'daq.x', max_age = '10 min' }\nabove = '2 kg/s'\nfor = '30 s'");
+    rig.take("daq", flow_rows({0, 1, 2, 100}, {1, 1, 3, 3}));
+    CHECK(rig["l"]["active"] == "0 0 0 1");
+}
+
+TEST_CASE("a bound with no unit is not compared with a column in ppm") {
+    Rig rig("[limit.l]\ninput = 'daq.x'\nabove = 100");
+    CHECK(rig.take("daq", frame_of({0}, {{"x", "ppm", {150}}})) == Has{"give a limit's bound in ppm"});
+    rig.take("daq", frame_of({1}, {{"x", "", {150}}}));
+    CHECK(rig["l"]["active"] == "nan 1");
+}
+
 TEST_CASE("a limit on a computed variable applies only while it is enabled") {
     Rig rig(flow_meter("m", "one") +
             "[limit.l]\ninput = 'm.mass_flow'\nabove = '2 kg/s'\n"

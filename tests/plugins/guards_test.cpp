@@ -144,6 +144,10 @@ TEST_CASE("check warns of a filtered dp, and of a standard volume with no standa
     const std::string inputs = "fluid = 'air'\ninputs = { dp = 'avg.dp', pressure = '1 bar', temperature = '20 C' }";
     CHECK(warnings_of(filter + flange_plate + inputs) == Has{"filter the flow of 'm' instead"});
     CHECK(warnings_of(filter + classic + inputs) == "");
+    CHECK(warnings_of("[meter.avg]\ntype = 'filter'\nwindow = '1 s'\ninputs.i = { from = 'd.i', as = 'mA' "
+                      "}\n[meter.m]\ntype = 'filter'\n"
+                      "window = '1 s'\ninputs.p = { from = 'avg.i', scale = { from = ['4 mA', '20 mA'], to = ['0 Pa', "
+                      "'9 Pa'] } }") == Has{"would hide a failure"});
     const auto controller = [](const std::string& unit) {
         return "[meter.m]\ntype = 'formula'\nfluid = 'nitrogen'\noutputs = ['mass_flow']\ninputs.q = { from = 'd.q', "
                "as = '" +

@@ -85,6 +85,50 @@ class Summary(LinkCase):
                            each["values"]["m.total_mass"]["total"]) for each in found],
                          [("1", 0, 10, 10, 100), ("2", 10, 20, 20, 200), ("1", 20, 30, 10, 100)])
 
+    def test_a_mode_is_right_or_says_that_its_edges_are_in_doubt(self):
+        modes, even = [1] * 10 + [2] * 10 + [3] * 11, list(range(31))
+
+        def found(times, logged=modes):
+            return [(each["values"]["m.mass_flow"]["total"], each["values"]["m.mass_flow"]["status"])
+                    for each in self.summary(times, modes, "--by", "daq.mode", modes=logged)]
+        for wild in 13, 400, -400:  # the sample is lost, so the first mode lasts one second longer
+            self.assertEqual(found(even[:10] + [wild] + even[11:]), [(11, "good"), (18, "good"), (30, "good")])
+        self.assertEqual(found(even, modes[:5] + ["OVER"] + modes[6:])[0], (10, "good"))
+        self.assertEqual(found(even, modes[:10] + ["OVER"] * 10 + modes[20:])[0][1], "uncertain input")
+        self.assertEqual([status for _, status in found(even[:18] + [t - 6 for t in even[18:]])],
+                         ["good", "uncertain clock", "uncertain clock"])
+
+    def test_a_meter_that_follows_a_held_value_holds_it_too(self):
+        cell = METER + "integration = 'hold'\n" + METER.replace("meter.m", "meter.c").replace("daq.x", "m.mass_flow")
+        values = self.summary([0, 100, 110, 200], [0, 12, 0, 0], cell=cell)[0]["values"]
+        self.assertAlmostEqual(values["c.total_mass"]["total"], 120)
+
+    def last_line(self, cell, **logs):
+        self.cell.write_text(cell)
+        for name, rows in logs.items():
+            (self.folder / f"{name}.csv").write_text("time [s],x [kg/s],y\n" + "".join(f"{t},{x},1\n" for t, x in rows))
+        run = attempt("compute", self.cell, *(f"{name}={self.folder / name}.csv" for name in logs))
+        return run.stdout.splitlines()[-1].split(","), run.stderr
+
+    def test_the_clock_of_a_second_log_spoils_no_total_silently(self):
+        cell = METER.replace("'x', unit", "'x + b', unit") + "inputs.b = { from = 'b.x', as = 'kg/s' }\n"
+        first, second = [(t, 1) for t in range(1100)], [(t, t) for t in range(1100)]
+        whole = 1099 + 1099**2 / 2
+        for row in 20, 1023:  # the second is the last row of a frame
+            for ahead in 4.5, 400:
+                line, _ = self.last_line(cell, daq=first, b=second[:row] + [(row + ahead, row)] + second[row + 1:])
+                self.assertAlmostEqual(float(line[2]) / 1000, whole, delta=1.001)
+                self.assertEqual(line[-1], "good")
+        for back in 4, 50:
+            stepped = second[:100] + [(t - back, t) for t in range(100, 1200)]
+            self.assertEqual(self.last_line(cell, daq=first, b=stepped)[0][-1], "uncertain input")
+
+    def test_the_end_of_a_table_hides_no_fault(self):
+        rows = [(t / 10, 1) for t in range(99)] + [(13.9, 1), (10, 1)]
+        self.assertEqual(self.last_line(METER + "integration = 'hold'", daq=rows)[0][-1], "uncertain clock")
+        _, warnings = self.last_line(METER, daq=[(t, 1 if t < 8 else "") for t in range(100)])
+        self.assertIn("daq.x has no sample in the last 92 s", warnings)
+
     def test_systematic_error_does_not_average_away(self):
         cell = METER.replace("total_mass = 'g'", "mass_flow_uncertainty = 'kg/s'") + "uncertainty = '1 %'"
         self.assertAlmostEqual(self.flow(range(1000), [3] * 1000, cell=cell)["uncertainty"], 0.03)

@@ -165,11 +165,10 @@ private:
                                             },
                                         .purpose = purpose,
                                         .standard_is_stated = header_.has("standard"),
-                                        .gives_step_means =
+                                        .feeder_of =
                                             [&](const Source& source) {
                                                 const CellMeter* feeder = cell_.find(source.stream);
-                                                return feeder != nullptr && feeder->model &&
-                                                       feeder->model->gives_step_means;
+                                                return feeder != nullptr ? feeder->model.get() : nullptr;
                                             }};
         meter.model = build_model(keys, *meter.type, surroundings);
         if (!meter.model) return;

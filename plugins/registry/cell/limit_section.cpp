@@ -34,6 +34,9 @@ Node input_entry(Keys& keys) {
     const Unit unit = bound.written_value(std::nullopt).value_or(Value{}).unit;
     Node as = Node::of(std::string(si_unit(unit.quantity)) + (unit.datum == Datum::gauge ? "g" : ""));
     as.where = bound.where();
+    // Against a column in ppm or %, a bare number would be a fraction, which few users mean.
+    const bool is_bare = bound.is_number() && entry.find("unit") == nullptr && entry.find("scale") == nullptr;
+    if (is_bare) entry.set("unit", as);
     entry.set("as", std::move(as));
     return entry;
 }
@@ -65,6 +68,8 @@ public:
             keys["deadband"].reject("must lie between zero and half the way from `below` to `above`");
         rule_.delay_ns = keys["for"].nanoseconds();
         if (rule_.delay_ns < 0) keys["for"].reject("cannot be negative");
+        if (const Node* max_age = keys.table().node()->find("inputs")->find("input")->find("max_age"))
+            rule_.stated_max_age_ns = keys.table().child(max_age, "max_age").nanoseconds();
         if (inputs.size() > 1) {
             Keys enable(keys["enable"], threshold_keys());
             rule_.enable = {inputs[1].slot, read_bounds(enable, inputs[1].unit.quantity)};

@@ -22,6 +22,11 @@ void LimitState::apply(Block& rows, std::span<const std::int64_t> time_ns) {
     }
 }
 
+void LimitState::take_over(const Memory& earlier) {
+    const auto* limit = dynamic_cast<const LimitState*>(&earlier);
+    if (limit != nullptr) is_tripped_ = limit->is_tripped_;
+}
+
 /// Returns the time up to which the delay has surely run. A step that is far longer than usual counts only from the
 /// next row on, so that one wild time trips nothing.
 std::int64_t LimitState::advance(std::int64_t time_ns) {
@@ -32,12 +37,15 @@ std::int64_t LimitState::advance(std::int64_t time_ns) {
         outside_since_ns_ = time_ns - std::min(before_ns - *outside_since_ns_, rule_.delay_ns);
     }
     if (outside_since_ns_) outside_since_ns_ = std::min(*outside_since_ns_, time_ns);
-    return step == TimeStep::forward && steps_.is_far_longer_than_usual(time_ns - before_ns) ? before_ns : time_ns;
+    const bool is_doubtful = step == TimeStep::forward && time_ns - before_ns > rule_.stated_max_age_ns &&
+                             steps_.is_far_longer_than_usual(time_ns - before_ns);
+    return is_doubtful ? before_ns : time_ns;
 }
 
 void LimitState::take_value(double value, std::int64_t confirmed_ns) {
     const double margin = is_tripped_ ? rule_.deadband : 0;
     if (value >= rule_.allowed.low + margin && value <= rule_.allowed.high - margin) {
+        if (steps_.rows_behind() > 0) return;  // a late sample tells nothing of the present
         is_tripped_ = false;
         outside_since_ns_.reset();
         return;

@@ -19,6 +19,7 @@ struct LimitRule {
     double deadband = 0;
     std::int64_t delay_ns = 0;
     std::optional<Enable> enable;
+    std::int64_t stated_max_age_ns = 0;  ///< if the cell file gives one, a step of up to this length is no surprise
 
     bool is_enabled(const Block& rows, std::size_t row) const {
         return !enable || !enable->disabled.contains(rows[enable->input][row]);
@@ -31,6 +32,8 @@ public:
     explicit LimitState(const LimitRule& rule) : rule_(rule) {}
 
     void apply(Block& rows, std::span<const std::int64_t> time_ns) override;
+    /// A trip lasts until a value is inside the new bounds.
+    void take_over(const Memory& earlier) override;
 
 private:
     std::int64_t advance(std::int64_t time_ns);

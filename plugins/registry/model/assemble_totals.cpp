@@ -18,6 +18,35 @@ bool trigger_states_max_age(const Assembly& assembly) {
     return assembly.input_entry(model.inputs.readings[model.trigger].name).node()->find("max_age") != nullptr;
 }
 
+/// A meter has the rows of the meter that triggers it, so its values run between those rows in the same way.
+void follow_feeder(Assembly& assembly) {
+    Model& model = *assembly.model;
+    const std::optional<Source>& trigger = model.inputs.readings[model.trigger].source;
+    const auto& feeder_of = assembly.surroundings.feeder_of;
+    const Model* feeder = trigger && feeder_of ? feeder_of(*trigger) : nullptr;
+    if (feeder == nullptr) return;
+    model.gives_step_means |= feeder->gives_step_means;
+    if (feeder->totals.integration != Integration::hold || assembly.keys.has("integration")) return;
+    model.totals.integration = Integration::hold;
+    model.totals.max_gap_ns = feeder->totals.max_gap_ns;
+}
+
+void read_total_keys(Assembly& assembly) {
+    Keys& keys = assembly.keys;
+    TotalSettings& totals = assembly.model->totals;
+    if (keys.has("integration")) {
+        totals.integration = keys.choice<Integration>("integration");
+    } else if (assembly.model->gives_step_means) {
+        totals.integration = Integration::step_mean;
+    }
+    if (keys.has("max_gap")) {
+        totals.max_gap_ns = keys["max_gap"].nanoseconds();
+        if (*totals.max_gap_ns <= 0) keys["max_gap"].reject("must be above zero");
+    } else if (totals.integration == Integration::hold && trigger_states_max_age(assembly)) {
+        totals.max_gap_ns = totals.max_age_ns;
+    }
+}
+
 }  // namespace
 
 void assemble_totals(Assembly& assembly) {
@@ -32,20 +61,8 @@ void assemble_totals(Assembly& assembly) {
     }
     if (model.inputs.readings.empty()) return;
     totals.max_age_ns = model.inputs.readings[model.trigger].max_age_ns;
-    const std::optional<Source>& trigger = model.inputs.readings[model.trigger].source;
-    const auto& is_step_mean = assembly.surroundings.gives_step_means;
-    model.gives_step_means |= trigger && is_step_mean && is_step_mean(*trigger);
-    if (totals.rates.empty() && !model.publishes_totals()) return;
-
-    Keys& keys = assembly.keys;
-    totals.integration = keys.choice<Integration>("integration");
-    if (model.gives_step_means && !keys.has("integration")) totals.integration = Integration::step_mean;
-    if (keys.has("max_gap")) {
-        totals.max_gap_ns = keys["max_gap"].nanoseconds();
-        if (*totals.max_gap_ns <= 0) keys["max_gap"].reject("must be above zero");
-    } else if (totals.integration == Integration::hold && trigger_states_max_age(assembly)) {
-        totals.max_gap_ns = totals.max_age_ns;
-    }
+    follow_feeder(assembly);
+    if (!totals.rates.empty() || model.publishes_totals()) read_total_keys(assembly);
     if (totals.integration == Integration::hold)
         model.description.emplace_back("totals", "each value lasts until the next");
     if (totals.max_gap_ns)

@@ -22,8 +22,8 @@ struct Surroundings {
     Purpose purpose = Purpose::run;
     bool standard_is_stated = true;
 
-    /// Whether another meter computes this source, and each of its rows is the mean over the step before that row.
-    std::function<bool(const Source& source)> gives_step_means;
+    /// The meter that computes this source, or null.
+    std::function<const Model*(const Source& source)> feeder_of;
 };
 
 /// The keys of a meter of this type: its own and the general ones.

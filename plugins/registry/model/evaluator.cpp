@@ -31,6 +31,14 @@ Evaluator::Evaluator(std::shared_ptr<const Model> model)
     if (model_->uncertainty) shifted_ = rows_;
 }
 
+void Evaluator::take_over(const Evaluator& earlier) {
+    for (const auto& memory : memories_) {
+        for (const auto& old : earlier.memories_) {
+            if (memory && old) memory->take_over(*old);
+        }
+    }
+}
+
 void Evaluator::evaluate(std::span<const std::int64_t> time_ns) {
     for (std::size_t r = 0; r < model_->inputs.readings.size(); ++r) {
         if (!model_->inputs.readings[r].source) std::ranges::fill(rows_.reading_flags(r), 0);

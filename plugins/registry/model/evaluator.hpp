@@ -30,6 +30,9 @@ public:
     /// Forgets earlier rows.
     void restart() { memories_ = model_->equations.make_memories(); }
 
+    /// Lets each memory keep what should outlast a reload.
+    void take_over(const Evaluator& earlier);
+
 private:
     void solve_and_compute(Block& rows, const Direction& direction, std::span<const std::int64_t> time_ns = {});
     std::span<const double> shifted_flow(std::optional<std::size_t> reading, std::span<const double> shift = {});

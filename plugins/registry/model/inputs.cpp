@@ -123,6 +123,9 @@ Unit Reading::unit_of(std::string_view source_unit, const UnitContext& units) co
     if (named && !unit.empty()) {
         const Unit stated = parse_unit(unit, given, units);
         if (std::abs(stated.scale / found.scale - 1) > 1e-12 || stated.zero != found.zero) {
+            if (unit == si_unit(Quantity::dimensionless))
+                refuse("it is in {0}, but a plain number is expected; give a limit's bound in {0}",
+                       printable(source_unit));
             refuse("it is in {}, but the input says unit = \"{}\"", printable(source_unit), unit);
         }
     }

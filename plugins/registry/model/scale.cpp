@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
+#include <utility>
 
 #include "plugins/registry/settings/keys.hpp"
 
@@ -25,9 +27,10 @@ void find_failure_bands(Scale& scale) {
     scale.is_current_loop = spans(Quantity::current, 4e-3, 20e-3) || spans(Quantity::current, 4e-3, 12e-3) ||
                             spans(Quantity::current, 12e-3, 20e-3) || spans(Quantity::dimensionless, 4, 20);
     // These are mostly a loop's current across a resistor.
-    if (spans(Quantity::voltage, 1, 5) || spans(Quantity::voltage, 2, 10)) scale.working = {0.9 * low, 1.05 * high};
+    if (spans(Quantity::voltage, 1, 5) || spans(Quantity::voltage, 2, 10))
+        std::tie(scale.least_working, scale.greatest_working) = std::pair(0.9 * low, 1.05 * high);
     // A ratiometric sensor on 5 V goes to one of its supply rails when it fails.
-    if (spans(Quantity::voltage, 0.5, 4.5)) scale.working = {0.2, 4.8};
+    if (spans(Quantity::voltage, 0.5, 4.5)) std::tie(scale.least_working, scale.greatest_working) = std::pair(0.2, 4.8);
 }
 
 }  // namespace

@@ -22,8 +22,9 @@ struct Scale {
     double signal_end = 1;
     double start = 0;
     double end = 1;
-    bool is_square = false;                 ///< the transmitter has taken the square root
-    Interval working{-HUGE_VAL, HUGE_VAL};  ///< outside it, the sensor or its wire has failed
+    bool is_square = false;            ///< the transmitter has taken the square root
+    double least_working = -HUGE_VAL;  ///< beyond these two, the sensor or its wire has failed
+    double greatest_working = HUGE_VAL;
     bool is_current_loop = false;
     double amperes_per_signal = 1;  ///< of a current loop
 
@@ -34,7 +35,7 @@ struct Scale {
     }
 
     Flags flags_of(double signal_value) const {
-        if (signal_value < working.low || signal_value > working.high) return flag::invalid;
+        if (signal_value < least_working || signal_value > greatest_working) return flag::invalid;
         if (!is_current_loop) return 0;
         const double amperes = signal_value * amperes_per_signal;
         if (!current_loop::working.contains(amperes)) return flag::invalid;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 #include "tasks/lib/os/clock.hpp"
 
@@ -11,10 +12,17 @@ namespace cellflow {
 /// depends on it.
 class ArrivalPace {
 public:
+    /// The usual wait is the longest recent one. An outage is forgotten after two periods of at least 8 frames and 2 s,
+    /// which is longer than a burst lasts.
     void take(Instant now) {
-        // The usual wait rises at once to a longer wait, and otherwise falls by half of each wait that passes.
-        if (last_) usual_wait_ = std::max(now - *last_, usual_wait_.value_or(now - *last_) - (now - *last_) / 2);
-        last_ = now;
+        const std::optional<Instant> before = std::exchange(last_, now);
+        if (!before) return;
+        longest_in_period_ = std::max(longest_in_period_, now - *before);
+        usual_wait_ = std::max(usual_wait_.value_or(longest_in_period_), longest_in_period_);
+        if (++frames_in_period_ < 8 || now - period_began_ < std::chrono::seconds(2)) return;
+        usual_wait_ = std::exchange(longest_in_period_, {});
+        frames_in_period_ = 0;
+        period_began_ = now;
     }
 
     /// The stream has ended. The pause until its next frame is not a wait.
@@ -29,6 +37,9 @@ public:
 private:
     std::optional<Instant> last_;
     std::optional<Clock::duration> usual_wait_;
+    Clock::duration longest_in_period_{};
+    std::size_t frames_in_period_ = 0;
+    Instant period_began_;
 };
 
 }  // namespace cellflow

@@ -7,6 +7,7 @@
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
+#include "tasks/lib/cell/trigger_coverage.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow {
@@ -102,7 +103,9 @@ std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::strin
 void feed_engine(Engine& engine, LogSet& logs, const Warn& warn, const std::function<bool(const Message&)>& before) {
     constexpr int max_problems = 10;
     int problems = 0;
+    TriggerCoverage coverage(engine.cell());
     for (Message message; logs.next(message);) {
+        coverage.take(message);
         if (!before(message)) continue;
         const FrameProblems& found = engine.take(message.stream, message.frame);
         for (const std::string* problem : {&found.malformed, &found.timing}) {
@@ -110,6 +113,7 @@ void feed_engine(Engine& engine, LogSet& logs, const Warn& warn, const std::func
         }
     }
     engine.flush();
+    for (const std::string& warning : coverage.warnings()) warn(warning);
     if (problems > max_problems) warn(fmt::format("and {} more like those", problems - max_problems));
 }
 

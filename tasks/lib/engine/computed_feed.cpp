@@ -68,7 +68,7 @@ void ComputedFeed::pop(std::span<double> values, std::span<Flags> flags) {
     const auto rows = chooser.chosen_rows();
     for (std::size_t i = 0; i < values.size(); ++i) {
         values[i] = rows[i].fault != 0 ? no_value : rows[i].held.row->sample.value;
-        flags[i] = rows[i].fault != 0 ? rows[i].fault : rows[i].held.row->sample.flags;
+        flags[i] = rows[i].fault != 0 ? rows[i].fault : rows[i].held.row->sample.flags | rows[i].doubt;
     }
     chooser.pop(values.size());
     ready_ -= values.size();

@@ -1,6 +1,7 @@
 #include "tasks/lib/engine/engine.hpp"
 
 #include <algorithm>
+#include <set>
 
 namespace cellflow {
 namespace {
@@ -13,6 +14,23 @@ MeterTotals totals_at_start(const Event& event) {
     return {.totals = {{"total_mass", "kg", numbers[0]}, {"total_volume", "m3", numbers[1]}},
             .skipped_time = numbers[2],
             .last_time = numbers[3]};
+}
+
+/// Whether a reload changes a meter from which this one takes an input, however far up the chain.
+bool has_changed_feeder(const CellMeter& meter, const Cell& before, const Cell& after) {
+    std::set<const CellMeter*> seen;
+    for (std::vector<const CellMeter*> waiting{&meter}; !waiting.empty();) {
+        const CellMeter* consumer = waiting.back();
+        waiting.pop_back();
+        for (const Reading& reading : consumer->model->inputs.readings) {
+            const CellMeter* feeder = reading.source ? before.find(reading.source->stream) : nullptr;
+            if (feeder == nullptr || !seen.insert(feeder).second) continue;
+            const CellMeter* successor = after.find(feeder->name);
+            if (successor == nullptr || successor->definition != feeder->definition) return true;
+            waiting.push_back(feeder);
+        }
+    }
+    return false;
 }
 
 }  // namespace
@@ -55,6 +73,8 @@ void Engine::release_rows_before_change(const Cell& next) {
             local.for_each_runner([](MeterRunner& runner) { runner.aligner().abandon_waiting_rows(); });
         }
         drain(local);
+        if (!local.open_intervals.empty() && has_changed_feeder(local.meter(), *cell_, next))
+            local.for_each_runner([](MeterRunner& runner) { runner.intervals().lower_status(flag::calibration); });
     }
 }
 

@@ -21,6 +21,7 @@ struct InputTiming {
 
     std::int64_t max_age_ns = 0;
     bool is_computed = false;
+    bool has_other_clock = false;  ///< `clock` is in another stream than the meter's own
 
     friend bool operator==(const InputTiming&, const InputTiming&) = default;
 };

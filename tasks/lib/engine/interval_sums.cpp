@@ -110,7 +110,8 @@ IntervalValue IntervalSums::value_of(std::size_t channel, std::int64_t length_ns
         return value;
     }
     value.covered_seconds = to_seconds(sums.covered_ns);
-    value.flags = sums.covered_ns == 0 ? flag::missing : flags_ | flag_if(sums.covered_ns < length_ns, flag::gap);
+    value.flags =
+        sums.covered_ns == 0 ? flag::missing : flags_ | window.doubts | flag_if(sums.covered_ns < length_ns, flag::gap);
     if (sums.covered_ns == 0) return value;
     if (kind != Kind::level) value.total = layout_->channels[channel].gate ? sums.gated.value() : sums.value.value();
     if (kind == Kind::total) return value;

@@ -45,6 +45,7 @@ struct TimeWindow {
     /// the nearest value within the window lasts to its edge.
     bool starts_at_cut = false;
     bool ends_at_cut = false;
+    Flags doubts = 0;  ///< about the start or the end
 };
 
 /// The sums of one meter over one window. Between rows, each value runs as it does for a total.

@@ -22,7 +22,7 @@ void Intervals::change_meter(const CellMeter& meter) {
         fresh.steps_.change_settings(meter.model->totals);
         fresh.dates_ = dates_;
         fresh.open_ = std::move(open_);
-        for (Open& open : fresh.open_) open.sums.lower_status(flag::calibration);
+        fresh.lower_status(flag::calibration);
     }
     fresh.finished_ = std::move(finished_);
     *this = std::move(fresh);
@@ -102,10 +102,19 @@ std::optional<std::int64_t> Intervals::time_of(const Mark& mark) const {
     return mark.time_ns > own_ns && *mark.time_ns - own_ns < year_ns ? *mark.time_ns : own_ns;
 }
 
+/// A source that reports on change sends no row while time passes, so its last row does not tell the time of a mark.
+Flags Intervals::doubts_about(const Mark& mark) const {
+    return flag_if(mark.time_is_old && mark.time_ns && layout_->integration == Integration::hold, flag::clock);
+}
+
+void Intervals::lower_status(Flags flags) {
+    for (Open& open : open_) open.sums.lower_status(flags);
+}
+
 void Intervals::start(const Mark& mark) {
     if (is_open(mark.id)) return;
     release_steps();
-    TimeWindow window{time_of(mark)};
+    TimeWindow window{.start_ns = time_of(mark), .doubts = doubts_about(mark)};
     if (window.start_ns && mark.duration_ns > 0) window.end_ns = shifted(*window.start_ns, mark.duration_ns);
     open_.push_back({mark, {layout_, window}});
 }
@@ -124,7 +133,10 @@ void Intervals::stop(const Mark& mark) {
     release_steps();
     for (Open& open : open_) {
         if (open.mark.id != mark.id) continue;
-        if (!open.sums.window.end_ns) open.sums.window.end_ns = time_of(mark);
+        if (!open.sums.window.end_ns) {
+            open.sums.window.end_ns = time_of(mark);
+            open.sums.window.doubts |= doubts_about(mark);
+        }
         open.is_stopping = true;
         hold_last_row_until_end(open);
     }

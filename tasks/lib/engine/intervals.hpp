@@ -30,6 +30,9 @@ public:
     /// An interval goes on, with a lower status, if the meter's outputs stay the same. Otherwise it has no result.
     void change_meter(const CellMeter& meter);
 
+    /// Of the open intervals.
+    void lower_status(Flags flags);
+
     void take_rows(std::span<const std::int64_t> time_ns, Block& rows, bool dates);
     void restart() { steps_.restart(); }
     void end_stream();
@@ -63,6 +66,7 @@ private:
     void take_step(const StepFinder::Row& from, const StepFinder::Row& to);
     void release_steps();
     std::optional<std::int64_t> time_of(const Mark& mark) const;
+    Flags doubts_about(const Mark& mark) const;
     void hold_last_row_until_end(Open& open) const;
     void finish_if(const std::function<bool(const Open&)>& condition);
 

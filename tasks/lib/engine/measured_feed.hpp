@@ -58,7 +58,7 @@ struct MeasuredFeed {
         const auto rows = chooser.chosen_rows();
         for (std::size_t i = 0; i < values.size(); ++i) {
             values[i] = rows[i].held.value;
-            flags[i] = rows[i].held.flags | rows[i].fault;
+            flags[i] = rows[i].held.flags | rows[i].fault | rows[i].doubt;
         }
         chooser.pop(values.size());
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "conversions/elementary.hpp"
 #include "conversions/text.hpp"
@@ -57,7 +58,8 @@ MeterRunner::MeterRunner(CellMeter meter, const Cell& cell, const MeterTotals& s
 
 void MeterRunner::change_meter(CellMeter meter) {
     meter_ = std::move(meter);
-    evaluator_ = Evaluator(meter_.model);
+    const Evaluator earlier = std::exchange(evaluator_, Evaluator(meter_.model));
+    evaluator_.take_over(earlier);
     totals_.change_settings(meter_.model->totals);
     intervals_.change_meter(meter_);
     make_columns();
@@ -103,7 +105,8 @@ Frame* MeterRunner::next_frame() {
             apply(*segment->event);
             continue;
         }
-        if (segment->forget_rows) evaluator_.restart();
+        // A limit follows a step of the clock itself, so that the step does not end a trip.
+        if (segment->forget_rows && (segment->source_restarts || !meter_.limit)) evaluator_.restart();
         if (segment->source_restarts) totals_.restart();
         if (segment->source_restarts) intervals_.restart();
         begin_frame(*segment);

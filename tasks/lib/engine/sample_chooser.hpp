@@ -6,6 +6,7 @@
 #include "conversions/status.hpp"
 #include "tasks/lib/engine/history.hpp"
 #include "tasks/lib/engine/input_timing.hpp"
+#include "tasks/lib/engine/step_back_watch.hpp"
 
 namespace cellflow {
 
@@ -22,11 +23,13 @@ public:
         std::int64_t needed_ns = 0;
         Held held{};
         Flags fault = 0;  ///< `missing` or `stale` if no sample fits
+        Flags doubt = 0;  ///< `clock` if the sample may be of another moment
         bool is_made = false;
         bool awaits_same_time = false;
     };
 
-    explicit SampleChooser(InputTiming timing) : timing_(std::move(timing)), time_(timing_.max_age_ns) {}
+    explicit SampleChooser(InputTiming timing)
+        : timing_(std::move(timing)), time_(timing_.max_age_ns), step_back_(timing_.max_age_ns) {}
 
     const InputTiming& timing() const { return timing_; }
 
@@ -34,6 +37,7 @@ public:
     void take_stream_row(std::int64_t time_ns, const Held* sample) {
         const std::int64_t old_newest_ns = time_.newest_ns();
         const StreamTime::Move move = time_.advance(time_ns);
+        if (timing_.has_other_clock) step_back_.take_stream_row(time_ns);
         silent_ = ended_ = false;
         if (move == StreamTime::Move::came_back) history_.drop_after(time_ns);
         if (move == StreamTime::Move::new_run) {
@@ -79,6 +83,7 @@ public:
         history_.clear();
         far_back_.reset();
         time_.restart();
+        step_back_.restart_stream();
     }
 
     void end_stream() {
@@ -165,7 +170,7 @@ private:
         return time_.newest_ns() >= choice.needed_ns;
     }
 
-    void choose(Choice& choice) const {
+    void choose(Choice& choice) {
         if (choice.is_made) return;
         choice.is_made = true;
         // A sample that lies far back may begin a new run. It then serves the rows of that run, and no other rows.
@@ -174,10 +179,12 @@ private:
         const Held* held = fits_far_back ? &*far_back_ : history_.at(choice.needed_ns);
         choice.fault = held == nullptr ? flag::missing
                                        : flag_if(choice.needed_ns - held->time_ns > timing_.max_age_ns, flag::stale);
-        if (choice.fault == 0) choice.held = *held;
+        if (choice.fault != 0) return;
+        choice.held = *held;
+        choice.doubt = step_back_.take_row(choice.needed_ns);
     }
 
-    void choose_early(Choice& choice) const {
+    void choose_early(Choice& choice) {
         if (choice.is_made || timing_.lag_ns == 0) return choose(choice);
         choice.is_made = true;
         choice.fault = flag::missing;
@@ -206,6 +213,7 @@ private:
 
     // The input's stream.
     StreamTime time_;
+    StepBackWatch step_back_;
     History<Held> history_;
     std::optional<Held> far_back_;  ///< the sample of the stream's last row, if that row was `far_back`
     std::int64_t last_sample_ns_ = before_all_time;

@@ -11,38 +11,13 @@
 #include "tasks/lib/formats/log_arguments.hpp"
 #include "tasks/lib/formats/log_source.hpp"
 #include "tasks/lib/formats/mcap/record_walk.hpp"
+#include "tasks/lib/formats/open_log.hpp"
 #include "tasks/lib/formats/recording_reader.hpp"
 #include "tasks/lib/formats/rows.hpp"
 #include "tasks/lib/formats/text/text_log.hpp"
 
 namespace cellflow {
 namespace {
-
-/// A log source, with the frame that was last read from the source.
-struct OpenLog {
-    std::unique_ptr<LogSource> source;
-    std::string file;
-    double weight = 0;                        ///< the file size, which weights this log in the total progress
-    std::optional<std::string> first_stream;  ///< by name, of the streams that the log supplies
-    Message message;
-    std::size_t row = 0;  ///< the first row of `message` that has not been passed on
-    bool at_hand = false;
-    bool ended = false;
-    bool begun = false;
-
-    void fetch() {
-        if (at_hand || ended) return;
-        at_hand = source->next(message);
-        ended = !at_hand;
-        row = 0;
-    }
-
-    /// Returns the time by which a row is merged. A frame without rows gets the earliest possible time, so that it
-    /// directly follows the previous frame of its log.
-    std::int64_t time_at(std::size_t index) const {
-        return message.frame.rows() == 0 ? std::numeric_limits<std::int64_t>::min() : message.frame.time_ns[index];
-    }
-};
 
 /// Warns if one log has dates and another has none. Times that count from zero are read as dates in 1970, so the rows
 /// of the two logs would never overlap.
@@ -108,8 +83,8 @@ struct LogSet::State {
         for (std::size_t i = 0; i < arguments.size(); ++i) {
             const auto weight = static_cast<double>(sources[i].size());
             OpenLog& log =
-                logs.emplace_back(OpenLog{open_source(std::move(sources[i]), arguments[i], warn, !marks_replayed, use),
-                                          arguments[i].file, weight});
+                logs.emplace_back(open_source(std::move(sources[i]), arguments[i], warn, !marks_replayed, use),
+                                  arguments[i].file, weight, arguments.size() > 1);
             for (LogContents& each : log.source->contents()) {
                 if (std::ranges::count(streams, each.stream) == 0) streams.push_back(each.stream);
                 log.first_stream = std::min(log.first_stream.value_or(each.stream), each.stream);
@@ -157,7 +132,7 @@ struct LogSet::State {
 
     void pass_on(OpenLog& log, Message& message) {
         if (!log.begun && log.message.frame.rows() > 0) note_beginning(log);
-        const LogSource::Step step = log.row == 0 ? log.source->step() : LogSource::Step::onward;
+        const LogSource::Step step = log.row == 0 ? log.step : LogSource::Step::onward;
         message.stream = log.message.stream;
         Numbering& numbers = numbering_of(log.message);
         if (step == LogSource::Step::fall && numbers.sequence < 2) {

@@ -14,8 +14,6 @@
 namespace cellflow {
 namespace {
 
-constexpr std::size_t most_intervals = 10'000;
-
 class IntervalTable {
 public:
     IntervalTable(const Line& heading_line, char separator)
@@ -81,30 +79,6 @@ std::vector<GivenInterval> read_intervals(const std::string& file) {
     if (intervals.empty())
         refuse("{} has no interval; it needs the line name,start,end and a line for each interval", printable(file));
     return intervals;
-}
-
-void ModeCutter::take(const std::string& stream, const Frame& frame) {
-    const auto index = stream == mode_.stream ? find_named(frame.columns, mode_.variable) : std::nullopt;
-    for (std::size_t row = 0; index && row < frame.rows(); ++row) {
-        const Column& column = frame.columns[*index];
-        const double mode = column.values[row];
-        if ((column.flags_at(row) & (flag::no_sample | flag::bad)) != 0 || is_failed_reading(mode, {}) ||
-            mode == last_mode_)
-            continue;
-        if (intervals_.size() == most_intervals)
-            refuse("{} changes more than {} times, so it is no mode number", mode_.name(), most_intervals);
-        const std::int64_t time_ns = frame.time_ns[row];
-        if (!intervals_.empty()) {
-            TimeWindow& before = intervals_.back().second;
-            if (time_ns < before.start_ns)
-                refuse("time runs back between two modes of {}; summarise each run by itself", mode_.name());
-            before.end_ns = time_ns;
-            before.ends_at_cut = true;
-        }
-        intervals_.emplace_back(fmt::format("{}", mode),
-                                TimeWindow{.start_ns = time_ns, .starts_at_cut = !intervals_.empty()});
-        last_mode_ = mode;
-    }
 }
 
 }  // namespace cellflow

@@ -74,6 +74,7 @@ Mark LivePoints::present_time() const {
     const bool follows_clock =
         newest.time_ns && !newest.replayed && std::abs(to_seconds(wall_clock_ns() - *newest.time_ns) - least_age) < 2;
     if (follows_clock && least_age > 1) *newest.time_ns += std::llround(least_age * 1e9);
+    newest.time_is_old = newest.time_ns && !newest.replayed && !follows_clock && least_age > 2;
     return newest;
 }
 
@@ -91,7 +92,10 @@ Mark LivePoints::begin(const std::string& name, std::optional<double> weight, st
     if (open_ids.size() >= max_open_intervals)
         refuse("{} intervals are open already; stop some of them", open_ids.size());
     Mark mark = present_time();
-    mark = {name, fmt::format("{}-{}", bus_.id(), ++marks_), mark.time_ns, mark.replayed, duration_ns, weight};
+    mark = {name,         fmt::format("{}-{}", bus_.id(), ++marks_),
+            mark.time_ns, mark.replayed,
+            duration_ns,  weight,
+            false,        mark.time_is_old};
     awaited_id_ = mark.id;
     results_.clear();
     bus_.publish(Event{.kind = Event::Kind::interval_start, .subject = name, .mark = mark});
@@ -113,7 +117,8 @@ void LivePoints::publish_stop(const Mark& start, bool is_final) {
                                     .id = start.id,
                                     .time_ns = now.time_ns,
                                     .replayed = now.replayed,
-                                    .is_final = is_final}});
+                                    .is_final = is_final,
+                                    .time_is_old = now.time_is_old}});
 }
 
 Clock::duration LivePoints::longest_wait_for_rows() const {

@@ -11,6 +11,7 @@
 #include "plugins/builtin/builtin.hpp"
 #include "plugins/registry/model/bindings.hpp"
 #include "tasks/lib/results/csv.hpp"
+#include "tasks/lib/summary/mode_cutter.hpp"
 
 namespace cellflow {
 namespace {

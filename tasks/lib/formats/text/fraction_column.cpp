@@ -103,7 +103,9 @@ void find_fraction_column(const TextLayout& layout, TimeColumns& time) {
         if (!scale && !has_unit) scale = time_scale(time_unit_of(column));
         const bool is_stated = scale && is_named && (step == 1 || time.kind == TimeColumns::Kind::timestamp);
         const bool may_be_any_unit = (is_named || step <= 2) && (!has_unit || !find_unit(column.unit));
-        if (!scale && may_be_any_unit) scale = scale_in_values(layout, time_column, index);
+        if (const auto seen =
+                may_be_any_unit && !is_stated ? scale_in_values(layout, time_column, index) : std::nullopt)
+            scale = seen;
         if (!scale && !has_unit && is_named) scale = 1;
         if (!scale) continue;
         ++candidates;

@@ -20,6 +20,9 @@ PlainRows::PlainRows(const TextLayout& layout, const std::vector<std::size_t>& u
         roles_.push_back(!time.includes(i) ? Role::unused : time_is_number_ ? Role::time_number : Role::time_text);
     }
     for (const std::size_t i : used) roles_[i] = Role::value;
+    for (std::size_t i = 0; i < layout.columns.size(); ++i) {
+        if (layout.columns[i].kind == CellKind::number) last_number_column_ = i;
+    }
 }
 
 bool PlainRows::read(const Line& line, Frame& frame, std::size_t row) {
@@ -37,6 +40,8 @@ bool PlainRows::read(const Line& line, Frame& frame, std::size_t row) {
         const char* const start = at;
         const Role role = roles_[i];
         if (role == Role::unused || role == Role::time_text) {
+            // If the last column of numbers has none, two earlier cells may have run together.
+            if (i == last_number_column_ && (at == end || !starts_number(*at))) return false;
             at = std::find(at, end, separator);
             time_cells_[i] = {start, at};
             continue;

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "tasks/lib/formats/log_source.hpp"
+
+namespace cellflow {
+
+/// One log of a LogSet, with the frame that was last read from it.
+class OpenLog {
+public:
+    /// `is_merged` says that other logs are read beside this one.
+    OpenLog(std::unique_ptr<LogSource> log_source, std::string file_name, double file_size, bool is_merged);
+
+    /// Reads the next message, unless one is at hand.
+    void fetch();
+
+    /// Returns the time by which a row is merged. A frame without rows gets the earliest possible time, so that it
+    /// directly follows the previous frame of its log.
+    std::int64_t time_at(std::size_t index) const {
+        if (message.frame.rows() == 0) return std::numeric_limits<std::int64_t>::min();
+        return is_merged_ ? merge_times_ns_[index] : message.frame.time_ns[index];
+    }
+
+    std::unique_ptr<LogSource> source;
+    std::string file;
+    double weight = 0;                        ///< the file size, which weights this log in the total progress
+    std::optional<std::string> first_stream;  ///< by name, of the streams that the log supplies
+    Message message;
+    LogSource::Step step = LogSource::Step::onward;  ///< at `message`
+    std::size_t row = 0;                             ///< the first row of `message` that has not been passed on
+    bool at_hand = false;
+    bool begun = false;
+
+private:
+    bool read(Message& into, LogSource::Step& step_into);
+    std::optional<std::int64_t> time_after_frame();
+    void find_merge_times();
+
+    bool is_merged_;
+    bool ended_ = false;
+    std::vector<std::int64_t> merge_times_ns_;
+    std::optional<Message> next_message_;  ///< set if it had to be read early
+    LogSource::Step next_step_ = LogSource::Step::onward;
+    std::optional<std::int64_t> last_ns_;  ///< the last merge time, and the step before it
+    std::int64_t last_step_ns_ = 0;
+};
+
+}  // namespace cellflow
