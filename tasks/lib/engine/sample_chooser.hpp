@@ -166,7 +166,8 @@ private:
 
     bool stream_has_reached(const Choice& choice) const {
         if (timing_.lag_ns > 0) return time_.confirmed_ns() >= choice.needed_ns;
-        if (choice.awaits_same_time) return last_sample_ns_ == choice.needed_ns || time_.confirmed_ns() > choice.needed_ns;
+        if (choice.awaits_same_time)
+            return last_sample_ns_ == choice.needed_ns || time_.confirmed_ns() > choice.needed_ns;
         return time_.newest_ns() >= choice.needed_ns;
     }
 
