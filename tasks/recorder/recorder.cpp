@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include "conversions/error.hpp"
 #include "proto/codec.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/cell/storage.hpp"
@@ -52,16 +53,32 @@ void record(const std::filesystem::path& cell_file, const std::filesystem::path&
     bus.health().cell_fingerprint = cell.fingerprint();
     bus.listen_to({""});
     const std::string detail = "writing " + file.string();
+    std::string loss;
+    const auto check_file = [&] {
+        const auto deleted = recording.replace_if_deleted(cell->text, Clock::now());
+        if (deleted)
+            loss = fmt::format("{} was deleted while it was written; the recording goes on in {}", deleted->string(),
+                               recording.file().string());
+        return deleted.has_value();
+    };
     while (!stop_requested()) {
         bus.announce_when_ready(detail);
         record_next(bus, cell, recording);
         if (!disk_check.take_if_due(Clock::now())) continue;
-        const std::optional<Alarm> alarm = disk_alarm(folder);
-        bus.set_alarm_conditions(alarm ? std::vector{*alarm} : std::vector<Alarm>{});
+        std::vector<Alarm> alarms;
+        if (const std::optional<Alarm> alarm = disk_alarm(folder)) alarms.push_back(*alarm);
+        const bool is_new_loss = check_file();
+        // The alarm latches, so it needs to be raised only once.
+        if (is_new_loss)
+            alarms.push_back(
+                {AlarmKind::recording_stopped, "deleted file", loss, "Repeat the tests that it held", false, true});
+        bus.set_alarm_conditions(std::move(alarms));
     }
     bus.drain([&] { record_next(bus, cell, recording); });
+    check_file();
     recording.writer().close();
     bus.leave();
+    if (!loss.empty()) fail("{}", loss);
 }
 
 }  // namespace cellflow

@@ -1,5 +1,8 @@
 #include "tasks/recorder/rotating_recording.hpp"
 
+#include <fcntl.h>
+#include <sys/stat.h>
+
 #include "tasks/lib/formats/recording_parts.hpp"
 #include "tasks/lib/os/log.hpp"
 
@@ -21,6 +24,7 @@ void RotatingRecording::open_part(std::filesystem::path file, Instant now) {
     file_ = std::move(file);
     options_.start_ns = wall_clock_ns();
     writer_ = std::make_unique<RecordingWriter>(file_, options_);
+    watched_ = Descriptor(open(file_.c_str(), O_PATH | O_CLOEXEC), file_.string());
     options_.overwrite = false;
     began_ = now;
     head_bytes_ = writer_->bytes();
@@ -35,6 +39,18 @@ void RotatingRecording::open_part(std::filesystem::path file, Instant now) {
 void RotatingRecording::rotate_if_due(const std::string& cell_text, Instant now) {
     const bool is_large = rotation_.max_bytes && writer_->bytes() >= std::max(*rotation_.max_bytes, head_bytes_ + 1);
     if (!is_large && !(rotation_.max_time && now - began_ >= *rotation_.max_time)) return;
+    rotate(cell_text, now);
+}
+
+std::optional<std::filesystem::path> RotatingRecording::replace_if_deleted(const std::string& cell_text, Instant now) {
+    struct stat status {};
+    if (fstat(watched_.number(), &status) != 0 || !S_ISREG(status.st_mode) || status.st_nlink > 0) return std::nullopt;
+    std::filesystem::path deleted = file_;
+    rotate(cell_text, now);
+    return deleted;
+}
+
+void RotatingRecording::rotate(const std::string& cell_text, Instant now) {
     writer_->close();
     options_.cell_text = cell_text;
     ++options_.part;

@@ -6,6 +6,7 @@
 
 #include "tasks/lib/formats/recording_writer.hpp"
 #include "tasks/lib/os/clock.hpp"
+#include "tasks/lib/os/descriptor.hpp"
 
 namespace cellflow {
 
@@ -29,7 +30,11 @@ public:
     /// Call this before each frame, so that no part is left without one.
     void rotate_if_due(const std::string& cell_text, Instant now);
 
+    /// Begins a new part if the open one has been deleted, and then returns that file's name.
+    std::optional<std::filesystem::path> replace_if_deleted(const std::string& cell_text, Instant now);
+
 private:
+    void rotate(const std::string& cell_text, Instant now);
     void open_part(std::filesystem::path file, Instant now);
 
     std::filesystem::path first_;
@@ -37,6 +42,7 @@ private:
     Rotation rotation_;
     std::filesystem::path file_;
     std::unique_ptr<RecordingWriter> writer_;
+    Descriptor watched_;  ///< of the open part, under whatever name it has now
     Instant began_;
     std::uint64_t head_bytes_ = 0;
 };

@@ -14,12 +14,13 @@ TEST_CASE("an outage does not hide the next one, but a source that sends bursts 
     };
     send(50, 100ms);
     send(1, 45s);
-    send(50, 100ms);
+    CHECK(pace.has_stopped(now + 1s, 500ms, 5s));
+    send(80, 100ms);
     CHECK(pace.has_stopped(now + 1s, 500ms, 5s));
     for (int burst = 0; burst < 5; ++burst) {
         send(1, 10s);
         send(100, 1ms);
-        CHECK_FALSE(pace.has_stopped(now + 10s, 500ms, 5s));
+        CHECK(pace.has_stopped(now + 10s, 500ms, 5s) == (burst == 0));
     }
 }
 

@@ -1,3 +1,5 @@
+#include <functional>
+#include <numbers>
 #include <random>
 
 #include "tests/engine/rig.hpp"
@@ -52,6 +54,9 @@ TEST_CASE("a tare and a false zero are no flow, but a sudden start is") {
     CHECK(rates(tank, "kg", {500, 500, 500, 400, 300, 200}) == "nan 0 0 100 100 100");
     CHECK(rates(counter, "", {30000, 30100, 30200, 0, 30400, 30500}) == "nan 100 100 nan nan 100");
     CHECK(rates(counter, "", {65100, 65200, 65300, 0, 65500, 64}).ends_with(" nan 100"));
+    CHECK(rates(counter, "", {30000, 30100, 0, 0, 30400, 30500}) == "nan 100 nan 0 nan 100");
+    CHECK(rates(counter, "", {55000, 60000, 60000, 65000, 65000, 4464}) == "nan 5000 0 5000 0 5000");
+    CHECK(rates(counter, "", {55000, 60000, 60000, 0, 0, 100}) == "nan 5000 0 nan 0 100");
     CHECK(rates(counter, "", {0, 0, 0, 1, 500, 1000}) == "nan 0 0 1 499 500");
 }
 
@@ -63,6 +68,29 @@ TEST_CASE("the step from a sensor to its fallback is no flow") {
                                                   {"b", "", {5, 6, 7, 8, NAN, NAN}},
                                                   {"c", "", {9, 10, 11, 12, 13, 14}}}));
     CHECK(rig["r"]["frequency"] == "nan 1 nan 1 nan 1");
+}
+
+TEST_CASE("a noisy refill, sloshing and a flickering digit leave the fuel total near the truth") {
+    std::mt19937 random(4);
+    std::normal_distribution<double> noise;
+    const auto burnt = [](const std::function<double(double)>& weight_at) {
+        std::vector<double> seconds(3001);
+        std::vector<double> weights(seconds.size());
+        for (std::size_t i = 0; i < seconds.size(); ++i)
+            weights[i] = weight_at(seconds[i] = static_cast<double>(i) / 10);
+        Rig rig(tank);
+        rig.take("daq", frame_of(seconds, {{"n", "kg", weights}}));
+        return std::pair(rig["r"].values["total_mass"].back(), rig["r"].total_statuses.back());
+    };
+    // 2 g/s for the 240 s outside the refill. A refill is seen only once it has passed the noise band of about 60 g.
+    const auto [refilled, status] = burnt(
+        [&](double t) { return 50 - 0.002 * t + std::clamp((t - 100) * 0.05, 0.0, 3.0) + 0.005 * noise(random); });
+    CHECK(std::abs(refilled - 0.48) < 0.1);
+    CHECK(status == "uncertain gap");
+    // One swing of 10 g is lost before the sloshing is known.
+    CHECK(std::abs(burnt([](double t) { return 20 - 0.002 * t + 0.005 * std::sin(std::numbers::pi * t); }).first -
+                   0.6) < 0.01);
+    CHECK(burnt([&](double) { return std::round(2000 + 0.15 * noise(random)) / 1000; }).second == "good");
 }
 
 TEST_CASE("a scale's noise is no refill, and a window's slope is that of least squares") {

@@ -37,6 +37,10 @@ TEST_CASE("cells that ran together are found whatever ends the rows") {
     CHECK(read_log("time,dp,note\n0,1,ok\n1,2\n2,3,ok\n").rows == "0: 1; 1: 2; 2: 3");
 }
 
+TEST_CASE("two ditto marks hide no rows between them") {
+    CHECK(read_log("time,dp,note\n0,1,a\n1,2,\"\n2,3,\n3,4,\"\n4,5,\n").rows == Has{"2: 3"});
+}
+
 TEST_CASE("t is the time, and T beside it is not") {
     CHECK(read_log("T [degC],t [s]\n20,0\n21,1\n", {"T"}).rows == "0: 20; 1: 21");
     CHECK(read_log("t [s],T [degC]\n0,20\n1,21\n", {"T"}).rows == "0: 20; 1: 21");

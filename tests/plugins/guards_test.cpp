@@ -73,6 +73,20 @@ TEST_CASE("steam just under saturation is taken as saturated, and saturated stea
     CHECK(is_bad(at("20 degC").flags));
 }
 
+TEST_CASE("a velocity meter is uncertain at a speed or in a fluid that it cannot measure") {
+    const std::string vortex =
+        "type = 'vortex'\nfluid = 'air'\npipe_diameter = '80 mm'\nbluff_width = '26 mm'\nstrouhal = 0.26";
+    const auto at = [&](const char* frequency) {  // 10 Hz for each m/s
+        return status_of(point_of(vortex, {{"frequency", frequency}, {"pressure", "1 bar"}, {"temperature", "293 K"}}));
+    };
+    CHECK(at("900 Hz") == "good");
+    CHECK(at("1200 Hz") == "uncertain pressure_ratio");
+    const std::string magnetic =
+        "type = 'magnetic'\npipe_diameter = '0.1 m'\nflux_density = '0.01 T'\n";  // 1 mV for each m/s
+    CHECK(status_of(point_of(magnetic, {{"voltage", "10 mV"}})) == "good");
+    CHECK(status_of(point_of(magnetic, {{"voltage", "1 V"}})) == "uncertain limit");
+}
+
 TEST_CASE("a critical venturi is uncertain where its gas is too far from ideal") {
     const std::string cfv = "type = 'cfv'\nfluid = 'air'\nthroat_diameter = '2 mm'\nbeta = 0.1\ndischarge = 0.99\n";
     const auto status = [&](const std::string& keys, const char* pressure) {

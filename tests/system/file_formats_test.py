@@ -200,6 +200,10 @@ class Formats(unittest.TestCase):
         group = mdf.group([mdf.channel("flow", "kg/s", 8, conversion=mdf.conversion(3, [], [mdf.text("X*2")]))], 16, 1)
         self.assert_refused(mdf.finish(mdf.data_group([group], mdf.block("DT", body=bytes(16)))), "formula")
 
+    def test_a_tdms_channel_that_changes_its_unit_is_refused(self):
+        segments = (tdms_segment({"flow": (np.arange(2.0), waveform(unit, 0.5))}) for unit in ("kg/h", "g/s"))
+        self.assert_refused(b"".join(segments), "unit or scale changes")
+
     def test_links_that_loop_are_refused(self):
         for block_name in ("channel", "data group", "list"):
             mdf = Mdf4()

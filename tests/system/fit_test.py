@@ -87,6 +87,11 @@ class Fit(unittest.TestCase):
         fitted = self.fit(plate, {"dp [Pa]": 340 * flows**2, "mass_flow [kg/s]": flows}, "--form", "constant")
         assert_allclose(fitted["calibrated_over"]["reynolds"], 4 * flows[[0, 2]] / (np.pi * 0.1 * 1e-3), rtol=1e-8)
 
+    def test_an_lfe_records_the_states_of_its_points(self):
+        fitted = self.fit(LFE, lfe_points(52 * DP * 181.87 / VISCOSITY), "--form", "power_law")
+        in_si = X * 16.018463 * 249.082 / 1e-14
+        assert_allclose(fitted["calibrated_over"]["reduced_dp"], [in_si.min() / 1.3, in_si.max() * 1.3], rtol=1e-6)
+
     def test_the_residuals_are_those_of_the_printed_meter(self):
         flow = 52 * DP * 181.87 / VISCOSITY * noise(0.002)
         b, c = self.fit(LFE, lfe_points(flow), "--compare", "--report", "report.html")["coefficients"]

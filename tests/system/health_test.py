@@ -116,6 +116,14 @@ class Alarms(CellTest):
             self.assertEqual(self.flow(), "1")
         self.assertEqual(run.returncode, 1)
 
+    def test_a_deleted_recording_raises_an_alarm_and_goes_on_in_a_new_part(self):
+        with self.run_cell("--record", self.recording) as run, Daq(self.cell, steady):
+            self.recording.unlink()
+            until(lambda: self.kinds() == {"recording_stopped"})
+            self.assertEqual(self.flow(), "1")
+        self.assertEqual(run.returncode, 1)
+        self.assertIn("good", cellflow("export", self.recording.with_suffix(".1.mcap")))
+
     def test_a_recording_resumes_when_its_disk_has_space_again(self):
         disk = self.folder / "disk"
         disk.mkdir()

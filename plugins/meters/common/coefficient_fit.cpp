@@ -43,7 +43,10 @@ Fitted fit_coefficient(Calibration& calibration, const Coefficient& coefficient)
         if (by_frequency) row.children[0] = figure_with_unit(row.children[0].number, "Hz");
         row.children[1] = written(row.children[1].number, coefficient);
     }
-    return {.changes = {{{coefficient.key, table}}}, .parameters = table.children.size(), .changes_hold_range = true};
+    // A table against the frequency holds only for fluids like that of its calibration, which the range of Re tells.
+    return {.changes = {{{coefficient.key, table}}},
+            .parameters = table.children.size(),
+            .changes_hold_range = !by_frequency || points.reynolds.size() == 0};
 }
 
 }  // namespace cellflow

@@ -40,6 +40,13 @@ void PulseMeter::read_pipe(Setup& setup, bool needed) {
     const double diameter = keys.positive("pipe_diameter");
     if (!needed && !(setup.optional_input("viscosity") && setup.optional_input("density"))) return;
     pipe_ = {diameter, setup.input("density"), setup.input("viscosity"), setup.output("reynolds")};
+    const auto pressure =
+        setup.fluid() && setup.phase() == Phase::gas ? setup.optional_input("pressure") : std::nullopt;
+    if (pressure) {
+        gas_ = {*pressure, setup.scratch()};
+        // This is Mach 0.3 in air, above which a gas is no longer incompressible.
+        setup.limit(gas_->speed_ratio, {"ρ·U²/p", {0, 0.126}, flag::pressure_ratio});
+    }
     if (by_reynolds_) setup.limit(pipe_->reynolds, by_reynolds_->limit());
     if (!keys.has("reynolds_range")) {
         // Neither a turbine nor a vortex meter has a constant K unless the flow is fully turbulent.
@@ -64,6 +71,9 @@ void PulseMeter::compute(Block& rows) const {
         rows[k_factor_][i] = value * scale_ / growth_.factor(rows, i);
         rows[volume_flow_][i] = frequency / rows[k_factor_][i];
         if (pipe_) rows[pipe_->reynolds][i] = unit_reynolds / value;
+        if (!pipe_ || !gas_) continue;
+        const double velocity = rows[volume_flow_][i] / circle_area(pipe_->diameter);
+        rows[gas_->speed_ratio][i] = rows[pipe_->density][i] * velocity * velocity / rows[gas_->pressure][i];
     }
 }
 

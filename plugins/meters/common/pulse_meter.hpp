@@ -28,6 +28,11 @@ private:
         Slot reynolds;
     };
 
+    struct Gas {
+        Slot pressure;
+        Slot speed_ratio;
+    };
+
     void read_pipe(Setup& setup, bool needed);
 
     double scale_;
@@ -35,6 +40,7 @@ private:
     std::optional<ReynoldsTable> by_reynolds_;
     std::optional<Table> by_frequency_;
     std::optional<Pipe> pipe_;
+    std::optional<Gas> gas_;
     Slot frequency_;
     Slot k_factor_;
     Slot volume_flow_;

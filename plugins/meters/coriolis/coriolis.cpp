@@ -65,6 +65,7 @@ public:
             const double by_pressure =
                 pressure_ ? 1 + pressure_->coefficient * (rows[pressure_->slot][i] - pressure_->reference) : 1;
             rows[mass_flow_][i] = factor_ * rows[temperature_factor_][i] * rows[signal_][i] * by_pressure;
+            rows.flags()[i] |= flag_if(std::abs(by_pressure - 1) > 0.1, flag::calibration);
             if (model_uncertainty_)
                 rows[*model_uncertainty_][i] = uncertainty(steel, bracket, growth) / rows[temperature_factor_][i];
             if (!densitometer_) continue;

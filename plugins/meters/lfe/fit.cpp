@@ -115,6 +115,9 @@ Fitted fit(Calibration& calibration) {
     Fitted fitted{.changes = changes, .parameters = coefficients.size(), .changes_hold_range = true};
     if (points.density.size() > 0) {
         if (form == "classic") record_classic_state(trial, points, coefficients, corrects_c, fitted);
+        // The same dp at a far higher pressure lies beyond the fitted curve. The margin allows for the weather.
+        if (fitted.changes_hold_range) fitted.ranges = {{"reduced_dp", 0.3}};
+        fitted.changes_hold_range = false;
         const double slope = fit_power_law(points)[1];
         fitted.notes = {fmt::format("the log-log slope (lfe.32) is {:.6f}, which is {:+.6f} from an ideal element's -1",
                                     slope, slope + 1)};

@@ -142,9 +142,12 @@ private:
         if (const auto* classic = std::get_if<Classic>(&correlation_); classic != nullptr && classic->c < 0) {
             limit_dp({0, -classic->b / (2 * classic->c)}, flag::calibration);
         }
+        if (std::visit([](const auto& equation) { return equation.needs_density; }, correlation_) &&
+            (setup.wants("reduced_dp") || states_range(setup.keys(), "reduced_dp")))
+            abscissa_ = setup.output("reduced_dp");
         const auto* series = std::get_if<Polynomial>(&correlation_);
         if (const auto peak = series != nullptr ? series->peak() : std::nullopt) {
-            abscissa_ = setup.scratch();
+            if (!abscissa_) abscissa_ = setup.scratch();
             setup.limit(*abscissa_, {"ρ·dp/μ²", {0, *peak}, flag::calibration});
         }
         // A fitted curve that is followed far enough can turn negative.
@@ -191,7 +194,9 @@ MeterType type() {
                  {"passage_diameter", length, "", "`capillary`: of each passage"},
                  {"passage_length", length, "", "`capillary`: of each passage"}},
         .inputs = {{"dp", pressure_difference, "the drop across the element"}},
-        .outputs = {{"reynolds", dimensionless, "`capillary`: in one passage"}},
+        .outputs = {{"reynolds", dimensionless, "`capillary`: in one passage"},
+                    {"reduced_dp", dimensionless,
+                     "ρ·dp/μ² in SI, on which the shape of the curve depends; not for a plain `classic`"}},
         .reversible = true,
         .build = [](Setup& setup) -> std::unique_ptr<Meter> { return std::make_unique<Lfe>(setup); },
         .fit = fit,

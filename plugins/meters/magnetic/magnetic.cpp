@@ -16,6 +16,9 @@ public:
         area_ = circle_area(diameter);
         volts_per_velocity_ =
             keys.positive("flux_density") * keys.optional_positive("electrode_spacing").value_or(diameter);
+        setup.limit(velocity_, {"velocity", {-20, 20}, flag::limit, Quantity::velocity});
+        if (setup.fluid() && setup.phase() == Phase::gas)
+            setup.doubt("fluid", flag::phase, "a gas does not conduct electricity");
         setup.describe("method", "Faraday's law: V = e/(B·L)·(π/4)D²");
     }
 

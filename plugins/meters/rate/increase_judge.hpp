@@ -4,6 +4,8 @@
 #include <cmath>
 #include <optional>
 
+#include "plugins/meters/rate/refill_judge.hpp"
+
 namespace cellflow::rate {
 
 /// Turns the readings of a counter or a scale into the amounts that have flowed. It tells flow from a wrap, from a
@@ -18,66 +20,61 @@ public:
         std::optional<double> noise_band;
     };
 
-    explicit IncreaseJudge(const Settings& settings) : settings_(settings) {}
+    explicit IncreaseJudge(const Settings& settings) : settings_(settings), refills_(settings.noise_band) {}
 
     /// Returns the amount that has flowed between two readings, or nothing if that is unknown.
     std::optional<double> take(double before, double now, double seconds) {
         const double change = settings_.is_falling ? before - now : now - before;
         std::optional<double> amount;
         if (!is_false_jump(before, now, change, seconds))
-            amount = settings_.wrap ? unwrapped(change, seconds) : without_refill(change, now, seconds);
-        has_moved_back_ = change < 0 && (!amount || now == 0);
+            amount = settings_.wrap ? unwrapped(change, now, seconds) : without_refill(change, now, seconds);
+        has_moved_back_ = change < 0 && !amount;
+        if (now != 0 || before != 0) level_before_zero_ = now == 0 && change < 0 ? std::abs(before) : 0;
         if (amount) last_known_rate_ = *amount / seconds;
+        if (amount > 0) last_increase_ = amount;
         last_rate_ = amount ? std::optional(*amount / seconds) : std::nullopt;
         return amount;
     }
 
 private:
-    double noise_band(double now) const {
-        return settings_.noise_band.value_or(std::max(6 * noise_, 2e-4 * std::abs(now)));
-    }
-
     /// A flow may start suddenly, so a large step alone proves nothing. But it is no flow if it ends at zero, as after
-    /// a tare, or if it follows a move the wrong way, as when a reading returns after one false zero.
+    /// a tare; or if it follows a move the wrong way or a drop to zero, as when a reading returns after a fault.
     bool is_false_jump(double before, double now, double change, double seconds) const {
-        if (!last_known_rate_ || change <= 10 * std::abs(*last_known_rate_) * seconds + noise_band(now)) return false;
+        if (!last_known_rate_) return false;
+        const double band = refills_.noise_band(now);
+        if (level_before_zero_ > 0 && change >= 0.9 * level_before_zero_)
+            return change > 10 * last_increase_.value_or(0) + band;
+        if (change <= 10 * std::abs(*last_known_rate_) * seconds + band) return false;
         return has_moved_back_ || std::abs(now) <= 0.02 * std::abs(before);
     }
 
-    std::optional<double> unwrapped(double change, double seconds) const {
+    std::optional<double> unwrapped(double change, double now, double seconds) const {
         const double wrap = settings_.wrap.value();
         const double expected = last_rate_.value_or(0) * seconds;
         if (expected >= wrap || std::abs(change) >= wrap) return std::nullopt;  // it may have wrapped more than once
         if (change >= 0) return change;
-        // A reset looks like a wrap, but it rarely fits the rate of the step before.
-        const double most = last_rate_ ? 3 * expected + 2 : wrap / 2;
+        // A reset looks like a wrap, but it rarely fits the rate of the step before. A counter that was at rest, or
+        // is updated less often than it is read, has no such rate; its reset gives exactly zero.
+        double most = last_rate_ ? 3 * expected + 2 : wrap / 2;
+        if (last_rate_ == 0 && now != 0) most = std::max(3 * last_increase_.value_or(0) + 2, wrap / 100);
         return change + wrap <= most ? std::optional(change + wrap) : std::nullopt;
     }
 
+    /// Noise must pass with its sign, or the total would drift.
     std::optional<double> without_refill(double change, double now, double seconds) {
-        // Noise must pass with its sign, or the total would drift. The mean second difference is twice its deviation.
-        setback_ = std::max(setback_ - change, 0.0);
-        is_refilling_ = change < 0 && (is_refilling_ || setback_ > noise_band(now));
-        if (is_refilling_) {
-            setback_ = 0;
-            return std::nullopt;
-        }
+        if (refills_.is_refill(change, now, seconds)) return std::nullopt;
         // The first step, and the first after a refill, has nothing to be compared with.
-        if (last_rate_) {
-            noise_steps_ = std::min(noise_steps_ + 1, 32.0);
-            noise_ += (std::abs(change - *last_rate_ * seconds) - noise_) / noise_steps_;
-        }
+        if (last_rate_) refills_.learn_noise(change - *last_rate_ * seconds);
         return change;
     }
 
     Settings settings_;
+    RefillJudge refills_;
     std::optional<double> last_rate_;  ///< of the step before, if that step was flow
     std::optional<double> last_known_rate_;
-    bool has_moved_back_ = false;  ///< in the step before
-    double setback_ = 0;           ///< how far the signal stands behind the furthest point that it has reached
-    bool is_refilling_ = false;
-    double noise_ = 0;
-    double noise_steps_ = 0;
+    std::optional<double> last_increase_;  ///< of the last step that had flow
+    bool has_moved_back_ = false;          ///< in the step before
+    double level_before_zero_ = 0;         ///< set while the signal stays at a zero to which it has dropped
 };
 
 }  // namespace cellflow::rate

@@ -13,11 +13,6 @@ void add_total(Model& model, const std::string& name, Quantity quantity, Slot ra
     model.totals.rates.push_back({name, quantity, unit, rate});
 }
 
-bool trigger_states_max_age(const Assembly& assembly) {
-    const Model& model = *assembly.model;
-    return assembly.input_entry(model.inputs.readings[model.trigger].name).node()->find("max_age") != nullptr;
-}
-
 /// A meter has the rows of the meter that triggers it, so its values run between those rows in the same way.
 void follow_feeder(Assembly& assembly) {
     Model& model = *assembly.model;
@@ -42,7 +37,8 @@ void read_total_keys(Assembly& assembly) {
     if (keys.has("max_gap")) {
         totals.max_gap_ns = keys["max_gap"].nanoseconds();
         if (*totals.max_gap_ns <= 0) keys["max_gap"].reject("must be above zero");
-    } else if (totals.integration == Integration::hold && trigger_states_max_age(assembly)) {
+    } else if (totals.integration == Integration::hold &&
+               assembly.model->inputs.readings[assembly.model->trigger].states_max_age) {
         totals.max_gap_ns = totals.max_age_ns;
     }
 }

@@ -45,7 +45,8 @@ struct Reading {
         double gain = 1;
         double offset = 0;
     };
-    std::optional<Drift> drift;  ///< the corrected value is the reading times the gain, plus the offset
+    std::optional<Drift> drift;   ///< the corrected value is the reading times the gain, plus the offset
+    bool states_max_age = false;  ///< else `max_age_ns` is the default
 
     /// The value less its zero, and corrected for drift.
     double corrected(double value) const { return drift ? value * drift->gain + drift->offset : value - zero; }

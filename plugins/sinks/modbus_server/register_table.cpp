@@ -84,12 +84,13 @@ std::optional<std::vector<std::uint16_t>> RegisterTable::read(std::size_t addres
     for (std::size_t v = 0; v < variables_.size(); ++v) {
         const Variable& variable = variables_[v];
         const SinkValue& value = snapshot.values[v];
-        const std::optional<std::uint64_t> bits = variable.format.bits_of(value.value / variable.factor);
+        const std::uint64_t none = no_value_bits(variable.format);
+        const std::uint64_t bits = variable.format.bits_of(value.value / variable.factor).value_or(none);
         std::array<std::uint16_t, 4> encoded{};
-        variable.format.write(bits.value_or(no_value_bits(variable.format)), encoded);
+        variable.format.write(bits, encoded);
         for (std::size_t i = 0; i < variable.format.registers(); ++i) put(variable.address + i, encoded[i]);
         put(variable.status_address,
-            static_cast<std::uint64_t>(bits ? value.status : std::max(value.status, SinkStatus::bad)));
+            static_cast<std::uint64_t>(bits != none ? value.status : std::max(value.status, SinkStatus::bad)));
         put(variable.counter_address, value.samples);
     }
     return words;

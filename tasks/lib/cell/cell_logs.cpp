@@ -7,7 +7,7 @@
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
-#include "tasks/lib/cell/trigger_coverage.hpp"
+#include "tasks/lib/cell/log_coverage.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow {
@@ -103,7 +103,7 @@ std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::strin
 void feed_engine(Engine& engine, LogSet& logs, const Warn& warn, const std::function<bool(const Message&)>& before) {
     constexpr int max_problems = 10;
     int problems = 0;
-    TriggerCoverage coverage(engine.cell());
+    LogCoverage coverage(engine.cell());
     for (Message message; logs.next(message);) {
         coverage.take(message);
         if (!before(message)) continue;

@@ -55,7 +55,7 @@ std::vector<std::string> total_advice(const CellMeter& meter, const Totals& tota
                     clock.ignored_rows));
     say(clock.repeated_times > 0,
         fmt::format("{} rows repeat the time of the row before them{}. If the log's times are too coarse for its rows, "
-                    "set `period` in {}",
+                    "set `period` in {}, or name a finer column there with `time`",
                     clock.repeated_times, clock.stood_still ? ", and the clock stood still" : "", stream));
     return advice;
 }

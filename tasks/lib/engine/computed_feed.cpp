@@ -69,6 +69,8 @@ void ComputedFeed::pop(std::span<double> values, std::span<Flags> flags) {
     for (std::size_t i = 0; i < values.size(); ++i) {
         values[i] = rows[i].fault != 0 ? no_value : rows[i].held.row->sample.value;
         flags[i] = rows[i].fault != 0 ? rows[i].fault : rows[i].held.row->sample.flags | rows[i].doubt;
+        if (rows[i].fault == 0 && chooser.timing().doubts_old_samples)
+            flags[i] |= dropouts_.take_row(rows[i].needed_ns, rows[i].held.time_ns, values[i], false);
     }
     chooser.pop(values.size());
     ready_ -= values.size();

@@ -64,6 +64,7 @@ private:
     void settle_oldest(std::size_t count);
 
     ColumnFinder clock_;
+    DropoutWatch dropouts_;
     bool meter_silent_ = false;
     std::deque<std::shared_ptr<ExpectedRow>> outstanding_;
     std::size_t ready_ = 0;

@@ -14,6 +14,7 @@ struct MeasuredFeed {
     std::shared_ptr<SamplePool::Variable> pooled;
     SharedRun<Sample> own_rows;    ///< the samples of ready rows that come before those of the chooser
     bool has_taken_frame = false;  ///< set only while the aligner takes that frame
+    DropoutWatch dropouts;
 
     /// `problem` is set if the frame has a fault.
     void open(const Frame& frame, std::string& problem) { reader.open(frame, problem); }
@@ -50,8 +51,17 @@ struct MeasuredFeed {
             values[i] = own[i].value;
             flags[i] = own[i].flags;
         }
+        if (chooser.timing().doubts_old_samples) watch_own_rows(own, flags);
         own_rows.drop_first(own.size());
         if (own.size() < values.size()) pop_chosen(values.subspan(own.size()), flags.subspan(own.size()));
+    }
+
+    /// Only the first of these rows can end a dropout, and only the last few bear on a later one.
+    void watch_own_rows(std::span<const Sample> own, std::span<Flags> flags) {
+        for (std::size_t i = 0; i < own.size(); ++i) {
+            if (i == 1) i = std::max(own.size(), DropoutWatch::rows_to_remember + 1) - DropoutWatch::rows_to_remember;
+            flags[i] |= dropouts.take_row(own[i].time_ns, own[i].time_ns, own[i].value, false);
+        }
     }
 
     void pop_chosen(std::span<double> values, std::span<Flags> flags) {
@@ -59,6 +69,9 @@ struct MeasuredFeed {
         for (std::size_t i = 0; i < values.size(); ++i) {
             values[i] = rows[i].held.value;
             flags[i] = rows[i].held.flags | rows[i].fault | rows[i].doubt;
+            if (rows[i].fault == 0 && chooser.timing().doubts_old_samples)
+                flags[i] |=
+                    dropouts.take_row(rows[i].needed_ns, rows[i].held.time_ns, values[i], rows[i].missed_samples);
         }
         chooser.pop(values.size());
     }

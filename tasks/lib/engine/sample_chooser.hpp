@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "conversions/status.hpp"
+#include "tasks/lib/engine/dropout_watch.hpp"
 #include "tasks/lib/engine/history.hpp"
 #include "tasks/lib/engine/input_timing.hpp"
 #include "tasks/lib/engine/step_back_watch.hpp"
@@ -22,8 +23,9 @@ public:
     struct Choice {
         std::int64_t needed_ns = 0;
         Held held{};
-        Flags fault = 0;  ///< `missing` or `stale` if no sample fits
-        Flags doubt = 0;  ///< `clock` if the sample may be of another moment
+        Flags fault = 0;              ///< `missing` or `stale` if no sample fits
+        Flags doubt = 0;              ///< `clock` if the sample may be of another moment
+        bool missed_samples = false;  ///< since the last choice, samples have come long after their rows
         bool is_made = false;
         bool awaits_same_time = false;
     };
@@ -48,6 +50,7 @@ public:
         far_back_.reset();
         if (sample != nullptr) {
             last_sample_ns_ = time_ns;
+            has_missed_samples_ |= timing_.lag_ns == 0 && shifted(time_ns, DropoutWatch::least_age_ns / 2) < clock_ns_;
             if (move == StreamTime::Move::far_back) far_back_ = *sample;
             if (move != StreamTime::Move::far_back) history_.add(*sample, horizon_ns());
         }
@@ -182,6 +185,7 @@ private:
                                        : flag_if(choice.needed_ns - held->time_ns > timing_.max_age_ns, flag::stale);
         if (choice.fault != 0) return;
         choice.held = *held;
+        choice.missed_samples = std::exchange(has_missed_samples_, false);
         choice.doubt = step_back_.take_row(choice.needed_ns);
     }
 
@@ -218,6 +222,7 @@ private:
     History<Held> history_;
     std::optional<Held> far_back_;  ///< the sample of the stream's last row, if that row was `far_back`
     std::int64_t last_sample_ns_ = before_all_time;
+    bool has_missed_samples_ = false;
     bool silent_ = false;
     bool ended_ = false;
 

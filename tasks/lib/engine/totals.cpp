@@ -94,7 +94,8 @@ void Totals::add(std::int64_t time_ns, std::span<const double> rates, Flags row_
     if (step == TimeStep::repeated) {
         ++clock_faults_.repeated_times;
         clock_faults_.stood_still |= judge_.clock_stands_still();
-        clock_flags_ |= flag_if(clock_faults_.stood_still, flag::clock);
+        clock_flags_ |=
+            flag_if(clock_faults_.stood_still || time_is_too_coarse(last_.rates, rates, judge_), flag::clock);
         last_ = incoming_;
         return;
     }
@@ -277,6 +278,11 @@ bool Totals::is_far_longer_than_usual(std::int64_t step_ns, const TotalSettings&
     if (settings.max_gap_ns || step_ns <= settings.max_age_ns) return false;
     const std::int64_t longest_ns = judge.longest_earlier_ns();
     return longest_ns == 0 ? step_ns > longest_first_step_ns : StepJudge::is_far_longer(step_ns, longest_ns);
+}
+
+bool Totals::time_is_too_coarse(std::span<const double> before, std::span<const double> now, const StepJudge& judge) {
+    return judge.rows_at_last_time() > 2 && !before.empty() && !now.empty() &&
+           std::abs(now[0] - before[0]) > 0.1 * std::max(std::abs(now[0]), std::abs(before[0]));
 }
 
 Flags Totals::common_flags() const {

@@ -65,6 +65,10 @@ public:
     /// Whether a step that is bridged makes a total uncertain.
     static bool is_far_longer_than_usual(std::int64_t step_ns, const TotalSettings& settings, const StepJudge& judge);
 
+    /// Whether rows of one time differ so much that the flow between them is lost. Two such rows are only a step in the
+    /// flow. `judge` must have taken the later row.
+    static bool time_is_too_coarse(std::span<const double> before, std::span<const double> now, const StepJudge& judge);
+
     const TotalSettings& settings() const { return settings_; }
     const TotalCauses& causes() const { return sums_.causes; }
     const ClockFaults& clock_faults() const { return clock_faults_; }

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
@@ -117,6 +118,7 @@ private:
     /// Accepts the events that affect results.
     bool accept_event(Event& event) {
         note_loss(event);
+        if (keeps_marks_) note_reload_in_interval(event);
         if (event.kind == Event::Kind::silent) return index_.contains(event.subject) && event.text.empty();
         if (event.kind == Event::Kind::interval_start || event.kind == Event::Kind::interval_stop) return keeps_marks_;
         if (event.kind != Event::Kind::replay) return event.kind == Event::Kind::reset;
@@ -125,6 +127,17 @@ private:
             return !index_.contains(stream) || (!keeps_replays_ && states_[index_.at(stream)].was_live);
         });
         return !event.streams.empty();
+    }
+
+    void note_reload_in_interval(const Event& event) {
+        if (event.kind == Event::Kind::interval_start && event.mark) open_intervals_[event.mark->id] = event.mark->name;
+        if (event.kind == Event::Kind::interval_stop && event.mark) open_intervals_.erase(event.mark->id);
+        if (event.kind != Event::Kind::reload) return;
+        for (const auto& [id, name] : std::exchange(open_intervals_, {}))
+            warn_(
+                fmt::format("the cell was reloaded during the interval '{}'; all of it is now computed with one cell "
+                            "file, so it may differ from the live result",
+                            printable(name)));
     }
 
     void note_loss(const Event& event) {
@@ -163,6 +176,7 @@ private:
     bool keeps_marks_;
     std::size_t shown_problems_ = 0;
     std::map<std::string, double> lost_frames_;
+    std::map<std::string, std::string> open_intervals_;  ///< the names, by their ids
 };
 
 }  // namespace

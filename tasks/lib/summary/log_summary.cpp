@@ -112,7 +112,11 @@ void LogSummary::add_windows(Engine& engine, std::int64_t first_row_ns) {
 bool LogSummary::follow_mark(const Event& event) {
     if (!request_.intervals.empty() || !modes_.empty()) return false;
     if (event.kind == Event::Kind::interval_start) marks_.push_back(event.mark.value());
-    if (event.kind == Event::Kind::interval_stop) stopped_.insert(event.mark.value().id);
+    const Mark& mark = event.mark.value();
+    const bool is_first_stop = event.kind == Event::Kind::interval_stop && stopped_.insert(mark.id).second;
+    if (is_first_stop && std::ranges::count(marks_, mark.id, &Mark::id) == 0)
+        warn_(
+            fmt::format("the recording lacks the start of the interval '{}', so it is left out", printable(mark.name)));
     return true;
 }
 

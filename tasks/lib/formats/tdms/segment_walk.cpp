@@ -140,6 +140,7 @@ void SegmentWalk::read_properties(Fields& fields, Object& object) {
             refuse("{} has more than the limit of a million properties", file_.name());
         const bool has_changed = known->second != value && object.values_so_far > 0;
         object.has_changed_increment |= has_changed && name == "wf_increment";
+        object.has_changed_meaning |= has_changed && !name.starts_with("wf_");
         object.has_changed_start |= has_changed && (name == "wf_start_time" || name == "wf_start_offset");
         if (!has_changed || !name.starts_with("wf_start")) known->second = std::move(value);
     }

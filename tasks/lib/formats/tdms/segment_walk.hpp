@@ -50,6 +50,7 @@ struct Object {
     std::uint64_t values_so_far = 0;
     bool has_changed_increment = false;
     bool has_changed_start = false;
+    bool has_changed_meaning = false;  ///< its unit or its scale
 };
 
 /// An object's values in one segment.

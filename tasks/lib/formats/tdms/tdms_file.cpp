@@ -103,6 +103,7 @@ private:
             found.channel.is_text = index.type == string_type || found.signal.is_timestamp;
             found.channel.refusal = found.channel.is_text          ? "it holds text or times, and no numbers"
                                     : object.has_changed_increment ? "its rate changes within the file"
+                                    : object.has_changed_meaning   ? "its unit or scale changes within the file"
                                     : !index.refusal.empty()       ? index.refusal
                                                                    : found.signal.scaling.refusal;
             const auto [place, is_new] = places.try_emplace(names[0], groups.size());

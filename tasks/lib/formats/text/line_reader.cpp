@@ -127,6 +127,8 @@ std::optional<std::size_t> LineReader::end_past_quotes(std::size_t end) const {
             ++at;
         } else if (text_[at] == '"') {
             if (at + 1 < text_.size() && !borders_cell(text_[at + 1])) return end;
+            // A quote that begins a cell of a later line closes nothing: both are lone marks, as for "ditto".
+            if (lines > 0 && std::string_view(",;\t").find(text_[at - 1]) != std::string_view::npos) return end;
             quoted = false;
         }
     }

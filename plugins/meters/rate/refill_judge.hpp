@@ -1,0 +1,81 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+namespace cellflow::rate {
+
+/// Tells a tank's refill from its noise and its ripple. Changes are positive in the direction of the flow.
+class RefillJudge {
+public:
+    /// If `noise_band` is not set, it follows from the signal.
+    explicit RefillJudge(std::optional<double> noise_band) : stated_band_(noise_band) {}
+
+    /// How far the signal may move the wrong way as noise.
+    double noise_band(double reading) const {
+        const double flicker = std::min(2.5 * last_digit_, 2e-3 * std::abs(reading));
+        return stated_band_.value_or(std::max({6 * noise_, 2e-4 * std::abs(reading), flicker, 2 * ripple_}));
+    }
+
+    /// Returns whether this step belongs to a refill.
+    bool is_refill(double change, double reading, double seconds) {
+        if (change != 0) last_digit_ = std::min(last_digit_, std::abs(change));
+        if (is_refilling_) {
+            recovery_ = std::max(recovery_ + change, 0.0);
+            setback_ -= change;
+            setback_seconds_ += seconds;
+            // One noisy step the right way does not end a refill.
+            if (change < 0 || recovery_ < std::min(3 * noise_, noise_band(reading))) return true;
+            end_refill(change, reading);
+            return false;
+        }
+        find_ripple(change, seconds);
+        setback_ = std::max(setback_ - change, 0.0);
+        setback_seconds_ = setback_ > 0 ? setback_seconds_ + seconds : 0;
+        recovery_ = 0;
+        is_refilling_ = change < 0 && setback_ > noise_band(reading);
+        return is_refilling_;
+    }
+
+    /// Takes the difference between two steps of flow in a row. Its mean is twice the deviation of the noise.
+    void learn_noise(double second_difference) {
+        noise_steps_ = std::min(noise_steps_ + 1, 32.0);
+        noise_ += (std::abs(second_difference) - noise_) / noise_steps_;
+    }
+
+private:
+    struct SmallRefill {
+        double size = 0;
+        double not_yet_returned = 0;
+        double seconds_left = 0;
+    };
+
+    void end_refill(double change, double reading) {
+        const double size = setback_ + change;
+        if (size < 0.01 * std::abs(reading)) small_refill_ = {size, setback_, 1.5 * setback_seconds_};
+        is_refilling_ = false;
+        setback_ = setback_seconds_ = 0;
+    }
+
+    /// Sloshing comes back as quickly as it went. The liquid of a true refill lasts far longer.
+    void find_ripple(double change, double seconds) {
+        if (small_refill_.seconds_left <= 0) return;
+        small_refill_.seconds_left -= seconds;
+        small_refill_.not_yet_returned -= change;
+        if (small_refill_.not_yet_returned <= 0) ripple_ = std::max(ripple_, small_refill_.size);
+    }
+
+    std::optional<double> stated_band_;
+    double noise_ = 0;
+    double noise_steps_ = 0;
+    double last_digit_ = HUGE_VAL;  ///< the smallest change so far
+    double ripple_ = 0;
+    double setback_ = 0;  ///< how far the signal stands behind the furthest point that it has reached
+    double setback_seconds_ = 0;
+    bool is_refilling_ = false;
+    double recovery_ = 0;  ///< in a refill: how far the signal has moved the right way again
+    SmallRefill small_refill_;
+};
+
+}  // namespace cellflow::rate

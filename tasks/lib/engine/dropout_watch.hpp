@@ -1,0 +1,54 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <utility>
+
+#include "conversions/status.hpp"
+#include "plugins/registry/step_judge.hpp"
+
+namespace cellflow {
+
+/// The default `max_age` suits a barometer, but a fast signal can change much within it. This finds where rows have
+/// used an old sample of such an input: its samples dropped out, or they came too late for their rows. If the value
+/// then proves to have changed, the next row gets `gap`, which its totals and intervals keep.
+class DropoutWatch {
+public:
+    /// A sample that is younger than this is never in doubt.
+    static constexpr std::int64_t least_age_ns = 1'000'000'000;
+
+    /// Takes the rows in their order. `missed_samples` says that samples came for rows that were already computed.
+    Flags take_row(std::int64_t needed_ns, std::int64_t sample_ns, double value, bool missed_samples) {
+        if (sample_ns == sample_ns_) {
+            needed_ns_ = needed_ns;
+            return 0;
+        }
+        const bool is_steady = steady_steps_ == steps_for_a_pace;
+        const std::int64_t age_ns = needed_ns_ - sample_ns_;
+        const bool was_old =
+            age_ns > least_age_ns && (missed_samples || (is_steady && StepJudge::is_far_longer(age_ns, step_ns_)));
+        const bool has_changed = std::abs(value - value_) > 0.003 * std::max(std::abs(value), std::abs(value_));
+        const std::int64_t step_ns = sample_ns - std::exchange(sample_ns_, sample_ns);
+        const bool is_like_last = step_ns / 3 <= step_ns_ && step_ns_ / 3 <= step_ns;
+        steady_steps_ = is_like_last ? std::min(steady_steps_ + 1, steps_for_a_pace) : 0;
+        step_ns_ = step_ns;
+        needed_ns_ = needed_ns;
+        value_ = value;
+        return flag_if(was_old && has_changed, flag::gap);
+    }
+
+    /// What the watch knows depends on no more than this many of the last rows, if each has a sample of its own.
+    static constexpr std::size_t rows_to_remember = 12;
+
+private:
+    static constexpr int steps_for_a_pace = 8;
+
+    std::int64_t needed_ns_ = 0;  ///< by the last row
+    std::int64_t sample_ns_ = 0;  ///< of the sample that the last row used
+    double value_ = no_value;
+    std::int64_t step_ns_ = 0;  ///< from the sample before that one
+    int steady_steps_ = 0;
+};
+
+}  // namespace cellflow

@@ -1,0 +1,58 @@
+#include "tests/engine/rig.hpp"
+
+namespace cellflow::testing {
+namespace {
+
+/// The status of a total whose second input has a sample every 0.1 s, and sends each at the time that `sent_at` gives.
+std::string status_with(const std::string& keys, double slope, const std::function<int(int)>& sent_at) {
+    Rig rig(flow_meter("m", "one", "x * b", "inputs.b = { from = 'bench.b'" + keys + " }"));
+    for (int now = 0; now < 100; ++now) {
+        for (int tenth = 0; tenth <= now; ++tenth) {
+            if (sent_at(tenth) == now) rig.take("bench", frame_of({tenth / 10.0}, {{"b", "", {1 + slope * tenth}}}));
+        }
+        rig.take("daq", flow_rows({now / 10.0}, {1}));
+    }
+    return rig["m"].total_statuses.back();
+}
+
+TEST_CASE("a fast input that drops out or comes in batches lowers the total, if its value has changed meanwhile") {
+    const std::function<int(int)> dropout = [](int tenth) { return tenth > 30 && tenth < 70 ? -1 : tenth; };
+    const std::function<int(int)> batches = [](int tenth) { return (tenth + 29) / 30 * 30; };
+    for (const auto& sent_at : {dropout, batches}) {
+        CHECK(status_with("", 0.01, sent_at) == "uncertain input");
+        CHECK(status_with("", 1e-5, sent_at) == "good");
+        CHECK(status_with(", max_age = '5 s'", 0.01, sent_at) == "good");
+    }
+    CHECK(status_with("", 0.01, [](int tenth) { return tenth; }) == "good");
+    CHECK(status_with("", 0.01, [](int tenth) { return tenth % 30 == 0 ? tenth : -1; }) == "good");
+}
+
+TEST_CASE("empty cells in the trigger's own stream are a dropout too, however the rows are batched") {
+    for (const int batch : {1, 25, 100}) {
+        Rig rig(flow_meter("m", "one", "x * b", "inputs.b = 'daq.b'"));
+        for (int first = 0; first < 100; first += batch) {
+            Frame frame{.columns = {{"x", "kg/s"}, {"b", ""}}};
+            for (int tenth = first; tenth < first + batch; ++tenth) {
+                frame.time_ns.push_back(tenth * std::int64_t{100'000'000});
+                for (Column& column : frame.columns) column.values.push_back(tenth);
+                frame.columns[1].flags.push_back(flag_if(tenth >= 50 && tenth < 75, flag::no_sample));
+            }
+            rig.take("daq", frame);
+        }
+        CHECK(rig["m"].statuses[75] == "uncertain gap:b");
+        CHECK(std::ranges::count(rig["m"].statuses, "good") == 99);
+    }
+}
+
+TEST_CASE("times that are too coarse for a changing flow lower the total, but a step in the flow does not") {
+    const auto status = [](const std::vector<double>& seconds, const std::vector<double>& flows) {
+        Rig rig(flow_meter("m", "one"));
+        rig.take("daq", flow_rows(seconds, flows));
+        return rig["m"].total_statuses.back();
+    };
+    CHECK(status({0, 0, 0, 0, 1, 1, 1, 1}, {0, 9, 9, 0, 0, 9, 9, 0}) == "uncertain clock");
+    CHECK(status({0, 1, 1, 2}, {1, 1, 5, 5}) == "good");
+}
+
+}  // namespace
+}  // namespace cellflow::testing
