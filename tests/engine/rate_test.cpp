@@ -87,6 +87,10 @@ TEST_CASE("a noisy refill, sloshing and a flickering digit leave the fuel total 
         [&](double t) { return 50 - 0.002 * t + std::clamp((t - 100) * 0.05, 0.0, 3.0) + 0.005 * noise(random); });
     CHECK(std::abs(refilled - 0.48) < 0.1);
     CHECK(status == "uncertain gap");
+    const auto at_rest = [&](double t) { return (t < 100 ? 20 : 25) + 0.002 * noise(random); };
+    CHECK(std::abs(burnt(at_rest).first) < 0.02);
+    const auto lifted = [&](double t) { return (t < 100 ? 20 : 18) - 0.002 * t + 0.001 * noise(random); };
+    CHECK(burnt(lifted).second == "uncertain input");
     // One swing of 10 g is lost before the sloshing is known.
     CHECK(std::abs(burnt([](double t) { return 20 - 0.002 * t + 0.005 * std::sin(std::numbers::pi * t); }).first -
                    0.6) < 0.01);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "plugins/meters/rate/refill_judge.hpp"
 
@@ -28,6 +29,8 @@ public:
         std::optional<double> amount;
         if (!is_false_jump(before, now, change, seconds))
             amount = settings_.wrap ? unwrapped(change, now, seconds) : without_refill(change, now, seconds);
+        follows_lone_jump_ = std::exchange(jump_, 0) > 50 * std::abs(change);
+        if (amount && !settings_.wrap && is_jump_in_a_flow(before, change, seconds)) jump_ = change;
         has_moved_back_ = change < 0 && !amount;
         if (now != 0 || before != 0) level_before_zero_ = now == 0 && change < 0 ? std::abs(before) : 0;
         if (amount) last_known_rate_ = *amount / seconds;
@@ -36,7 +39,17 @@ public:
         return amount;
     }
 
+    /// Whether the step before the last was huge, between two small ones. It may have been a quick dose, but also a
+    /// thing that was lifted off the scale.
+    bool follows_lone_jump() const { return follows_lone_jump_; }
+
 private:
+    bool is_jump_in_a_flow(double before, double change, double seconds) const {
+        const double expected = std::abs(last_rate_.value_or(0)) * seconds;
+        return last_increase_ && last_rate_ && change > 0.05 * std::abs(before) &&
+               change > 100 * expected + 20 * refills_.noise_band(before) && change > 100 * *last_increase_;
+    }
+
     /// A flow may start suddenly, so a large step alone proves nothing. But it is no flow if it ends at zero, as after
     /// a tare; or if it follows a move the wrong way or a drop to zero, as when a reading returns after a fault.
     bool is_false_jump(double before, double now, double change, double seconds) const {
@@ -64,7 +77,7 @@ private:
     std::optional<double> without_refill(double change, double now, double seconds) {
         if (refills_.is_refill(change, now, seconds)) return std::nullopt;
         // The first step, and the first after a refill, has nothing to be compared with.
-        if (last_rate_) refills_.learn_noise(change - *last_rate_ * seconds);
+        if (last_rate_) refills_.learn_noise(change - *last_rate_ * seconds, now);
         return change;
     }
 
@@ -73,8 +86,10 @@ private:
     std::optional<double> last_rate_;  ///< of the step before, if that step was flow
     std::optional<double> last_known_rate_;
     std::optional<double> last_increase_;  ///< of the last step that had flow
-    bool has_moved_back_ = false;          ///< in the step before
-    double level_before_zero_ = 0;         ///< set while the signal stays at a zero to which it has dropped
+    double jump_ = 0;                      ///< the last step, if it was huge
+    bool follows_lone_jump_ = false;
+    bool has_moved_back_ = false;   ///< in the step before
+    double level_before_zero_ = 0;  ///< set while the signal stays at a zero to which it has dropped
 };
 
 }  // namespace cellflow::rate

@@ -88,7 +88,8 @@ private:
             return before_last_ ? flag::invalid | flag::reverse : flag::missing;
         }
         rate = settings_.window_ns > 0 ? slope_.add(sample.time_ns, *amount) : *amount / seconds;
-        return flag_if(steps_.is_far_longer_than_usual(step_ns), flag::gap);
+        return flag_if(steps_.is_far_longer_than_usual(step_ns), flag::gap) |
+               flag_if(judge_.follows_lone_jump(), flag::limit);
     }
 
     RateSettings settings_;

@@ -26,7 +26,8 @@ public:
             setback_ -= change;
             setback_seconds_ += seconds;
             // One noisy step the right way does not end a refill.
-            if (change < 0 || recovery_ < std::min(3 * noise_, noise_band(reading))) return true;
+            const double least_move = std::min(3 * noise_, noise_band(reading));
+            if (!has_come_to_rest(least_move) && (change < 0 || recovery_ < least_move)) return true;
             end_refill(change, reading);
             return false;
         }
@@ -34,14 +35,18 @@ public:
         setback_ = std::max(setback_ - change, 0.0);
         setback_seconds_ = setback_ > 0 ? setback_seconds_ + seconds : 0;
         recovery_ = 0;
+        steps_at_rest_ = 0;
+        setback_at_rest_ = setback_;
         is_refilling_ = change < 0 && setback_ > noise_band(reading);
         return is_refilling_;
     }
 
     /// Takes the difference between two steps of flow in a row. Its mean is twice the deviation of the noise.
-    void learn_noise(double second_difference) {
+    /// One jump counts no more than the noise band does.
+    void learn_noise(double second_difference, double reading) {
+        const double most = noise_steps_ < 8 ? HUGE_VAL : 2 * noise_band(reading) + 6 * noise_;
         noise_steps_ = std::min(noise_steps_ + 1, 32.0);
-        noise_ += (std::abs(second_difference) - noise_) / noise_steps_;
+        noise_ += (std::min(std::abs(second_difference), most) - noise_) / noise_steps_;
     }
 
 private:
@@ -50,6 +55,14 @@ private:
         double not_yet_returned = 0;
         double seconds_left = 0;
     };
+
+    /// With no flow after a refill, the signal never moves the right way.
+    bool has_come_to_rest(double least_move) {
+        if (setback_ - setback_at_rest_ <= least_move) return ++steps_at_rest_ >= 50;
+        setback_at_rest_ = setback_;
+        steps_at_rest_ = 0;
+        return false;
+    }
 
     void end_refill(double change, double reading) {
         const double size = setback_ + change;
@@ -75,6 +88,8 @@ private:
     double setback_seconds_ = 0;
     bool is_refilling_ = false;
     double recovery_ = 0;  ///< in a refill: how far the signal has moved the right way again
+    double setback_at_rest_ = 0;
+    int steps_at_rest_ = 0;
     SmallRefill small_refill_;
 };
 
