@@ -66,7 +66,7 @@ build_tests() {
 
 go_test() {
     build_tests build
-    ctest --test-dir build --output-on-failure --no-tests=error "$@"
+    ctest --test-dir build --parallel "$jobs" --output-on-failure --no-tests=error "$@"
 }
 
 go_docs() {
@@ -106,7 +106,7 @@ go_lint() {
 
 go_sanitize() {
     build_tests build-sanitize -DCMAKE_BUILD_TYPE=Sanitize
-    ctest --test-dir build-sanitize --output-on-failure "$@"
+    ctest --test-dir build-sanitize --parallel "$jobs" --output-on-failure "$@"
 }
 
 go_fuzz() {

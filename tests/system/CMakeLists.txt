@@ -19,3 +19,4 @@ if(TARGET cellflow_python)
   add_test(NAME python COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/python_test.py ${PROJECT_BINARY_DIR})
   set_tests_properties(python PROPERTIES TIMEOUT 300 ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
 endif()
+set_tests_properties(system PROPERTIES COST 100)  # it takes longest, so it starts first
