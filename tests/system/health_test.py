@@ -217,7 +217,9 @@ class Surroundings(CellTest):
             scope.close(linger=5000)
             stalled.kill()
             until(lambda: tasks(self.cell)["formula"]["rows"] == daq.sent)
-            self.assertLess(megabytes(tasks(self.cell)["hub"]["pid"], "VmHWM"), 128)
+            hub = tasks(self.cell)["hub"]["pid"]
+            if "libasan" not in Path(f"/proc/{hub}/maps").read_text():  # ASan keeps 256 MB of freed memory
+                self.assertLess(megabytes(hub, "VmHWM"), 128)
 
     def test_a_backlog_waits_until_the_subscribers_are_back(self):
         def send(first):
