@@ -151,6 +151,14 @@ class Python(unittest.TestCase):
         table = pandas.DataFrame({"run": "a", "time [s]": time, "q [kg/s]": flow}).set_index(["run", "time [s]"])
         self.assertEqual(list(cell.compute(table)["m.total_mass [kg]"]), [0, 2])
 
+    def test_a_long_array_keeps_each_rows_value_and_status(self):
+        flows = np.arange(1.0, 200_002)
+        flows[[5, 150_000]], flows[-1] = -1, np.nan
+        results = self.load(FLOW).meter("m")(q=flows)
+        assert_array_equal(results["mass_flow"], flows)
+        self.assertEqual(list(np.flatnonzero(results["status"] != "good")), [5, 150_000, 200_000])
+        self.assertEqual(list(results["status"][[5, 150_000, -1]]), ["good reverse", "good reverse", "bad invalid:q"])
+
     def test_a_meter_broadcasts_and_solves_backwards(self):
         cell, state = self.load(PLATE), {"pressure": [[2e5], [3e5]], "temperature": 300}
         flows = cell.meter("plate")(dp=np.ma.array([500, 2000, 1], mask=[0, 0, 1]), **state)

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <future>
 #include <map>
 #include <set>
 #include <string_view>
+#include <thread>
 
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
@@ -156,15 +158,43 @@ std::string MeterFunction::evaluate_one(std::span<const double> arguments, std::
 
 DataTable::Texts MeterFunction::evaluate(std::span<const std::span<const double>> arguments,
                                          std::span<double* const> results, std::size_t rows) const {
+    constexpr std::size_t least_rows_for_a_thread = 1 << 16;
+    const std::size_t cores = evaluator_ ? std::max(std::thread::hardware_concurrency(), 1U) : 1;
+    const std::size_t parts = std::clamp<std::size_t>(rows / least_rows_for_a_thread, 1, cores);
+    const auto evaluate_part = [&](std::size_t part) {
+        return evaluate_rows(arguments, results, rows * part / parts, rows * (part + 1) / parts);
+    };
+    std::vector<std::future<DataTable::Texts>> later_parts;
+    later_parts.reserve(parts - 1);
+    for (std::size_t part = 1; part < parts; ++part)
+        later_parts.push_back(std::async(std::launch::async, evaluate_part, part));
+    DataTable::Texts statuses = evaluate_part(0);
+    for (auto& part : later_parts) {
+        const DataTable::Texts more = part.get();
+        std::vector<std::int32_t> places;
+        places.reserve(more.choices.size());
+        for (const std::string& choice : more.choices) {
+            places.push_back(
+                static_cast<std::int32_t>(std::ranges::find(statuses.choices, choice) - statuses.choices.begin()));
+            if (places.back() == std::ssize(statuses.choices)) statuses.choices.push_back(choice);
+        }
+        for (const std::int32_t index : more.indexes) statuses.indexes.push_back(places[index]);
+    }
+    return statuses;
+}
+
+DataTable::Texts MeterFunction::evaluate_rows(std::span<const std::span<const double>> arguments,
+                                              std::span<double* const> results, std::size_t begin,
+                                              std::size_t end) const {
     DataTable::Texts statuses{.choices = {std::string(name_of(Quality::good))}};
-    statuses.indexes.reserve(rows);
+    statuses.indexes.reserve(end - begin);
     const auto from_row = [&](std::size_t k, std::size_t row) {
         return arguments[k].subspan(arguments[k].size() == 1 ? 0 : row);
     };
     if (!evaluator_) {
         std::vector<double> given(arguments.size());
         std::vector<double> found(results.size());
-        for (std::size_t row = 0; row < rows; ++row) {
+        for (std::size_t row = begin; row < end; ++row) {
             for (std::size_t k = 0; k < given.size(); ++k) given[k] = from_row(k, row)[0];
             append_text(statuses, solve_for_key(given, found));
             for (std::size_t k = 0; k < found.size(); ++k) results[k][row] = found[k];
@@ -174,8 +204,8 @@ DataTable::Texts MeterFunction::evaluate(std::span<const std::span<const double>
     Evaluator evaluator(model_);
     Block& block = evaluator.rows();
     std::map<Flags, std::int32_t> known;
-    for (std::size_t first = 0; first < rows; first += block.size()) {
-        block.resize(std::min(rows - first, Block::capacity));
+    for (std::size_t first = begin; first < end; first += block.size()) {
+        block.resize(std::min(end - first, Block::capacity));
         for (std::size_t k = 0; k < arguments.size(); ++k) load(k, from_row(k, first), block);
         evaluator.evaluate();
         for (std::size_t k = 0; k < results.size(); ++k) {

@@ -24,7 +24,7 @@ public:
     const std::vector<std::string>& warnings() const { return warnings_; }
 
     /// An argument has `rows` values, or one for all rows. Each result must have room for `rows` values. Returns the
-    /// rows' statuses. Several threads may call this at once.
+    /// rows' statuses. A long array is shared among the cores. Several threads may call this at once.
     DataTable::Texts evaluate(std::span<const std::span<const double>> arguments, std::span<double* const> results,
                               std::size_t rows) const;
 
@@ -33,6 +33,8 @@ public:
 
 private:
     void bind_arguments(CellSource source);
+    DataTable::Texts evaluate_rows(std::span<const std::span<const double>> arguments, std::span<double* const> results,
+                                   std::size_t begin, std::size_t end) const;
     void choose_results(const Model& model);
     void load(std::size_t argument, std::span<const double> values, Block& rows) const;
     std::string solve_for_key(std::span<const double> arguments, std::span<double> results) const;
