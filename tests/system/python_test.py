@@ -1,4 +1,5 @@
 """The Python module against the command, bit for bit: PYTHONPATH=BUILD/python python_test.py BUILD"""
+import concurrent.futures
 import io
 import json
 import os
@@ -158,6 +159,11 @@ class Python(unittest.TestCase):
         assert_array_equal(results["mass_flow"], flows)
         self.assertEqual(list(np.flatnonzero(results["status"] != "good")), [5, 150_000, 200_000])
         self.assertEqual(list(results["status"][[5, 150_000, -1]]), ["good reverse", "good reverse", "bad invalid:q"])
+
+    def test_threads_may_share_a_meter(self):
+        meter, flows = self.load(FLOW).meter("m"), [np.arange(50_000.0) + 1e6 * k for k in range(40)]
+        with concurrent.futures.ThreadPoolExecutor(4) as pool:
+            assert_array_equal(list(pool.map(lambda flow: meter(q=flow)["mass_flow"], flows)), flows)
 
     def test_a_meter_broadcasts_and_solves_backwards(self):
         cell, state = self.load(PLATE), {"pressure": [[2e5], [3e5]], "temperature": 300}

@@ -100,6 +100,7 @@ void MeterFunction::bind_arguments(CellSource source) {
     model_ = cell.meter(query.meter).model;
     const Model& model = evaluator_.emplace(model_).model();
     warnings_ = cell.warnings;
+    bound_source_ = std::move(source);
     readings_.resize(argument_names_.size());
     std::set<std::string> missing;
     for (std::size_t r = 0; r < model.inputs.readings.size(); ++r) {
@@ -148,6 +149,7 @@ std::string MeterFunction::solve_for_key(std::span<const double> arguments, std:
 
 std::string MeterFunction::evaluate_one(std::span<const double> arguments, std::span<double> results) {
     if (!evaluator_) return solve_for_key(arguments, results);
+    const std::lock_guard lock(*model_mutex_);
     Block& rows = evaluator_->rows();
     rows.resize(1);
     for (std::size_t k = 0; k < arguments.size(); ++k) load(k, arguments.subspan(k, 1), rows);
@@ -159,10 +161,14 @@ std::string MeterFunction::evaluate_one(std::span<const double> arguments, std::
 DataTable::Texts MeterFunction::evaluate(std::span<const std::span<const double>> arguments,
                                          std::span<double* const> results, std::size_t rows) const {
     constexpr std::size_t least_rows_for_a_thread = 1 << 16;
-    const std::size_t cores = evaluator_ ? std::max(std::thread::hardware_concurrency(), 1U) : 1;
+    const std::size_t cores = evaluator_ && !arguments.empty() ? std::max(std::thread::hardware_concurrency(), 1U) : 1;
     const std::size_t parts = std::clamp<std::size_t>(rows / least_rows_for_a_thread, 1, cores);
     const auto evaluate_part = [&](std::size_t part) {
-        return evaluate_rows(arguments, results, rows * part / parts, rows * (part + 1) / parts);
+        std::unique_lock lock(*model_mutex_, std::defer_lock);
+        if (part == 0) lock.lock();
+        const auto model =
+            part == 0 ? model_ : build_cell(bound_source_.value(), builtin_types()).meter(query_.meter).model;
+        return evaluate_rows(model, arguments, results, rows * part / parts, rows * (part + 1) / parts);
     };
     std::vector<std::future<DataTable::Texts>> later_parts;
     later_parts.reserve(parts - 1);
@@ -183,7 +189,8 @@ DataTable::Texts MeterFunction::evaluate(std::span<const std::span<const double>
     return statuses;
 }
 
-DataTable::Texts MeterFunction::evaluate_rows(std::span<const std::span<const double>> arguments,
+DataTable::Texts MeterFunction::evaluate_rows(const std::shared_ptr<const Model>& model,
+                                              std::span<const std::span<const double>> arguments,
                                               std::span<double* const> results, std::size_t begin,
                                               std::size_t end) const {
     DataTable::Texts statuses{.choices = {std::string(name_of(Quality::good))}};
@@ -201,7 +208,7 @@ DataTable::Texts MeterFunction::evaluate_rows(std::span<const std::span<const do
         }
         return statuses;
     }
-    Evaluator evaluator(model_);
+    Evaluator evaluator(model);
     Block& block = evaluator.rows();
     std::map<Flags, std::int32_t> known;
     for (std::size_t first = begin; first < end; first += block.size()) {

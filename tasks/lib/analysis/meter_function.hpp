@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
@@ -28,12 +30,13 @@ public:
     DataTable::Texts evaluate(std::span<const std::span<const double>> arguments, std::span<double* const> results,
                               std::size_t rows) const;
 
-    /// The same for one row, with no memory to allocate. Only one thread may call this at a time.
+    /// The same for one row, with no memory to allocate.
     std::string evaluate_one(std::span<const double> arguments, std::span<double> results);
 
 private:
     void bind_arguments(CellSource source);
-    DataTable::Texts evaluate_rows(std::span<const std::span<const double>> arguments, std::span<double* const> results,
+    DataTable::Texts evaluate_rows(const std::shared_ptr<const Model>& model,
+                                   std::span<const std::span<const double>> arguments, std::span<double* const> results,
                                    std::size_t begin, std::size_t end) const;
     void choose_results(const Model& model);
     void load(std::size_t argument, std::span<const double> values, Block& rows) const;
@@ -49,6 +52,9 @@ private:
     std::vector<std::string> warnings_;
     std::shared_ptr<const Model> model_;  ///< null if a key, such as a bore, is solved for
     std::optional<Evaluator> evaluator_;  ///< for `evaluate_one`
+    /// A model serves one thread at a time, because a formula or a plugin may keep values in it while it computes.
+    std::unique_ptr<std::mutex> model_mutex_ = std::make_unique<std::mutex>();
+    std::optional<CellSource> bound_source_;  ///< from which another thread gets a model of its own
 };
 
 }  // namespace cellflow
