@@ -87,6 +87,30 @@ TEST_CASE("a velocity meter is uncertain at a speed or in a fluid that it cannot
     CHECK(status_of(point_of(magnetic, {{"voltage", "1 V"}})) == "uncertain limit");
 }
 
+TEST_CASE("steam in a magnetic meter, a hot rotameter and a tiny critical venturi are uncertain") {
+    const auto magnetic = [](const char* temperature) {
+        return status_of(
+            point_of("type = 'magnetic'\nfluid = 'water'\npipe_diameter = '0.1 m'\nflux_density = '0.01 T'",
+                     {{"voltage", "1 mV"}, {"pressure", "1 bar"}, {"temperature", temperature}}));
+    };
+    CHECK(magnetic("300 K") == "good");
+    CHECK(magnetic("450 K") == "uncertain phase");
+    const auto rotameter = [](const char* temperature) {
+        return status_of(
+            point_of("type = 'rotameter'\nfluid = 'air'\nfloat_density = '8000 kg/m3'\nscale_density = '1.2 kg/m3'",
+                     {{"reading", "10 L/min"}, {"pressure", "1 bar"}, {"temperature", temperature}}));
+    };
+    CHECK(rotameter("400 K") == "good");
+    CHECK(rotameter("800 K") == "uncertain temperature");
+    const auto venturi = [](const std::string& throat) {  // Re is about 12,000 for each mm
+        return status_of(
+            point_of("type = 'cfv'\nfluid = 'air'\nbeta = 0.1\ndischarge = 0.99\nthroat_diameter = " + throat,
+                     {{"pressure", "1 bar"}, {"temperature", "295 K"}}));
+    };
+    CHECK(venturi("'2 mm'") == "good");
+    CHECK(venturi("'0.2 mm'") == "uncertain reynolds");
+}
+
 TEST_CASE("a critical venturi is uncertain where its gas is too far from ideal") {
     const std::string cfv = "type = 'cfv'\nfluid = 'air'\nthroat_diameter = '2 mm'\nbeta = 0.1\ndischarge = 0.99\n";
     const auto status = [&](const std::string& keys, const char* pressure) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "conversions/error.hpp"
 #include "plugins/meters/common/sampler.hpp"
@@ -27,6 +28,15 @@ public:
             setup.limit(gas_.pressure, {"pressure", {0, 3e6}, flag::fluid_range, Quantity::pressure});
             if (const auto z = setup.optional_input("compressibility"))
                 setup.limit(*z, {"compressibility", {0.98, 1.02}, flag::fluid_range});
+        }
+        if (!keys.has("calibrated_over")) {
+            // Cd is nearly constant only at a high Reynolds number. An estimate of the viscosity is enough here.
+            constexpr double viscosity = 2e-5;
+            constexpr double least_reynolds = 1e4;
+            const double least_flow = least_reynolds * viscosity * std::sqrt(std::numbers::pi * throat_.area) / 2;
+            setup.limit(
+                mass_flow_,
+                {"with no `calibrated_over`, mass_flow", {least_flow, HUGE_VAL}, flag::reynolds, Quantity::mass_flow});
         }
         if (!setup.is_bound("outlet_pressure") && !keys.has("choke_ratio")) {
             keys.table().warn("choking is not watched: bind outlet_pressure, and give choke_ratio");

@@ -19,6 +19,10 @@ public:
         setup.limit(velocity_, {"velocity", {-20, 20}, flag::limit, Quantity::velocity});
         if (setup.fluid() && setup.phase() == Phase::gas)
             setup.doubt("fluid", flag::phase, "a gas does not conduct electricity");
+        // The fluid `water` may be liquid or steam, so each row tells which it is.
+        const bool may_boil = setup.fluid() && setup.phase() == Phase::either;
+        if (const auto is_gas = may_boil ? setup.optional_input("is_gas") : std::nullopt)
+            setup.limit(*is_gas, {"the share of steam", {0, 0}, flag::phase});
         setup.describe("method", "Faraday's law: V = e/(B·L)·(π/4)D²");
     }
 

@@ -27,6 +27,9 @@ public:
                 setup.keys()["scale_density"].reject("the float would not sink in this");
             factor_ = 1 / std::sqrt(float_density_ / scale_density - 1);
         }
+        // The flow is proportional to the size of the tube and the float. Steel grows by 0.3 % in 173 K.
+        if (const auto temperature = setup.optional_input("temperature"))
+            setup.limit(*temperature, {"temperature", {120, 466}, flag::temperature, Quantity::temperature});
         setup.describe("method", by_height ? "the float's balance of drag, weight and buoyancy"
                                            : "a scale reading, corrected for density");
     }
