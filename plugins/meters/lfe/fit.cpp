@@ -115,7 +115,8 @@ Fitted fit(Calibration& calibration) {
     Fitted fitted{.changes = changes, .parameters = coefficients.size(), .changes_hold_range = true};
     if (points.density.size() > 0) {
         if (form == "classic") record_classic_state(trial, points, coefficients, corrects_c, fitted);
-        // The same dp at a far higher pressure lies beyond the fitted curve. The margin allows for the weather.
+        // The same dp at a far higher pressure lies beyond the fitted curve. The margin covers ordinary
+        // changes of the ambient pressure and temperature.
         if (fitted.changes_hold_range) fitted.ranges = {{"reduced_dp", 0.3}};
         fitted.changes_hold_range = false;
         const double slope = fit_power_law(points)[1];

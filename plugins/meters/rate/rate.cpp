@@ -76,7 +76,8 @@ private:
         }
         before_last_ = std::exchange(last_, sample);
         judge_before_last_ = judge_;
-        if (before_last_ && before_last_->sensor != sample.sensor) {  // two sensors have two zeros
+        if (before_last_ && before_last_->sensor != sample.sensor) {
+            // Two sensors have different zeros, so the step from one sensor to the other is not flow.
             slope_.restart(sample.time_ns);
             return flag::invalid | flag::fallback;
         }
