@@ -55,6 +55,11 @@ public:
     }
     static bool is_far_longer(std::int64_t step_ns, std::int64_t than_ns);
 
+    /// Whether a row's time is wild and lies ahead, judged only by the times of the rows before and after it.
+    static bool is_wild_ahead(std::int64_t before_ns, std::int64_t time_ns, std::int64_t after_ns) {
+        return after_ns >= before_ns && time_ns - after_ns > after_ns - before_ns;
+    }
+
     /// Whether the usual interval is known: three steps in a row have been alike, or 16 steps have been seen.
     bool pace_is_known() const { return pace_is_known_; }
     std::uint64_t steps() const { return steps_; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "conversions/noticeable_error.hpp"
 #include "plugins/meters/common/expansion.hpp"
 #include "plugins/meters/common/geometry.hpp"
 
@@ -42,7 +43,8 @@ SamplerGas::SamplerGas(Setup& setup, Needs needs) : pressure(setup.input("pressu
         // Real air departs from the regulation's ideal gas by 0.043 % of the flow for each bar at 300 K, and by more in
         // the cold. Above 500 K, its γ is so far below 1.399 that a venturi's flow is wrong by 0.3 %.
         real_gas_error_ = setup.scratch();
-        setup.limit(*real_gas_error_, {"the error of the regulation's ideal gas", {0, 0.003}, flag::fluid_range});
+        setup.limit(*real_gas_error_,
+                    {"the error of the regulation's ideal gas", {0, noticeable_error}, flag::fluid_range});
         if (needs.isentropic_exponent)
             setup.limit(regulation_->temperature,
                         {"for γ = 1.399, the temperature", {0, 500}, flag::fluid_range, Quantity::temperature});

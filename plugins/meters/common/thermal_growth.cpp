@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "conversions/noticeable_error.hpp"
 #include "conversions/text.hpp"
 
 namespace cellflow {
@@ -40,7 +41,7 @@ ThermalGrowth read_growth(Keys& keys, std::string_view key) {
 void limit_uncorrected_growth(Setup& setup, std::string_view key, double power) {
     constexpr double stainless_steel = 17.3e-6;
     constexpr double room = constants::ice_point + 20;
-    const double rise = 0.003 / (power * stainless_steel);
+    const double rise = noticeable_error / (power * stainless_steel);
     if (const auto temperature = setup.optional_input("temperature")) {
         setup.limit(*temperature, {"with no `" + std::string(key) + "`, the temperature",
                                    {room - rise, room + rise},

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "conversions/error.hpp"
+#include "conversions/noticeable_error.hpp"
 #include "plugins/meters/lfe/sheet.hpp"
 #include "plugins/registry/fit/calibration.hpp"
 
@@ -52,7 +53,7 @@ void record_classic_state(const Trial& trial, const Points& s, const std::vector
         fitted.changes.set.emplace_back("calibration_density", figure_with_unit(mean_of(density), "kg/m3"));
         return;
     }
-    const double margin = std::min(0.003 * b_c[0] / std::abs(b_c[1] * s.dp.max()), 10.0);
+    const double margin = std::min(noticeable_error * b_c[0] / std::abs(b_c[1] * s.dp.max()), 10.0);
     fitted.changes_hold_range = false;
     fitted.ranges = {{"density", margin / 2}, {"viscosity", margin / 4}};
 }

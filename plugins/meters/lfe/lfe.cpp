@@ -1,3 +1,4 @@
+#include "conversions/noticeable_error.hpp"
 #include "plugins/meters/common/coefficient_fit.hpp"
 #include "plugins/meters/common/thermal_growth.hpp"
 #include "plugins/meters/lfe/fit.hpp"
@@ -112,8 +113,9 @@ private:
         }
         columns_.density = *density;
         c_error_ = setup.scratch();
-        setup.limit(*c_error_,
-                    {"with no `calibration_density`, the error of the C term", {0, 0.003}, flag::calibration});
+        setup.limit(
+            *c_error_,
+            {"with no `calibration_density`, the error of the C term", {0, noticeable_error}, flag::calibration});
     }
 
     void limit_fluid(Setup& setup) {

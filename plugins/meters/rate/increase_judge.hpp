@@ -29,7 +29,7 @@ public:
         std::optional<double> amount;
         if (!is_false_jump(before, now, change, seconds))
             amount = settings_.wrap ? unwrapped(change, now, seconds) : without_refill(change, now, seconds);
-        follows_lone_jump_ = std::exchange(jump_, 0) > 50 * std::abs(change);
+        follows_lone_jump_ = std::exchange(jump_, 0) > lone_jump_over_next_step * std::abs(change);
         if (amount && !settings_.wrap && is_jump_in_a_flow(before, change, seconds)) jump_ = change;
         has_moved_back_ = change < 0 && !amount;
         if (now != 0 || before != 0) level_before_zero_ = now == 0 && change < 0 ? std::abs(before) : 0;
@@ -44,10 +44,27 @@ public:
     bool follows_lone_jump() const { return follows_lone_jump_; }
 
 private:
+    // A step is a jump within a flow if it passes all of these. The jump is lone if the next step is far smaller.
+    static constexpr double least_jump_share = 0.05;  ///< of the reading
+    static constexpr double jump_over_flow = 100;     ///< times the increase of the step before
+    static constexpr double jump_over_noise = 20;     ///< times the noise band
+    static constexpr double lone_jump_over_next_step = 50;
+
+    // A jump to or from zero.
+    static constexpr double sudden_over_flow = 10;  ///< a step of this many earlier steps is sudden
+    static constexpr double returned_share = 0.9;   ///< of the reading before a drop to zero
+    static constexpr double tared_share = 0.02;     ///< a tare leaves no more than this of the reading
+
+    static constexpr double wrap_share_after_rest = 0.01;  ///< a counter that leaves rest may always go this far
+
+    /// The largest step of a counter that fits a step of this size before it, with room for rounding.
+    static double largest_step_after(double step) { return 3 * step + 2; }
+
     bool is_jump_in_a_flow(double before, double change, double seconds) const {
         const double expected = std::abs(last_rate_.value_or(0)) * seconds;
-        return last_increase_ && last_rate_ && change > 0.05 * std::abs(before) &&
-               change > 100 * expected + 20 * refills_.noise_band(before) && change > 100 * *last_increase_;
+        return last_increase_ && last_rate_ && change > least_jump_share * std::abs(before) &&
+               change > jump_over_flow * expected + jump_over_noise * refills_.noise_band(before) &&
+               change > jump_over_flow * *last_increase_;
     }
 
     /// A flow may start suddenly, so a large step alone proves nothing. But it is no flow if it ends at zero, as after
@@ -55,10 +72,10 @@ private:
     bool is_false_jump(double before, double now, double change, double seconds) const {
         if (!last_known_rate_) return false;
         const double band = refills_.noise_band(now);
-        if (level_before_zero_ > 0 && change >= 0.9 * level_before_zero_)
-            return change > 10 * last_increase_.value_or(0) + band;
-        if (change <= 10 * std::abs(*last_known_rate_) * seconds + band) return false;
-        return has_moved_back_ || std::abs(now) <= 0.02 * std::abs(before);
+        if (level_before_zero_ > 0 && change >= returned_share * level_before_zero_)
+            return change > sudden_over_flow * last_increase_.value_or(0) + band;
+        if (change <= sudden_over_flow * std::abs(*last_known_rate_) * seconds + band) return false;
+        return has_moved_back_ || std::abs(now) <= tared_share * std::abs(before);
     }
 
     std::optional<double> unwrapped(double change, double now, double seconds) const {
@@ -68,8 +85,9 @@ private:
         if (change >= 0) return change;
         // A reset looks like a wrap, but it rarely fits the rate of the step before. A counter that was at rest, or
         // is updated less often than it is read, has no such rate; its reset gives exactly zero.
-        double most = last_rate_ ? 3 * expected + 2 : wrap / 2;
-        if (last_rate_ == 0 && now != 0) most = std::max(3 * last_increase_.value_or(0) + 2, wrap / 100);
+        double most = last_rate_ ? largest_step_after(expected) : wrap / 2;
+        if (last_rate_ == 0 && now != 0)
+            most = std::max(largest_step_after(last_increase_.value_or(0)), wrap_share_after_rest * wrap);
         return change + wrap <= most ? std::optional(change + wrap) : std::nullopt;
     }
 

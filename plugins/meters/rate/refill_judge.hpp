@@ -14,8 +14,9 @@ public:
 
     /// How far the signal may move the wrong way as noise.
     double noise_band(double reading) const {
-        const double flicker = std::min(2.5 * last_digit_, 2e-3 * std::abs(reading));
-        return stated_band_.value_or(std::max({6 * noise_, 2e-4 * std::abs(reading), flicker, 2 * ripple_}));
+        const double flicker = std::min(flickering_digits * last_digit_, largest_flicker_share * std::abs(reading));
+        return stated_band_.value_or(std::max(
+            {band_over_noise * noise_, least_band_share * std::abs(reading), flicker, band_over_ripple * ripple_}));
     }
 
     /// Returns whether this step belongs to a refill.
@@ -26,7 +27,7 @@ public:
             setback_ -= change;
             setback_seconds_ += seconds;
             // One noisy step the right way does not end a refill.
-            const double least_move = std::min(3 * noise_, noise_band(reading));
+            const double least_move = std::min(move_over_noise * noise_, noise_band(reading));
             if (!has_come_to_rest(least_move) && (change < 0 || recovery_ < least_move)) return true;
             end_refill(change, reading);
             return false;
@@ -44,12 +45,31 @@ public:
     /// Takes the difference between two steps of flow in a row. Its mean is twice the deviation of the noise.
     /// One jump counts no more than the noise band does.
     void learn_noise(double second_difference, double reading) {
-        const double most = noise_steps_ < 8 ? HUGE_VAL : 2 * noise_band(reading) + 6 * noise_;
-        noise_steps_ = std::min(noise_steps_ + 1, 32.0);
+        const double most =
+            noise_steps_ < first_noise_steps ? HUGE_VAL : 2 * noise_band(reading) + band_over_noise * noise_;
+        noise_steps_ = std::min(noise_steps_ + 1, steps_in_noise);
         noise_ += (std::min(std::abs(second_difference), most) - noise_) / noise_steps_;
     }
 
 private:
+    // The noise band is the widest of four: the noise, a share of the reading, a flickering last digit, and the ripple.
+    static constexpr double band_over_noise = 6;
+    static constexpr double least_band_share = 2e-4;
+    static constexpr double flickering_digits = 2.5;
+    static constexpr double largest_flicker_share = 2e-3;
+    static constexpr double band_over_ripple = 2;
+
+    // The noise is a mean over the last steps. During the first steps, no jump is cut down.
+    static constexpr double steps_in_noise = 32;
+    static constexpr double first_noise_steps = 8;
+
+    static constexpr double move_over_noise = 3;  ///< a smaller move the right way does not end a refill
+    static constexpr int steps_for_rest = 50;     ///< so many steps without a move end a refill
+
+    // A refill is ripple if it is this small a share of the reading, and has gone again in about the time that it took.
+    static constexpr double largest_ripple_share = 0.01;
+    static constexpr double ripple_return_factor = 1.5;
+
     struct SmallRefill {
         double size = 0;
         double not_yet_returned = 0;
@@ -58,7 +78,7 @@ private:
 
     /// With no flow after a refill, the signal never moves the right way.
     bool has_come_to_rest(double least_move) {
-        if (setback_ - setback_at_rest_ <= least_move) return ++steps_at_rest_ >= 50;
+        if (setback_ - setback_at_rest_ <= least_move) return ++steps_at_rest_ >= steps_for_rest;
         setback_at_rest_ = setback_;
         steps_at_rest_ = 0;
         return false;
@@ -66,7 +86,8 @@ private:
 
     void end_refill(double change, double reading) {
         const double size = setback_ + change;
-        if (size < 0.01 * std::abs(reading)) small_refill_ = {size, setback_, 1.5 * setback_seconds_};
+        if (size < largest_ripple_share * std::abs(reading))
+            small_refill_ = {size, setback_, ripple_return_factor * setback_seconds_};
         is_refilling_ = false;
         setback_ = setback_seconds_ = 0;
     }

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <optional>
 
+#include "conversions/noticeable_error.hpp"
 #include "conversions/text.hpp"
 #include "plugins/protocols/reply_text.hpp"
 
@@ -56,7 +57,8 @@ bool is_other_unit(std::string_view printed, const std::string& expected) {
     if (!given) return is_rare_unit(printed, wanted->quantity);
     const bool has_other_datum =
         given->datum != Datum::unstated && wanted->datum != Datum::unstated && given->datum != wanted->datum;
-    return std::abs(given->scale / wanted->scale - 1) > 0.003 || given->zero != wanted->zero || has_other_datum;
+    return std::abs(given->scale / wanted->scale - 1) > noticeable_error || given->zero != wanted->zero ||
+           has_other_datum;
 }
 
 /// Whether the comma at `at` could be a mark of thousands, as in "1,234.5".

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <utility>
 
+#include "conversions/noticeable_error.hpp"
 #include "conversions/status.hpp"
 #include "plugins/registry/step_judge.hpp"
 
@@ -28,7 +29,7 @@ public:
         const std::int64_t age_ns = needed_ns_ - sample_ns_;
         const bool was_old =
             age_ns > least_age_ns && (missed_samples || (is_steady && StepJudge::is_far_longer(age_ns, step_ns_)));
-        const bool has_changed = std::abs(value - value_) > 0.003 * std::max(std::abs(value), std::abs(value_));
+        const bool has_changed = relative_difference(value, value_) > noticeable_error;
         const std::int64_t step_ns = sample_ns - std::exchange(sample_ns_, sample_ns);
         const bool is_like_last = step_ns / 3 <= step_ns_ && step_ns_ / 3 <= step_ns;
         steady_steps_ = is_like_last ? std::min(steady_steps_ + 1, steps_for_a_pace) : 0;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "conversions/status.hpp"
+#include "plugins/registry/step_judge.hpp"
 #include "tasks/lib/engine/dropout_watch.hpp"
 #include "tasks/lib/engine/history.hpp"
 #include "tasks/lib/engine/input_timing.hpp"
@@ -110,7 +111,9 @@ public:
 
     void add_row(std::int64_t time_ns, bool awaits_same_time) {
         const std::int64_t needed_ns = shifted(time_ns, timing_.delay_ns);
-        if (is_waiting()) release_wild_row(needed_ns);
+        // A row whose time proves to be wild must not hold back the rows after it.
+        if (is_waiting() && StepJudge::is_wild_ahead(row_before_last_ns_, last_row_ns_, needed_ns))
+            choose_early(rows_.back());
         row_before_last_ns_ = std::exchange(last_row_ns_, needed_ns);
         Choice& choice = rows_.emplace_back(
             Choice{.needed_ns = needed_ns, .awaits_same_time = awaits_same_time && timing_.lag_ns == 0});
@@ -193,12 +196,6 @@ private:
         if (choice.is_made || timing_.lag_ns == 0) return choose(choice);
         choice.is_made = true;
         choice.fault = flag::missing;
-    }
-
-    /// If the last row's time proves to be wild, that row must not hold back the rows after it.
-    void release_wild_row(std::int64_t needed_ns) {
-        if (needed_ns >= row_before_last_ns_ && last_row_ns_ - needed_ns > needed_ns - row_before_last_ns_)
-            choose_early(rows_.back());
     }
 
     void choose_due_rows() {

@@ -1,5 +1,7 @@
 #include "tasks/lib/formats/open_log.hpp"
 
+#include "plugins/registry/step_judge.hpp"
+
 namespace cellflow {
 
 OpenLog::OpenLog(std::unique_ptr<LogSource> log_source, std::string file_name, double file_size, bool is_merged)
@@ -42,8 +44,8 @@ void OpenLog::find_merge_times() {
         if (next_ns && *next_ns < times[i]) {
             // Before the first row, the log is taken to have run at the pace of the rows after it.
             const std::int64_t usual_ns = i + 2 < times.size() ? times[i + 2] - *next_ns : 0;
-            const std::int64_t two_steps_ns = last_ns_ ? *next_ns - *last_ns_ : usual_ns;
-            if (two_steps_ns >= 0 && times[i] - *next_ns > two_steps_ns) merge_times_ns_[i] = *next_ns;
+            const std::int64_t before_ns = last_ns_.value_or(shifted(*next_ns, -usual_ns));
+            if (StepJudge::is_wild_ahead(before_ns, times[i], *next_ns)) merge_times_ns_[i] = *next_ns;
         }
         last_step_ns_ = merge_times_ns_[i] - last_ns_.value_or(merge_times_ns_[i]);
         last_ns_ = merge_times_ns_[i];

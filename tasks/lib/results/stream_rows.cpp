@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "plugins/registry/step_judge.hpp"
 #include "tasks/lib/engine/row_status.hpp"
 #include "tasks/lib/results/csv.hpp"
 
@@ -57,7 +58,7 @@ void StreamRows::take(const Frame& frame) {
 /// taken its step out of the totals again, so its own totals must not look like the final ones.
 void StreamRows::doubt_totals_of_wild_row(std::int64_t next_ns) {
     Word* row = queue_.latest_held();
-    const bool was_wild = next_ns > before_last_ns_ && last_ns_ - next_ns > next_ns - before_last_ns_;
+    const bool was_wild = StepJudge::is_wild_ahead(before_last_ns_, last_ns_, next_ns);
     if (!was_wild || row == nullptr || row[word::time].integer != last_ns_) return;
     const StatusCells& cells = *row[word::status].status;
     if (cells.totals == name_of(Quality::good))

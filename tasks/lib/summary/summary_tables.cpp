@@ -8,6 +8,7 @@
 #include <string_view>
 #include <utility>
 
+#include "conversions/noticeable_error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/lib/results/csv.hpp"
 
@@ -197,8 +198,7 @@ TextRows value_rows(const Cell& cell, const IntervalSummary& interval) {
                                    ? fmt::format(", {:.1f} % covered", std::floor(1000 * value.coverage) / 10)
                                    : "";
         // Each meter starts and stops at a row of its own. In a short interval that can move a total noticeably.
-        constexpr double noticeable_share = 0.003;
-        if (value.coverage == 1 && value.covered_seconds < (1 - noticeable_share) * interval.seconds())
+        if (value.coverage == 1 && value.covered_seconds < (1 - noticeable_error) * interval.seconds())
             coverage = fmt::format(", over {:.6g} s", value.covered_seconds);
         rows.push_back({value.label, mean,
                         std::isnan(value.deviation) ? "-" : fmt::format("{:.3g}", value.deviation / unit.scale),

@@ -33,6 +33,13 @@ struct TextLayout {
     std::vector<LayoutColumn> columns;
     std::vector<std::string> head;   ///< the lines from the header to the first row, which a logger may repeat
     std::vector<SampleLine> sample;  ///< the first rows
+
+    /// The number of columns up to the last column of numbers, including that column.
+    std::size_t numeric_width() const {
+        std::size_t width = columns.size();
+        while (width > 0 && columns[width - 1].kind != CellKind::number) --width;
+        return width;
+    }
 };
 
 /// Reads as many lines as are needed to find the layout, and then rewinds `lines`. On a pipe, the search stops waiting

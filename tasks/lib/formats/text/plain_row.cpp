@@ -8,6 +8,7 @@ PlainRows::PlainRows(const TextLayout& layout, const std::vector<std::size_t>& u
                      const Conventions& conventions, RowClock& clock)
     : separator_(layout.separator),
       time_cells_(layout.columns.size()),
+      numeric_width_(layout.numeric_width()),
       time_is_number_(time.kind == TimeColumns::Kind::number),
       time_is_first_(time.column == 0),
       conventions_(&conventions),
@@ -20,9 +21,6 @@ PlainRows::PlainRows(const TextLayout& layout, const std::vector<std::size_t>& u
         roles_.push_back(!time.includes(i) ? Role::unused : time_is_number_ ? Role::time_number : Role::time_text);
     }
     for (const std::size_t i : used) roles_[i] = Role::value;
-    for (std::size_t i = 0; i < layout.columns.size(); ++i) {
-        if (layout.columns[i].kind == CellKind::number) last_number_column_ = i;
-    }
 }
 
 bool PlainRows::read(const Line& line, Frame& frame, std::size_t row) {
@@ -41,7 +39,7 @@ bool PlainRows::read(const Line& line, Frame& frame, std::size_t row) {
         const Role role = roles_[i];
         if (role == Role::unused || role == Role::time_text) {
             // If the last column of numbers has none, two earlier cells may have run together.
-            if (i == last_number_column_ && (at == end || !starts_number(*at))) return false;
+            if (i + 1 == numeric_width_ && (at == end || !starts_number(*at))) return false;
             at = std::find(at, end, separator);
             time_cells_[i] = {start, at};
             continue;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -28,7 +27,7 @@ private:
     char separator_ = blanks;
     std::vector<Role> roles_;  ///< one role for each column; empty if the fast path cannot read any row of this log
     std::vector<std::string_view> time_cells_;
-    std::optional<std::size_t> last_number_column_;
+    std::size_t numeric_width_ = 0;
     bool time_is_number_ = false;
     bool time_is_first_ = false;
     const Conventions* conventions_ = nullptr;

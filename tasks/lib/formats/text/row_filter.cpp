@@ -58,9 +58,7 @@ bool RowFilter::is_remark(const Line& line, Cells cells) const {
 }
 
 void RowFilter::study_rows() {
-    for (std::size_t i = 0; i < layout_->columns.size(); ++i) {
-        if (layout_->columns[i].kind == CellKind::number) numeric_width_ = i + 1;
-    }
+    numeric_width_ = layout_->numeric_width();
     full_width_ = std::max(numeric_width_, usual_written_cells(*layout_));
     ranges_.assign(layout_->columns.size(), {HUGE_VAL, -HUGE_VAL});
     CellSplitter splitter(layout_->separator);
