@@ -39,9 +39,17 @@ TEST_CASE("empty cells in the trigger's own stream are a dropout too, however th
             }
             rig.take("daq", frame);
         }
-        CHECK(rig["m"].statuses[75] == "uncertain gap:b");
-        CHECK(std::ranges::count(rig["m"].statuses, "good") == 99);
+        // The last sample before the dropout is that of row 49, so it is over 1 s old from row 60 on.
+        for (int row = 0; row < 100; ++row)
+            CHECK(rig["m"].statuses[row] == (row >= 60 && row <= 75 ? "uncertain gap:b" : "good"));
     }
+}
+
+TEST_CASE("an input that ends before the trigger lowers the total, if its value was on the move") {
+    const auto ends_early = [](int tenth) { return tenth < 60 ? tenth : -1; };
+    CHECK(status_with("", 0.01, ends_early) == "uncertain input");
+    CHECK(status_with("", 1e-5, ends_early) == "good");
+    CHECK(status_with(", max_age = '5 s'", 0.01, ends_early) == "good");
 }
 
 TEST_CASE("times that are too coarse for a changing flow lower the total, but a step in the flow does not") {

@@ -129,9 +129,10 @@ class Summary(LinkCase):
         _, warnings = self.last_line(METER, daq=[(t, 1 if t < 8 else "") for t in range(100)])
         self.assertIn("daq.x has no sample in the last 92 s", warnings)
         late = METER.replace("'x', unit", "'x * y', unit") + "inputs.y = { from = 'daq.y', delay = '4 s' }\n"
-        for change, is_warned in (50, False), (98, True):
-            _, warnings = self.last_line(late, daq=[(t, 1 if t < change else 2) for t in range(100)])
-            self.assertEqual("daq.y reads late, and its log ends 4 s too early" in warnings, is_warned)
+        for change, status in (50, "good"), (98, "uncertain input"):
+            line, warnings = self.last_line(late, daq=[(t, 1 if t < change else 2) for t in range(100)])
+            self.assertEqual(line[-1], status)
+            self.assertEqual("the log of daq.y ends 4 s too early" in warnings, status != "good")
 
     def test_systematic_error_does_not_average_away(self):
         cell = METER.replace("total_mass = 'g'", "mass_flow_uncertainty = 'kg/s'") + "uncertainty = '1 %'"

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <map>
+#include <set>
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
@@ -54,6 +56,25 @@ std::int64_t longest_max_age(const Node& node) {
     std::int64_t longest = node.name == "max_age" ? Setting(&node, "", reported_by_check).nanoseconds() : 0;
     for (const Node& child : node.children) longest = std::max(longest, longest_max_age(child));
     return longest;
+}
+
+/// Names the inputs that read late, and whose log has ended too early for some rows that are now uncertain.
+void warn_of_early_ends(const Engine& engine, const Warn& warn) {
+    std::map<std::int64_t, std::set<std::string>> inputs_by_lacking_ns;
+    for (const EngineMeter& local : engine.meters()) {
+        local.for_each_runner([&](const MeterRunner& runner) {
+            const std::optional<EarlyEndWatch>& watch = runner.aligner().early_ends();
+            if (!watch) return;
+            for (const auto& [reading, lacking_ns] : watch->lacking_ns())
+                inputs_by_lacking_ns[lacking_ns].insert(runner.meter().model->inputs.readings[reading].source->name());
+        });
+    }
+    for (const auto& [lacking_ns, inputs] : inputs_by_lacking_ns) {
+        warn(
+            fmt::format("the log of {} ends {:.6g} s too early for its delay, and the inputs are still changing, so "
+                        "the last rows are uncertain. Log for that much longer, or leave those rows out with --to",
+                        joined(std::vector(inputs.begin(), inputs.end())), to_seconds(lacking_ns)));
+    }
 }
 
 }  // namespace
@@ -114,6 +135,7 @@ void feed_engine(Engine& engine, LogSet& logs, const Warn& warn, const std::func
     }
     engine.flush();
     for (const std::string& warning : coverage.warnings()) warn(warning);
+    warn_of_early_ends(engine, warn);
     if (problems > max_problems) warn(fmt::format("and {} more like those", problems - max_problems));
 }
 

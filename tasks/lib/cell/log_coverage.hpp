@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,8 +9,8 @@
 
 namespace cellflow {
 
-/// Finds samples that are lacking at the start or at the end of a log. No later sample follows them, so no status can
-/// tell of them.
+/// Finds triggers whose samples are lacking at the start or at the end of their log. No row exists for that time, so no
+/// status can tell of it.
 class LogCoverage {
 public:
     explicit LogCoverage(const Cell& cell);
@@ -33,25 +32,14 @@ private:
         }
         bool is_long(std::int64_t lacking_ns) const;
     };
-    struct Watched {
+    struct Trigger {
         Source source;
-        std::optional<std::int64_t> trigger_max_age_ns;  ///< set if the variable triggers a meter
-        bool follows_value = false;
+        std::int64_t max_age_ns = 0;  ///< the longest of the meters that it triggers
         Span stream_rows;
         Span samples;
-        double value = no_value;  ///< after its last change of over 0.3 %
-        std::int64_t changed_ns = 0;
-    };
-    struct LateInput {
-        std::size_t input = 0;  ///< this and `trigger` are places in `watched_`
-        std::size_t trigger = 0;
-        std::int64_t lag_ns = 0;  ///< the trigger's sample at t needs the input's sample at t plus this
     };
 
-    std::size_t watch(const Source& source);
-
-    std::vector<Watched> watched_;
-    std::vector<LateInput> late_inputs_;
+    std::vector<Trigger> triggers_;
 };
 
 }  // namespace cellflow

@@ -15,10 +15,12 @@ Aligner::Aligner(const CellMeter& meter, const Cell& cell)
       row_shift_ns_(row_shift_ns(meter, cell)),
       clock_time_(meter.model->inputs.readings[meter.model->trigger].max_age_ns) {
     const Model& model = *meter.model;
+    std::int64_t lag_ns = 0;
     for (std::size_t r = 0; r < model.inputs.readings.size(); ++r) {
         const Reading& reading = model.inputs.readings[r];
         if (!reading.source) continue;
         const InputTiming timing = input_timing(reading, meter, cell);
+        lag_ns = std::max(lag_ns, timing.lag_ns);
         if (timing.is_computed) {
             computed_.emplace_back(r, ColumnReader(reading, model.units, nullptr), timing);
         } else {
@@ -26,6 +28,7 @@ Aligner::Aligner(const CellMeter& meter, const Cell& cell)
                 {r, {reading, model.units, &cell.settings_of(reading.source->stream)}, SampleChooser<Sample>(timing)});
         }
     }
+    if (lag_ns > 0) early_ends_.emplace(model.inputs.readings, lag_ns);
 }
 
 bool Aligner::aligns_like(const Aligner& other) const {
@@ -241,8 +244,10 @@ std::optional<Segment> Aligner::next_ready(std::size_t most) {
 std::span<const std::int64_t> Aligner::pop(std::size_t count, const Model& model, Block& rows) {
     rows.resize(count);
     for_each_feed([&](auto& feed) {
+        if (early_ends_) feed.describe_next(early_ends_->used_samples(feed.reading, count));
         feed.pop(rows[model.inputs.readings[feed.reading].slot], rows.reading_flags(feed.reading));
     });
+    if (early_ends_) early_ends_->take_rows(model.inputs.readings, rows);
     popped_ += count;
     return {&time_ns_[popped_ - count], count};
 }

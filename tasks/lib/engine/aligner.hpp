@@ -72,6 +72,9 @@ public:
     /// Moves that many ready rows into a Block of `model`. Returns their times, which stay valid until the next frame.
     std::span<const std::int64_t> pop(std::size_t count, const Model& model, Block& rows);
 
+    /// Nothing, unless an input reads late.
+    const std::optional<EarlyEndWatch>& early_ends() const { return early_ends_; }
+
     /// Appends the streams that the oldest row is waiting for.
     void add_awaited(std::vector<std::string>& streams) const;
 
@@ -97,6 +100,7 @@ private:
     std::int64_t newest_row_ns_ = before_all_time;
     std::vector<MeasuredFeed> measured_;
     std::vector<ComputedFeed> computed_;
+    std::optional<EarlyEndWatch> early_ends_;
 
     Segment before_next_row_{.time_restarts = true, .source_restarts = true, .forget_rows = true};
     std::vector<std::int64_t> time_ns_;

@@ -51,6 +51,7 @@ public:
 
     // The consumer's own rows, first in, first out.
     std::size_t ready_rows();
+    void describe_next(std::span<UsedSample> used) const { chooser.describe_chosen(used); }
     void pop(std::span<double> values, std::span<Flags> flags);
 
     /// Whether the oldest row has chosen its clock sample, and now waits for the other meter.

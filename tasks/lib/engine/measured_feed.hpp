@@ -45,6 +45,13 @@ struct MeasuredFeed {
 
     std::size_t ready_rows() const { return own_rows.count + chooser.chosen_rows().size(); }
 
+    /// Describes the rows that the next `pop` of this many rows will give.
+    void describe_next(std::span<UsedSample> used) const {
+        const auto own = own_rows.samples().first(std::min(own_rows.count, used.size()));
+        for (std::size_t i = 0; i < own.size(); ++i) used[i] = {own[i].time_ns};
+        chooser.describe_chosen(used.subspan(own.size()));
+    }
+
     void pop(std::span<double> values, std::span<Flags> flags) {
         const auto own = own_rows.samples().first(std::min(own_rows.count, values.size()));
         for (std::size_t i = 0; i < own.size(); ++i) {

@@ -6,6 +6,7 @@
 #include "conversions/status.hpp"
 #include "plugins/registry/step_judge.hpp"
 #include "tasks/lib/engine/dropout_watch.hpp"
+#include "tasks/lib/engine/early_end_watch.hpp"
 #include "tasks/lib/engine/history.hpp"
 #include "tasks/lib/engine/input_timing.hpp"
 #include "tasks/lib/engine/step_back_watch.hpp"
@@ -24,6 +25,7 @@ public:
     struct Choice {
         std::int64_t needed_ns = 0;
         Held held{};
+        std::int64_t lacking_ns = 0;  ///< if a lagging input's data has ended before `needed_ns`, by how much
         Flags fault = 0;              ///< `missing` or `stale` if no sample fits
         Flags doubt = 0;              ///< `clock` if the sample may be of another moment
         bool missed_samples = false;  ///< since the last choice, samples have come long after their rows
@@ -50,7 +52,7 @@ public:
         }
         far_back_.reset();
         if (sample != nullptr) {
-            last_sample_ns_ = time_ns;
+            sample_before_last_ns_ = std::exchange(last_sample_ns_, time_ns);
             has_missed_samples_ |= timing_.lag_ns == 0 && shifted(time_ns, DropoutWatch::least_age_ns / 2) < clock_ns_;
             if (move == StreamTime::Move::far_back) far_back_ = *sample;
             if (move != StreamTime::Move::far_back) history_.add(*sample, horizon_ns());
@@ -91,9 +93,9 @@ public:
     }
 
     void end_stream() {
+        ended_ = true;
         stop_waiting();
         restart_stream();
-        ended_ = true;
     }
 
     void set_stream_silent(bool silent) {
@@ -146,6 +148,12 @@ public:
     /// The rows whose choice is made, oldest first. The span is valid until the next call that is not const.
     std::span<const Choice> chosen_rows() const { return {rows_.data() + first_, first_waiting_ - first_}; }
 
+    /// Describes the first of the chosen rows, as many as `used` has room for.
+    void describe_chosen(std::span<UsedSample> used) const {
+        for (std::size_t i = 0; i < used.size(); ++i)
+            used[i] = {rows_[first_ + i].held.time_ns, rows_[first_ + i].lacking_ns};
+    }
+
     void pop(std::size_t count) {
         first_ += count;
         if (first_ * 2 < rows_.size()) return;  // so that each row is moved once at most, on average
@@ -190,6 +198,18 @@ private:
         choice.held = *held;
         choice.missed_samples = std::exchange(has_missed_samples_, false);
         choice.doubt = step_back_.take_row(choice.needed_ns);
+        if (timing_.lag_ns > 0 && time_.newest_ns() < choice.needed_ns && sample_is_overdue(choice))
+            choice.lacking_ns = choice.needed_ns - held->time_ns;
+    }
+
+    /// Whether the input would have had a newer sample for this row, at the pace of its last step. While the meter's
+    /// own clock goes on, a silent input may only be slow, so its sample must be far overdue.
+    bool sample_is_overdue(const Choice& choice) const {
+        if (sample_before_last_ns_ == before_all_time) return false;
+        const std::int64_t age_ns = choice.needed_ns - choice.held.time_ns;
+        const std::int64_t step_ns = std::max<std::int64_t>(last_sample_ns_ - sample_before_last_ns_, 0);
+        const bool may_only_be_slow = silent_ && !ended_ && !clock_is_silent_;
+        return may_only_be_slow ? StepJudge::is_far_longer(age_ns, step_ns) : age_ns >= step_ns;
     }
 
     void choose_early(Choice& choice) {
@@ -219,6 +239,7 @@ private:
     History<Held> history_;
     std::optional<Held> far_back_;  ///< the sample of the stream's last row, if that row was `far_back`
     std::int64_t last_sample_ns_ = before_all_time;
+    std::int64_t sample_before_last_ns_ = before_all_time;  ///< kept only for an input that lags
     bool has_missed_samples_ = false;
     bool silent_ = false;
     bool ended_ = false;
