@@ -85,6 +85,32 @@ TEST_CASE("a repeated time is warned of, and a clock that stands still makes the
     CHECK(last_total({0, 1, 2, 3, 3, 3, 3, 3, 3, 4}) == "4 kg, 0 s, uncertain clock");
 }
 
+TEST_CASE("a slow clock that steps back by one interval makes the total uncertain") {
+    CHECK(last_total({0, 1, 2, 3, 4, 5, 5, 6, 7, 8, 9}) == "9 kg, 0 s, uncertain clock");
+    CHECK(last_total({0, 10, 20, 30, 30, 30, 40}) == "40 kg, 0 s, uncertain clock");
+    for (const double jitter : {-0.02, 0.0, 0.02}) {
+        CAPTURE(jitter);
+        CHECK(last_total({0, 1.01, 2, 2.99, 2.99 + jitter, 4, 5}, "", {1, 2, 3, 4, 5, 6, 7}) == Has{"uncertain clock"});
+    }
+}
+
+TEST_CASE("two rows of one time leave the total good, if no time can be lost between them") {
+    SUBCASE("a row is written twice") {
+        CHECK(last_total({0, 1, 2, 3, 3, 4}, "", {1, 2, 3, 4, 4, 5}) == "12 kg, 0 s, good");
+    }
+    SUBCASE("the flow makes a step") {
+        CHECK(last_total({0, 1, 2, 3, 3, 4}, "", {1, 1, 1, 1, 5, 5}) == "8 kg, 0 s, good");
+    }
+    SUBCASE("a row has the time of its neighbour") {
+        CHECK(last_total({0, 1, 2, 3, 3, 5, 6}) == "6 kg, 0 s, good");
+        CHECK(last_total({0, 1, 2, 3, 5, 5, 6}) == "6 kg, 0 s, good");
+    }
+    SUBCASE("every time has two rows") { CHECK(last_total({0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 5}) == "5 kg, 0 s, good"); }
+    SUBCASE("the interval is as short as jitter") {
+        CHECK(last_total({0, 0.01, 0.02, 0.03, 0.03, 0.04}) == "0.04 kg, 0 s, good");
+    }
+}
+
 TEST_CASE("max_gap sets the longest step that is bridged") {
     CHECK(last_total({0, 1, 2, 3, 33, 34}) == "4 kg, 30 s, uncertain gap");
     CHECK(last_total({0, 1, 2, 3, 33, 34}, "max_gap = '1 min'") == "34 kg, 0 s, uncertain gap");

@@ -8,9 +8,9 @@ import numpy as np
 class Mdf4:
     """Blocks are appended one by one. Each method returns the link to its block."""
 
-    def __init__(self):
+    def __init__(self, start_ns=1_700_000_000 * 10**9):
         self.bytes = bytearray(b"MDF     4.10    tests   " + struct.pack("<4xH34x", 410))
-        self.block("HD", [0] * 6, struct.pack("<QhhB19x", 1_700_000_000 * 10**9, 0, 0, 0))
+        self.block("HD", [0] * 6, struct.pack("<QhhB19x", start_ns, 0, 0, 0))
 
     def block(self, name, links=(), body=b""):
         self.bytes += bytes(-len(self.bytes) % 8)
@@ -68,9 +68,9 @@ def records(*columns):
     return np.rec.fromarrays(columns).tobytes()
 
 
-def plain_mdf4(times, channels):
+def plain_mdf4(times, channels, **header):
     """`channels` maps (name, unit) to doubles."""
-    mdf = Mdf4()
+    mdf = Mdf4(**header)
     blocks = [mdf.channel(name, unit, 8 + 8 * place) for place, (name, unit) in enumerate(channels)]
     group = mdf.group(blocks, 8 + 8 * len(blocks), len(times))
     return mdf.finish(mdf.data_group([group], mdf.block("DT", body=records(times, *channels.values()))))

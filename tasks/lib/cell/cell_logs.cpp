@@ -64,7 +64,7 @@ void warn_of_early_ends(const Engine& engine, const Warn& warn) {
     for (const EngineMeter& local : engine.meters()) {
         local.for_each_runner([&](const MeterRunner& runner) {
             const std::optional<EarlyEndWatch>& watch = runner.aligner().early_ends();
-            if (!watch) return;
+            if (!watch || runner.counts().uncertain_rows == 0) return;
             for (const auto& [reading, lacking_ns] : watch->lacking_ns())
                 inputs_by_lacking_ns[lacking_ns].insert(runner.meter().model->inputs.readings[reading].source->name());
         });

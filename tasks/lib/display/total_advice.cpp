@@ -50,6 +50,11 @@ std::vector<std::string> total_advice(const CellMeter& meter, const Totals& tota
     say(clock.steps_back > 0, fmt::format("the time of '{}' stepped back {} times. If the log has local times across a "
                                           "change of daylight saving, set `time_zone` in {}",
                                           meter.clock.stream, clock.steps_back, stream));
+    say(clock.extra_rows > 0,
+        fmt::format(
+            "'{}' has two rows where one was due, so its clock may have stepped back. The totals then lack one "
+            "interval for each such place ({} in all). If a log's samples are evenly spaced, set `period` in {}",
+            meter.clock.stream, clock.extra_rows, stream));
     say(clock.ignored_rows > 0,
         fmt::format("{} rows lie before an earlier row's time, or have a wild time, and are not in its totals",
                     clock.ignored_rows));

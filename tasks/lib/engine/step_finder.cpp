@@ -35,6 +35,12 @@ void StepFinder::release(const TakeStep& take_step) {
     count_ = 1;
 }
 
+void StepFinder::forget_run() {
+    judge_ = {};
+    extra_rows_ = {};
+    is_new_run_ = false;
+}
+
 void StepFinder::begin_run(const Row& row, const TakeStep& take_step) {
     release(take_step);
     // A source that restarts within one ordinary step has missed nothing.
@@ -43,13 +49,13 @@ void StepFinder::begin_run(const Row& row, const TakeStep& take_step) {
     Row& first = add(row);
     first.is_left_out = !is_ordinary;
     first.awaits_pace = false;
-    judge_ = {};
-    judge_.take(row.time_ns);
-    is_new_run_ = false;
+    forget_run();
+    skip(row.time_ns, row.values.at(0));
 }
 
 void StepFinder::take(const Row& row, const TakeStep& take_step) {
     if (is_new_run_) return begin_run(row, take_step);
+    pending_flags_ |= flag_if(extra_rows_.take(row.time_ns, row.values.at(0)), flag::clock);
     const TimeStep step = judge_.take(row.time_ns);
     if (step == TimeStep::behind || step == TimeStep::replaces_last)
         pending_flags_ |= flag_if(settings_.integration == Integration::hold || judge_.rows_behind() > 1, flag::clock);

@@ -8,6 +8,7 @@
 #include "conversions/status.hpp"
 #include "plugins/registry/model/total_settings.hpp"
 #include "plugins/registry/step_judge.hpp"
+#include "tasks/lib/engine/extra_row_watch.hpp"
 
 namespace cellflow {
 
@@ -35,10 +36,11 @@ public:
 
     /// `row` has its time, flags and values.
     void take(const Row& row, const TakeStep& take_step);
-    /// While nobody needs the steps: judges a row's time only. Returns whether the row counts.
-    /// The last row that counts must then be given to `set_last_row`.
-    bool skip(std::int64_t time_ns) {
-        if (std::exchange(is_new_run_, false)) judge_ = {};
+    /// While nobody needs the steps: judges a row's time only, for which it takes its first value. Returns whether the
+    /// row counts. The last row that counts must then be given to `set_last_row`.
+    bool skip(std::int64_t time_ns, double first_value) {
+        if (is_new_run_) forget_run();
+        extra_rows_.take(time_ns, first_value);
         return judge_.take(time_ns) != TimeStep::behind;
     }
     void set_last_row(const Row& row);
@@ -53,12 +55,14 @@ public:
     bool is_running() const { return count_ > 0 && !is_new_run_; }
 
 private:
+    void forget_run();
     Row& add(const Row& row);
     void judge_step(const Row& from, Row& to) const;
     void begin_run(const Row& row, const TakeStep& take_step);
 
     TotalSettings settings_;
     StepJudge judge_;
+    ExtraRowWatch extra_rows_;
     std::vector<Row> rows_;  ///< the end of the last step that was given, and then the rows that wait
     std::size_t count_ = 0;  ///< of the rows in use; the others keep their memory
     Row behind_;

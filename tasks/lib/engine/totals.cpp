@@ -90,6 +90,7 @@ void Totals::add(std::int64_t time_ns, std::span<const double> rates, Flags row_
         row_flags | flag_if(!std::ranges::all_of(rates, [](double rate) { return std::isfinite(rate); }), flag::bad);
     if (new_run_) return begin_run(incoming_);
 
+    watch_for_extra_row(time_ns, rates);
     const TimeStep step = judge_.take(time_ns);
     if (step == TimeStep::repeated) {
         ++clock_faults_.repeated_times;
@@ -133,6 +134,7 @@ bool Totals::add_ordinary_step(std::int64_t time_ns, std::span<const double> rat
     for (const double rate : rates) {
         if (!std::isfinite(rate)) return false;
     }
+    watch_for_extra_row(time_ns, rates);
     judge_.take(time_ns);
     const double seconds = to_seconds(step_ns);
     for (std::size_t i = 0; i < rates.size(); ++i) {
@@ -163,7 +165,15 @@ void Totals::begin_run(const Row& row) {
     reset_time_.reset();
     judge_ = {};
     judge_.take(row.time_ns);
+    extra_rows_ = {};
+    watch_for_extra_row(row.time_ns, row.rates);
     forget_early_steps();
+}
+
+void Totals::watch_for_extra_row(std::int64_t time_ns, std::span<const double> rates) {
+    if (!extra_rows_.take(time_ns, rates.empty() ? no_value : rates[0]) || reset_time_) return;
+    ++clock_faults_.extra_rows;
+    clock_flags_ |= flag::clock;
 }
 
 /// Goes on from the row that was set aside, which was the first row after the clock's step.
@@ -282,7 +292,7 @@ bool Totals::is_far_longer_than_usual(std::int64_t step_ns, const TotalSettings&
 
 bool Totals::time_is_too_coarse(std::span<const double> before, std::span<const double> now, const StepJudge& judge) {
     return judge.rows_at_last_time() > 2 && !before.empty() && !now.empty() &&
-           std::abs(now[0] - before[0]) > 0.1 * std::max(std::abs(now[0]), std::abs(before[0]));
+           relative_difference(now[0], before[0]) > 0.1;
 }
 
 Flags Totals::common_flags() const {

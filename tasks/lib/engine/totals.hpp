@@ -6,6 +6,7 @@
 #include "plugins/registry/step_judge.hpp"
 #include "proto/frame.hpp"
 #include "tasks/lib/engine/compensated_sum.hpp"
+#include "tasks/lib/engine/extra_row_watch.hpp"
 
 namespace cellflow {
 
@@ -23,6 +24,7 @@ struct ClockFaults {
     std::uint64_t ignored_rows = 0;  ///< late, or with a wild time
     std::uint64_t repeated_times = 0;
     std::uint64_t steps_back = 0;
+    std::uint64_t extra_rows = 0;  ///< each may be a step back by one interval
     bool stood_still = false;
 };
 
@@ -105,6 +107,7 @@ private:
     Flags common_flags() const;
     void adopt(const std::vector<Total>& known);
     void begin_run(const Row& row);
+    void watch_for_extra_row(std::int64_t time_ns, std::span<const double> rates);
     void follow_step_back();
     void add_step(const Row& row, Step::Kind kind);
     double gated_mean(const Row& row, std::size_t index) const;
@@ -115,6 +118,7 @@ private:
 
     TotalSettings settings_;
     StepJudge judge_;
+    ExtraRowWatch extra_rows_;
     Sums sums_;
     Flags clock_flags_ = 0;
     std::vector<Flags> own_flags_;  ///< of each total, from before this object took it over

@@ -12,6 +12,7 @@
 #include "tasks/lib/formats/log_source.hpp"
 #include "tasks/lib/formats/mcap/record_walk.hpp"
 #include "tasks/lib/formats/open_log.hpp"
+#include "tasks/lib/formats/overlap_judge.hpp"
 #include "tasks/lib/formats/recording_reader.hpp"
 #include "tasks/lib/formats/rows.hpp"
 #include "tasks/lib/formats/text/text_log.hpp"
@@ -41,10 +42,8 @@ void warn_of_separate_clocks(const std::vector<LogContents>& contents, const std
                      dated->file, undated->file, undated->stream));
 }
 
-bool share_a_column(const Frame& a, const Frame& b) {
-    return std::ranges::any_of(a.columns,
-                               [&](const Column& column) { return find_named(b.columns, column.name).has_value(); });
-}
+/// A stream's name, and whether its frames are replayed.
+using StreamKey = std::pair<std::string, bool>;
 
 struct Numbering {
     std::uint64_t sequence = 0;
@@ -60,10 +59,10 @@ struct LogSet::State {
     std::vector<LogContents> contents;
     std::vector<std::string> files;
     std::vector<std::string> streams;
-    std::map<std::pair<std::string, bool>, Numbering> numbering;  ///< by stream, and by whether it is replayed
+    std::map<StreamKey, Numbering> numbering;
+    std::map<StreamKey, OverlapJudge> overlaps;
     bool marks_replayed = true;
     StopRequested stop_requested;
-    Warn warn_of_overlap;  ///< cleared after its first call, so that the warning is given only once
     bool begun = false;
     bool merging = true;
 
@@ -88,12 +87,42 @@ struct LogSet::State {
             for (LogContents& each : log.source->contents()) {
                 if (std::ranges::count(streams, each.stream) == 0) streams.push_back(each.stream);
                 log.first_stream = std::min(log.first_stream.value_or(each.stream), each.stream);
+                log.start_ns = each.start_ns;
                 contents.push_back(std::move(each));
             }
-            log.fetch();
         }
+        share_time_zeros();
+        for (OpenLog& log : logs) log.fetch();
         std::ranges::sort(streams);
         std::ranges::stable_sort(logs, {}, [](const OpenLog& log) { return std::tie(log.first_stream, log.file); });
+        add_overlap_judges(warn);
+    }
+
+    /// MDF and TDMS files count time from their own start. All files of a stream must count from the earliest start, or
+    /// consecutive files would overlap.
+    void share_time_zeros() {
+        std::map<std::string, std::int64_t> zero_ns;
+        for (const LogContents& each : contents) {
+            if (!each.start_ns) continue;
+            std::int64_t& earliest_ns = zero_ns.try_emplace(each.stream, *each.start_ns).first->second;
+            earliest_ns = std::min(earliest_ns, *each.start_ns);
+        }
+        for (LogContents& each : contents) {
+            if (each.start_ns) each.start_ns = zero_ns.at(each.stream);
+        }
+        for (OpenLog& log : logs) {
+            if (log.start_ns) log.shift_ns = shifted(*log.start_ns, -zero_ns.at(log.first_stream.value()));
+        }
+    }
+
+    void add_overlap_judges(const Warn& warn) {
+        std::vector<std::string> names;
+        names.reserve(logs.size());
+        for (const OpenLog& log : logs) names.push_back(log.file);
+        for (const std::string& stream : streams) {
+            if (std::ranges::count(contents, stream, &LogContents::stream) < 2) continue;
+            for (const bool replayed : {false, true}) overlaps.try_emplace({stream, replayed}, names, warn);
+        }
     }
 
     bool must_stop() const { return stop_requested && stop_requested(); }
@@ -116,22 +145,13 @@ struct LogSet::State {
         return first != nullptr;
     }
 
-    /// Marks the log as begun, and warns if another log gives the same variables for the same times. Without the
-    /// warning, two tests that each begin at time zero would be merged silently into one run.
-    void note_beginning(OpenLog& log) {
-        log.begun = true;
-        for (const OpenLog& other : logs) {
-            const bool same_stream =
-                &other != &log && other.begun && other.at_hand && other.message.stream == log.message.stream;
-            if (!same_stream || !warn_of_overlap || !share_a_column(other.message.frame, log.message.frame)) continue;
-            std::exchange(warn_of_overlap, {})(fmt::format(
-                "{} and {} give the same variables for the same times, and their rows are merged as one run",
-                other.file, log.file));
-        }
+    /// Lets the stream's judge see the frame, if several logs supply the stream.
+    void judge_overlap(const OpenLog& log, Message& message) {
+        const auto judge = overlaps.find(key_of(message));
+        if (judge != overlaps.end()) judge->second.take(&log - logs.data(), message.frame);
     }
 
     void pass_on(OpenLog& log, Message& message) {
-        if (!log.begun && log.message.frame.rows() > 0) note_beginning(log);
         const LogSource::Step step = log.row == 0 ? log.step : LogSource::Step::onward;
         message.stream = log.message.stream;
         Numbering& numbers = numbering_of(log.message);
@@ -150,7 +170,9 @@ struct LogSet::State {
         copy_rows(log.message.frame, log.row, last, message.frame);
         log.row = last;
         log.at_hand = last < rows;
-        if (logs.size() > 1 && message.frame.rows() > 0) note_same_times(message.frame);
+        if (logs.size() == 1 || message.frame.rows() == 0) return;
+        note_same_times(message.frame);
+        judge_overlap(log, message);
     }
 
     /// Tells the engine which streams it must wait for, before it computes the frame's last rows.
@@ -171,9 +193,11 @@ struct LogSet::State {
         return false;
     }
 
-    Numbering& numbering_of(const Message& message) {
-        return numbering[{message.stream, marks_replayed || message.frame.replayed}];
+    StreamKey key_of(const Message& message) const {
+        return {message.stream, marks_replayed || message.frame.replayed};
     }
+
+    Numbering& numbering_of(const Message& message) { return numbering[key_of(message)]; }
 
     void stop() {
         if (!std::exchange(merging, false)) return;
@@ -198,7 +222,6 @@ LogSet::LogSet(const std::vector<std::string>& arguments, const std::vector<Want
     state_->stop_requested = std::move(stop_requested);
     state_->in_memory = in_memory;
     if (!warn) warn = [](const std::string&) {};
-    state_->warn_of_overlap = warn;
     try {
         state_->open(parse_log_arguments(arguments, in_memory, streams), warn, use);
     } catch (const InputError&) {

@@ -9,8 +9,11 @@ OpenLog::OpenLog(std::unique_ptr<LogSource> log_source, std::string file_name, d
 
 bool OpenLog::read(Message& into, LogSource::Step& step_into) {
     ended_ = ended_ || !source->next(into);
-    if (!ended_) step_into = source->step();
-    return !ended_;
+    if (ended_) return false;
+    step_into = source->step();
+    if (shift_ns == 0) return true;
+    for (std::int64_t& time_ns : into.frame.time_ns) time_ns = shifted(time_ns, shift_ns);
+    return true;
 }
 
 void OpenLog::fetch() {

@@ -31,11 +31,12 @@ public:
     std::string file;
     double weight = 0;                        ///< the file size, which weights this log in the total progress
     std::optional<std::string> first_stream;  ///< by name, of the streams that the log supplies
+    std::optional<std::int64_t> start_ns;     ///< the Unix time of the zero of its times, if the file states that
+    std::int64_t shift_ns = 0;                ///< added to every time; set it before the first `fetch`
     Message message;
     LogSource::Step step = LogSource::Step::onward;  ///< at `message`
     std::size_t row = 0;                             ///< the first row of `message` that has not been passed on
     bool at_hand = false;
-    bool begun = false;
 
 private:
     bool read(Message& into, LogSource::Step& step_into);

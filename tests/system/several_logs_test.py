@@ -1,0 +1,83 @@
+"""Totals of one stream that has several logs, against NumPy's sums: several_logs_test.py BUILD"""
+import json
+import unittest
+
+import numpy as np
+from binary_logs import plain_mdf4
+from rig import attempt, cellflow, site
+
+CELL = """[meter.m]
+type = 'formula'
+inputs.x = { from = 'daq.flow', as = 'kg/s' }
+formulas.mass_flow = { expression = 'x', unit = 'kg/s' }
+outputs = ['total_mass']
+"""
+TIMES = np.arange(1200.0)
+FLOWS = np.random.default_rng(5).integers(8, 4000, len(TIMES)) / 8
+
+
+def text_log(times, flows):
+    return ("time [s],flow [kg/s]\n" + "".join(f"{time},{flow}\n" for time, flow in zip(times, flows))).encode()
+
+
+class SeveralLogs(unittest.TestCase):
+    def setUp(self):
+        self.folder = self.enterContext(site())
+        self.cell = self.folder / "cell.toml"
+        self.cell.write_text(CELL)
+
+    def results(self, *contents):
+        """The total, its status and the warnings of `compute`, with the files named in both orders."""
+        for ordered in contents, contents[::-1]:
+            files = [self.folder / f"{number}.dat" for number in range(len(ordered))]
+            for file, content in zip(files, ordered):
+                file.write_bytes(content)
+            run = attempt("compute", self.cell, *files)
+            _, total, _, status = run.stdout.splitlines()[-1].split(",")
+            summary = json.loads(cellflow("summary", self.cell, *files, "--json"))
+            self.assertCountEqual(summary["intervals"][0]["values"]["m.total_mass"]["status"].split(), status.split())
+            yield float(total), status, run.stderr
+
+    def test_two_tests_that_both_begin_at_zero_give_no_good_total(self):
+        others = {
+            "the same times": text_log(TIMES, FLOWS + 1),
+            "times in between": text_log(TIMES + 0.3, FLOWS),
+            "nearly the same flow": text_log(TIMES, FLOWS * 1.0001),
+            "a shorter and slower log": text_log(TIMES[:30:10], [1, 1, 1]),
+        }
+        for name, other in others.items():
+            for _, status, warnings in self.results(text_log(TIMES, FLOWS), other):
+                with self.subTest(name):
+                    self.assertRegex(status, "uncertain.* input")
+                    self.assertIn("If these are two tests, compute each by itself", warnings)
+
+    def test_the_parts_of_one_test_give_its_total(self):
+        parts = {
+            "consecutive": [np.r_[:600], np.r_[600:1200]],
+            "one row in both": [np.r_[:601], np.r_[600:1200]],
+            "many rows in both": [np.r_[:700], np.r_[100:1200]],
+            "one fills a gap of the other": [np.r_[:400, 800:1200], np.r_[400:800]],
+        }
+        for flows in FLOWS, np.ones(len(TIMES)):
+            for name, rows in parts.items():
+                for total, status, _ in self.results(*(text_log(TIMES[each], flows[each]) for each in rows)):
+                    with self.subTest(name):
+                        self.assertEqual((total, status), (np.trapz(flows, TIMES), "good"))
+
+    def test_a_file_may_end_within_a_second_that_has_several_rows(self):
+        times, flows = np.arange(400) // 4, 1 + np.arange(400) / 1e6
+        for total, status, _ in self.results(text_log(times[:202], flows[:202]), text_log(times[202:], flows[202:])):
+            self.assertAlmostEqual(total, np.trapz(flows, times), delta=1e-5)
+            self.assertEqual(status, "good")
+
+    def test_mdf_files_that_each_count_from_zero_follow_each_other_by_their_starts(self):
+        start_ns = 1_700_000_000 * 10**9
+        files = [plain_mdf4(TIMES[:400], {("flow", "kg/s"): FLOWS[first:first + 400]}, start_ns=start_ns + first * 10**9)
+                 for first in (0, 400, 800)]
+        for total, status, warnings in self.results(*files):
+            self.assertEqual((total, status), (np.trapz(FLOWS, TIMES), "good"))
+            self.assertNotIn("warning", warnings)
+
+
+if __name__ == "__main__":
+    unittest.main(argv=["several_logs_test"])
