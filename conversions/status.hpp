@@ -47,6 +47,9 @@ inline constexpr Flags clock = uncertain | 1U << 24;  ///< the source's clock ha
 
 inline constexpr Flags fallback = 1U << 25;  ///< an input's `fallback` stands in for it
 
+/// A fast input has dropped out, and it is not yet known whether its value has changed. No status text shows this.
+inline constexpr Flags old_sample = 1U << 26;
+
 inline constexpr Flags quality_bits = uncertain | bad;
 inline constexpr Flags bad_bits = missing | stale | invalid | not_converged | unchoked;
 }  // namespace flag

@@ -43,6 +43,7 @@ struct MeterTotals {
     double last_time = std::numeric_limits<double>::quiet_NaN();
     bool stopped_cleanly = false;
     bool replayed = false;
+    std::uint64_t next_sequence = 0;
 
     /// Returns 0 if there is no total of this name.
     double value_of(std::string_view name) const {

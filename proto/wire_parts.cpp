@@ -21,11 +21,13 @@ void to_wire(const MeterTotals& totals, v1::MeterTotals& wire) {
     wire.set_last_time(totals.last_time);
     wire.set_stopped_cleanly(totals.stopped_cleanly);
     wire.set_replayed(totals.replayed);
+    wire.set_next_sequence(totals.next_sequence);
 }
 
 MeterTotals from_wire(const v1::MeterTotals& wire) {
-    MeterTotals totals{wire.meter(),   {}, wire.skipped_time(), wire.last_time(), wire.stopped_cleanly(),
-                       wire.replayed()};
+    MeterTotals totals{
+        wire.meter(),        {}, wire.skipped_time(), wire.last_time(), wire.stopped_cleanly(), wire.replayed(),
+        wire.next_sequence()};
     for (const v1::Total& total : wire.totals())
         totals.totals.push_back({total.name(), total.unit(), total.value(), total.flags()});
     return totals;

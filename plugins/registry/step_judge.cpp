@@ -10,7 +10,8 @@ void StepJudge::add_step(std::int64_t time_ns) {
     history_[steps_++ % history_.size()] = step_ns;
     last_ns_ = time_ns;
     last_can_be_undone_ = true;
-    max_rows_at_one_time_ = std::max(max_rows_at_one_time_, rows_at_last_time_);
+    std::uint64_t& most_rows = steps_ == 1 ? rows_at_first_time_ : max_rows_at_one_time_;
+    most_rows = std::max(most_rows, rows_at_last_time_);
     rows_at_last_time_ = 1;
     // A step that equals the usual interval cannot change that interval, once the window is full.
     if (step_ns != usual_ns_ || steps_ <= window || step_ago(1) != step_ns) usual_ns_.reset();
@@ -95,10 +96,11 @@ bool StepJudge::is_far_longer(std::int64_t step_ns, std::int64_t than_ns) {
            static_cast<double>(step_ns) > long_step_factor * static_cast<double>(than_ns);
 }
 
-bool StepJudge::clock_stands_still() const {
-    if (steps_ < 2) return false;
+bool StepJudge::clock_stands_still() const { return steps_ >= 2 && is_far_more_than_usual(rows_at_last_time_); }
+
+bool StepJudge::is_far_more_than_usual(std::uint64_t rows_at_one_time) const {
     // The time that these rows would have taken at the stream's usual number of rows for each step.
-    const double expected_ns = static_cast<double>(usual_ns()) * static_cast<double>(rows_at_last_time_) /
+    const double expected_ns = static_cast<double>(usual_ns()) * static_cast<double>(rows_at_one_time) /
                                static_cast<double>(max_rows_at_one_time_);
     return is_far_longer(std::llround(std::min(expected_ns, 1e18)), usual_ns());
 }

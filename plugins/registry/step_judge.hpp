@@ -75,11 +75,15 @@ public:
     /// Whether the last time has been repeated far more often than any earlier time was.
     bool clock_stands_still() const;
 
+    /// The same for the very first time. That can be told only when the third step has just been taken.
+    bool clock_stood_still_at_first() const { return steps_ == 3 && is_far_more_than_usual(rows_at_first_time_); }
+
 private:
     static constexpr std::size_t window = 16;
 
     TimeStep take_unusual(std::int64_t time_ns);
     bool follows_row_behind(std::int64_t time_ns) const;
+    bool is_far_more_than_usual(std::uint64_t rows_at_one_time) const;
     void add_step(std::int64_t time_ns);
 
     /// 0 is the newest step.
@@ -96,7 +100,8 @@ private:
     mutable std::optional<std::int64_t> usual_ns_;  ///< computed on demand
 
     std::uint64_t rows_at_last_time_ = 1;
-    std::uint64_t max_rows_at_one_time_ = 1;
+    std::uint64_t rows_at_first_time_ = 1;
+    std::uint64_t max_rows_at_one_time_ = 1;  ///< of the times after the first
 };
 
 }  // namespace cellflow

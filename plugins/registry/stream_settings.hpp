@@ -53,10 +53,9 @@ inline bool is_failed_reading(double value, std::span<const double> failed_value
     constexpr double overload = 1e30;
     if (!(std::abs(value) < overload)) return true;
     for (const double failed : failed_values) {
-        // A source that holds 32-bit numbers sends -999.9 as -999.900024, and a scaled count as -999.9000000000002.
-        if (std::abs(value - failed) <= 1e-15 * std::abs(failed) ||
-            (std::abs(failed) < overload && value == static_cast<float>(failed)))
-            return true;
+        // A source that holds 32-bit numbers gives -999.9 as -999.900024, with as many digits as it prints.
+        constexpr double float_precision = 1e-7;
+        if (std::abs(value - failed) <= float_precision * std::abs(failed)) return true;
     }
     return false;
 }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "conversions/error.hpp"
@@ -12,6 +13,9 @@ namespace cellflow {
 namespace {
 
 constexpr int totals_format = 2;
+
+/// The file's numbers are read as doubles.
+constexpr std::uint64_t largest_sequence = std::uint64_t{1} << 53;
 
 double number_in(const Node& table, std::string_view key) {
     const Node* value = table.find(key);
@@ -70,21 +74,28 @@ std::string totals_file_text(const MeterTotals& totals) {
                         toml_value(Node::of(total.unit)),
                         has_own_key ? "" : fmt::format("value = {:.16e}, ", total.value), total_status(total.flags));
     }
+    const std::string next_sequence =
+        totals.next_sequence == 0
+            ? ""
+            : fmt::format("next_sequence = {}\n", std::min(totals.next_sequence, largest_sequence));
     return fmt::format(
         "format = {}\nmass_kg = {:.16e}\nvolume_m3 = {:.16e}\nskipped_s = {:.16e}\nlast_time_s = {:.16e}\ntotals = "
-        "[\n{}]\nfinal = {}\n",
+        "[\n{}]\n{}final = {}\n",
         totals_format, totals.value_of("total_mass"), totals.value_of("total_volume"), totals.skipped_time,
-        totals.last_time, list, totals.stopped_cleanly);
+        totals.last_time, list, next_sequence, totals.stopped_cleanly);
 }
 
 MeterTotals read_totals_file(const std::filesystem::path& file) {
     const Node saved = read_document(file);
     const double format = number_in(saved, "format");
     if (format > totals_format) fail("{} was written by a newer release", file.string());
+    const double next_sequence = saved.find("next_sequence") != nullptr ? number_in(saved, "next_sequence") : 0;
     return {.totals = format < 2 ? totals_of_format_1(saved) : totals_of_format_2(saved),
             .skipped_time = number_in(saved, "skipped_s"),
             .last_time = number_in(saved, "last_time_s"),
-            .stopped_cleanly = number_in(saved, "final") != 0};
+            .stopped_cleanly = number_in(saved, "final") != 0,
+            .next_sequence =
+                static_cast<std::uint64_t>(std::clamp(next_sequence, 0.0, static_cast<double>(largest_sequence)))};
 }
 
 }  // namespace cellflow

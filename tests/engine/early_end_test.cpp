@@ -83,6 +83,12 @@ TEST_CASE("in a steady state, a late analyser's last sample serves for the last 
     }
 }
 
+TEST_CASE("an analyser that is still changing does not matter once the flow has stopped") {
+    const auto stops = [](double seconds) { return seconds < 40 ? 1 : 0; };
+    const auto decays = [](double seconds) { return std::exp(-seconds / 20); };
+    CHECK(LateAnalyser{.flow = stops, .gas = decays}.total_status() == "good");
+}
+
 TEST_CASE("noise at the end of the data is no change, and does not hide a change") {
     const Signal zero = [](double) { return 0; };
     for (unsigned seed = 1; seed <= 20; ++seed) {

@@ -83,6 +83,7 @@ TEST_CASE("a repeated time is warned of, and a clock that stands still makes the
     CHECK(rig.take("daq", flow_rows({0, 1, 1}, {1, 1, 1})) == Has{"have the same time"});
     CHECK(last_total({0, 1, 2, 2, 3}) == "3 kg, 0 s, good");
     CHECK(last_total({0, 1, 2, 3, 3, 3, 3, 3, 3, 4}) == "4 kg, 0 s, uncertain clock");
+    CHECK(last_total({0, 0, 0, 0, 0, 0, 1, 2, 3, 4}) == "4 kg, 0 s, uncertain clock");
 }
 
 TEST_CASE("a slow clock that steps back by one interval makes the total uncertain") {
@@ -120,6 +121,22 @@ TEST_CASE("max_gap sets the longest step that is bridged") {
 TEST_CASE("with integration = hold, each value lasts until the next") {
     CHECK(last_total({0, 1020, 1080}, "integration = 'hold'", {0, 0.2, 0}) == "12 kg, 0 s, good");
     CHECK(last_total({0, 10, 20, 30}, "integration = 'hold'", {1, NAN, 3, 0}) == "40 kg, 10 s, uncertain gap");
+}
+
+TEST_CASE("with integration = hold, a change of another input between two rows lowers the total") {
+    const auto status_with = [](const std::vector<double>& seconds, const std::vector<double>& values) {
+        Rig rig(
+            flow_meter("m", "one", "x * b", "integration = 'hold'\ninputs.b = { from = 'bench.b', max_age = '1 h' }"));
+        rig.take("bench", frame_of({0}, {{"b", "", {1}}}));
+        rig.take("daq", flow_rows({0}, {1}));
+        rig.take("bench", frame_of(seconds, {{"b", "", values}}));
+        rig.take("daq", flow_rows({600}, {0}));
+        return rig["m"].total_statuses.back();
+    };
+    CHECK(status_with({300}, {2}) == "uncertain input");
+    CHECK(status_with({200, 400}, {2, 1}) == "uncertain input");
+    CHECK(status_with({200, 400}, {1.001, 1.002}) == "good");
+    CHECK(status_with({300, 600}, {1, 2}) == "good");
 }
 
 TEST_CASE("each rate of a formula has a total") {

@@ -46,6 +46,19 @@ TEST_CASE("a crash makes the total uncertain, and that status survives a clean s
     CHECK(cell.totals_after(4) == "10 kg, 2 s, uncertain gap");
 }
 
+TEST_CASE("a crash just after a reset lowers the total only if frames were missed") {
+    for (const bool misses_a_frame : {false, true}) {
+        TotalledCell cell;
+        cell.daq.session.publish({Event::Kind::reset, "", "token"});
+        cell.save();
+        cell.kill("one");
+        if (misses_a_frame) cell.send("daq", 3, 5);
+        cell.start_again();
+        cell.send("daq", 4, 5);
+        CHECK(cell.totals_after(5) == (misses_a_frame ? "5 kg, 0 s, uncertain gap" : "5 kg, 0 s, good"));
+    }
+}
+
 TEST_CASE("a damaged file is replaced by its previous copy") {
     TotalledCell cell;
     cell.save();

@@ -21,8 +21,9 @@ TEST_CASE("the flags of frame.proto are those of the code") {
     CHECK(declared.at("no_sample") == flag::no_sample);
     CHECK(declared.at("uncertain") == flag::uncertain);
     CHECK(declared.at("bad") == flag::bad);
+    CHECK(declared.at("old_sample") == flag::old_sample);
     for (const std::string& reason : reason_names(~0U)) CHECK(reason_names(declared.at(reason)) == std::vector{reason});
-    CHECK(declared.size() == reason_names(~0U).size() + 4);
+    CHECK(declared.size() == reason_names(~0U).size() + 5);
 }
 
 TEST_CASE("a frame's fields have the numbers and types that clients are written against") {

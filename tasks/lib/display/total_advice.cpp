@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "tasks/lib/engine/row_status.hpp"
 
 namespace cellflow {
@@ -31,15 +33,22 @@ std::vector<std::string> total_advice(const CellMeter& meter, const Totals& tota
     const auto say = [&](bool applies, const std::string& sentence) {
         if (applies) advice.push_back(sentence);
     };
-    say(causes.time_in_bad_rows > 0, fmt::format("{:.6g} s are left out because of bad rows. The rows' status names "
-                                                 "the input: check that sensor, or its `range` or `max_age`",
-                                                 causes.time_in_bad_rows));
+    say(causes.time_in_bad_rows > 0,
+        fmt::format("{:.6g} s are left out because of bad rows. The rows' status names "
+                    "the input: check that sensor, its `range` and `max_age`, and that it begins before the trigger",
+                    causes.time_in_bad_rows));
     say(causes.longest_gap > 0,
         fmt::format("{:.6g} s are left out in gaps of up to {:.6g} s. To bridge them, set `max_gap` in {}{}",
                     causes.time_in_gaps, causes.longest_gap, table, on_change));
     say(causes.time_in_gaps > 0 && causes.longest_gap == 0,
         fmt::format("{:.6g} s are left out while the source '{}' was stopped", causes.time_in_gaps,
                     meter.clock.stream));
+    say(causes.time_without_rows > 0,
+        fmt::format("{} left out at the start or the end of the log, where {} has no sample that can be read. To total "
+                    "only the rest, use --from and --to",
+                    std::isinf(causes.time_without_rows) ? "some time is"
+                                                         : fmt::format("{:.6g} s are", causes.time_without_rows),
+                    meter.clock.name()));
     say(causes.time_in_long_steps > 0,
         fmt::format("{:.6g} s are bridged in steps far longer than usual: samples are missing, or the clock has "
                     "stepped forward. `max_gap` in {} sets the longest step to bridge{}",

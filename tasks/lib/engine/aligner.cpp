@@ -28,7 +28,7 @@ Aligner::Aligner(const CellMeter& meter, const Cell& cell)
                 {r, {reading, model.units, &cell.settings_of(reading.source->stream)}, SampleChooser<Sample>(timing)});
         }
     }
-    if (lag_ns > 0) early_ends_.emplace(model.inputs.readings, lag_ns);
+    if (lag_ns > 0) early_ends_.emplace(model, lag_ns);
 }
 
 bool Aligner::aligns_like(const Aligner& other) const {
@@ -70,7 +70,11 @@ void Aligner::take_measured(const std::string& stream, const Frame& frame, bool 
         if (stream_of(feed) == stream) open_computed_.emplace_back(&feed)->open(frame, problems.malformed);
     }
     const bool is_clock = clock_.source().stream == stream;
-    if (is_clock) clock_.open(frame);
+    if (is_clock) {
+        clock_.open(frame);
+        if (first_sequence_ == 0) first_sequence_ = frame.sequence;
+        last_sequence_ = frame.sequence;
+    }
 
     const bool is_done = is_clock && take_rows_at_once(frame, pool);
     for (std::size_t row = 0; row < frame.rows() && !is_done; ++row) {
@@ -247,7 +251,7 @@ std::span<const std::int64_t> Aligner::pop(std::size_t count, const Model& model
         if (early_ends_) feed.describe_next(early_ends_->used_samples(feed.reading, count));
         feed.pop(rows[model.inputs.readings[feed.reading].slot], rows.reading_flags(feed.reading));
     });
-    if (early_ends_) early_ends_->take_rows(model.inputs.readings, rows);
+    if (early_ends_) early_ends_->take_rows(model, rows);
     popped_ += count;
     return {&time_ns_[popped_ - count], count};
 }

@@ -16,6 +16,7 @@ struct Segment {
     bool forget_rows = false;            ///< a filter must forget all earlier rows
     bool end = false;                    ///< the stream ends after these rows
     std::shared_ptr<const Event> event;  ///< a reset, a replay or a mark; such a segment has no rows
+    std::uint64_t next_sequence = 0;  ///< at an event: the number that the next frame of the clock's stream should have
 };
 
 /// What was wrong with a frame. Each text is empty if nothing was.
@@ -55,7 +56,17 @@ public:
     void restart_stream(const std::string& stream);
 
     /// Puts an event between the rows so far and the rows to come.
-    void add_event(const Event& event) { segments_.push_back({.event = std::make_shared<const Event>(event)}); }
+    void add_event(const Event& event) {
+        segments_.push_back({.event = std::make_shared<const Event>(event), .next_sequence = last_sequence_ + 1});
+    }
+
+    /// The rows that have left the aligner are in no total any more, so no later row is flagged for their sake.
+    void forget_popped_rows() {
+        for_each_feed([](auto& feed) { feed.watches.dropouts.forget_rows(); });
+    }
+
+    /// The number of the first frame of the clock's stream; 0 if there has been none, or if it had no number.
+    std::uint64_t first_sequence() const { return first_sequence_; }
 
     /// The time of the last row, ready or not. Nothing before the first row, and after the stream's end.
     std::optional<std::int64_t> last_row_ns() const {
@@ -98,6 +109,8 @@ private:
     std::int64_t row_shift_ns_;
     StreamTime clock_time_;
     std::int64_t newest_row_ns_ = before_all_time;
+    std::uint64_t first_sequence_ = 0;
+    std::uint64_t last_sequence_ = 0;
     std::vector<MeasuredFeed> measured_;
     std::vector<ComputedFeed> computed_;
     std::optional<EarlyEndWatch> early_ends_;

@@ -15,6 +15,10 @@ struct Sample {
     std::int64_t time_ns = 0;
     double value = no_value;  ///< in SI
     Flags flags = 0;          ///< the flags that a meter inherits from this sample
+
+    // Counted only for a meter with `integration = "hold"`.
+    std::uint16_t earlier_changes = 0;  ///< how often the variable has changed before this sample; it wraps
+    bool is_change = false;
 };
 
 /// Finds one variable in each frame of its stream, and tells which rows have a sample of it.
@@ -74,7 +78,7 @@ private:
     /// A bad sample passes its reason on. An uncertain sample passes on only `input`, because a reason such as
     /// `reynolds` describes the other meter, and would mislead in this meter's status.
     static constexpr Flags inherited(Flags flags) {
-        if (!is_bad(flags)) return flag_if((flags & flag::uncertain) != 0, flag::input);
+        if (!is_bad(flags)) return flag_if((flags & flag::uncertain) != 0, flag::input) | (flags & flag::old_sample);
         return has(flags, flag::bad_bits) ? flags & flag::bad_bits : flag::invalid;
     }
 

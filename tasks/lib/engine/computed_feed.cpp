@@ -41,7 +41,9 @@ void ComputedFeed::take_results(const Frame& frame) {
     };
     for (std::size_t row = 0; row < frame.rows(); ++row) {
         const auto expected = settle(frame.time_ns[row]);
-        if (expected && reader.has_sample(row)) expected->sample = reader.sample(frame.time_ns[row], row);
+        if (!expected || !reader.has_sample(row)) continue;
+        expected->sample = reader.sample(frame.time_ns[row], row);
+        if (chooser.timing().doubts_missed_changes) watches.missed_changes.count_change(expected->sample);
     }
     if (frame.end) settle(before_all_time);
 }
@@ -68,9 +70,8 @@ void ComputedFeed::pop(std::span<double> values, std::span<Flags> flags) {
     const auto rows = chooser.chosen_rows();
     for (std::size_t i = 0; i < values.size(); ++i) {
         values[i] = rows[i].fault != 0 ? no_value : rows[i].held.row->sample.value;
-        flags[i] = rows[i].fault != 0 ? rows[i].fault : rows[i].held.row->sample.flags | rows[i].doubt;
-        if (rows[i].fault == 0 && chooser.timing().doubts_old_samples)
-            flags[i] |= dropouts_.take_row(rows[i].needed_ns, rows[i].held.time_ns, values[i], false);
+        flags[i] =
+            rows[i].fault != 0 ? rows[i].fault : watches.take_row(chooser.timing(), rows[i], rows[i].held.row->sample);
     }
     chooser.pop(values.size());
     ready_ -= values.size();

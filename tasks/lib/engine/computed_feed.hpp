@@ -5,6 +5,7 @@
 
 #include "tasks/lib/engine/column_reader.hpp"
 #include "tasks/lib/engine/sample_chooser.hpp"
+#include "tasks/lib/engine/sample_watches.hpp"
 
 namespace cellflow {
 
@@ -60,12 +61,12 @@ public:
     std::size_t reading;  ///< its index among the consumer's readings
     ColumnReader reader;
     SampleChooser<ClockSample> chooser;
+    SampleWatches watches;
 
 private:
     void settle_oldest(std::size_t count);
 
     ColumnFinder clock_;
-    DropoutWatch dropouts_;
     bool meter_silent_ = false;
     std::deque<std::shared_ptr<ExpectedRow>> outstanding_;
     std::size_t ready_ = 0;

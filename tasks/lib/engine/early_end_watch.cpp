@@ -17,11 +17,15 @@ constexpr double short_test_point_seconds = 10;
 /// Noise does not move a mean by this many of its standard deviations.
 constexpr double deviations_beyond_noise = 5;
 
+bool is_rate(const Reading& reading) { return total_of({reading.name, reading.quantity}).has_value(); }
+
 }  // namespace
 
-EarlyEndWatch::EarlyEndWatch(const std::vector<Reading>& readings, std::int64_t lag_ns) {
+EarlyEndWatch::EarlyEndWatch(const Model& model, std::int64_t lag_ns) {
+    const std::vector<Reading>& readings = model.inputs.readings;
     for (std::size_t r = 0; r < readings.size(); ++r) {
-        if (readings[r].source) watched_.push_back({r, RecentSamples(lag_ns)});
+        if (readings[r].source)
+            watched_.push_back({r, RecentSamples(lag_ns), is_rate(readings[model.trigger]) && !is_rate(readings[r])});
     }
 }
 
@@ -58,11 +62,12 @@ bool EarlyEndWatch::Watched::has_moved(std::int64_t lacking_ns) const {
                noticeable_error * short_test_point_seconds;
 }
 
-void EarlyEndWatch::take_rows(const std::vector<Reading>& readings, Block& rows) {
-    for (std::size_t row = 0; row < rows.size(); ++row) take_row(readings, rows, row);
+void EarlyEndWatch::take_rows(const Model& model, Block& rows) {
+    for (std::size_t row = 0; row < rows.size(); ++row) take_row(model, rows, row);
 }
 
-void EarlyEndWatch::take_row(const std::vector<Reading>& readings, Block& rows, std::size_t row) {
+void EarlyEndWatch::take_row(const Model& model, Block& rows, std::size_t row) {
+    const std::vector<Reading>& readings = model.inputs.readings;
     std::int64_t lacking_ns = 0;
     for (const Watched& each : watched_) lacking_ns = std::max(lacking_ns, each.used[row].lacking_ns);
     const bool begins_to_lack = !std::exchange(lacks_samples_, lacking_ns > 0) && lacking_ns > 0;
@@ -75,8 +80,9 @@ void EarlyEndWatch::take_row(const std::vector<Reading>& readings, Block& rows, 
     const auto has_moved = [&](const Watched& each) { return each.has_moved(lacking_ns); };
     is_in_doubt_ = lacks_samples_ && (is_in_doubt_ || std::ranges::any_of(watched_, has_moved));
     if (!is_in_doubt_) return;
+    const bool flow_is_zero = rows[readings[model.trigger].slot][row] == 0;
     for (const Watched& each : watched_) {
-        if (each.used[row].lacking_ns == 0) continue;
+        if (each.used[row].lacking_ns == 0 || (each.needs_flow && flow_is_zero)) continue;
         rows.reading_flags(each.reading)[row] |= flag::gap;
         std::int64_t& longest_ns = lacking_ns_[each.reading];
         longest_ns = std::max(longest_ns, each.used[row].lacking_ns);

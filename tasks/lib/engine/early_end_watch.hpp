@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "plugins/registry/block.hpp"
-#include "plugins/registry/model/inputs.hpp"
+#include "plugins/registry/model/model.hpp"
 #include "tasks/lib/engine/recent_samples.hpp"
 
 namespace cellflow {
@@ -22,14 +22,14 @@ struct UsedSample {
 /// `gap` if any input of the meter shows that the state is not steady.
 class EarlyEndWatch {
 public:
-    /// `lag_ns` is the longest time for which a row waits for any of the meter's readings.
-    EarlyEndWatch(const std::vector<Reading>& readings, std::int64_t lag_ns);
+    /// `lag_ns` is the longest time for which a row waits for any of the model's readings.
+    EarlyEndWatch(const Model& model, std::int64_t lag_ns);
 
     /// Where the feed of a reading must write the samples that it has used for the next `count` rows.
     std::span<UsedSample> used_samples(std::size_t reading, std::size_t count);
 
-    /// Takes the rows that `used_samples` describe, and flags those in doubt. `readings` give the slots of `rows`.
-    void take_rows(const std::vector<Reading>& readings, Block& rows);
+    /// Takes the rows that `used_samples` describe, and flags those in doubt. `rows` is a Block of `model`.
+    void take_rows(const Model& model, Block& rows);
 
     /// For each reading that has had a row flagged, the longest time that its data has lacked.
     const std::map<std::size_t, std::int64_t>& lacking_ns() const { return lacking_ns_; }
@@ -38,6 +38,7 @@ private:
     struct Watched {
         std::size_t reading = 0;
         RecentSamples recent;
+        bool needs_flow = false;  ///< the trigger is a flow and this input is none, so it has no effect at zero flow
         std::vector<UsedSample> used;
 
         // While samples are lacking: the input's level before, and its samples from the newest at that time onwards.
@@ -50,7 +51,7 @@ private:
         bool has_moved(std::int64_t lacking_ns) const;
     };
 
-    void take_row(const std::vector<Reading>& readings, Block& rows, std::size_t row);
+    void take_row(const Model& model, Block& rows, std::size_t row);
 
     std::vector<Watched> watched_;
     bool lacks_samples_ = false;  ///< for the last row

@@ -17,6 +17,7 @@ InputTiming input_timing(const Reading& reading, const CellMeter& meter, const C
                        .max_age_ns = reading.max_age_ns,
                        .is_computed = feeder != nullptr};
     timing.doubts_old_samples = !reading.states_max_age && timing.clock != meter.clock;
+    timing.doubts_missed_changes = meter.model->totals.integration == Integration::hold && timing.clock != meter.clock;
     timing.has_other_clock = timing.clock.stream != meter.clock.stream;
     const std::int64_t offset_ns = cell.settings_of(timing.clock.stream).time_offset_ns;
     timing.shift_ns = feeder != nullptr ? row_shift_ns(*feeder, cell) : offset_ns;

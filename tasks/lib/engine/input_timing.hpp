@@ -21,8 +21,9 @@ struct InputTiming {
 
     std::int64_t max_age_ns = 0;
     bool is_computed = false;
-    bool doubts_old_samples = false;  ///< the input is not the trigger, and has only the default `max_age`
-    bool has_other_clock = false;     ///< `clock` is in another stream than the meter's own
+    bool doubts_old_samples = false;     ///< the input is not the trigger, and has only the default `max_age`
+    bool doubts_missed_changes = false;  ///< the input is not the trigger, and the meter holds each row until the next
+    bool has_other_clock = false;        ///< `clock` is in another stream than the meter's own
 
     friend bool operator==(const InputTiming&, const InputTiming&) = default;
 };

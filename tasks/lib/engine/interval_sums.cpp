@@ -4,6 +4,7 @@
 #include <string>
 
 #include "conversions/text.hpp"
+#include "tasks/lib/engine/totals.hpp"
 
 namespace cellflow {
 
@@ -67,7 +68,8 @@ void IntervalSums::take_step(const StepFinder::Row& from, const StepFinder::Row&
     const StepFinder::Row& last = uses_to ? to : from;
     const Flags row_flags = first.flags | last.flags;
     if (to.is_left_out || is_bad(row_flags)) return;
-    flags_ |= to.step_flags | flag_if(quality_of(row_flags) == Quality::uncertain, flag::input);
+    flags_ |= to.step_flags | flag_if(Totals::step_is_uncertain(row_flags, to.flags, integration), flag::input);
+    ends_in_dropout_ = window.end_ns && has(row_flags, flag::old_sample);
     const auto share = [&](std::int64_t time_ns) {
         return static_cast<double>(time_ns - from.time_ns) / static_cast<double>(to.time_ns - from.time_ns);
     };
@@ -110,9 +112,10 @@ IntervalValue IntervalSums::value_of(std::size_t channel, std::int64_t length_ns
         return value;
     }
     value.covered_seconds = to_seconds(sums.covered_ns);
-    value.flags =
-        sums.covered_ns == 0 ? flag::missing : flags_ | window.doubts | flag_if(sums.covered_ns < length_ns, flag::gap);
+    value.flags = flag::missing;
     if (sums.covered_ns == 0) return value;
+    value.flags = flags_ | window.doubts | flag_if(ends_in_dropout_, flag::input) |
+                  flag_if(sums.covered_ns < length_ns, flag::gap);
     if (kind != Kind::level) value.total = layout_->channels[channel].gate ? sums.gated.value() : sums.value.value();
     if (kind == Kind::total) return value;
     value.least = sums.least;

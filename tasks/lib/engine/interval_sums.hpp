@@ -87,6 +87,7 @@ private:
     std::int64_t length_ns_ = 0;  ///< of all steps within the window, used or not
     std::int64_t used_ns_ = 0;
     bool follows_clock_ = false;
+    bool ends_in_dropout_ = false;  ///< no row within the window will tell whether the last values were right
 };
 
 }  // namespace cellflow

@@ -112,6 +112,14 @@ void Intervals::lower_status(Flags flags) {
     for (Open& open : open_) open.sums.lower_status(flags);
 }
 
+void Intervals::lower_status_between(std::int64_t from_ns, std::int64_t to_ns, Flags flags) {
+    for (Open& open : open_) {
+        const TimeWindow& window = open.sums.window;
+        if (window.start_ns.value_or(-latest_time_ns) < to_ns && window.end_ns.value_or(latest_time_ns) > from_ns)
+            open.sums.lower_status(flags);
+    }
+}
+
 void Intervals::start(const Mark& mark) {
     if (is_open(mark.id)) return;
     release_steps();

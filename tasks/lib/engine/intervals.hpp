@@ -32,6 +32,8 @@ public:
 
     /// Of the open intervals.
     void lower_status(Flags flags);
+    /// Of those that reach into these times.
+    void lower_status_between(std::int64_t from_ns, std::int64_t to_ns, Flags flags);
 
     void take_rows(std::span<const std::int64_t> time_ns, Block& rows, bool dates);
     void restart() { steps_.restart(); }

@@ -3,6 +3,7 @@
 #include "tasks/lib/engine/column_reader.hpp"
 #include "tasks/lib/engine/sample_chooser.hpp"
 #include "tasks/lib/engine/sample_pool.hpp"
+#include "tasks/lib/engine/sample_watches.hpp"
 
 namespace cellflow {
 
@@ -14,7 +15,7 @@ struct MeasuredFeed {
     std::shared_ptr<SamplePool::Variable> pooled;
     SharedRun<Sample> own_rows;    ///< the samples of ready rows that come before those of the chooser
     bool has_taken_frame = false;  ///< set only while the aligner takes that frame
-    DropoutWatch dropouts;
+    SampleWatches watches;
 
     /// `problem` is set if the frame has a fault.
     void open(const Frame& frame, std::string& problem) { reader.open(frame, problem); }
@@ -23,7 +24,8 @@ struct MeasuredFeed {
     void take_row(std::int64_t time_ns, std::size_t row) {
         time_ns = shifted(time_ns, chooser.timing().shift_ns);
         if (!reader.has_sample(row)) return chooser.take_stream_row(time_ns, nullptr);
-        const Sample sample = reader.sample(time_ns, row);
+        Sample sample = reader.sample(time_ns, row);
+        if (chooser.timing().doubts_missed_changes) watches.missed_changes.count_change(sample);
         chooser.take_stream_row(time_ns, &sample);
     }
 
@@ -33,7 +35,9 @@ struct MeasuredFeed {
                        SamplePool& pool) {
         const InputTiming& timing = chooser.timing();
         const bool is_in_step = timing.delay_ns == 0 && timing.lag_ns == 0 && timing.shift_ns == row_shift_ns;
-        if (!is_in_step || !chooser.can_take_own_rows(time_ns[0]) || !reader.has_sample_in_every_row()) return false;
+        if (!is_in_step || timing.doubts_missed_changes || !chooser.can_take_own_rows(time_ns[0]) ||
+            !reader.has_sample_in_every_row())
+            return false;
         if (!pooled) pooled = pool.variable_for(reader, row_shift_ns);
         const SharedRun<Sample>& run = pool.samples(*pooled, reader, time_ns);
         if (own_rows.count > 0 && !own_rows.is_followed_by(run)) return false;
@@ -63,11 +67,14 @@ struct MeasuredFeed {
         if (own.size() < values.size()) pop_chosen(values.subspan(own.size()), flags.subspan(own.size()));
     }
 
-    /// Only the first of these rows can end a dropout, and only the last few bear on a later one.
+    /// Only the first of these rows can end a dropout, and only the last few bear on the pace before a later one.
     void watch_own_rows(std::span<const Sample> own, std::span<Flags> flags) {
         for (std::size_t i = 0; i < own.size(); ++i) {
-            if (i == 1) i = std::max(own.size(), DropoutWatch::rows_to_remember + 1) - DropoutWatch::rows_to_remember;
-            flags[i] |= dropouts.take_row(own[i].time_ns, own[i].time_ns, own[i].value, false);
+            if (i > 0 && i + DropoutWatch::rows_to_remember < own.size()) {
+                watches.dropouts.skip_row(own[i].time_ns, own[i].value);
+            } else {
+                flags[i] |= watches.dropouts.take_row(own[i].time_ns, own[i].time_ns, own[i].value, false);
+            }
         }
     }
 
@@ -75,10 +82,7 @@ struct MeasuredFeed {
         const auto rows = chooser.chosen_rows();
         for (std::size_t i = 0; i < values.size(); ++i) {
             values[i] = rows[i].held.value;
-            flags[i] = rows[i].held.flags | rows[i].fault | rows[i].doubt;
-            if (rows[i].fault == 0 && chooser.timing().doubts_old_samples)
-                flags[i] |=
-                    dropouts.take_row(rows[i].needed_ns, rows[i].held.time_ns, values[i], rows[i].missed_samples);
+            flags[i] = rows[i].fault != 0 ? rows[i].fault : watches.take_row(chooser.timing(), rows[i], rows[i].held);
         }
         chooser.pop(values.size());
     }

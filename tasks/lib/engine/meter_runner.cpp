@@ -89,26 +89,46 @@ void MeterRunner::add_reset(const Event& event) {
     ++waiting_resets_;
 }
 
-void MeterRunner::apply(const Event& event) {
+void MeterRunner::apply(const Segment& segment) {
+    const Event& event = *segment.event;
     if (event.kind == Event::Kind::replay) totals_ = Totals(meter_.model->totals);
     if (event.kind == Event::Kind::replay) intervals_.restart();
     if (event.kind == Event::Kind::interval_start) intervals_.start(event.mark.value());
     if (event.kind == Event::Kind::interval_stop) intervals_.stop(event.mark.value());
     if (event.kind != Event::Kind::reset) return;
-    totals_.reset(event.numbers.empty() ? no_value : event.numbers[0]);
+    const double unix_time = event.numbers.empty() ? no_value : event.numbers[0];
+    totals_.reset(unix_time, segment.next_sequence);
+    if (last_row_ns_ && meter_.clock_delay_ns > 0)
+        late_reset_ = {*last_row_ns_, shifted(*last_row_ns_, meter_.clock_delay_ns), unix_time, segment.next_sequence};
+    aligner_.forget_popped_rows();
     --waiting_resets_;
+}
+
+bool MeterRunner::lower_for_time_without_rows(std::int64_t from_ns, std::int64_t to_ns) {
+    intervals_.lower_status_between(from_ns, to_ns, flag::gap);
+    if (counted_times) {
+        from_ns = std::max(from_ns, counted_times->first);
+        to_ns = std::min(to_ns, counted_times->second);
+    }
+    if (from_ns >= to_ns) return false;
+    const bool is_known = from_ns > -latest_time_ns && to_ns < latest_time_ns;
+    if (!rates_.empty()) totals_.lower_for_time_without_rows(is_known ? to_seconds(to_ns - from_ns) : HUGE_VAL);
+    return true;
 }
 
 Frame* MeterRunner::next_frame() {
     while (const auto segment = aligner_.next_ready(max_rows_in_frame)) {
         if (segment->event) {
-            apply(*segment->event);
+            apply(*segment);
             continue;
         }
         // A limit follows a step of the clock itself, so that the step does not end a trip.
         if (segment->forget_rows && (segment->source_restarts || !meter_.limit)) evaluator_.restart();
-        if (segment->source_restarts) totals_.restart();
-        if (segment->source_restarts) intervals_.restart();
+        if (segment->source_restarts) {
+            totals_.restart(aligner_.first_sequence());
+            intervals_.restart();
+            late_reset_.reset();
+        }
         begin_frame(*segment);
         while (frame_.rows() < segment->rows) add_rows(std::min(segment->rows - frame_.rows(), Block::capacity));
         for (Column& column : frame_.columns) {
@@ -147,10 +167,22 @@ void MeterRunner::add_rows(std::size_t count) {
     if (!rates_.empty() || skipped_time_column_) add_totals(time_ns);
     intervals_.take_rows(time_ns, rows, frame_.dates);
     add_flags(first_row, time_ns);
+    last_row_ns_ = time_ns.back();
     frame_.time_ns.insert(frame_.time_ns.end(), time_ns.begin(), time_ns.end());
     frame_.complete_until_ns = std::max(frame_.complete_until_ns, std::ranges::max(time_ns));
     counts_.rows +=
         counted_times ? std::ranges::count_if(time_ns, [&](std::int64_t time) { return is_counted(time); }) : count;
+}
+
+/// `is_followed` says that the next row is known, and has a later time.
+void MeterRunner::add_to_totals(std::int64_t time_ns, Flags flags, bool is_followed) {
+    if (!is_followed || !totals_.add_ordinary_step(time_ns, rates_, flags)) totals_.add(time_ns, rates_, flags);
+    if (!late_reset_) return;
+    if (time_ns >= late_reset_->from_ns && time_ns <= late_reset_->to_ns) {
+        totals_.reset(late_reset_->unix_time, late_reset_->next_sequence);
+    } else {
+        late_reset_.reset();
+    }
 }
 
 void MeterRunner::add_totals(std::span<const std::int64_t> time_ns) {
@@ -161,8 +193,7 @@ void MeterRunner::add_totals(std::span<const std::int64_t> time_ns) {
         const std::size_t row = frame_.rows() + i;
         for (std::size_t k = 0; k < rates_.size(); ++k) rates_[k] = rows[rate_slots_[k]][i];
         const bool is_followed = i + 1 < time_ns.size() && time_ns[i + 1] > time_ns[i] && is_counted(time_ns[i + 1]);
-        if (is_counted(time_ns[i]) && !(is_followed && totals_.add_ordinary_step(time_ns[i], rates_, flags)))
-            totals_.add(time_ns[i], rates_, flags);
+        if (is_counted(time_ns[i])) add_to_totals(time_ns[i], flags, is_followed);
         for (const auto& [k, total] : total_columns_) {
             Column& column = frame_.columns[k];
             column.values[row] = shown(model.outputs[k].unit.from_si(totals_.value(total)), flags);

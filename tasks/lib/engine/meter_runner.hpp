@@ -43,6 +43,10 @@ public:
     std::size_t waiting_resets() const { return waiting_resets_; }
     void add_reset(const Event& event);
 
+    /// The trigger has had no samples between these times of rows, at the start or the end of the data. An end of
+    /// ±`latest_time_ns` is not known. Returns whether any of that time is among `counted_times`.
+    bool lower_for_time_without_rows(std::int64_t from_ns, std::int64_t to_ns);
+
     /// Every input and factor of the last rows that were computed.
     Evaluator& evaluator() { return evaluator_; }
 
@@ -50,11 +54,20 @@ public:
     std::optional<std::pair<std::int64_t, std::int64_t>> counted_times;
 
 private:
+    /// With a `delay` on the trigger, the rows that arrive just after a reset still tell of the time before it.
+    struct LateReset {
+        std::int64_t from_ns = 0;  ///< the times of those rows
+        std::int64_t to_ns = 0;
+        double unix_time = 0;
+        std::uint64_t next_sequence = 0;
+    };
+
     bool is_counted(std::int64_t time_ns) const {
         return !counted_times || (time_ns >= counted_times->first && time_ns <= counted_times->second);
     }
     void make_columns();
-    void apply(const Event& event);
+    void apply(const Segment& segment);
+    void add_to_totals(std::int64_t time_ns, Flags flags, bool is_followed);
     void begin_frame(const Segment& segment);
     void add_rows(std::size_t count);
     void add_totals(std::span<const std::int64_t> time_ns);
@@ -67,6 +80,8 @@ private:
     Intervals intervals_;
     MeterCounts counts_;
     std::size_t waiting_resets_ = 0;
+    std::optional<LateReset> late_reset_;
+    std::optional<std::int64_t> last_row_ns_;  ///< of the rows that are computed
 
     Frame frame_;
     std::vector<std::pair<std::size_t, std::size_t>> total_columns_;  ///< each column's index, and its total's index

@@ -53,7 +53,8 @@ public:
         far_back_.reset();
         if (sample != nullptr) {
             sample_before_last_ns_ = std::exchange(last_sample_ns_, time_ns);
-            has_missed_samples_ |= timing_.lag_ns == 0 && shifted(time_ns, DropoutWatch::least_age_ns / 2) < clock_ns_;
+            has_missed_samples_ |= timing_.lag_ns == 0 && !timing_.is_computed &&
+                                   shifted(time_ns, DropoutWatch::least_age_ns / 2) < clock_ns_;
             if (move == StreamTime::Move::far_back) far_back_ = *sample;
             if (move != StreamTime::Move::far_back) history_.add(*sample, horizon_ns());
         }

@@ -67,6 +67,7 @@ void StepFinder::take(const Row& row, const TakeStep& take_step) {
         const bool is_too_coarse = Totals::time_is_too_coarse(rows_[count_ - 1].values, row.values, judge_);
         pending_flags_ |= flag_if(is_too_coarse || judge_.clock_stands_still(), flag::clock);
     }
+    pending_flags_ |= flag_if(step == TimeStep::forward && judge_.clock_stood_still_at_first(), flag::clock);
     if (step == TimeStep::replaces_last && count_ > 1) --count_;
     // The row that was set aside may have come before anybody needed the steps.
     const bool follows_row_behind = (step == TimeStep::stepped_back || step == TimeStep::replaces_first) &&

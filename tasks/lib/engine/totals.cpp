@@ -8,6 +8,9 @@ namespace {
 /// A first step has no usual interval to be compared with. It is bridged unless it is longer than this.
 constexpr std::int64_t longest_first_step_ns = 86'400'000'000'000;
 
+/// A user cannot time a reset more exactly than this.
+constexpr std::int64_t short_step_ns = 1'000'000'000;
+
 /// Keeps the reasons that a total can have.
 Flags total_flags(Flags flags) {
     return flag_if(has(flags, flag::gap), flag::gap) | flag_if(has(flags, flag::clock), flag::clock) |
@@ -19,10 +22,26 @@ Flags total_flags(Flags flags) {
 Totals::Totals(TotalSettings settings, const MeterTotals& saved) : settings_(std::move(settings)) {
     sums_.skipped_time = CompensatedSum(std::isfinite(saved.skipped_time) ? saved.skipped_time : 0);
     adopt(saved.totals);
-    if (!(std::abs(saved.last_time) < to_seconds(latest_time_ns))) return;
-    has_last_ = true;
-    last_.time_ns = std::llround(saved.last_time * 1e9);
-    pause_ = saved.stopped_cleanly ? Step::Kind::clean_pause : Step::Kind::outage;
+    has_last_ = std::abs(saved.last_time) < to_seconds(latest_time_ns);
+    if (has_last_) {
+        last_.time_ns = std::llround(saved.last_time * 1e9);
+        pause_ = saved.stopped_cleanly ? Step::Kind::clean_pause : Step::Kind::outage;
+    } else if (!saved.stopped_cleanly && saved.next_sequence != 0) {
+        next_sequence_ = saved.next_sequence;
+        pause_ = Step::Kind::outage;
+    }
+}
+
+void Totals::restart(std::uint64_t first_sequence) {
+    new_run_ = true;
+    // With no row before a crash, no step can span the crash. Only the frames' numbers tell whether rows were missed.
+    const bool has_missed_frames = first_sequence != next_sequence_ && first_sequence != 1;
+    if (is_in_outage() && !has_last_ && has_missed_frames) sums_.flags |= flag::gap;
+}
+
+void Totals::lower_for_time_without_rows(double seconds) {
+    sums_.causes.time_without_rows += seconds;
+    sums_.flags |= flag::gap;
 }
 
 /// Gives each total the value of the known total with the same name and unit.
@@ -68,7 +87,7 @@ void Totals::change_settings(TotalSettings settings) {
     sums_before_step_.flags |= flag::clock;
 }
 
-void Totals::reset(double unix_time) {
+void Totals::reset(double unix_time, std::uint64_t next_sequence) {
     sums_ = sums_before_step_ = {std::vector<CompensatedSum>(settings_.rates.size())};
     forget_early_steps();
     std::ranges::fill(own_flags_, 0);
@@ -76,6 +95,8 @@ void Totals::reset(double unix_time) {
     clock_flags_ = 0;
     clock_faults_ = {};
     reset_time_ = unix_time;
+    next_sequence_ = next_sequence;
+    pause_.reset();
 }
 
 void Totals::forget_early_steps() {
@@ -99,6 +120,10 @@ void Totals::add(std::int64_t time_ns, std::span<const double> rates, Flags row_
             flag_if(clock_faults_.stood_still || time_is_too_coarse(last_.rates, rates, judge_), flag::clock);
         last_ = incoming_;
         return;
+    }
+    if (step == TimeStep::forward && judge_.clock_stood_still_at_first()) {
+        clock_faults_.stood_still = true;
+        clock_flags_ |= flag::clock;
     }
     if (step == TimeStep::behind || step == TimeStep::replaces_last) {
         ++clock_faults_.ignored_rows;
@@ -193,14 +218,35 @@ void Totals::follow_step_back() {
     reset_time_.reset();
 }
 
-double Totals::gated_mean(const Row& row, std::size_t index) const {
-    // After a reload has changed the totals, the last row has no gates. Its rate then stands in for its gate.
-    const auto gate_of = [&](const Row& each) {
-        return each.rates[each.rates.size() - settings_.rates.size() + index];
-    };
+/// The mean of one rate over the step from the last row to `row`, from the share `from` of that step to its end.
+double Totals::mean_rate(const Row& row, std::size_t index, double from) const {
     const Row& first = settings_.integration == Integration::step_mean ? row : last_;
     const Row& last = settings_.integration == Integration::hold ? last_ : row;
-    return GatedStep{first.rates[index], last.rates[index], gate_of(first), gate_of(last)}.mean();
+    if (settings_.rates[index].gate) {
+        // After a reload has changed the totals, the last row has no gates. Its rate then stands in for its gate.
+        const auto gate_of = [&](const Row& each) {
+            return each.rates[each.rates.size() - settings_.rates.size() + index];
+        };
+        return GatedStep{first.rates[index], last.rates[index], gate_of(first), gate_of(last)}.mean(from);
+    }
+    const double start = from == 0 ? first.rates[index] : std::lerp(first.rates[index], last.rates[index], from);
+    return (start + last.rates[index]) / 2;
+}
+
+/// The share of the step to `row` that lies before a reset, and so does not count. The moment of the reset is known
+/// if the data's times are Unix time. Otherwise, and in a short step, the reset is taken to be at the last row.
+double Totals::share_before_reset(const Row& row) {
+    const bool holds = settings_.integration == Integration::hold;
+    const std::int64_t step_ns = row.time_ns - last_.time_ns;
+    if (!reset_time_ || (!holds && step_ns <= short_step_ns)) return 0;
+    constexpr double clock_tolerance = 1;
+    const double seconds = to_seconds(step_ns);
+    const double since_reset = to_seconds(row.time_ns) - *reset_time_;
+    if (since_reset > -clock_tolerance && since_reset < seconds + clock_tolerance)
+        return 1 - std::clamp(since_reset / seconds, 0.0, 1.0);
+    // A held value may have lasted for any time before the reset.
+    clock_flags_ |= flag_if(holds && is_flowing() && step_ns > StepJudge::jitter_allowance_ns, flag::clock);
+    return 0;
 }
 
 /// Fills in `step_`, for the step from the last row to `row`.
@@ -210,26 +256,19 @@ void Totals::measure_step(const Row& row, Step::Kind kind) {
     const Flags flags = holds ? last_.flags : is_step_mean ? row.flags : last_.flags | row.flags;
     step_.kind = kind == Step::Kind::flow && is_bad(flags) ? Step::Kind::bad_row : kind;
     step_.length_ns = row.time_ns - last_.time_ns;
-    step_.uncertain = quality_of(flags) == Quality::uncertain;
     step_.spans_reset = reset_time_.has_value();
+    // The row before a reset belongs to the old total. Half of a short step is no reason to doubt the new total.
+    const bool is_old_row = step_.spans_reset && !holds && step_.length_ns <= short_step_ns;
+    step_.uncertain = step_is_uncertain(is_old_row ? row.flags : flags, row.flags, settings_.integration);
     step_.amounts.resize(settings_.rates.size());
     if (step_.kind != Step::Kind::flow) return;
-    double seconds = to_seconds(step_.length_ns);
+    const double from = share_before_reset(row);
+    const double seconds = to_seconds(step_.length_ns) * (1 - from);
     if (holds && reset_time_) {
-        // A held value counts from the reset only. That moment is known if the data's times are Unix time.
-        const double since_reset = to_seconds(row.time_ns) - *reset_time_;
-        const bool is_known = since_reset > -1 && since_reset < seconds + 1;
-        const bool was_flowing = std::ranges::any_of(last_.rates, [](double rate) { return rate != 0; });
-        clock_flags_ |=
-            flag_if(!is_known && was_flowing && step_.length_ns > StepJudge::jitter_allowance_ns, flag::clock);
-        if (is_known) seconds = std::clamp(since_reset, 0.0, seconds);
         step_.length_ns = std::llround(seconds * 1e9);
-        step_.spans_reset = !was_flowing;
+        step_.spans_reset = !is_flowing();
     }
-    for (std::size_t i = 0; i < step_.amounts.size(); ++i) {
-        const double mean = holds ? last_.rates[i] : is_step_mean ? row.rates[i] : (last_.rates[i] + row.rates[i]) / 2;
-        step_.amounts[i] = (settings_.rates[i].gate ? gated_mean(row, i) : mean) * seconds;
-    }
+    for (std::size_t i = 0; i < step_.amounts.size(); ++i) step_.amounts[i] = mean_rate(row, i, from) * seconds;
 }
 
 void Totals::add_step(const Row& row, Step::Kind kind) {
@@ -306,7 +345,11 @@ MeterTotals Totals::values() const {
         values.totals.push_back({settings_.rates[i].name, settings_.rates[i].unit, value(i), flags(i)});
     }
     values.totals.insert(values.totals.end(), dormant_.begin(), dormant_.end());
-    if (has_last_ && !reset_time_) values.last_time = to_seconds(last_.time_ns);
+    if (has_last_ && !reset_time_) {
+        values.last_time = to_seconds(last_.time_ns);
+    } else {
+        values.next_sequence = next_sequence_;
+    }
     return values;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 
 #include "plugins/registry/model/total_settings.hpp"
@@ -15,6 +16,7 @@ struct TotalCauses {
     double time_in_bad_rows = 0;
     double time_in_gaps = 0;  ///< left out, because the steps were too long
     double longest_gap = 0;
+    double time_without_rows = 0;   ///< at the start or the end of a log; infinite if it is not known
     double time_in_long_steps = 0;  ///< bridged, although the steps were far longer than usual
     double time_in_uncertain_rows = 0;
 };
@@ -44,11 +46,16 @@ public:
     /// only an ordinary step between two good rows, and returns whether it did.
     bool add_ordinary_step(std::int64_t time_ns, std::span<const double> rates, Flags row_flags);
 
-    /// The source has restarted, so the next row begins a new run.
-    void restart() { new_run_ = true; }
+    /// The source has restarted, so the next row begins a new run. `first_sequence` is the number of the first frame
+    /// that the meter has got since it started, or 0 if that is not known.
+    void restart(std::uint64_t first_sequence = 0);
+
+    /// The trigger has had no samples for this long at the start or the end of the data. No step covers that time.
+    void lower_for_time_without_rows(double seconds);
 
     /// Returns the totals to zero and `good`. `unix_time` is when the user asked for that, in seconds, or NaN.
-    void reset(double unix_time);
+    /// `next_sequence` is the number of the frame of the trigger's stream that follows the reset.
+    void reset(double unix_time, std::uint64_t next_sequence);
 
     /// Goes on with the settings of a reloaded meter. Each total keeps its value.
     void change_settings(TotalSettings settings);
@@ -58,6 +65,11 @@ public:
     double skipped_time() const { return sums_.skipped_time.value(); }
     MeterTotals values() const;
 
+    /// Whether any rate of the last row is not zero.
+    bool is_flowing() const {
+        return std::ranges::any_of(last_.rates, [](double rate) { return rate != 0; });
+    }
+
     /// Whether the totals were saved before a crash, and no row has come since.
     bool is_in_outage() const { return pause_ == Step::Kind::outage; }
 
@@ -66,6 +78,13 @@ public:
 
     /// Whether a step that is bridged makes a total uncertain.
     static bool is_far_longer_than_usual(std::int64_t step_ns, const TotalSettings& settings, const StepJudge& judge);
+
+    /// `used_flags` are those of the rows whose rates the step uses. A held rate is also in doubt if the row at the
+    /// step's end tells that an input has changed unseen.
+    static bool step_is_uncertain(Flags used_flags, Flags end_flags, Integration integration) {
+        return quality_of(used_flags) == Quality::uncertain ||
+               (integration == Integration::hold && has(end_flags, flag::gap));
+    }
 
     /// Whether rows of one time differ so much that the flow between them is lost. Two such rows are only a step in the
     /// flow. `judge` must have taken the later row.
@@ -110,7 +129,8 @@ private:
     void watch_for_extra_row(std::int64_t time_ns, std::span<const double> rates);
     void follow_step_back();
     void add_step(const Row& row, Step::Kind kind);
-    double gated_mean(const Row& row, std::size_t index) const;
+    double mean_rate(const Row& row, std::size_t index, double from) const;
+    double share_before_reset(const Row& row);
     void measure_step(const Row& row, Step::Kind kind);
     void undo_step();
     void count(const Step& step);
@@ -129,6 +149,7 @@ private:
     bool has_last_ = false;
     std::optional<Step::Kind> pause_;   ///< set until the first row after saved totals were loaded
     std::optional<double> reset_time_;  ///< set until the first step after a reset
+    std::uint64_t next_sequence_ = 1;   ///< as in MeterTotals
     Row incoming_;
     Row last_;
     Row behind_;  ///< the row that the judge has set aside
