@@ -178,6 +178,16 @@ TEST_CASE("a recording gives its wanted streams and the events that bear on them
     CHECK(warnings == Has{"frames of 'daq' that never reached the recorder: 3"});
 }
 
+TEST_CASE("a reset at the start of a second recording comes after the rows of the first") {
+    const Scratch scratch;
+    write_recording(scratch.path("a.mcap"), {{"daq", frame_of(1, {0, 1}, {1, 2})}});
+    write_recording(
+        scratch.path("b.mcap"),
+        {event_of(Event::Kind::silent, "daq"), event_of(Event::Kind::reset), {"daq", frame_of(1, {5}, {3})}});
+    CHECK(read_set({scratch.path("a.mcap"), scratch.path("b.mcap")}) ==
+          "_event#1 replay | daq#1 0: 1; 1: 2 | _event#2 silent | _event#3 reset | daq#2 5: 3 | daq#3 end");
+}
+
 TEST_CASE("a recorded fall in sequence stays a fall") {
     const Scratch scratch;
     write_recording(scratch.path("a.mcap"), {{"daq", frame_of(40, {0}, {1})},

@@ -71,12 +71,23 @@ TEST_CASE("1,234 is settled by other rows or by the settings, and otherwise refu
 TEST_CASE("an empty cell is no sample, and a failed channel a bad one") {
     CHECK(read_log("time,dp,x\n0,,1\n1,2\n2\n", {"dp", "x"}).rows == "0: - 1; 1: 2 -; 2: - -");
     for (const std::string mark : {"NAN", "NaN", "-nan", "inf", "-9.9E+37", "+9.91e37", "1e999", "BURNOUT", "+OVER",
-                                   "#DIV/0!", "#N/A", "n/a", "-----", "-9999"}) {
+                                   "#DIV/0!", "#N/A", "n/a", "-----", "-9999", "-999.900024"}) {
         CAPTURE(mark);
-        const Reading reading = read_log("time,dp\n0," + mark + "\n1,2\n", {"dp"}, {.failed_values = {-9999}});
+        const Reading reading = read_log("time,dp\n0," + mark + "\n1,2\n", {"dp"}, {.failed_values = {-9999, -999.9}});
         CHECK(reading.rows == "0: bad; 1: 2");
         CHECK(reading.warnings == "");
     }
+}
+
+TEST_CASE("a last line that is cut off within its last number is no row") {
+    std::string text = "time,dp\n";
+    for (int second = 0; second < 30; ++second) text += std::to_string(second) + ",1234.5\n";
+    const Reading cut_off = read_log(text + "30,12", {"dp"});
+    CHECK(cut_off.rows.ends_with("29: 1234.5"));
+    CHECK(cut_off.warnings == Has{"it is cut off"});
+    CHECK(read_log(text + "30,12\n", {"dp"}).rows.ends_with("30: 12"));
+    CHECK(read_log(text + "30,12.5", {"dp"}).rows.ends_with("30: 12.5"));
+    CHECK(read_log("time,dp\n0,1.5\n1,2", {"dp"}).rows == "0: 1.5; 1: 2");
 }
 
 TEST_CASE("other text in a used column is a bad sample, shown with its line") {

@@ -134,6 +134,24 @@ class Summary(LinkCase):
             self.assertEqual(line[-1], status)
             self.assertEqual("the log of daq.y ends 4 s too early" in warnings, status != "good")
 
+    def test_time_that_is_lost_at_an_end_of_the_log_lowers_the_whole_log_but_not_the_rest(self):
+        sound = [1] * 50
+        for lost in [""] * 20, ["1,7"] * 20:
+            for flows, rest in (sound + lost, ("--to", "49")), (sound[:1] + lost + sound, ("--from", "21")):
+                with self.subTest(flows=flows):
+                    self.assertEqual(self.flow(range(len(flows)), flows)["status"], "uncertain gap")
+                    self.assertEqual(self.flow(range(len(flows)), flows, *rest)["status"], "good")
+        holds = METER + "integration = 'hold'"
+        self.assertEqual(self.flow(range(10), [0, "", 2] + [""] * 7, cell=holds)["status"], "uncertain gap")
+        self.assertEqual(self.flow(range(10), [2, "", 0] + [""] * 7, cell=holds)["status"], "good")
+
+    def test_an_interval_that_ends_in_a_dropout_is_uncertain_down_the_chain(self):
+        cell = METER.replace("'x', unit", "'x * mode', unit") + "inputs.mode = 'daq.mode'\n" + FOLLOWER
+        gas = [1] * 266 + [""] * 39 + [1.5] * 100
+        for end, status in ("26", "good"), ("30", "uncertain input"):
+            interval, = self.summary(np.arange(405) / 10, [1] * 405, "--to", end, cell=cell, modes=gas)
+            self.assertEqual({value["status"] for value in interval["values"].values()}, {status})
+
     def test_systematic_error_does_not_average_away(self):
         cell = METER.replace("total_mass = 'g'", "mass_flow_uncertainty = 'kg/s'") + "uncertainty = '1 %'"
         self.assertAlmostEqual(self.flow(range(1000), [3] * 1000, cell=cell)["uncertainty"], 0.03)

@@ -26,16 +26,23 @@ class SeveralLogs(unittest.TestCase):
         self.cell = self.folder / "cell.toml"
         self.cell.write_text(CELL)
 
+    def files(self, contents):
+        files = [self.folder / f"{number}.dat" for number in range(len(contents))]
+        for file, content in zip(files, contents):
+            file.write_bytes(content)
+        return files
+
+    def summary_status(self, files):
+        summary = json.loads(cellflow("summary", self.cell, *files, "--json"))
+        return summary["intervals"][0]["values"]["m.total_mass"]["status"]
+
     def results(self, *contents):
         """The total, its status and the warnings of `compute`, with the files named in both orders."""
         for ordered in contents, contents[::-1]:
-            files = [self.folder / f"{number}.dat" for number in range(len(ordered))]
-            for file, content in zip(files, ordered):
-                file.write_bytes(content)
+            files = self.files(ordered)
             run = attempt("compute", self.cell, *files)
             _, total, _, status = run.stdout.splitlines()[-1].split(",")
-            summary = json.loads(cellflow("summary", self.cell, *files, "--json"))
-            self.assertCountEqual(summary["intervals"][0]["values"]["m.total_mass"]["status"].split(), status.split())
+            self.assertCountEqual(self.summary_status(files).split(), status.split())
             yield float(total), status, run.stderr
 
     def test_two_tests_that_both_begin_at_zero_give_no_good_total(self):
@@ -77,6 +84,13 @@ class SeveralLogs(unittest.TestCase):
         for total, status, warnings in self.results(*files):
             self.assertEqual((total, status), (np.trapz(FLOWS, TIMES), "good"))
             self.assertNotIn("warning", warnings)
+
+    def test_a_file_that_lacks_the_trigger_lowers_the_total(self):
+        renamed = text_log(TIMES[600:], FLOWS[600:]).replace(b"flow", b"flux")
+        for ordered in [text_log(TIMES[:600], FLOWS[:600]), renamed], [renamed, text_log(TIMES + 1200, FLOWS)]:
+            files = self.files(ordered)
+            self.assertIn("uncertain gap: 600 s are left out", attempt("compute", self.cell, *files).stderr)
+            self.assertEqual(self.summary_status(files), "uncertain gap")
 
 
 if __name__ == "__main__":

@@ -134,7 +134,7 @@ void feed_engine(Engine& engine, LogSet& logs, const Warn& warn, const std::func
         }
     }
     engine.flush();
-    for (const std::string& warning : coverage.warnings()) warn(warning);
+    coverage.conclude(logs, engine, warn);
     warn_of_early_ends(engine, warn);
     if (problems > max_problems) warn(fmt::format("and {} more like those", problems - max_problems));
 }

@@ -1,22 +1,25 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <string>
 #include <vector>
 
-#include "plugins/registry/cell/cell.hpp"
-#include "proto/frame.hpp"
+#include "tasks/lib/engine/engine.hpp"
+#include "tasks/lib/formats/log_set.hpp"
 
 namespace cellflow {
 
 /// Finds triggers whose samples are lacking at the start or at the end of their log. No row exists for that time, so no
-/// status can tell of it.
+/// row's status can tell of it.
 class LogCoverage {
 public:
     explicit LogCoverage(const Cell& cell);
 
     void take(const Message& message);
-    std::vector<std::string> warnings() const;
+
+    /// Call this after the last row. It lowers the totals and the open intervals that lack time, and warns.
+    void conclude(const LogSet& logs, Engine& engine, const Warn& warn) const;
 
 private:
     /// In the times that the source published.
@@ -30,16 +33,20 @@ private:
             last_ns = last;
             rows += count;
         }
-        bool is_long(std::int64_t lacking_ns) const;
     };
     struct Trigger {
         Source source;
-        std::int64_t max_age_ns = 0;  ///< the longest of the meters that it triggers
         Span stream_rows;
         Span samples;
+
+        bool matters(std::int64_t lacking_ns, const TotalSettings& settings) const;
     };
 
+    void lower(const Trigger& trigger, LostEnds lost, std::int64_t shift_ns, MeterRunner& runner,
+               std::set<std::string>& warnings) const;
+
     std::vector<Trigger> triggers_;
+    bool has_reset_ = false;
 };
 
 }  // namespace cellflow

@@ -250,6 +250,15 @@ bool LogSet::next(Message& message) {
 
 void LogSet::stop() { state_->stop(); }
 
+LostEnds LogSet::lost_ends(const std::string& stream) const {
+    LostEnds all;
+    for (const OpenLog& log : state_->logs) {
+        const LostEnds own = log.first_stream == stream ? log.source->lost_ends() : LostEnds{};
+        all = {all.start || own.start, all.end || own.end};
+    }
+    return all;
+}
+
 double LogSet::progress() const {
     double done = 0;
     double all = 0;

@@ -6,6 +6,7 @@
 
 #include "plugins/registry/stream_settings.hpp"
 #include "proto/frame.hpp"
+#include "tasks/lib/formats/text/log_reader.hpp"
 #include "tasks/lib/formats/text/warnings.hpp"
 #include "tasks/lib/os/byte_source.hpp"
 
@@ -76,6 +77,9 @@ public:
 
     /// Stops reading early. After this call, `next` returns only the `end` frames.
     void stop();
+
+    /// Of any log of this stream. Valid after the last message.
+    LostEnds lost_ends(const std::string& stream) const;
 
     /// The share of the files that has been read, from 0 to 1.
     double progress() const;

@@ -24,6 +24,9 @@ public:
     /// Returns how the sequence number changed at the message that `next` last returned.
     virtual Step step() const { return Step::onward; }
 
+    /// Valid after `conclude`.
+    virtual LostEnds lost_ends() const { return {}; }
+
     virtual double progress() const = 0;
 
     /// Gives the remaining warnings about the part of the file that has been read.

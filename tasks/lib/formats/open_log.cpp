@@ -19,20 +19,29 @@ bool OpenLog::read(Message& into, LogSource::Step& step_into) {
 void OpenLog::fetch() {
     if (at_hand) return;
     row = 0;
-    at_hand = next_message_ || read(message, step);
-    if (next_message_) {
-        message = std::move(*next_message_);
-        step = next_step_;
-        next_message_.reset();
+    at_hand = !read_early_.empty() || read(message, step);
+    if (!read_early_.empty()) {
+        message = std::move(read_early_.front().message);
+        step = read_early_.front().step;
+        read_early_.pop_front();
     }
-    if (at_hand && is_merged_) find_merge_times();
+    if (!at_hand || !is_merged_) return;
+    find_merge_times();
+    // The events at the start of a second recording must not come before the rows of the first.
+    const bool is_before_first_row = message.frame.rows() == 0 && !last_ns_;
+    const std::optional<std::int64_t> first_ns = is_before_first_row ? time_of_next_rows() : std::nullopt;
+    time_without_rows_ns_ = first_ns ? *first_ns - 1 : std::numeric_limits<std::int64_t>::min();
 }
 
-std::optional<std::int64_t> OpenLog::time_after_frame() {
-    Message next;
-    if (!read(next, next_step_)) return std::nullopt;
-    const Frame& frame = next_message_.emplace(std::move(next)).frame;
-    return frame.rows() > 0 ? std::optional(frame.time_ns[0]) : std::nullopt;
+/// Reads ahead to the next frame that has rows.
+std::optional<std::int64_t> OpenLog::time_of_next_rows() {
+    constexpr std::size_t most_read_early = 10'000;
+    while (read_early_.empty() || read_early_.back().message.frame.rows() == 0) {
+        Unfetched next;
+        if (read_early_.size() == most_read_early || !read(next.message, next.step)) return std::nullopt;
+        read_early_.push_back(std::move(next));
+    }
+    return read_early_.back().message.frame.time_ns[0];
 }
 
 /// A row whose time is wild and lies ahead is merged at the time of the row after it. At its own time, it would hold
@@ -43,7 +52,7 @@ void OpenLog::find_merge_times() {
     for (std::size_t i = 0; i < times.size(); ++i) {
         const bool is_last = i + 1 == times.size();
         const bool is_doubtful = last_ns_ && (times[i] - *last_ns_) / 2 > last_step_ns_;
-        const auto next_ns = !is_last ? times[i + 1] : is_doubtful ? time_after_frame() : std::nullopt;
+        const auto next_ns = !is_last ? times[i + 1] : is_doubtful ? time_of_next_rows() : std::nullopt;
         if (next_ns && *next_ns < times[i]) {
             // Before the first row, the log is taken to have run at the pace of the rows after it.
             const std::int64_t usual_ns = i + 2 < times.size() ? times[i + 2] - *next_ns : 0;

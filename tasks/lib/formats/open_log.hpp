@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <limits>
 #include <memory>
 #include <optional>
@@ -20,10 +21,10 @@ public:
     /// Reads the next message, unless one is at hand.
     void fetch();
 
-    /// Returns the time by which a row is merged. A frame without rows gets the earliest possible time, so that it
-    /// directly follows the previous frame of its log.
+    /// Returns the time by which a row is merged. A frame without rows, such as a reset, stays between the frames
+    /// around it in its log.
     std::int64_t time_at(std::size_t index) const {
-        if (message.frame.rows() == 0) return std::numeric_limits<std::int64_t>::min();
+        if (message.frame.rows() == 0) return time_without_rows_ns_;
         return is_merged_ ? merge_times_ns_[index] : message.frame.time_ns[index];
     }
 
@@ -39,15 +40,20 @@ public:
     bool at_hand = false;
 
 private:
+    struct Unfetched {
+        Message message;
+        LogSource::Step step = LogSource::Step::onward;
+    };
+
     bool read(Message& into, LogSource::Step& step_into);
-    std::optional<std::int64_t> time_after_frame();
+    std::optional<std::int64_t> time_of_next_rows();
     void find_merge_times();
 
     bool is_merged_;
     bool ended_ = false;
     std::vector<std::int64_t> merge_times_ns_;
-    std::optional<Message> next_message_;  ///< set if it had to be read early
-    LogSource::Step next_step_ = LogSource::Step::onward;
+    std::deque<Unfetched> read_early_;
+    std::int64_t time_without_rows_ns_ = std::numeric_limits<std::int64_t>::min();
     std::optional<std::int64_t> last_ns_;  ///< the last merge time, and the step before it
     std::int64_t last_step_ns_ = 0;
 };

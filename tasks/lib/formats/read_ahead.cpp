@@ -41,6 +41,9 @@ public:
         return true;
     }
 
+    /// The worker is idle after `conclude`.
+    LostEnds lost_ends() const override { return source_->lost_ends(); }
+
     void conclude() override {
         worker_.drain();
         source_->conclude();

@@ -29,6 +29,7 @@ public:
         return log_->read(message.frame);
     }
 
+    LostEnds lost_ends() const override { return log_->lost_ends(); }
     double progress() const override { return log_->progress(); }
     void conclude() override { log_->conclude(); }
 

@@ -11,6 +11,12 @@ namespace cellflow {
 
 inline constexpr std::size_t max_frame_rows = 512;
 
+/// Whether lines of data before a log's first row, or after its last, could not be read. Their times are not known.
+struct LostEnds {
+    bool start = false;
+    bool end = false;
+};
+
 /// One log of any format, read as frames that all have the same columns.
 class LogReader {
 public:
@@ -30,6 +36,8 @@ public:
     virtual bool dates() const = 0;
     /// The Unix time from which the log's times count, if it has no dates and states that.
     virtual std::optional<std::int64_t> start_ns() const { return std::nullopt; }
+    /// Valid after the last row.
+    virtual LostEnds lost_ends() const { return {}; }
     /// For messages: the line, or the number, of a row in the last frame.
     virtual std::uint64_t line_of(std::size_t row) const = 0;
     virtual double progress() const = 0;

@@ -24,7 +24,7 @@ PlainRows::PlainRows(const TextLayout& layout, const std::vector<std::size_t>& u
 }
 
 bool PlainRows::read(const Line& line, Frame& frame, std::size_t row) {
-    if (roles_.empty() || line.has_quotes || line.text.empty()) return false;
+    if (roles_.empty() || line.has_quotes || line.text.empty() || !line.terminated) return false;
     const char* at = line.text.data();
     const char* const end = at + line.text.size();
     // A line that does not start with a number may be a comment or a line of totals.

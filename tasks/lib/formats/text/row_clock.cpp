@@ -82,8 +82,10 @@ std::int64_t RowClock::from_local_time(std::int64_t local_ns, std::string_view c
             layout_->file, line, excerpt(cell), zone, request_->advice("utc_offset"));
     }
     if (local_times_->began_in_repeated_hour()) {
-        (*warn_)(fmt::format("{}:{}: the time '{}' occurs twice in {}, and is taken as the first, in summer time",
-                             layout_->file, line, excerpt(cell), zone));
+        (*warn_)(
+            fmt::format("{}:{}: the time '{}' occurs twice in {}, and is taken as the first, in summer time. If it is "
+                        "the second, {} in place of `time_zone`",
+                        layout_->file, line, excerpt(cell), zone, request_->advice("utc_offset")));
     }
     return *utc_ns;
 }

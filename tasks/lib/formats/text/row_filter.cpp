@@ -26,6 +26,8 @@ std::optional<double> number_in(std::string_view cell) {
     return read_double(cell, '.', value) || read_double(cell, ',', value) ? std::optional(value) : std::nullopt;
 }
 
+bool has_decimal_mark(std::string_view cell) { return cell.find_first_of(".,") != std::string_view::npos; }
+
 /// Empty cells at the end count too.
 std::size_t written_cells(const Line& line, char separator) {
     std::size_t cells = 1;
@@ -66,6 +68,8 @@ void RowFilter::study_rows() {
         const Cells cells = splitter.split(line.line());
         const bool is_full =
             cells.size() >= numeric_width_ || written_cells(line.line(), layout_->separator) >= full_width_;
+        if (!cells.empty() && &line != &layout_->sample.back())
+            ++(has_decimal_mark(cells.back()) ? rows_ending_in_decimals_ : rows_ending_otherwise_);
         ++(is_full ? full_rows_ : short_rows_);
         for (std::size_t i = 0; is_full && i < std::min(cells.size(), ranges_.size()); ++i) {
             if (const auto value = number_in(cells[i]))
@@ -111,6 +115,12 @@ std::string_view RowFilter::width_error(const Line& line, Cells cells) const {
     if (ends_in_note && is_word(cells[width - 1])) return {};
     const bool could_be_shifted = std::ranges::count(layout_->columns, CellKind::text, &LayoutColumn::kind) > 0;
     return !could_be_shifted && is_word(cells[width]) ? "" : "it has more cells than the header";
+}
+
+bool RowFilter::has_lost_digits(Cells cells) const {
+    constexpr std::size_t rows_for_a_habit = 20;
+    return rows_ending_in_decimals_ >= rows_for_a_habit && rows_ending_otherwise_ == 0 &&
+           kind_of(cells.back()) == CellKind::number && !has_decimal_mark(cells.back()) && number_in(cells.back()) != 0;
 }
 
 bool RowFilter::repeats_head(const Line& line, Cells cells) const {

@@ -23,6 +23,10 @@ public:
     /// Returns the reason why the cells cannot be matched with the columns, or an empty string if they match.
     std::string_view width_error(const Line& line, Cells cells) const;
 
+    /// Whether the last cell of a line with no line end has lost digits: it has no decimal mark, but all earlier rows
+    /// have one.
+    bool has_lost_digits(Cells cells) const;
+
     /// Whether the line repeats the header, as a logger writes it after a restart. Throws InputError if a used column
     /// has moved or changed its unit, because every later row would be misread.
     bool repeats_head(const Line& line, Cells cells) const;
@@ -38,6 +42,8 @@ private:
     const std::vector<std::size_t>* used_;
     std::size_t full_rows_ = 0;  ///< of the sample
     std::size_t short_rows_ = 0;
+    std::size_t rows_ending_in_decimals_ = 0;
+    std::size_t rows_ending_otherwise_ = 0;
     std::size_t numeric_width_ = 0;  ///< up to the last column of numbers
     std::size_t full_width_ = 0;     ///< the same, or more if most rows go on with a note or a last separator
     std::vector<std::pair<double, double>> ranges_;  ///< of each column, in the sample's full rows

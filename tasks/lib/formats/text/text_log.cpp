@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "conversions/error.hpp"
 #include "conversions/status.hpp"
@@ -15,6 +16,9 @@ namespace {
 
 /// If this many rows are unreadable before the first readable row, the layout is taken to be wrong.
 constexpr std::uint64_t max_skipped_at_first = 1000;
+
+/// Fewer unreadable lines in a row are no more than the missed samples that a total bridges.
+constexpr std::uint64_t least_lost_lines = 3;
 
 void raise_flag(Column& column, std::size_t row, Flags flags) {
     column.values[row] = no_value;
@@ -154,7 +158,8 @@ void TextLog::flag_failures(Column& column) const {
 std::string_view TextLog::fault_in(const Line& line, Cells cells) const {
     if (splitter_.quote_left_open() && cells.size() < layout_.columns.size()) return "a quote in it is not closed";
     const bool ends_in_a_cell = !line.terminated && cells.back().end() == line.text.end();
-    return ends_in_a_cell && cells.size() < last_width_ ? "it is cut off" : filter_.width_error(line, cells);
+    const bool is_cut_off = ends_in_a_cell && (cells.size() < last_width_ || filter_.has_lost_digits(cells));
+    return is_cut_off ? "it is cut off" : filter_.width_error(line, cells);
 }
 
 void TextLog::read_unusual_cell(std::string_view cell, std::size_t column, std::uint64_t line, double& value) {
@@ -170,6 +175,10 @@ void TextLog::read_unusual_cell(std::string_view cell, std::size_t column, std::
 
 void TextLog::skip(const Line& line, Cells cells, std::string_view reason) {
     if (filter_.repeats_head(line, cells)) return;
+    if (is_value(kind_of(cells[0]))) {
+        if (std::exchange(rows_before_lost_lines_, rows_) != rows_) lost_lines_ = 0;
+        has_lost_start_ |= ++lost_lines_ >= least_lost_lines && rows_ == 0;
+    }
     if (skipped_rows_.add()) {
         const std::string fault =
             fmt::format("{}:{}: skipped '{}': {}", name(), line.number, excerpt(line.text), reason);
@@ -179,6 +188,10 @@ void TextLog::skip(const Line& line, Cells cells, std::string_view reason) {
     if (rows_ == 0 && skipped_rows() == max_skipped_at_first) {
         refuse("{}; none of the first {} rows can be read", first_fault_, max_skipped_at_first);
     }
+}
+
+LostEnds TextLog::lost_ends() const {
+    return {has_lost_start_, lost_lines_ >= least_lost_lines && rows_before_lost_lines_ == rows_};
 }
 
 void TextLog::conclude() const {

@@ -20,6 +20,7 @@ public:
 
     bool read(Frame& frame) override;
     void conclude() const override;
+    LostEnds lost_ends() const override;
     const std::string& name() const override { return layout_.file; }
     std::vector<Column> columns() const override;
     const std::vector<std::size_t>& used() const override { return used_; }
@@ -57,6 +58,9 @@ private:
     std::size_t last_width_ = 0;
     Tally skipped_rows_;
     std::string first_fault_;
+    std::uint64_t lost_lines_ = 0;  ///< the last run of skipped lines that begin like data
+    std::uint64_t rows_before_lost_lines_ = 0;
+    bool has_lost_start_ = false;
     Tally unreadable_cells_;
 };
 
