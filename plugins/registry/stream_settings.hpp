@@ -53,9 +53,12 @@ inline bool is_failed_reading(double value, std::span<const double> failed_value
     constexpr double overload = 1e30;
     if (!(std::abs(value) < overload)) return true;
     for (const double failed : failed_values) {
-        // A source that holds 32-bit numbers gives -999.9 as -999.900024, with as many digits as it prints.
-        constexpr double float_precision = 1e-7;
-        if (std::abs(value - failed) <= float_precision * std::abs(failed)) return true;
+        // A source that holds 32-bit numbers gives -999.9 as -999.900024, with as many digits as it prints. A whole
+        // number needs no such room, and a counter may come close to it.
+        const double tolerance = failed == std::trunc(failed) ? 1e-15 : 1e-7;
+        if (std::abs(value - failed) <= tolerance * std::abs(failed) ||
+            (std::abs(failed) < overload && value == static_cast<float>(failed)))
+            return true;
     }
     return false;
 }

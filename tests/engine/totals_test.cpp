@@ -89,6 +89,7 @@ TEST_CASE("a repeated time is warned of, and a clock that stands still makes the
 TEST_CASE("a slow clock that steps back by one interval makes the total uncertain") {
     CHECK(last_total({0, 1, 2, 3, 4, 5, 5, 6, 7, 8, 9}) == "9 kg, 0 s, uncertain clock");
     CHECK(last_total({0, 10, 20, 30, 30, 30, 40}) == "40 kg, 0 s, uncertain clock");
+    CHECK(last_total({0, 60, 120, 180, 184, 244, 304}) == "304 kg, 0 s, uncertain clock");
     for (const double jitter : {-0.02, 0.0, 0.02}) {
         CAPTURE(jitter);
         CHECK(last_total({0, 1.01, 2, 2.99, 2.99 + jitter, 4, 5}, "", {1, 2, 3, 4, 5, 6, 7}) == Has{"uncertain clock"});
@@ -105,6 +106,9 @@ TEST_CASE("two rows of one time leave the total good, if no time can be lost bet
     SUBCASE("a row has the time of its neighbour") {
         CHECK(last_total({0, 1, 2, 3, 3, 5, 6}) == "6 kg, 0 s, good");
         CHECK(last_total({0, 1, 2, 3, 5, 5, 6}) == "6 kg, 0 s, good");
+    }
+    SUBCASE("a logger adds a row for an event") {
+        CHECK(last_total({0, 60, 120, 180, 184, 240, 300}) == "300 kg, 0 s, good");
     }
     SUBCASE("every time has two rows") { CHECK(last_total({0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 5}) == "5 kg, 0 s, good"); }
     SUBCASE("the interval is as short as jitter") {

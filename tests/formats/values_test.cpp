@@ -86,6 +86,7 @@ TEST_CASE("a last line that is cut off within its last number is no row") {
     CHECK(cut_off.rows.ends_with("29: 1234.5"));
     CHECK(cut_off.warnings == Has{"it is cut off"});
     CHECK(read_log(text + "30,12\n", {"dp"}).rows.ends_with("30: 12"));
+    CHECK(read_log(text + "30,1200", {"dp"}).rows.ends_with("30: 1200"));
     CHECK(read_log(text + "30,12.5", {"dp"}).rows.ends_with("30: 12.5"));
     CHECK(read_log("time,dp\n0,1.5\n1,2", {"dp"}).rows == "0: 1.5; 1: 2");
 }

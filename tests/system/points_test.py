@@ -132,18 +132,27 @@ class Summary(LinkCase):
         for change, status in (50, "good"), (98, "uncertain input"):
             line, warnings = self.last_line(late, daq=[(t, 1 if t < change else 2) for t in range(100)])
             self.assertEqual(line[-1], status)
-            self.assertEqual("the log of daq.y ends 4 s too early" in warnings, status != "good")
+            self.assertEqual("the log of daq.y must go on for 4 s more" in warnings, status != "good")
 
     def test_time_that_is_lost_at_an_end_of_the_log_lowers_the_whole_log_but_not_the_rest(self):
         sound = [1] * 50
         for lost in [""] * 20, ["1,7"] * 20:
-            for flows, rest in (sound + lost, ("--to", "49")), (sound[:1] + lost + sound, ("--from", "21")):
+            for flows, rest in (sound + lost, ("--to", "49")), (lost[:8] + sound, ("--from", "8")):
                 with self.subTest(flows=flows):
                     self.assertEqual(self.flow(range(len(flows)), flows)["status"], "uncertain gap")
                     self.assertEqual(self.flow(range(len(flows)), flows, *rest)["status"], "good")
+        self.assertEqual(self.flow([*range(50), "x50", "x51", "x52"], [1] * 53)["status"], "uncertain gap")
+        self.assertEqual(self.flow([*range(50), 49, 49, 49], sound + ["pump on,now"] * 3)["status"], "good")
         holds = METER + "integration = 'hold'"
         self.assertEqual(self.flow(range(10), [0, "", 2] + [""] * 7, cell=holds)["status"], "uncertain gap")
+        self.assertEqual(self.flow(range(6), [2] * 5 + ["0,7"], cell=holds)["status"], "uncertain gap")
         self.assertEqual(self.flow(range(10), [2, "", 0] + [""] * 7, cell=holds)["status"], "good")
+
+    def test_a_step_back_by_one_interval_lowers_an_interval_whatever_other_outputs_do(self):
+        cell = METER.replace("outputs = { ", "outputs = { level = '1', ")
+        cell += "inputs.mode = 'daq.mode'\nformulas.level = { expression = 'mode', unit = '1' }\n"
+        flow = self.flow([0, 1, 2, 3, 4, 4, 5, 6], [1] * 8, cell=cell, modes=[1] * 5 + [9] * 3)
+        self.assertEqual(flow["status"], "uncertain clock")
 
     def test_an_interval_that_ends_in_a_dropout_is_uncertain_down_the_chain(self):
         cell = METER.replace("'x', unit", "'x * mode', unit") + "inputs.mode = 'daq.mode'\n" + FOLLOWER

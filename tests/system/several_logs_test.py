@@ -58,6 +58,14 @@ class SeveralLogs(unittest.TestCase):
                     self.assertRegex(status, "uncertain.* input")
                     self.assertIn("If these are two tests, compute each by itself", warnings)
 
+    def test_files_that_differ_only_in_a_second_input_give_no_good_total(self):
+        self.cell.write_text(CELL.replace("'x', unit", "'x * gas', unit") + "inputs.gas = 'daq.gas'\n")
+        first = ("time [s],flow [kg/s],gas\n" + "".join(f"{time},2,1\n" for time in TIMES)).encode()
+        gas_alone = ("time [s],gas\n" + "".join(f"{time},5\n" for time in TIMES)).encode()
+        for second in first.replace(b",1\n", b",5\n"), gas_alone:
+            for _, status, _ in self.results(first, second):
+                self.assertEqual(status, "uncertain input")
+
     def test_the_parts_of_one_test_give_its_total(self):
         parts = {
             "consecutive": [np.r_[:600], np.r_[600:1200]],

@@ -71,8 +71,8 @@ void warn_of_early_ends(const Engine& engine, const Warn& warn) {
     }
     for (const auto& [lacking_ns, inputs] : inputs_by_lacking_ns) {
         warn(
-            fmt::format("the log of {} ends {:.6g} s too early for its delay, and the inputs are still changing, so "
-                        "the last rows are uncertain. Log for that much longer, or leave those rows out with --to",
+            fmt::format("the log of {0} must go on for {1:.6g} s more, because of its delay. The inputs were still "
+                        "changing, so the last rows are uncertain. To leave those rows out, use --to",
                         joined(std::vector(inputs.begin(), inputs.end())), to_seconds(lacking_ns)));
     }
 }

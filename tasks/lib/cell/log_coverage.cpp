@@ -22,7 +22,7 @@ LogCoverage::LogCoverage(const Cell& cell) {
 void LogCoverage::take(const Message& message) {
     const Frame& frame = message.frame;
     const auto time_at = [&](std::size_t row) { return frame.time_ns[row] - frame.applied_offset_ns; };
-    has_reset_ |= frame.event.kind == Event::Kind::reset;
+    if (frame.event.kind == Event::Kind::reset) reset_meters_.insert(frame.event.subject);
     for (Trigger& each : triggers_) {
         if (each.source.stream != message.stream || frame.rows() == 0) continue;
         each.stream_rows.add(time_at(0), time_at(frame.rows() - 1), std::ssize(frame.time_ns));
@@ -62,11 +62,16 @@ void LogCoverage::lower(const Trigger& trigger, LostEnds lost, std::int64_t shif
     };
     const Span& rows = trigger.stream_rows;
     // A reset in a recording marks the start of the test, so the time before the first sample is no part of it.
-    if (!has_reset_) lower_between("first", rows.first_ns, trigger.samples.first_ns);
+    if (!reset_meters_.contains("") && !reset_meters_.contains(runner.meter().name))
+        lower_between("first", rows.first_ns, trigger.samples.first_ns);
     if (settings.integration != Integration::hold || runner.totals().is_flowing())
         lower_between("last", trigger.samples.last_ns, rows.last_ns);
-    if (lost.start) runner.lower_for_time_without_rows(-latest_time_ns, shifted(rows.first_ns, shift_ns));
-    if (lost.end) runner.lower_for_time_without_rows(shifted(rows.last_ns, shift_ns), latest_time_ns);
+    // A total bridges two missed samples, but a source that reports on change has no row to spare.
+    const std::uint64_t harmless_lines = settings.integration == Integration::hold ? 0 : 2;
+    if (lost.lines_at_start > harmless_lines)
+        runner.lower_for_time_without_rows(-latest_time_ns, shifted(rows.first_ns, shift_ns));
+    if (lost.lines_at_end > harmless_lines)
+        runner.lower_for_time_without_rows(shifted(rows.last_ns, shift_ns), latest_time_ns);
 }
 
 void LogCoverage::conclude(const LogSet& logs, Engine& engine, const Warn& warn) const {

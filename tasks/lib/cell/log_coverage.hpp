@@ -46,7 +46,7 @@ private:
                std::set<std::string>& warnings) const;
 
     std::vector<Trigger> triggers_;
-    bool has_reset_ = false;
+    std::set<std::string> reset_meters_;  ///< the empty name stands for all
 };
 
 }  // namespace cellflow

@@ -33,10 +33,10 @@ std::vector<std::string> total_advice(const CellMeter& meter, const Totals& tota
     const auto say = [&](bool applies, const std::string& sentence) {
         if (applies) advice.push_back(sentence);
     };
-    say(causes.time_in_bad_rows > 0,
-        fmt::format("{:.6g} s are left out because of bad rows. The rows' status names "
-                    "the input: check that sensor, its `range` and `max_age`, and that it begins before the trigger",
-                    causes.time_in_bad_rows));
+    say(causes.time_in_bad_rows > 0, fmt::format("{:.6g} s are left out because of bad rows. The rows' status names "
+                                                 "the input: check that sensor, and its `range` and `max_age`. Also "
+                                                 "check that its samples begin before the trigger's",
+                                                 causes.time_in_bad_rows));
     say(causes.longest_gap > 0,
         fmt::format("{:.6g} s are left out in gaps of up to {:.6g} s. To bridge them, set `max_gap` in {}{}",
                     causes.time_in_gaps, causes.longest_gap, table, on_change));
@@ -54,14 +54,15 @@ std::vector<std::string> total_advice(const CellMeter& meter, const Totals& tota
                     "stepped forward. `max_gap` in {} sets the longest step to bridge{}",
                     causes.time_in_long_steps, table, on_change));
     say(causes.time_in_uncertain_rows > 0,
-        fmt::format("{:.6g} s come from uncertain rows. The rows' status names the limit that they passed",
+        fmt::format("{:.6g} s come from uncertain rows. The status of those rows gives the reason",
                     causes.time_in_uncertain_rows));
     say(clock.steps_back > 0, fmt::format("the time of '{}' stepped back {} times. If the log has local times across a "
                                           "change of daylight saving, set `time_zone` in {}",
                                           meter.clock.stream, clock.steps_back, stream));
     say(clock.extra_rows > 0,
         fmt::format(
-            "'{}' has two rows where one was due, so its clock may have stepped back. The totals then lack one "
+            "'{}' has an extra row at almost the same time as the row before it, so its clock may have stepped back. "
+            "The totals then lack one "
             "interval for each such place ({} in all). If a log's samples are evenly spaced, set `period` in {}",
             meter.clock.stream, clock.extra_rows, stream));
     say(clock.ignored_rows > 0,

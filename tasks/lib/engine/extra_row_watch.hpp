@@ -23,14 +23,19 @@ public:
         const double value_before = std::exchange(value_, value);
         if (even_steps_ == steps_for_a_pace && is_about(step_ns, 0)) {
             has_extra_row_ |= may_be_new_sample(value_before, value);
+            extra_ns_ += step_ns;
             return false;
         }
         // A shorter interval is lost in the jitter of any clock.
         const bool is_even = step_ns > StepJudge::jitter_allowance_ns && is_about(step_ns, interval_ns_);
+        // A logger may add a row for an event. Its next row then keeps to the times of the earlier rows.
+        const std::int64_t extra_ns = std::exchange(extra_ns_, 0);
+        const bool was_event = is_even && extra_ns > StepJudge::jitter_allowance_ns &&
+                               std::abs(step_ns - interval_ns_ + extra_ns) < extra_ns / 4;
         even_steps_ = is_even ? std::min(even_steps_ + 1, steps_for_a_pace) : 1;
         interval_ns_ = std::max<std::int64_t>(step_ns, 0);
         change_ = value - value_before;
-        return std::exchange(has_extra_row_, false) && is_even;
+        return std::exchange(has_extra_row_, false) && is_even && !was_event;
     }
 
 private:
@@ -57,6 +62,7 @@ private:
     double value_ = no_value;
     std::int64_t interval_ns_ = 0;  ///< this and `change_` are of the last step that did not end at an extra row
     double change_ = 0;
+    std::int64_t extra_ns_ = 0;  ///< from the last even row to the last extra row
     int even_steps_ = 0;
     bool has_extra_row_ = false;
 };

@@ -34,6 +34,9 @@ IntervalLayout::IntervalLayout(const Model& model) : integration(model.totals.in
             slots.push_back(gated.gate.value());
         }
     }
+    // Rows of one time are judged by the same rate as in the totals.
+    const Slot judged = model.totals.rates.empty() ? slots.at(0) : model.totals.rates[0].rate;
+    slots.push_back(judged);
 }
 
 IntervalSums::IntervalSums(std::shared_ptr<const IntervalLayout> layout, TimeWindow given)
@@ -69,7 +72,8 @@ void IntervalSums::take_step(const StepFinder::Row& from, const StepFinder::Row&
     const Flags row_flags = first.flags | last.flags;
     if (to.is_left_out || is_bad(row_flags)) return;
     flags_ |= to.step_flags | flag_if(Totals::step_is_uncertain(row_flags, to.flags, integration), flag::input);
-    ends_in_dropout_ = window.end_ns && has(row_flags, flag::old_sample);
+    const bool dropout_was_harmless = !has(to.flags, flag::old_sample) && quality_of(to.flags) == Quality::good;
+    ends_in_dropout_ = window.end_ns && has(row_flags, flag::old_sample) && !dropout_was_harmless;
     const auto share = [&](std::int64_t time_ns) {
         return static_cast<double>(time_ns - from.time_ns) / static_cast<double>(to.time_ns - from.time_ns);
     };

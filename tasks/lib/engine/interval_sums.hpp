@@ -33,7 +33,7 @@ struct IntervalLayout {
     explicit IntervalLayout(const Model& model);
 
     std::vector<IntervalChannel> channels;
-    std::vector<Slot> slots;  ///< of a row's values: one for each channel, and then the gates
+    std::vector<Slot> slots;  ///< of a row's values: one for each channel, the gates, and last the judged rate
     Integration integration;
 };
 

@@ -38,10 +38,10 @@ void Intervals::load_row(std::int64_t time_ns, Block& rows, std::size_t index) {
 void Intervals::take_rows(std::span<const std::int64_t> time_ns, Block& rows, bool dates) {
     dates_ = dates;
     if (open_.empty() && coming_.empty()) {
-        const std::span<const double> first_values = rows[layout_->slots.at(0)];
+        const std::span<const double> judged_rates = rows[layout_->slots.back()];
         std::optional<std::size_t> last;
         for (std::size_t i = 0; i < time_ns.size(); ++i) {
-            if (steps_.skip(time_ns[i], first_values[i])) last = i;
+            if (steps_.skip(time_ns[i], judged_rates[i])) last = i;
         }
         if (last) load_row(time_ns[*last], rows, *last);
         if (last) steps_.set_last_row(row_);

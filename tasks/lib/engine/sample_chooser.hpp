@@ -240,7 +240,7 @@ private:
     History<Held> history_;
     std::optional<Held> far_back_;  ///< the sample of the stream's last row, if that row was `far_back`
     std::int64_t last_sample_ns_ = before_all_time;
-    std::int64_t sample_before_last_ns_ = before_all_time;  ///< kept only for an input that lags
+    std::int64_t sample_before_last_ns_ = before_all_time;  ///< read only for an input that lags
     bool has_missed_samples_ = false;
     bool silent_ = false;
     bool ended_ = false;

@@ -50,12 +50,12 @@ void StepFinder::begin_run(const Row& row, const TakeStep& take_step) {
     first.is_left_out = !is_ordinary;
     first.awaits_pace = false;
     forget_run();
-    skip(row.time_ns, row.values.at(0));
+    skip(row.time_ns, row.values.back());
 }
 
 void StepFinder::take(const Row& row, const TakeStep& take_step) {
     if (is_new_run_) return begin_run(row, take_step);
-    pending_flags_ |= flag_if(extra_rows_.take(row.time_ns, row.values.at(0)), flag::clock);
+    pending_flags_ |= flag_if(extra_rows_.take(row.time_ns, row.values.back()), flag::clock);
     const TimeStep step = judge_.take(row.time_ns);
     if (step == TimeStep::behind || step == TimeStep::replaces_last)
         pending_flags_ |= flag_if(settings_.integration == Integration::hold || judge_.rows_behind() > 1, flag::clock);
@@ -64,7 +64,8 @@ void StepFinder::take(const Row& row, const TakeStep& take_step) {
         return;
     }
     if (step == TimeStep::repeated && count_ > 0) {
-        const bool is_too_coarse = Totals::time_is_too_coarse(rows_[count_ - 1].values, row.values, judge_);
+        const bool is_too_coarse =
+            Totals::time_is_too_coarse(rows_[count_ - 1].values.back(), row.values.back(), judge_);
         pending_flags_ |= flag_if(is_too_coarse || judge_.clock_stands_still(), flag::clock);
     }
     pending_flags_ |= flag_if(step == TimeStep::forward && judge_.clock_stood_still_at_first(), flag::clock);

@@ -21,7 +21,7 @@ public:
     struct Row {
         std::int64_t time_ns = 0;
         Flags flags = 0;
-        std::vector<double> values;
+        std::vector<double> values;  ///< the last is the rate by which rows of one time are judged
         // These describe the step that ends at this row.
         bool is_left_out = false;  ///< it is too long, or the source was down
         Flags step_flags = 0;      ///< `gap` if it is far longer than usual, and `clock` if time has misbehaved
@@ -36,11 +36,11 @@ public:
 
     /// `row` has its time, flags and values.
     void take(const Row& row, const TakeStep& take_step);
-    /// While nobody needs the steps: judges a row's time only, for which it takes its first value. Returns whether the
+    /// While nobody needs the steps: judges a row's time only. Returns whether the
     /// row counts. The last row that counts must then be given to `set_last_row`.
-    bool skip(std::int64_t time_ns, double first_value) {
+    bool skip(std::int64_t time_ns, double judged_rate) {
         if (is_new_run_) forget_run();
-        extra_rows_.take(time_ns, first_value);
+        extra_rows_.take(time_ns, judged_rate);
         return judge_.take(time_ns) != TimeStep::behind;
     }
     void set_last_row(const Row& row);

@@ -11,6 +11,9 @@ constexpr std::int64_t longest_first_step_ns = 86'400'000'000'000;
 /// A user cannot time a reset more exactly than this.
 constexpr std::int64_t short_step_ns = 1'000'000'000;
 
+/// The rate by which rows of one time are judged.
+double judged_rate(std::span<const double> rates) { return rates.empty() ? no_value : rates[0]; }
+
 /// Keeps the reasons that a total can have.
 Flags total_flags(Flags flags) {
     return flag_if(has(flags, flag::gap), flag::gap) | flag_if(has(flags, flag::clock), flag::clock) |
@@ -116,8 +119,9 @@ void Totals::add(std::int64_t time_ns, std::span<const double> rates, Flags row_
     if (step == TimeStep::repeated) {
         ++clock_faults_.repeated_times;
         clock_faults_.stood_still |= judge_.clock_stands_still();
-        clock_flags_ |=
-            flag_if(clock_faults_.stood_still || time_is_too_coarse(last_.rates, rates, judge_), flag::clock);
+        clock_flags_ |= flag_if(
+            clock_faults_.stood_still || time_is_too_coarse(judged_rate(last_.rates), judged_rate(rates), judge_),
+            flag::clock);
         last_ = incoming_;
         return;
     }
@@ -196,7 +200,7 @@ void Totals::begin_run(const Row& row) {
 }
 
 void Totals::watch_for_extra_row(std::int64_t time_ns, std::span<const double> rates) {
-    if (!extra_rows_.take(time_ns, rates.empty() ? no_value : rates[0]) || reset_time_) return;
+    if (!extra_rows_.take(time_ns, judged_rate(rates)) || reset_time_) return;
     ++clock_faults_.extra_rows;
     clock_flags_ |= flag::clock;
 }
@@ -329,9 +333,9 @@ bool Totals::is_far_longer_than_usual(std::int64_t step_ns, const TotalSettings&
     return longest_ns == 0 ? step_ns > longest_first_step_ns : StepJudge::is_far_longer(step_ns, longest_ns);
 }
 
-bool Totals::time_is_too_coarse(std::span<const double> before, std::span<const double> now, const StepJudge& judge) {
-    return judge.rows_at_last_time() > 2 && !before.empty() && !now.empty() &&
-           relative_difference(now[0], before[0]) > 0.1;
+bool Totals::time_is_too_coarse(double rate_before, double rate, const StepJudge& judge) {
+    constexpr double least_difference = 0.1;
+    return judge.rows_at_last_time() > 2 && relative_difference(rate, rate_before) > least_difference;
 }
 
 Flags Totals::common_flags() const {

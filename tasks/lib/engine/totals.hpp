@@ -88,7 +88,7 @@ public:
 
     /// Whether rows of one time differ so much that the flow between them is lost. Two such rows are only a step in the
     /// flow. `judge` must have taken the later row.
-    static bool time_is_too_coarse(std::span<const double> before, std::span<const double> now, const StepJudge& judge);
+    static bool time_is_too_coarse(double rate_before, double rate, const StepJudge& judge);
 
     const TotalSettings& settings() const { return settings_; }
     const TotalCauses& causes() const { return sums_.causes; }

@@ -251,12 +251,13 @@ bool LogSet::next(Message& message) {
 void LogSet::stop() { state_->stop(); }
 
 LostEnds LogSet::lost_ends(const std::string& stream) const {
-    LostEnds all;
+    std::vector<const OpenLog*> logs;
     for (const OpenLog& log : state_->logs) {
-        const LostEnds own = log.first_stream == stream ? log.source->lost_ends() : LostEnds{};
-        all = {all.start || own.start, all.end || own.end};
+        if (log.first_stream == stream && (log.first_ns() || state_->logs.size() == 1)) logs.push_back(&log);
     }
-    return all;
+    if (logs.empty()) return {};
+    return {std::ranges::min(logs, {}, &OpenLog::first_ns)->source->lost_ends().lines_at_start,
+            std::ranges::max(logs, {}, &OpenLog::last_ns)->source->lost_ends().lines_at_end};
 }
 
 double LogSet::progress() const {

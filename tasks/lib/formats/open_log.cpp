@@ -29,8 +29,8 @@ void OpenLog::fetch() {
     find_merge_times();
     // The events at the start of a second recording must not come before the rows of the first.
     const bool is_before_first_row = message.frame.rows() == 0 && !last_ns_;
-    const std::optional<std::int64_t> first_ns = is_before_first_row ? time_of_next_rows() : std::nullopt;
-    time_without_rows_ns_ = first_ns ? *first_ns - 1 : std::numeric_limits<std::int64_t>::min();
+    const std::optional<std::int64_t> next_ns = is_before_first_row ? time_of_next_rows() : std::nullopt;
+    time_without_rows_ns_ = next_ns ? *next_ns - 1 : std::numeric_limits<std::int64_t>::min();
 }
 
 /// Reads ahead to the next frame that has rows.
@@ -61,6 +61,7 @@ void OpenLog::find_merge_times() {
         }
         last_step_ns_ = merge_times_ns_[i] - last_ns_.value_or(merge_times_ns_[i]);
         last_ns_ = merge_times_ns_[i];
+        if (!first_ns_) first_ns_ = last_ns_;
     }
 }
 

@@ -28,6 +28,10 @@ public:
         return is_merged_ ? merge_times_ns_[index] : message.frame.time_ns[index];
     }
 
+    /// The times of the first and the last row so far. They are known only if other logs are read beside this one.
+    std::optional<std::int64_t> first_ns() const { return first_ns_; }
+    std::optional<std::int64_t> last_ns() const { return last_ns_; }
+
     std::unique_ptr<LogSource> source;
     std::string file;
     double weight = 0;                        ///< the file size, which weights this log in the total progress
@@ -54,6 +58,7 @@ private:
     std::vector<std::int64_t> merge_times_ns_;
     std::deque<Unfetched> read_early_;
     std::int64_t time_without_rows_ns_ = std::numeric_limits<std::int64_t>::min();
+    std::optional<std::int64_t> first_ns_;
     std::optional<std::int64_t> last_ns_;  ///< the last merge time, and the step before it
     std::int64_t last_step_ns_ = 0;
 };

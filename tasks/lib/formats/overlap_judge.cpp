@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "conversions/status.hpp"
@@ -10,20 +11,30 @@
 namespace cellflow {
 
 void OverlapJudge::take(std::size_t log, Frame& frame) {
-    for (Column& column : frame.columns) {
-        Variable& variable = variables_[lowered(column.name)];
-        for (std::size_t row = 0; row < frame.rows(); ++row) {
-            const Sample sample{frame.time_ns[row], column.values[row], column.flags_at(row)};
-            const Flags flags = (sample.flags & flag::no_sample) != 0 ? 0 : judge(variable, log, sample);
-            if (flags == 0) continue;
-            column.flags.resize(frame.rows());
-            column.flags[row] = flags == flag::no_sample ? flags : sample.flags | flags;
+    std::vector<Variable*> variables;
+    variables.reserve(frame.columns.size());
+    for (const Column& column : frame.columns) variables.push_back(&variables_[lowered(column.name)]);
+    std::vector<Overlap> overlaps(variables.size());
+    for (std::size_t row = 0; row < frame.rows(); ++row) {
+        for (std::size_t i = 0; i < variables.size(); ++i) {
+            const Sample sample{frame.time_ns[row], frame.columns[i].values[row], frame.columns[i].flags_at(row)};
+            overlaps[i] = (sample.flags & flag::no_sample) != 0 ? Overlap::none : judge(*variables[i], log, sample);
+        }
+        // A row is a copy only if none of its samples differs.
+        const bool is_mixed = std::ranges::count(overlaps, Overlap::mixed) > 0;
+        for (std::size_t i = 0; i < variables.size(); ++i) {
+            if (overlaps[i] == Overlap::none) continue;
+            std::vector<Flags>& flags = frame.columns[i].flags;
+            flags.resize(frame.rows());
+            flags[row] = is_mixed ? flags[row] | flag::clock : flag::no_sample;
+            if (!is_mixed)
+                warn_once(has_warned_of_copies_, variables[i]->last_log, log,
+                          "Rows that are the same in both count once");
         }
     }
 }
 
-/// Returns `no_sample` for a copy, `clock` for a sample that is mixed with those of another log, and else 0.
-Flags OverlapJudge::judge(Variable& variable, std::size_t log, const Sample& sample) {
+OverlapJudge::Overlap OverlapJudge::judge(Variable& variable, std::size_t log, const Sample& sample) {
     const bool follows_other_log = !variable.logs.empty() && variable.last_log != log;
     Series& own = variable.logs[log];
     const bool is_first = own.steps.take(sample.time_ns) == TimeStep::first;
@@ -31,13 +42,10 @@ Flags OverlapJudge::judge(Variable& variable, std::size_t log, const Sample& sam
     const Sample& last = variable.last;
     bool is_mixed = false;
     if (follows_other_log && sample.time_ns == last.time_ns) {
-        if (sample.flags == last.flags && (sample.value == last.value || is_bad(sample.flags))) {
-            warn_once(has_warned_of_copies_, variable.last_log, log, "Samples that are the same in both count once");
-            return flag::no_sample;
-        }
+        if (sample.flags == last.flags && (sample.value == last.value || is_bad(sample.flags))) return Overlap::copy;
         // One log may end at the very time at which the other begins.
         is_mixed = (own.steps.steps() > 0) == (variable.logs[variable.last_log].steps.steps() > 0);
-    } else if (follows_other_log && !is_first && last.time_ns > own_last_ns) {
+    } else if (follows_other_log && !is_first && (last.time_ns > own_last_ns || variable.last_is_mixed)) {
         // One log may fill a gap of the other.
         is_mixed = !own.steps.is_far_longer_than_usual(sample.time_ns - own_last_ns);
     }
@@ -48,7 +56,8 @@ Flags OverlapJudge::judge(Variable& variable, std::size_t log, const Sample& sam
     }
     variable.last_log = log;
     variable.last = sample;
-    return flag_if(is_mixed, flag::clock);
+    variable.last_is_mixed = is_mixed;
+    return is_mixed ? Overlap::mixed : Overlap::none;
 }
 
 void OverlapJudge::warn_once(bool& has_warned, std::size_t first_log, std::size_t second_log,

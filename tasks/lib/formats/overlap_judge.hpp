@@ -15,7 +15,7 @@ namespace cellflow {
 
 /// Judges the samples of one stream that has several logs, where two of them give a variable for the same times.
 ///
-/// A logger may repeat the last rows of one file in the next. Such a copy of a sample is left out. Any other overlap is
+/// A logger may repeat the last rows of one file in the next. Such a copy of a row is left out. Any other overlap is
 /// likely to be two tests that both begin at zero. Their merged rows belong to neither test, so those samples become
 /// uncertain.
 class OverlapJudge {
@@ -27,6 +27,8 @@ public:
     void take(std::size_t log, Frame& frame);
 
 private:
+    enum class Overlap { none, copy, mixed };
+
     struct Sample {
         std::int64_t time_ns = 0;
         double value = 0;
@@ -43,9 +45,10 @@ private:
         std::map<std::size_t, Series> logs;  ///< those that have given a sample
         std::size_t last_log = 0;            ///< of the last sample that was not a copy
         Sample last;
+        bool last_is_mixed = false;
     };
 
-    Flags judge(Variable& variable, std::size_t log, const Sample& sample);
+    Overlap judge(Variable& variable, std::size_t log, const Sample& sample);
     void warn_once(bool& has_warned, std::size_t first_log, std::size_t second_log, std::string_view outcome);
 
     std::vector<std::string> files_;

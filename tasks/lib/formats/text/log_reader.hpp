@@ -11,10 +11,10 @@ namespace cellflow {
 
 inline constexpr std::size_t max_frame_rows = 512;
 
-/// Whether lines of data before a log's first row, or after its last, could not be read. Their times are not known.
+/// How many lines of data could not be read before a log's first row, and after its last. Their times are not known.
 struct LostEnds {
-    bool start = false;
-    bool end = false;
+    std::uint64_t lines_at_start = 0;
+    std::uint64_t lines_at_end = 0;
 };
 
 /// One log of any format, read as frames that all have the same columns.

@@ -117,10 +117,20 @@ std::string_view RowFilter::width_error(const Line& line, Cells cells) const {
     return !could_be_shifted && is_word(cells[width]) ? "" : "it has more cells than the header";
 }
 
-bool RowFilter::has_lost_digits(Cells cells) const {
+bool RowFilter::has_lost_digits(Cells cells, double value_before) const {
     constexpr std::size_t rows_for_a_habit = 20;
-    return rows_ending_in_decimals_ >= rows_for_a_habit && rows_ending_otherwise_ == 0 &&
-           kind_of(cells.back()) == CellKind::number && !has_decimal_mark(cells.back()) && number_in(cells.back()) != 0;
+    constexpr double least_fall = 5;  // a lost digit divides the value by ten
+    const bool has_habit = rows_ending_in_decimals_ >= rows_for_a_habit && rows_ending_otherwise_ == 0;
+    if (!has_habit || used_->empty() || used_->back() + 1 != cells.size() || has_decimal_mark(cells.back()))
+        return false;
+    const double value = number_in(cells.back()).value_or(0);
+    return value != 0 && least_fall * std::abs(value) < std::abs(value_before);
+}
+
+bool RowFilter::looks_like_data(Cells cells) const {
+    const auto text_columns = std::ranges::count(layout_->columns, CellKind::text, &LayoutColumn::kind);
+    return cells[0].find_first_of("0123456789") != std::string_view::npos &&
+           std::ranges::count_if(cells.subspan(1), is_word) <= text_columns;
 }
 
 bool RowFilter::repeats_head(const Line& line, Cells cells) const {

@@ -23,9 +23,12 @@ public:
     /// Returns the reason why the cells cannot be matched with the columns, or an empty string if they match.
     std::string_view width_error(const Line& line, Cells cells) const;
 
-    /// Whether the last cell of a line with no line end has lost digits: it has no decimal mark, but all earlier rows
-    /// have one.
-    bool has_lost_digits(Cells cells) const;
+    /// Whether a line with no line end has lost digits of its last cell, and that cell is used. Such a cell lacks the
+    /// decimal mark that the log's first rows all have, and is far smaller than `value_before` in the row before it.
+    bool has_lost_digits(Cells cells, double value_before) const;
+
+    /// Whether a line that cannot be read was probably a row, and not a remark or an event.
+    bool looks_like_data(Cells cells) const;
 
     /// Whether the line repeats the header, as a logger writes it after a restart. Throws InputError if a used column
     /// has moved or changed its unit, because every later row would be misread.

@@ -17,9 +17,6 @@ namespace {
 /// If this many rows are unreadable before the first readable row, the layout is taken to be wrong.
 constexpr std::uint64_t max_skipped_at_first = 1000;
 
-/// Fewer unreadable lines in a row are no more than the missed samples that a total bridges.
-constexpr std::uint64_t least_lost_lines = 3;
-
 void raise_flag(Column& column, std::size_t row, Flags flags) {
     column.values[row] = no_value;
     column.flags.resize(column.values.size());
@@ -112,6 +109,7 @@ bool TextLog::read(Frame& frame) {
         ++rows_;
     }
     resize_rows(frame, rows);
+    if (rows > 0 && !used_.empty()) last_value_ = frame.columns.back().values.back();
     for (Column& column : frame.columns) flag_failures(column);
     if (rows_ == 0 && skipped_rows() > 0) refuse("{}; no other row can be read either", first_fault_);
     return rows > 0;
@@ -125,7 +123,8 @@ bool TextLog::read_row(const Line& line, Frame& frame, std::size_t row) {
         skip(line, cells, "it is not data");
         return false;
     }
-    if (const std::string_view fault = fault_in(line, cells); !fault.empty()) {
+    const double value_before = row > 0 && !used_.empty() ? frame.columns.back().values[row - 1] : last_value_;
+    if (const std::string_view fault = fault_in(line, cells, value_before); !fault.empty()) {
         clock_.skip();
         skip(line, cells, fault);
         return false;
@@ -155,10 +154,11 @@ void TextLog::flag_failures(Column& column) const {
 }
 
 /// Returns the reason why a row cannot be trusted, or an empty string if the row is sound.
-std::string_view TextLog::fault_in(const Line& line, Cells cells) const {
+std::string_view TextLog::fault_in(const Line& line, Cells cells, double value_before) const {
     if (splitter_.quote_left_open() && cells.size() < layout_.columns.size()) return "a quote in it is not closed";
     const bool ends_in_a_cell = !line.terminated && cells.back().end() == line.text.end();
-    const bool is_cut_off = ends_in_a_cell && (cells.size() < last_width_ || filter_.has_lost_digits(cells));
+    const bool is_cut_off =
+        ends_in_a_cell && (cells.size() < last_width_ || filter_.has_lost_digits(cells, value_before));
     return is_cut_off ? "it is cut off" : filter_.width_error(line, cells);
 }
 
@@ -175,9 +175,9 @@ void TextLog::read_unusual_cell(std::string_view cell, std::size_t column, std::
 
 void TextLog::skip(const Line& line, Cells cells, std::string_view reason) {
     if (filter_.repeats_head(line, cells)) return;
-    if (is_value(kind_of(cells[0]))) {
-        if (std::exchange(rows_before_lost_lines_, rows_) != rows_) lost_lines_ = 0;
-        has_lost_start_ |= ++lost_lines_ >= least_lost_lines && rows_ == 0;
+    if (filter_.looks_like_data(cells)) {
+        if (std::exchange(rows_before_lost_lines_, rows_) != rows_) lost_.lines_at_end = 0;
+        ++(rows_ == 0 ? lost_.lines_at_start : lost_.lines_at_end);
     }
     if (skipped_rows_.add()) {
         const std::string fault =
@@ -191,7 +191,7 @@ void TextLog::skip(const Line& line, Cells cells, std::string_view reason) {
 }
 
 LostEnds TextLog::lost_ends() const {
-    return {has_lost_start_, lost_lines_ >= least_lost_lines && rows_before_lost_lines_ == rows_};
+    return {lost_.lines_at_start, rows_before_lost_lines_ == rows_ ? lost_.lines_at_end : 0};
 }
 
 void TextLog::conclude() const {

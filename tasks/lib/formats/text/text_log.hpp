@@ -37,7 +37,7 @@ private:
     void choose_columns();
     bool read_row(const Line& line, Frame& frame, std::size_t row);
     void flag_failures(Column& column) const;
-    std::string_view fault_in(const Line& line, Cells cells) const;
+    std::string_view fault_in(const Line& line, Cells cells, double value_before) const;
     void read_unusual_cell(std::string_view cell, std::size_t column, std::uint64_t line, double& value);
     void skip(const Line& line, Cells cells, std::string_view reason);
 
@@ -58,9 +58,9 @@ private:
     std::size_t last_width_ = 0;
     Tally skipped_rows_;
     std::string first_fault_;
-    std::uint64_t lost_lines_ = 0;  ///< the last run of skipped lines that begin like data
+    LostEnds lost_;  ///< its end is the last run of lost lines, which later rows may follow
     std::uint64_t rows_before_lost_lines_ = 0;
-    bool has_lost_start_ = false;
+    double last_value_ = 0;  ///< of the last used column, in the last row of the frame before
     Tally unreadable_cells_;
 };
 
