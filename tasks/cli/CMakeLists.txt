@@ -4,6 +4,3 @@ cellflow_folder(cellflow_cli STATIC cellflow_hub cellflow_link cellflow_meter ce
 cellflow_program(cellflow cellflow_cli CLI11::CLI11)
 set_target_properties(cellflow PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_dependencies(cellflow lfe orifice annubar coriolis_dp task link web)
-
-# CLI11 is large, and parsing a command line needs no speed.
-set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_UNITY_BUILD_INCLUSION ON)

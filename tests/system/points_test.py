@@ -128,6 +128,8 @@ class Summary(LinkCase):
         self.assertEqual(self.last_line(METER + "integration = 'hold'", daq=rows)[0][-1], "uncertain clock")
         _, warnings = self.last_line(METER, daq=[(t, 1 if t < 8 else "") for t in range(100)])
         self.assertIn("daq.x has no sample in the last 92 s", warnings)
+        _, warnings = self.last_line(METER, daq=[(t, "") for t in range(100)])
+        self.assertIn("its totals are uncertain gap", warnings)
         late = METER.replace("'x', unit", "'x * y', unit") + "inputs.y = { from = 'daq.y', delay = '4 s' }\n"
         for change, status in (50, "good"), (98, "uncertain input"):
             line, warnings = self.last_line(late, daq=[(t, 1 if t < change else 2) for t in range(100)])

@@ -79,7 +79,12 @@ void LogCoverage::conclude(const LogSet& logs, Engine& engine, const Warn& warn)
     for (const EngineMeter& local : engine.meters()) {
         const CellMeter& meter = local.meter();
         const Trigger& trigger = *std::ranges::find(triggers_, meter.clock, &Trigger::source);
-        if (trigger.samples.rows == 0) continue;
+        if (trigger.samples.rows == 0) {
+            if (trigger.stream_rows.rows == 0) continue;
+            local.latest().lower_for_time_without_rows(-latest_time_ns, latest_time_ns);
+            warnings.insert(fmt::format("{} has no sample in its log", trigger.source.name()));
+            continue;
+        }
         lower(trigger, logs.lost_ends(meter.clock.stream), row_shift_ns(meter, engine.cell()), local.latest(),
               warnings);
     }

@@ -26,6 +26,14 @@ std::optional<std::string> ungrouped(std::string_view whole) {
     return digits;
 }
 
+/// A quick test for a number such as 701.250. A log may have only such numbers, and is then searched to its end for a
+/// cell that proves its decimal mark.
+bool is_one_point_and_three_digits(std::string_view text) {
+    if (text.starts_with('-')) text.remove_prefix(1);
+    if (text.size() < 5 || text.size() > 7 || text[0] == '0' || text[text.size() - 4] != '.') return false;
+    return std::ranges::count_if(text, [](char c) { return c >= '0' && c <= '9'; }) == std::ssize(text) - 1;
+}
+
 std::string in_ascii(std::string_view text) {
     std::string result(text);
     if (std::ranges::all_of(text, [](char c) { return (c & 0x80) == 0; })) return result;
@@ -69,6 +77,7 @@ std::optional<std::string> plain_number(std::string_view text, char mark) {
 
 std::optional<MarkEvidence> mark_evidence(std::string_view text) {
     if (Decimal number; read_decimal(text, '\0', number)) return MarkEvidence{};
+    if (is_one_point_and_three_digits(text)) return MarkEvidence{.doubtful = '.'};
     const auto with_point = plain_number(text, '.');
     const auto with_comma = plain_number(text, ',');
     if (!with_point && !with_comma) return std::nullopt;
