@@ -92,7 +92,7 @@ std::int64_t StepJudge::longest_earlier_ns() const {
 }
 
 bool StepJudge::is_far_longer(std::int64_t step_ns, std::int64_t than_ns) {
-    return step_ns - than_ns > jitter_allowance_ns &&
+    return step_ns > than_ns && step_ns - than_ns > jitter_allowance_ns &&
            static_cast<double>(step_ns) > long_step_factor * static_cast<double>(than_ns);
 }
 

@@ -35,6 +35,7 @@ TEST_CASE("with a delay on the trigger, the rows that tell of the time before a 
     send(rig, 0, 199, 1, 1);
     send(rig, 200, 200, 0.1, 1);
     rig.event(event_of(Event::Kind::reset));
+    rig.take("bench", frame_of({500}, {{"c", "1", {1}}}));  // a wild time must not end the wait
     send(rig, 201, 430, 0.1, 1);
     CHECK(rig["m"].seconds.back() == 40);
     CHECK(rig["m"].values["total_mass"].back() == within(20 * 0.1, 1e-12));

@@ -17,7 +17,7 @@ namespace cellflow {
 /// interval.
 class ExtraRowWatch {
 public:
-    /// Takes every row of a run, with any one of its values. Returns true at the row after such a step.
+    /// Takes every row of a run, with the rate by which it is judged. Returns true at the row after such a step.
     bool take(std::int64_t time_ns, double value) {
         const std::int64_t step_ns = time_ns - std::exchange(last_ns_, time_ns);
         const double value_before = std::exchange(value_, value);

@@ -178,11 +178,9 @@ void MeterRunner::add_rows(std::size_t count) {
 void MeterRunner::add_to_totals(std::int64_t time_ns, Flags flags, bool is_followed) {
     if (!is_followed || !totals_.add_ordinary_step(time_ns, rates_, flags)) totals_.add(time_ns, rates_, flags);
     if (!late_reset_) return;
-    if (time_ns >= late_reset_->from_ns && time_ns <= late_reset_->to_ns) {
-        totals_.reset(late_reset_->unix_time, late_reset_->next_sequence);
-    } else {
-        late_reset_.reset();
-    }
+    const bool is_outside = time_ns < late_reset_->from_ns || time_ns > late_reset_->to_ns;
+    if (!is_outside) totals_.reset(late_reset_->unix_time, late_reset_->next_sequence);
+    if (std::exchange(late_reset_->last_row_was_outside, is_outside) && is_outside) late_reset_.reset();
 }
 
 void MeterRunner::add_totals(std::span<const std::int64_t> time_ns) {

@@ -60,6 +60,7 @@ private:
         std::int64_t to_ns = 0;
         double unix_time = 0;
         std::uint64_t next_sequence = 0;
+        bool last_row_was_outside = false;  ///< one such row may only have a wild time
     };
 
     bool is_counted(std::int64_t time_ns) const {
