@@ -86,9 +86,8 @@ class SeveralLogs(unittest.TestCase):
             self.assertEqual(status, "good")
 
     def test_mdf_files_that_each_count_from_zero_follow_each_other_by_their_starts(self):
-        start_ns = 1_700_000_000 * 10**9
-        files = [plain_mdf4(TIMES[:400], {("flow", "kg/s"): FLOWS[first:first + 400]}, start_ns=start_ns + first * 10**9)
-                 for first in (0, 400, 800)]
+        files = [plain_mdf4(TIMES[:400], {("flow", "kg/s"): FLOWS[first:first + 400]},
+                            start_ns=(1_700_000_000 + first) * 10**9) for first in (0, 400, 800)]
         for total, status, warnings in self.results(*files):
             self.assertEqual((total, status), (np.trapz(FLOWS, TIMES), "good"))
             self.assertNotIn("warning", warnings)
