@@ -44,7 +44,7 @@ Signal step_at(double moment) {
     return [moment](double seconds) { return seconds < moment ? 1 : 2; };
 }
 
-Signal noisy(Signal signal, double deviation, unsigned seed) {
+Signal noisy(const Signal& signal, double deviation, unsigned seed) {
     return [=, random = std::mt19937(seed)](double seconds) mutable {
         return signal(seconds) + std::normal_distribution(0.0, deviation)(random);
     };
