@@ -62,8 +62,8 @@ std::vector<std::string> total_advice(const CellMeter& meter, const Totals& tota
     say(clock.extra_rows > 0,
         fmt::format(
             "'{}' has an extra row at almost the same time as the row before it, so its clock may have stepped back. "
-            "The totals then lack one "
-            "interval for each such place ({} in all). If a log's samples are evenly spaced, set `period` in {}",
+            "The totals then lack one interval for each such place ({} in all). If a log's samples are evenly spaced, "
+            "set `period` in {}",
             meter.clock.stream, clock.extra_rows, stream));
     say(clock.ignored_rows > 0,
         fmt::format("{} rows lie before an earlier row's time, or have a wild time, and are not in its totals",

@@ -57,18 +57,12 @@ void StepFinder::take(const Row& row, const TakeStep& take_step) {
     if (is_new_run_) return begin_run(row, take_step);
     pending_flags_ |= flag_if(extra_rows_.take(row.time_ns, row.values.back()), flag::clock);
     const TimeStep step = judge_.take(row.time_ns);
-    if (step == TimeStep::behind || step == TimeStep::replaces_last)
-        pending_flags_ |= flag_if(settings_.integration == Integration::hold || judge_.rows_behind() > 1, flag::clock);
+    const double rate_before = count_ > 0 ? rows_[count_ - 1].values.back() : no_value;
+    pending_flags_ |= Totals::clock_flags_of(step, judge_, rate_before, row.values.back(), settings_.integration);
     if (step == TimeStep::behind) {
         behind_ = row;
         return;
     }
-    if (step == TimeStep::repeated && count_ > 0) {
-        const bool is_too_coarse =
-            Totals::time_is_too_coarse(rows_[count_ - 1].values.back(), row.values.back(), judge_);
-        pending_flags_ |= flag_if(is_too_coarse || judge_.clock_stands_still(), flag::clock);
-    }
-    pending_flags_ |= flag_if(step == TimeStep::forward && judge_.clock_stood_still_at_first(), flag::clock);
     if (step == TimeStep::replaces_last && count_ > 1) --count_;
     // The row that was set aside may have come before anybody needed the steps.
     const bool follows_row_behind = (step == TimeStep::stepped_back || step == TimeStep::replaces_first) &&

@@ -116,24 +116,15 @@ void Totals::add(std::int64_t time_ns, std::span<const double> rates, Flags row_
 
     watch_for_extra_row(time_ns, rates);
     const TimeStep step = judge_.take(time_ns);
+    clock_flags_ |= clock_flags_of(step, judge_, judged_rate(last_.rates), judged_rate(rates), settings_.integration);
     if (step == TimeStep::repeated) {
         ++clock_faults_.repeated_times;
         clock_faults_.stood_still |= judge_.clock_stands_still();
-        clock_flags_ |= flag_if(
-            clock_faults_.stood_still || time_is_too_coarse(judged_rate(last_.rates), judged_rate(rates), judge_),
-            flag::clock);
         last_ = incoming_;
         return;
     }
-    if (step == TimeStep::forward && judge_.clock_stood_still_at_first()) {
-        clock_faults_.stood_still = true;
-        clock_flags_ |= flag::clock;
-    }
-    if (step == TimeStep::behind || step == TimeStep::replaces_last) {
-        ++clock_faults_.ignored_rows;
-        // A source that reports on change has no row to spare. Several rows behind mean that time runs backwards.
-        clock_flags_ |= flag_if(settings_.integration == Integration::hold || judge_.rows_behind() > 1, flag::clock);
-    }
+    if (step == TimeStep::forward) clock_faults_.stood_still |= judge_.clock_stood_still_at_first();
+    if (step == TimeStep::behind || step == TimeStep::replaces_last) ++clock_faults_.ignored_rows;
     if (step == TimeStep::behind) {
         behind_ = incoming_;
         return;
@@ -333,9 +324,19 @@ bool Totals::is_far_longer_than_usual(std::int64_t step_ns, const TotalSettings&
     return longest_ns == 0 ? step_ns > longest_first_step_ns : StepJudge::is_far_longer(step_ns, longest_ns);
 }
 
-bool Totals::time_is_too_coarse(double rate_before, double rate, const StepJudge& judge) {
-    constexpr double least_difference = 0.1;
-    return judge.rows_at_last_time() > 2 && relative_difference(rate, rate_before) > least_difference;
+Flags Totals::clock_flags_of(TimeStep step, const StepJudge& judge, double rate_before, double rate,
+                             Integration integration) {
+    if (step == TimeStep::forward) return flag_if(judge.clock_stood_still_at_first(), flag::clock);
+    if (step == TimeStep::repeated) {
+        // Two different rows of one time are only a step in the flow. With more such rows, the times are too coarse.
+        constexpr double least_difference = 0.1;
+        const bool is_too_coarse =
+            judge.rows_at_last_time() > 2 && relative_difference(rate, rate_before) > least_difference;
+        return flag_if(is_too_coarse || judge.clock_stands_still(), flag::clock);
+    }
+    // A source that reports on change has no row to spare. Several rows behind mean that time runs backwards.
+    const bool loses_a_row = step == TimeStep::behind || step == TimeStep::replaces_last;
+    return flag_if(loses_a_row && (integration == Integration::hold || judge.rows_behind() > 1), flag::clock);
 }
 
 Flags Totals::common_flags() const {

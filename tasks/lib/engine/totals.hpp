@@ -86,9 +86,10 @@ public:
                (integration == Integration::hold && has(end_flags, flag::gap));
     }
 
-    /// Whether rows of one time differ so much that the flow between them is lost. Two such rows are only a step in the
-    /// flow. `judge` must have taken the later row.
-    static bool time_is_too_coarse(double rate_before, double rate, const StepJudge& judge);
+    /// Returns `clock` if a row's time makes totals and intervals uncertain. `step` is what `judge` has said of that
+    /// time. The rates are those of the row before it and of the row itself.
+    static Flags clock_flags_of(TimeStep step, const StepJudge& judge, double rate_before, double rate,
+                                Integration integration);
 
     const TotalSettings& settings() const { return settings_; }
     const TotalCauses& causes() const { return sums_.causes; }
