@@ -60,7 +60,7 @@ public:
         segments_.push_back({.event = std::make_shared<const Event>(event), .next_sequence = last_sequence_ + 1});
     }
 
-    /// The rows that have left the aligner are in no total any more, so no later row is flagged for their sake.
+    /// Call this at a reset. A dropout before the reset then makes no later row uncertain.
     void forget_popped_rows() {
         for_each_feed([](auto& feed) { feed.watches.dropouts.forget_rows(); });
     }
@@ -83,7 +83,7 @@ public:
     /// Moves that many ready rows into a Block of `model`. Returns their times, which stay valid until the next frame.
     std::span<const std::int64_t> pop(std::size_t count, const Model& model, Block& rows);
 
-    /// Nothing, unless an input reads late.
+    /// Only a meter with an input that reads late has this watch.
     const std::optional<EarlyEndWatch>& early_ends() const { return early_ends_; }
 
     /// Appends the streams that the oldest row is waiting for.

@@ -39,7 +39,7 @@ public:
         if (changes_.is_change(value)) changed_ns_ = sample_ns;
     }
 
-    /// The rows so far are in no total any more, so no later row needs to tell of them.
+    /// Forgets that the last rows have used an old sample, because a reset has taken them out of the totals.
     void forget_rows() { needed_ns_ = sample_ns_; }
 
 private:
@@ -55,7 +55,7 @@ private:
     }
 
     Flags take_sample(std::int64_t needed_ns, std::int64_t sample_ns, double value, bool missed_samples) {
-        // After a pause of the rows, another test begins, or else the pause itself lowers the totals.
+        // The row after a pause needs no flag. Either a new test begins with it, or the pause has lowered the totals.
         const bool follows_pause =
             StepJudge::is_far_longer(needed_ns - needed_ns_, std::max(row_step_ns_, least_age_ns));
         const bool was_wrong = !follows_pause && is_old(needed_ns_ - sample_ns_, missed_samples) &&

@@ -51,8 +51,8 @@ void EarlyEndWatch::Watched::take(std::int64_t time_ns, double value) {
     ++samples_since;
 }
 
-/// The input whose data has ended has only its last sample since. That sample differs from the level before it, if the
-/// input was still changing.
+/// Compares the input's mean since samples began to lack with its level before that. For the input whose data has
+/// ended, that mean is its last sample, which differs from the level if the input was still changing.
 bool EarlyEndWatch::Watched::has_moved(std::int64_t lacking_ns) const {
     if (before.samples == 0) return false;
     const double mean_since = sum_since / samples_since;

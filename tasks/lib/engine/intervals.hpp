@@ -30,9 +30,9 @@ public:
     /// An interval goes on, with a lower status, if the meter's outputs stay the same. Otherwise it has no result.
     void change_meter(const CellMeter& meter);
 
-    /// Of the open intervals.
+    /// Lowers the status of every open interval.
     void lower_status(Flags flags);
-    /// Of those that reach into these times.
+    /// Lowers the status of each open interval that overlaps these times.
     void lower_status_between(std::int64_t from_ns, std::int64_t to_ns, Flags flags);
 
     void take_rows(std::span<const std::int64_t> time_ns, Block& rows, bool dates);

@@ -78,7 +78,8 @@ public:
     /// Stops reading early. After this call, `next` returns only the `end` frames.
     void stop();
 
-    /// At the start of the stream's earliest log, and at the end of its latest. Valid after the last message.
+    /// Counts the unreadable lines at the start of the stream's earliest log, and at the end of its latest log. Call
+    /// this after the last message.
     LostEnds lost_ends(const std::string& stream) const;
 
     /// The share of the files that has been read, from 0 to 1.

@@ -24,7 +24,7 @@ public:
     /// Returns how the sequence number changed at the message that `next` last returned.
     virtual Step step() const { return Step::onward; }
 
-    /// Valid after `conclude`.
+    /// Call this after `conclude`.
     virtual LostEnds lost_ends() const { return {}; }
 
     virtual double progress() const = 0;

@@ -36,7 +36,7 @@ public:
     virtual bool dates() const = 0;
     /// The Unix time from which the log's times count, if it has no dates and states that.
     virtual std::optional<std::int64_t> start_ns() const { return std::nullopt; }
-    /// Valid after the last row.
+    /// Call this after the last row has been read.
     virtual LostEnds lost_ends() const { return {}; }
     /// For messages: the line, or the number, of a row in the last frame.
     virtual std::uint64_t line_of(std::size_t row) const = 0;
