@@ -52,6 +52,25 @@ TEST_CASE("an input that ends before the trigger lowers the total, if its value 
     CHECK(status_with(", max_age = '5 s'", 0.01, ends_early) == "good");
 }
 
+TEST_CASE("after only an input's clock has stepped back, rows stay uncertain for as long as the clocks disagree") {
+    using Error = std::function<double(double)>;
+    const auto last_status = [](const Error& input_error, const Error& trigger_error) {
+        Rig rig(flow_meter("m", "one", "x * b", "inputs.b = 'bench.b'"));
+        for (int tenth = 0; tenth < 600; ++tenth) {
+            const double now = tenth / 10.0;
+            rig.take("bench", frame_of({now + input_error(now)}, {{"b", "", {1 + now / 20}}}));
+            rig.take("daq", flow_rows({now + trigger_error(now)}, {1}));
+        }
+        return rig["m"].statuses.back();
+    };
+    const Error none = [](double) { return 0; };
+    const Error steps_back = [](double now) { return now > 20 ? -3 : 0; };
+    const Error returns = [](double now) { return now > 20 && now < 22 ? -3 : 0; };
+    CHECK(last_status(steps_back, none) == Has{"clock:b"});
+    CHECK(last_status(steps_back, steps_back) == "good");
+    CHECK(last_status(returns, none) == "good");
+}
+
 TEST_CASE("times that are too coarse for a changing flow lower the total, but a step in the flow does not") {
     const auto status = [](const std::vector<double>& seconds, const std::vector<double>& flows) {
         Rig rig(flow_meter("m", "one"));

@@ -114,6 +114,7 @@ public:
 
     void add_row(std::int64_t time_ns, bool awaits_same_time) {
         const std::int64_t needed_ns = shifted(time_ns, timing_.delay_ns);
+        if (timing_.has_other_clock) step_back_.add_row(time_ns);
         // A row whose time proves to be wild must not hold back the rows after it.
         if (is_waiting() && StepJudge::is_wild_ahead(row_before_last_ns_, last_row_ns_, needed_ns))
             choose_early(rows_.back());
