@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.25)
+project(program CXX)
+find_package(cellflow 0.2 REQUIRED)
+add_executable(program main.cpp)
+target_link_libraries(program cellflow::cellflow)
