@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(cellflow VERSION 0.2.0 LANGUAGES CXX
+project(cellflow VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "The flow computer for engine and emissions test cells")
 
 option(CELLFLOW_TESTS "Configure the tests (built by the target 'tests')" OFF)
@@ -74,5 +74,7 @@ include(tasks/install.cmake)
 
 if(CELLFLOW_TESTS)
   enable_testing()
+  target_compile_definitions(cellflow_registry PRIVATE CELLFLOW_ASSERTIONS)
+  target_compile_definitions(cellflow_engine PRIVATE CELLFLOW_ASSERTIONS)
   add_subdirectory(tests)
 endif()

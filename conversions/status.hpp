@@ -47,7 +47,7 @@ inline constexpr Flags clock = uncertain | 1U << 24;  ///< the source's clock ha
 
 inline constexpr Flags fallback = 1U << 25;  ///< an input's `fallback` stands in for it
 
-/// A fast input has dropped out, and it is not yet known whether its value has changed. No status text shows this.
+/// Only recordings of release 0.2 have this flag. It does not lower the quality, and no status text shows it.
 inline constexpr Flags old_sample = 1U << 26;
 
 inline constexpr Flags quality_bits = uncertain | bad;

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "proto/latin1_repair.hpp"
 #include "proto/wire_parts.hpp"
@@ -61,6 +62,12 @@ void check_shape(const v1::Frame& wire) {
     }
     for (const v1::Fault& fault : wire.faults()) {
         if (fault.flags_size() != rows) throw MalformedMessage("ragged: a fault lacks flags for some rows");
+    }
+    for (const v1::Holding& holding : wire.holdings()) {
+        if (holding.differences_size() != wire.columns_size() || holding.input().size() > longest_name ||
+            !std::isfinite(holding.weight()))
+            throw MalformedMessage("a holding lacks a difference for each column, a short name or a finite weight");
+        for (const std::int64_t time : {holding.from_ns(), holding.to_ns()}) check_time(time);
     }
     if (wire.row_flags_size() != rows && wire.row_flags_size() != 0)
         throw MalformedMessage("ragged: some rows lack their flags");
@@ -138,6 +145,7 @@ void encode(const Frame& frame, std::string& bytes) {
     copy_in(frame.row_flags, wire.mutable_row_flags());
     wire.set_applied_offset_ns(frame.applied_offset_ns);
     copy_in(frame.same_time_streams, wire.mutable_same_time_streams());
+    for (const Holding& holding : frame.holdings) to_wire(holding, *wire.add_holdings());
     wire.SerializeToString(&bytes);
 }
 
@@ -169,6 +177,7 @@ void decode(std::string_view bytes, Frame& frame) {
     copy_out(wire.row_flags(), frame.row_flags);
     frame.applied_offset_ns = wire.applied_offset_ns();
     copy_out(wire.same_time_streams(), frame.same_time_streams);
+    list_from_wire(wire.holdings(), frame.holdings);
 }
 
 void encode(const Health& health, std::string& bytes) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "proto/alarm.hpp"
+#include "proto/doubt.hpp"
 #include "proto/interval.hpp"
 
 /// The messages of frame.proto as plain values, so that only the codec needs Protobuf. Their fields are explained
@@ -34,6 +35,8 @@ struct Total {
     std::string unit;
     double value = 0;
     std::uint32_t flags = 0;
+    Doubt doubt;
+    std::optional<double> largest_rate;
 };
 
 struct MeterTotals {
@@ -105,6 +108,7 @@ struct Frame {
     std::vector<std::uint32_t> row_flags;
     std::int64_t applied_offset_ns = 0;
     std::vector<std::string> same_time_streams;
+    std::vector<Holding> holdings;
 
     std::size_t rows() const { return time_ns.size(); }
 };
@@ -117,6 +121,9 @@ struct Message {
 
 /// The stream that carries events.
 inline constexpr std::string_view event_stream = "_event";
+
+/// The `text` of a `replay` event, if the replay reads its standard input.
+inline constexpr std::string_view piped_replay = "pipe";
 
 /// Limits far above real use. A frame beyond one is malformed.
 inline constexpr std::size_t max_frame_bytes = 16 << 20;

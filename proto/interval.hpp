@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "proto/doubt.hpp"
+
 /// The messages about test intervals in frame.proto, as plain values. Their fields are explained there.
 namespace cellflow {
 
@@ -31,6 +33,7 @@ struct IntervalValue {
     double total = none;
     double covered_seconds = 0;
     std::uint32_t flags = 0;
+    Doubt doubt;
 };
 
 struct IntervalResult {

@@ -8,6 +8,50 @@
 
 namespace cellflow {
 
+namespace {
+
+void doubt_to_wire(const Doubt& doubt, v1::Doubt& wire) {
+    wire.set_magnitude(doubt.magnitude);
+    for (const DoubtCause& cause : doubt.causes) {
+        v1::DoubtCause& out = *wire.add_causes();
+        out.set_name(cause.name);
+        out.set_flags(cause.flags);
+        out.set_amount(cause.amount);
+        out.set_seconds(cause.seconds);
+        if (cause.first_ns) out.set_first_ns(*cause.first_ns);
+    }
+}
+
+Doubt doubt_from_wire(const v1::Doubt& wire) {
+    Doubt doubt{wire.magnitude()};
+    for (const v1::DoubtCause& each : wire.causes()) {
+        doubt.causes.push_back({each.name(), each.flags(), each.amount(), each.seconds(),
+                                each.has_first_ns() ? std::optional(shifted(each.first_ns(), 0)) : std::nullopt});
+    }
+    return doubt;
+}
+
+}  // namespace
+
+void to_wire(const Holding& holding, v1::Holding& wire) {
+    wire.set_kind(static_cast<v1::Holding::Kind>(holding.kind));
+    wire.set_input(holding.input);
+    wire.set_row(holding.row);
+    wire.set_from_ns(holding.from_ns);
+    wire.set_to_ns(holding.to_ns);
+    wire.set_weight(holding.weight);
+    copy_in(holding.differences, wire.mutable_differences());
+}
+
+Holding from_wire(const v1::Holding& wire) {
+    // An unknown kind is taken as a dropout, whose doubts never cancel.
+    const auto kind =
+        v1::Holding::Kind_IsValid(wire.kind()) ? static_cast<Holding::Kind>(wire.kind()) : Holding::Kind::dropout;
+    Holding holding{kind, wire.input(), wire.row(), wire.from_ns(), wire.to_ns(), wire.weight()};
+    copy_out(wire.differences(), holding.differences);
+    return holding;
+}
+
 void to_wire(const MeterTotals& totals, v1::MeterTotals& wire) {
     wire.set_meter(totals.meter);
     for (const Total& total : totals.totals) {
@@ -16,6 +60,8 @@ void to_wire(const MeterTotals& totals, v1::MeterTotals& wire) {
         out.set_unit(total.unit);
         out.set_value(total.value);
         out.set_flags(total.flags);
+        doubt_to_wire(total.doubt, *out.mutable_doubt());
+        if (total.largest_rate) out.set_largest_rate(*total.largest_rate);
     }
     wire.set_skipped_time(totals.skipped_time);
     wire.set_last_time(totals.last_time);
@@ -28,8 +74,11 @@ MeterTotals from_wire(const v1::MeterTotals& wire) {
     MeterTotals totals{
         wire.meter(),        {}, wire.skipped_time(), wire.last_time(), wire.stopped_cleanly(), wire.replayed(),
         wire.next_sequence()};
-    for (const v1::Total& total : wire.totals())
-        totals.totals.push_back({total.name(), total.unit(), total.value(), total.flags()});
+    for (const v1::Total& total : wire.totals()) {
+        totals.totals.push_back({total.name(), total.unit(), total.value(), total.flags(),
+                                 doubt_from_wire(total.doubt()),
+                                 total.has_largest_rate() ? std::optional(total.largest_rate()) : std::nullopt});
+    }
     return totals;
 }
 
@@ -114,6 +163,7 @@ void to_wire(const IntervalResult& result, v1::IntervalResult& wire) {
         out.set_total(value.total);
         out.set_covered_seconds(value.covered_seconds);
         out.set_flags(value.flags);
+        doubt_to_wire(value.doubt, *out.mutable_doubt());
     }
 }
 
@@ -121,7 +171,7 @@ IntervalResult from_wire(const v1::IntervalResult& wire) {
     IntervalResult result{wire.meter(), wire.start_ns(), wire.end_ns(), wire.seconds(), wire.dates(), wire.replayed()};
     for (const v1::IntervalValue& each : wire.values()) {
         result.values.push_back({each.name(), each.mean(), each.deviation(), each.least(), each.greatest(),
-                                 each.total(), each.covered_seconds(), each.flags()});
+                                 each.total(), each.covered_seconds(), each.flags(), doubt_from_wire(each.doubt())});
     }
     return result;
 }

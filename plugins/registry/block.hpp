@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "conversions/status.hpp"
+#include "plugins/registry/row_time.hpp"
 
 namespace cellflow {
 
@@ -36,6 +37,14 @@ public:
     std::span<Flags> reading_flags(std::size_t reading) { return flag_column(2 + reading); }
     std::size_t readings() const { return flags_.size() / capacity - 2; }
 
+    /// What each row's time is worth, for a Memory. A row is ordinary unless `set_time` has said otherwise.
+    RowTime time_of(std::size_t row) const { return row < times_.size() ? times_[row] : RowTime{}; }
+    void set_time(std::size_t row, const RowTime& time) {
+        if (row >= times_.size()) times_.resize(row + 1);
+        times_[row] = time;
+    }
+    void clear_times() { times_.clear(); }
+
 private:
     /// Columns a power of two apart would all fall on the same cache sets.
     static constexpr std::size_t stride = capacity + 8;
@@ -45,6 +54,7 @@ private:
     std::size_t size_ = 0;
     std::vector<double> values_;
     std::vector<Flags> flags_;
+    std::vector<RowTime> times_;  ///< up to the last row that is not ordinary
 };
 
 }  // namespace cellflow

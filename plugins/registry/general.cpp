@@ -41,6 +41,8 @@ const std::vector<Key>& keys() {
          "how totals sum; with `hold`, each value lasts until the next, for a source that reports on change"},
         {"max_gap", Quantity::time, "",
          "the longest step that a total bridges; else it follows the trigger's `max_age` and usual interval"},
+        {"max_fill", Quantity::time, "", "the longest run of bad rows that a total bridges; else none is bridged"},
+        {"tolerance", "per cent", "", "the doubt up to which a total or a mean is `good`; else the cell's"},
         {"task", "text", "", "the process that runs it; else one named after its type"},
         {"critical", "true or false", "false", "a failure of its task latches an alarm"},
     };
@@ -107,6 +109,7 @@ const std::vector<Variable>& outputs() {
         {"total_molar", amount, "the integral of `molar_flow`"},
         {"total_dry_mass", mass, "the integral of `dry_mass_flow`"},
         {"skipped_time", time, "the time that the totals leave out, for bad rows and gaps"},
+        {"total_mass_doubt", mass, "how much of `total_mass` is in doubt; every total has such an output"},
         {"mass_flow_uncertainty", mass_flow, "at 95 %"},
     };
     return declared;

@@ -36,7 +36,7 @@ private:
 };
 
 /// Rises whenever a change to the installed headers would break a plugin that was compiled against the old ones.
-inline constexpr int plugin_interface = 2;
+inline constexpr int plugin_interface = 3;
 
 }  // namespace cellflow
 

@@ -26,8 +26,8 @@ enum class TimeStep {
     replaces_first,
 };
 
-/// Judges the times of a stream's rows against the stream's own pace. Totals and filters both use this class, so that
-/// a wild timestamp or a step of the clock means the same to both. It looks at data time only.
+/// Judges the times of a stream's rows against the stream's own pace. It looks at data time only. The engine's
+/// timeline uses this class, and gives a meter's Memory the final verdicts in `Block::time_of`.
 class StepJudge {
 public:
     /// A step is far longer than usual if it is this many times the usual interval. Two missed samples stay below it.

@@ -28,6 +28,7 @@ struct StreamSettings {
     std::string time_zone;                   ///< of dates that name no zone, in place of `utc_offset_ns`
     std::string sheet;                       ///< of a workbook
     double period_rest_ns = 0;               ///< what rounding has taken from `period_ns`
+    bool ignores_time_column = false;        ///< else the times from `period_ns` are checked against such a column
 };
 
 /// The time of a row, where rows lie one period apart. The product is rounded once, so that no error adds up.

@@ -8,10 +8,24 @@
 #include "conversions/text.hpp"
 #include "tasks/cli/columns.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
+#include "tasks/lib/display/doubt_text.hpp"
 #include "tasks/lib/display/total_advice.hpp"
 
 namespace cellflow::cli {
 namespace {
+
+std::string status_of(const Totals& totals, std::size_t index) {
+    return status_with_doubt(totals.flags(index), totals.doubt(index));
+}
+
+/// The status of the total with the largest doubt.
+std::string worst_status(const Totals& totals) {
+    std::size_t worst = 0;
+    for (std::size_t k = 1; k < totals.settings().rates.size(); ++k) {
+        if (share_of(totals.doubt(k)) > share_of(totals.doubt(worst))) worst = k;
+    }
+    return status_of(totals, worst);
+}
 
 std::vector<std::string> summary_row(const std::string& label, const MeterRunner& runner) {
     const MeterCounts& counts = runner.counts();
@@ -31,7 +45,7 @@ std::vector<std::string> summary_row(const std::string& label, const MeterRunner
             total("total_mass"),
             total("total_volume"),
             figure(rates.empty() ? no_value : totals.skipped_time(), "s"),
-            rates.empty() ? "-" : status_of_totals(totals),
+            rates.empty() ? "-" : worst_status(totals),
             joined(reasons)};
 }
 
@@ -40,9 +54,10 @@ void add_other_totals(const std::string& label, const MeterRunner& runner, Rows&
     const Model& model = *runner.meter().model;
     for (const Output& output : model.outputs) {
         if (output.kind != Output::Kind::other_total) continue;
-        const double value = runner.totals().value(*find_named(model.totals.rates, output.name));
+        const std::size_t index = find_named(model.totals.rates, output.name).value();
+        const double value = runner.totals().value(index);
         rows.push_back({label, output.name, figure(output.unit.from_si(value), output.unit_text),
-                        status_of_totals(runner.totals())});
+                        status_of(runner.totals(), index)});
     }
 }
 

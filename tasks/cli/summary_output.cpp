@@ -40,17 +40,18 @@ PointOutput::PointOutput(const Arguments& arguments, const Cell& cell)
     text_so_far(cell);
 }
 
-std::string PointOutput::text_so_far(const Cell& cell) const {
+std::pair<std::string, TableColumns> PointOutput::text_so_far(const Cell& cell) const {
     std::ostringstream old;
     if (std::filesystem::is_regular_file(file_)) old << std::ifstream(file_).rdbuf();
     std::string text = old.str();
-    std::string heading = csv_heading(cell);
-    if (text.empty()) return heading;
+    if (text.empty()) return {csv_heading(cell), TableColumns::all};
     std::string_view first_line = trimmed(std::string_view(text).substr(0, text.find('\n')));
     if (first_line.starts_with("\xEF\xBB\xBF")) first_line.remove_prefix(3);  // a spreadsheet has saved it again
-    if (first_line != trimmed(heading))
-        refuse("{} has other columns than this cell's points; name a new file", printable(file_));
-    return text.ends_with('\n') ? text : text + "\n";
+    for (const TableColumns columns : {TableColumns::all, TableColumns::without_doubts}) {
+        if (first_line == trimmed(csv_heading(cell, columns)))
+            return {text.ends_with('\n') ? text : text + "\n", columns};
+    }
+    refuse("{} has other columns than this cell's points; name a new file", printable(file_));
 }
 
 int PointOutput::give(const Cell& cell, const IntervalSummary& interval) const {
@@ -60,7 +61,8 @@ int PointOutput::give(const Cell& cell, const IntervalSummary& interval) const {
         const Descriptor folder(open(std::filesystem::absolute(file_).parent_path().c_str(), O_RDONLY | O_CLOEXEC),
                                 file_);
         flock(folder.number(), LOCK_EX);
-        replace_file(file_, text_so_far(cell) + csv_row(cell, interval));
+        const auto [text, columns] = text_so_far(cell);
+        replace_file(file_, text + csv_row(cell, interval, columns));
     }
     return std::ranges::all_of(interval.values, [](const ValueSummary& value) { return is_bad(value.flags); }) ? 1 : 0;
 }

@@ -25,7 +25,7 @@ public:
 
 private:
     /// The file's text so far, or the heading for a new file.
-    std::string text_so_far(const Cell& cell) const;
+    std::pair<std::string, TableColumns> text_so_far(const Cell& cell) const;
 
     std::string file_;
     bool prints_json_;

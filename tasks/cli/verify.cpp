@@ -41,11 +41,12 @@ Rows difference_rows(const Comparison::Outcome& outcome) {
         rows.push_back({name, difference_text(moved)});
         if (name.starts_with("total_"))
             rows.push_back({"", "at the end " + from_to(moved.last_recorded, moved.last_recomputed, moved.unit)});
-        for (const Totals& totals : moved.totals) {
-            if (totals.value(0) == 0 && totals.value(1) == 0) continue;
-            const bool is_replay_beside_live = &totals != moved.totals.data() && moved.totals[0].value(0) != 0;
-            rows.push_back({"", (is_replay_beside_live ? "its replayed total " : "its total ") +
-                                    from_to(totals.value(0), totals.value(1), name == "mass_flow" ? "kg" : "m3")});
+        for (const FlowTotals& totals : moved.totals) {
+            if (totals.recorded() == 0 && totals.recomputed() == 0) continue;
+            const bool is_replay_beside_live = &totals != moved.totals.data() && moved.totals[0].recorded() != 0;
+            rows.push_back(
+                {"", (is_replay_beside_live ? "its replayed total " : "its total ") +
+                         from_to(totals.recorded(), totals.recomputed(), name == "mass_flow" ? "kg" : "m3")});
         }
     }
     if (outcome.other_status > 0) rows.push_back({"status", fmt::format("differs in {} rows", outcome.other_status)});

@@ -13,6 +13,7 @@
 #include "tasks/lib/bus/health_query.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/display/alarm_text.hpp"
+#include "tasks/lib/display/doubt_text.hpp"
 #include "tasks/lib/display/latest_results.hpp"
 #include "tasks/lib/display/latest_samples.hpp"
 #include "tasks/lib/engine/row_status.hpp"
@@ -66,7 +67,7 @@ void add_meters(std::vector<Line>& lines, const std::vector<MeterView>& views) {
         }
         for (const MeterView::TotalView& total : view.totals) {
             if (total_status(total.flags) == name_of(Quality::good)) continue;
-            rows.push_back({"", fmt::format("^ {} is {}", total.name, total_status(total.flags))});
+            rows.push_back({"", fmt::format("^ {} is {}", total.name, status_with_doubt(total.flags, total.doubt))});
             styles.push_back(bold_yellow);
         }
         if (view.reasons.empty()) continue;

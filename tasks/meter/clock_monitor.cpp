@@ -29,7 +29,8 @@ void ClockMonitor::take(const ReceivedFrame& received, Instant now) {
     const auto found = streams_.find(received.stream);
     if (found == streams_.end() || frame.replayed) return;
     if (frame.rows() > 0) {
-        found->second.lead =
+        std::ranges::rotate(found->second.leads, found->second.leads.begin() + 1);
+        found->second.leads.back() =
             to_seconds(frame.time_ns.back() - frame.applied_offset_ns) - seconds_of(now.time_since_epoch());
         found->second.pace.take(now);
     }
@@ -44,10 +45,13 @@ std::vector<Alarm> ClockMonitor::update(Instant now) {
         const auto& [trigger, input] = names;
         const auto is_live = [&](const std::string& name) { return !streams_[name].pace.has_stopped(now, 3s, 3s); };
         // A `time_offset` either corrects a clock, or says that a source with a right clock reads late.
-        const double as_published = streams_[input].lead - streams_[trigger].lead;
+        const double as_published = streams_[input].lead() - streams_[trigger].lead();
         const double skew = as_published + pair.offset;
-        const bool is_apart = is_live(trigger) && is_live(input) &&
-                              std::min(std::abs(as_published), std::abs(skew)) > std::max(pair.max_age, arrival_jitter);
+        const double apart = std::min(std::abs(as_published), std::abs(skew));
+        const bool are_live = is_live(trigger) && is_live(input);
+        pair.least_apart = are_live ? std::min(pair.least_apart, apart) : HUGE_VAL;
+        const bool has_stepped = apart > pair.least_apart + to_seconds(Timeline::least_clock_step_ns);
+        const bool is_apart = are_live && (has_stepped || apart > std::max(pair.max_age, arrival_jitter));
         pair.apart_since = is_apart ? pair.apart_since.value_or(now) : std::optional<Instant>();
         if (!is_apart || now - *pair.apart_since < 1s) continue;
         alarms.push_back(

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <cmath>
 #include <map>
 #include <optional>
 
@@ -9,7 +12,8 @@
 
 namespace cellflow {
 
-/// Notices when two live streams that feed one meter have clocks further apart than `max_age`.
+/// Notices when two live streams that feed one meter have clocks further apart than `max_age`, or when one of those
+/// clocks steps.
 ///
 /// A row cannot show this: if an input's clock runs ahead, the row finds a sample with a fitting time, but that sample
 /// was measured long before. Only the times at which frames arrive give it away. No result depends on this class.
@@ -23,14 +27,19 @@ public:
 
 private:
     struct Stream {
-        double lead = 0;  ///< the data time of the last frame minus the time of its arrival, in seconds
+        /// For each of the last frames: its data time minus the time of its arrival, in seconds.
+        std::array<double, 3> leads{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
         ArrivalPace pace;
+
+        /// A frame can be late but never early, so the largest lead is the truest.
+        double lead() const { return std::ranges::max(leads); }
     };
 
     struct Pair {
         double max_age = 0;
         double offset = 0;  ///< the input's `time_offset` minus that of the trigger's stream
         std::optional<Instant> apart_since;
+        double least_apart = HUGE_VAL;  ///< the smallest difference of the two clocks since both have been live
     };
 
     std::map<std::string, Stream> streams_;

@@ -145,7 +145,7 @@ void MeterTask::start_meters(Instant now) {
 /// Returns nothing while another task has the meter's totals locked.
 std::optional<Event> MeterTask::start_event(const EngineMeter& local) {
     const CellMeter& meter = local.meter();
-    MeterTotals totals = local.live->totals().values();
+    MeterTotals totals = local.live->integrator().saved_totals();
     if (meter.model->publishes_totals() && local.start_token.empty()) {
         if (!store_.try_lock(meter.name)) return std::nullopt;
         own_totals_.insert(meter.name);
@@ -172,7 +172,7 @@ void MeterTask::do_periodic_work(Instant now) {
     compute_backlog();
     bus_.health().silent_inputs = inputs_.find_silent_inputs(now);
     if (bus_.streams().contains("") && !inputs_.wants_all_streams(now)) subscribe(false);
-    for (const std::string& stream : silences_.find_timed_out(engine_.awaited(), *cell_, bus_.peers(), now)) {
+    for (const std::string& stream : silences_.find_timed_out(engine_, bus_.peers(), now)) {
         bus_.publish({Event::Kind::silent, stream});
     }
     save_totals(false);
@@ -203,7 +203,7 @@ void MeterTask::save_totals(bool stopped_cleanly) {
         // A reload may have given a running meter its first total.
         if (!own_totals_.contains(meter.name) && !store_.try_lock(meter.name)) continue;
         own_totals_.insert(meter.name);
-        MeterTotals totals = local.live->totals().values();
+        MeterTotals totals = local.live->integrator().saved_totals();
         // If no row has come since a crash, the rows that the crash cost are still missing.
         totals.stopped_cleanly = stopped_cleanly && !local.live->totals().is_in_outage();
         store_.save(meter.name, totals);
@@ -285,7 +285,7 @@ void MeterTask::update_health() {
     health.totals.clear();
     for (const EngineMeter& local : engine_.meters()) {
         if (local.start_token.empty() || !local.meter().model->publishes_totals()) continue;
-        MeterTotals& totals = health.totals.emplace_back(local.latest().totals().values());
+        MeterTotals& totals = health.totals.emplace_back(local.latest().integrator().saved_totals());
         totals.meter = local.meter().name;
         totals.replayed = &local.latest() != local.live.get();
     }

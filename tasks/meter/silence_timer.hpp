@@ -8,6 +8,7 @@
 #include "plugins/registry/cell/cell.hpp"
 #include "tasks/lib/bus/frame_validator.hpp"
 #include "tasks/lib/bus/peers.hpp"
+#include "tasks/lib/engine/engine.hpp"
 
 namespace cellflow {
 
@@ -25,13 +26,14 @@ public:
     void take(const ReceivedFrame& received);
 
     /// Of the streams that rows are waiting for, returns those whose timeout has passed. A stream that is sure to come
-    /// has no timeout: a stream that is being replayed, or the results of a task that is running.
-    std::vector<std::string> find_timed_out(const std::vector<std::string>& awaited, const Cell& cell,
-                                            const Peers& peers, Instant now);
+    /// has no timeout: a stream that is being replayed, or the results of a task that is running. But a replay
+    /// from a pipe may pause for any time, so its suspect rows do time out.
+    std::vector<std::string> find_timed_out(const Engine& engine, const Peers& peers, Instant now);
 
 private:
     std::map<std::string, Instant> waiting_since_;
     std::set<std::string> replayed_streams_;
+    bool replays_a_pipe_ = false;
 };
 
 }  // namespace cellflow

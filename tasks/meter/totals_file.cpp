@@ -12,7 +12,7 @@
 namespace cellflow {
 namespace {
 
-constexpr int totals_format = 2;
+constexpr int totals_format = 3;
 
 /// The file's numbers are read as doubles.
 constexpr std::uint64_t largest_sequence = std::uint64_t{1} << 53;
@@ -22,6 +22,10 @@ double number_in(const Node& table, std::string_view key) {
     const bool numeric = value != nullptr && (value->kind == Node::Kind::number || value->kind == Node::Kind::boolean);
     if (!numeric || (!std::isfinite(value->number) && key != "last_time_s")) refuse("it has no number '{}'", key);
     return value->number;
+}
+
+std::optional<double> optional_number_in(const Node& table, std::string_view key) {
+    return table.find(key) != nullptr ? std::optional(number_in(table, key)) : std::nullopt;
 }
 
 const std::string& text_in(const Node& table, std::string_view key) {
@@ -45,7 +49,39 @@ std::vector<Total> totals_of_format_1(const Node& saved) {
             {"total_volume", "m3", number_in(saved, "volume_m3"), flags}};
 }
 
-std::vector<Total> totals_of_format_2(const Node& saved) {
+/// Format 2 had no doubt. A cause with no `amount` has no bound.
+Doubt doubt_in(const Node& entry) {
+    const Node* causes = entry.find("causes");
+    if (causes == nullptr) return {};
+    if (causes->kind != Node::Kind::list) refuse("its 'causes' are no list");
+    Doubt doubt{number_in(entry, "magnitude")};
+    for (const Node& each : causes->children) {
+        const std::optional<double> first = optional_number_in(each, "first_s");
+        if (first && !(std::abs(*first) < to_seconds(latest_time_ns))) refuse("its 'first_s' is no time");
+        doubt.causes.push_back({text_in(each, "cause"), flags_in(text_in(each, "status")),
+                                optional_number_in(each, "amount").value_or(HUGE_VAL), number_in(each, "seconds"),
+                                first ? std::optional(std::llround(*first * 1e9)) : std::nullopt});
+    }
+    return doubt;
+}
+
+std::string optional_key(std::string_view key, std::optional<double> number) {
+    return number && std::isfinite(*number) ? fmt::format(", {} = {:.16e}", key, *number) : "";
+}
+
+std::string doubt_keys(const Total& total) {
+    std::string causes;
+    for (const DoubtCause& each : total.doubt.causes) {
+        causes +=
+            fmt::format("\n    {{ cause = {}, status = \"{}\"{}, seconds = {:.16e}{} }},",
+                        toml_value(Node::of(each.name)), total_status(each.flags), optional_key("amount", each.amount),
+                        each.seconds, optional_key("first_s", each.first_ns ? to_seconds(*each.first_ns) : no_value));
+    }
+    return fmt::format("{}, magnitude = {:.16e}, causes = [{}]", optional_key("largest_rate", total.largest_rate),
+                       total.doubt.magnitude, causes);
+}
+
+std::vector<Total> totals_of_later_format(const Node& saved) {
     const Node* list = saved.find("totals");
     if (list == nullptr || list->kind != Node::Kind::list) refuse("it has no list 'totals'");
     std::vector<Total> totals;
@@ -56,7 +92,8 @@ std::vector<Total> totals_of_format_2(const Node& saved) {
         const bool is_volume = name == "total_volume" && unit == "m3";
         const double value =
             is_mass || is_volume ? number_in(saved, is_mass ? "mass_kg" : "volume_m3") : number_in(entry, "value");
-        totals.push_back({name, unit, value, flags_in(text_in(entry, "status"))});
+        totals.push_back({name, unit, value, flags_in(text_in(entry, "status")), doubt_in(entry),
+                          optional_number_in(entry, "largest_rate")});
     }
     return totals;
 }
@@ -69,10 +106,10 @@ std::string totals_file_text(const MeterTotals& totals) {
         // The two main totals keep the keys of format 1, which users' scripts read.
         const bool has_own_key =
             (total.name == "total_mass" && total.unit == "kg") || (total.name == "total_volume" && total.unit == "m3");
-        list +=
-            fmt::format("  {{ name = {}, unit = {}, {}status = \"{}\" }},\n", toml_value(Node::of(total.name)),
-                        toml_value(Node::of(total.unit)),
-                        has_own_key ? "" : fmt::format("value = {:.16e}, ", total.value), total_status(total.flags));
+        list += fmt::format("  {{ name = {}, unit = {}, {}status = \"{}\"{} }},\n", toml_value(Node::of(total.name)),
+                            toml_value(Node::of(total.unit)),
+                            has_own_key ? "" : fmt::format("value = {:.16e}, ", total.value), total_status(total.flags),
+                            doubt_keys(total));
     }
     const std::string next_sequence =
         totals.next_sequence == 0
@@ -89,8 +126,8 @@ MeterTotals read_totals_file(const std::filesystem::path& file) {
     const Node saved = read_document(file);
     const double format = number_in(saved, "format");
     if (format > totals_format) fail("{} was written by a newer release", file.string());
-    const double next_sequence = saved.find("next_sequence") != nullptr ? number_in(saved, "next_sequence") : 0;
-    return {.totals = format < 2 ? totals_of_format_1(saved) : totals_of_format_2(saved),
+    const double next_sequence = optional_number_in(saved, "next_sequence").value_or(0);
+    return {.totals = format < 2 ? totals_of_format_1(saved) : totals_of_later_format(saved),
             .skipped_time = number_in(saved, "skipped_s"),
             .last_time = number_in(saved, "last_time_s"),
             .stopped_cleanly = number_in(saved, "final") != 0,

@@ -9,6 +9,7 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/lib/bus/cell_address.hpp"
+#include "tasks/lib/engine/totals.hpp"
 #include "tasks/lib/os/clock.hpp"
 #include "tasks/lib/os/log.hpp"
 #include "tasks/meter/totals_file.hpp"
@@ -90,7 +91,10 @@ MeterTotals TotalsStore::recover(const CellMeter& meter, const std::string& dama
         for (const TotalledRate& rate : meter.model->totals.rates) totals.totals.push_back({rate.name, rate.unit});
     }
     totals.stopped_cleanly = false;
-    for (Total& total : totals.totals) total.flags |= flag::gap;
+    for (Total& total : totals.totals) {
+        total.flags |= flag::gap;
+        add_cause(unbounded_gap(), total.doubt);
+    }
     const fs::path aside = keep_damaged_file(file);
     save(meter.name, totals);
     damage_alarms_.push_back(

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "plugins/builtin/builtin.hpp"
+#include "plugins/registry/timeline.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/display/progress.hpp"
@@ -21,8 +22,7 @@ public:
 
     Instant due(std::int64_t time_ns, Instant now) {
         // A row whose time is slightly earlier is sent at once. A long step back means that the log begins again.
-        constexpr std::int64_t long_step_ns = 1'000'000'000;
-        if (!origin_ns_ || time_ns < newest_ns_ - long_step_ns) {
+        if (!origin_ns_ || time_ns < newest_ns_ - Timeline::least_clock_step_ns) {
             origin_ns_ = newest_ns_ = time_ns;
             start_ = now;
         }
@@ -50,6 +50,8 @@ public:
         for (Message message; logs.next(message); progress.show(logs.progress())) {
             Frame& frame = message.frame;
             if (message.stream == event_stream) {
+                if (frame.event.kind == Event::Kind::replay)
+                    frame.event.text = std::ranges::count(logs.files(), "-") > 0 ? piped_replay : "";
                 publisher_.publish(message.stream, frame);
                 continue;
             }
@@ -60,6 +62,7 @@ public:
             numbering.read = frame.sequence;
             if (frame.rows() == 0) send(message.stream, frame);
             if (frame.rows() > 0 && !first_ns_) first_ns_ = frame.time_ns[0];
+            if (replay_clock_) judge_times(frame, numbering.timeline);
             for (std::size_t first = 0; first < frame.rows() && !stop_requested();) first = play_from(message, first);
         }
         return rows_;
@@ -69,7 +72,27 @@ private:
     struct Numbering {
         std::uint64_t read = 0;
         std::uint64_t sent = 0;
+        Timeline timeline;
     };
+
+    void judge_times(const Frame& frame, Timeline& timeline) {
+        is_outlier_.assign(frame.rows(), false);
+        for (std::size_t row = 0; row < frame.rows(); ++row) {
+            const auto [earlier, own] = timeline.take(frame.time_ns[row]);
+            if (earlier && row > 0) is_outlier_[row - 1] = earlier->is(RowTime::Kind::outlier);
+            is_outlier_[row] = own && own->is(RowTime::Kind::outlier);
+        }
+        last_row_is_suspect_ = timeline.is_waiting();
+    }
+
+    /// One wild time must not stop the replay. So an outlier is sent at once, and a row that may be one waits only
+    /// briefly. After a true gap, the next row waits for the rest.
+    Instant due(const Frame& frame, std::size_t row, Instant now) {
+        if (!replay_clock_ || is_outlier_[row]) return now;
+        const Instant moment = replay_clock_->due(frame.time_ns[row], now);
+        constexpr std::chrono::seconds longest_suspect_wait(10);
+        return last_row_is_suspect_ && row + 1 == frame.rows() ? std::min(moment, now + longest_suspect_wait) : moment;
+    }
 
     bool is_wanted(const Frame& frame, std::size_t row) const {
         const auto past = [&](const TimeBound& bound) {
@@ -82,12 +105,10 @@ private:
     std::size_t play_from(Message& message, std::size_t first) {
         Frame& frame = message.frame;
         if (!is_wanted(frame, first)) return first + 1;
-        if (replay_clock_) publisher_.wait_until(replay_clock_->due(frame.time_ns[first], Clock::now()));
+        if (replay_clock_) publisher_.wait_until(due(frame, first, Clock::now()));
         const auto now = Clock::now();
         std::size_t last = first + 1;
-        while (last < frame.rows() && is_wanted(frame, last) &&
-               (!replay_clock_ || replay_clock_->due(frame.time_ns[last], now) <= now))
-            ++last;
+        while (last < frame.rows() && is_wanted(frame, last) && due(frame, last, now) <= now) ++last;
         const bool whole = last - first == frame.rows();
         if (!whole) copy_rows(frame, first, last, part_);
         send(message.stream, whole ? frame : part_);
@@ -105,6 +126,8 @@ private:
     std::optional<ReplayClock> replay_clock_;
     std::map<std::string, Numbering> numbering_;
     std::optional<std::int64_t> first_ns_;
+    std::vector<bool> is_outlier_;  ///< for each row of the current frame
+    bool last_row_is_suspect_ = false;
     Frame part_;
     std::uint64_t rows_ = 0;
 };

@@ -5,6 +5,7 @@
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/lib/bus/health_query.hpp"
+#include "tasks/lib/display/doubt_text.hpp"
 #include "tasks/lib/engine/row_status.hpp"
 #include "tasks/web/metrics.hpp"
 
@@ -22,8 +23,10 @@ Json meter_json(const MeterView& view) {
     Json outputs = Json::list();
     for (const MeterView::Value& each : view.values) outputs.add(named_value(each.name, each.value, each.unit));
     Json totals = Json::list();
-    for (const MeterView::TotalView& each : view.totals)
-        totals.add(named_value(each.name, each.value, each.unit).set("status", total_status(each.flags)));
+    for (const MeterView::TotalView& each : view.totals) {
+        Json total = named_value(each.name, each.value, each.unit).set("status", total_status(each.flags));
+        totals.add(set_doubt(total, each.doubt).set("status_text", status_with_doubt(each.flags, each.doubt)));
+    }
     Json sources = Json::list();
     for (const Reading& reading : meter.model->inputs.readings) {
         if (!reading.source) continue;

@@ -46,6 +46,7 @@ TEST_CASE("a small step back is a late sample, and gets the values of its own ti
     Rig rig(shows_b);
     rig.take("slow", frame_of({10, 11, 10.5}, {{"b", "", {1, 3, 2}}}));
     CHECK(rig.take("fast", fast_rows({11, 10.6, 10.1})) == Has{"a sample is 0.4 s late"});
+    rig.engine.flush();
     CHECK(rig["m"]["value"] == "3 2 1");
 }
 

@@ -50,14 +50,12 @@ Signal noisy(const Signal& signal, double deviation, unsigned seed) {
     };
 }
 
-TEST_CASE("rows that lack a late analyser's samples are uncertain once the flow changes, however the data ends") {
+TEST_CASE("rows that lack a late analyser's samples lower the total once the flow changes, however the data ends") {
     for (const Ending ending : {Ending::end_frames, Ending::silence, Ending::flush}) {
         for (const bool is_computed : {false, true}) {
             const Results results =
                 LateAnalyser{.flow = step_at(58), .gas = step_at(58), .ending = ending, .is_computed = is_computed}
                     .run();
-            CHECK(std::ranges::count(results.statuses, "good") == 580);
-            CHECK(results.statuses.back() == "uncertain gap:c");
             CHECK(results.total_statuses.back() == "uncertain input");
         }
     }
@@ -70,7 +68,8 @@ TEST_CASE("a late analyser that logs for longer than the trigger gives a good an
 }
 
 TEST_CASE("a late analyser that is still changing at its end lowers the total, although the flow is constant") {
-    const auto ramp = [](double seconds) { return 1 + seconds / 20; };
+    // Holding the last sample for 4 s costs 0.8 kg of 70.
+    const auto ramp = [](double seconds) { return 1 + std::max(seconds - 46, 0.0) / 10; };
     for (const int tenths : {1, 10, 20})
         CHECK(LateAnalyser{.gas = ramp, .tenths_between_readings = tenths}.total_status() == "uncertain input");
 }
@@ -93,7 +92,8 @@ TEST_CASE("noise at the end of the data is no change, and does not hide a change
     const Signal zero = [](double) { return 0; };
     for (unsigned seed = 1; seed <= 20; ++seed) {
         CAPTURE(seed);
-        const Signal gas = noisy(step_at(30), 0.04, seed + 100);
+        // The noise of the last sample is a true error of the last 4 s. At this size, it stays within the tolerance.
+        const Signal gas = noisy(step_at(30), 0.015, seed + 100);
         CHECK(LateAnalyser{.flow = noisy(step_at(30), 0.04, seed), .gas = gas}.total_status() == "good");
         CHECK(LateAnalyser{.flow = noisy(zero, 0.04, seed), .gas = gas}.total_status() == "good");
         CHECK(LateAnalyser{.flow = noisy(step_at(58), 0.04, seed), .gas = gas}.total_status() == "uncertain input");
@@ -105,7 +105,7 @@ TEST_CASE("a slow analyser that is silent between its samples leaves the total g
     const std::vector<int> readings{0, 10, 19, 30, 39, 51, 60, 70};
     for (int second = 0; second <= 70; ++second) {
         const double now = second;
-        if (std::ranges::count(readings, second) > 0) rig.take("bench", frame_of({now}, {{"c", "1", {1 + now}}}));
+        if (std::ranges::count(readings, second) > 0) rig.take("bench", frame_of({now}, {{"c", "1", {1 + now / 1e4}}}));
         if (second < 65) rig.take("daq", flow_rows({now}, {1 + now}));
         if (std::ranges::count(readings, second - 3) > 0) rig.event(event_of(Event::Kind::silent, "bench"));
     }

@@ -8,7 +8,7 @@ namespace {
 Results filtered(const std::string& key, const std::vector<double>& seconds, const std::vector<double>& values,
                  const std::vector<Flags>& flags = {}) {
     Rig rig("[meter.m]\ntype = 'filter'\ninputs.x = 'daq.x'\n" + key);
-    rig.take("daq", frame_of(seconds, {{"x", "", values, flags}}));
+    rig.take_last("daq", frame_of(seconds, {{"x", "", values, flags}}));
     return rig["m"];
 }
 

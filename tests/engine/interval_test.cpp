@@ -25,6 +25,41 @@ TEST_CASE("a reload of a meter lowers the open intervals of the meters that it f
     CHECK(flags_of_results(rig) == std::vector<Flags>{flag::calibration, flag::calibration});
 }
 
+TEST_CASE("a reload lowers an open interval only if it changes the values") {
+    const auto cell = [](const std::string& factor, const std::string& unit) {
+        return "[source.daq]\ntype = 'modbus'\nendpoint = 'tcp://127.0.0.1:502'\nperiod = '1 s'\n"
+               "variables.x = { address = 0, type = 'u16', unit = 'kg', factor = " +
+               factor +
+               " }\n"
+               "[meter.m]\ntype = 'rate'\ninputs.signal = 'daq.x'\noutputs = { mass_flow = '" +
+               unit + "' }\n" + formula_meter("c", "y = 'm.mass_flow'", "y");
+    };
+    for (const std::string factor : {"1", "1.05"}) {
+        Rig rig(cell("1", "kg/h"));
+        rig.take("daq", frame_of({0, 1}, {{"x", "kg", {0, 1}}}));
+        mark(rig, Event::Kind::interval_start, {"a", "1"});
+        rig.take("daq", frame_of({2, 3}, {{"x", "kg", {2, 3}}}));
+        rig.reload(cell(factor, "g/s"));
+        rig.take("daq", frame_of({4, 5}, {{"x", "kg", {4, 5}}}));
+        mark(rig, Event::Kind::interval_stop, {"a", "1"});
+        const std::vector<Flags> flags = flags_of_results(rig);
+        REQUIRE(flags.size() == 2);
+        for (const Flags each : flags) CHECK((factor == "1" ? each == 0 : has(each, flag::calibration)));
+    }
+}
+
+TEST_CASE("a point that ends in a dropout waits for the input's next sample") {
+    Rig rig(flow_meter("m", "one", "x * b", "inputs.b = 'bench.b'"));
+    for (int tenth = 0; tenth <= 70; ++tenth) {
+        if (tenth <= 30 || tenth == 70)
+            rig.take("bench", frame_of({tenth / 10.0}, {{"b", "", {tenth < 70 ? 1.0 : 2.0}}}));
+        if (tenth == 70) CHECK(flags_of_results(rig).empty());
+        rig.take("daq", flow_rows({tenth / 10.0}, {1}));
+        if (tenth == 10) mark(rig, Event::Kind::interval_start, {.id = "1", .duration_ns = ns(5)});
+    }
+    CHECK(flags_of_results(rig) == std::vector{flag::input});
+}
+
 TEST_CASE("a mark between the rows of a source that reports on change is uncertain if its time is unknown") {
     for (const bool time_is_old : {false, true}) {
         Rig rig(flow_meter("m", "one") + "integration = 'hold'");

@@ -28,7 +28,7 @@ TEST_CASE("a bad sample never reads as within the limit, and ends no trip") {
 TEST_CASE("a wild time trips no limit, and a step back of the clock delays no trip for long") {
     const std::string keys = "above = '2 kg/s'\nfor = '3 s'";
     CHECK(limited(keys, {0, 1, 2, 3, 400, 5, 6}, {1, 1, 1, 3, 3, 3, 3})["active"] == "0 0 0 0 0 0 1");
-    CHECK(limited(keys, {10, 11, 12, 8, 9, 10}, {3, 3, 3, 3, 3, 3})["active"] == "0 0 0 0 0 1");
+    CHECK(limited(keys, {10, 11, 12, 8, 9, 10}, {3, 3, 3, 3, 3, 3})["active"] == "0 0 0 0 1 1");
 }
 
 TEST_CASE("neither a step of the clock, a late sample nor a reload ends a trip") {

@@ -59,6 +59,14 @@ struct Rig {
     }
     void reload(const std::string& cell) { engine.reload(std::make_shared<const Cell>(cell_of(cell))); }
     void event(const Frame& frame) { take(std::string(event_stream), frame); }
+    /// Takes the frame, and then computes the rows that wait.
+    void take_last(const std::string& stream, const Frame& frame) {
+        take(stream, frame);
+        engine.flush();
+    }
+
+    const Totals& totals(const std::string& meter) const { return engine.meter(meter).live->totals(); }
+
     Results& operator[](const std::string& meter) { return results[meter]; }
 
     std::map<std::string, Results> results;

@@ -16,7 +16,7 @@ std::string last_total(const std::vector<double>& seconds, const std::string& ke
                        std::vector<double> flows = {}) {
     flows.resize(seconds.size(), 1);
     Rig rig(flow_meter("m", "one", "x", keys));
-    rig.take("daq", flow_rows(seconds, flows));
+    rig.take_last("daq", flow_rows(seconds, flows));
     Results& results = rig["m"];
     return fmt::format("{:.9g} kg, {:.9g} s, {}", results.values["total_mass"].back(),
                        results.values["skipped_time"].back(), results.total_statuses.back());
@@ -24,7 +24,7 @@ std::string last_total(const std::vector<double>& seconds, const std::string& ke
 
 TEST_CASE("totals are signed trapezoids, and leave out bad rows and gaps") {
     Rig rig(flow_meter("m", "one"));
-    rig.take("daq", flow_rows({0, 2, 3, 4, 5, 6, 20, 21, 20.5}, {2, 6, -10, NAN, 2, 2, 2, 2, 200}));
+    rig.take_last("daq", flow_rows({0, 2, 3, 4, 5, 6, 20, 21, 20.5}, {2, 6, -10, NAN, 2, 2, 2, 2, 200}));
     CHECK(rig["m"]["total_mass"] == "0 8 6 nan 6 8 8 10 10");
     CHECK(rig["m"]["skipped_time"] == "0 0 0 nan 2 2 16 16 16");
     CHECK(rig["m"].total_statuses[2] == "good");
@@ -32,7 +32,7 @@ TEST_CASE("totals are signed trapezoids, and leave out bad rows and gaps") {
     CHECK(rig["m"].statuses[4] == "good");
 }
 
-TEST_CASE("a total stays uncertain after an uncertain row, until a reset") {
+TEST_CASE("an uncertain row lowers a short total, until a reset") {
     Rig rig(flow_meter("m", "one"));
     rig.take("daq", frame_of({0, 1, 2, 3}, {{"x", "kg/s", {1, 1, 1, 1}, {0, flag::uncertain, 0, 0}}}));
     rig.event(event_of(Event::Kind::reset));
@@ -47,8 +47,9 @@ TEST_CASE("a slow source totals rightly on defaults, from its first step") {
     CHECK(last_total(steady_times(0, 3600, 25)) == "86400 kg, 0 s, good");
 }
 
-TEST_CASE("a first step that proves to be a gap is taken out of the total again") {
+TEST_CASE("a first step may be a gap too") {
     CHECK(last_total({0, 100, 101, 102, 103, 104}) == "4 kg, 100 s, uncertain gap");
+    CHECK(last_total({0, 4, 4.1, 4.2}) == "4.2 kg, 0 s, uncertain clock");
 }
 
 TEST_CASE("jitter and a missed sample leave a total good") {
@@ -78,22 +79,12 @@ TEST_CASE("a lasting step of the clock never freezes a total, and makes it uncer
     CHECK(after_step(3600) == "5.98 kg, 3600.01 s, uncertain gap");
 }
 
-TEST_CASE("a repeated time is warned of, and a clock that stands still makes the total uncertain") {
+TEST_CASE("a repeated time is no fault, but a clock that stands still makes the total uncertain") {
     Rig rig(flow_meter("m", "one"));
-    CHECK(rig.take("daq", flow_rows({0, 1, 1}, {1, 1, 1})) == Has{"have the same time"});
+    CHECK(rig.take("daq", flow_rows({0, 1, 1}, {1, 1, 1})).empty());
     CHECK(last_total({0, 1, 2, 2, 3}) == "3 kg, 0 s, good");
     CHECK(last_total({0, 1, 2, 3, 3, 3, 3, 3, 3, 4}) == "4 kg, 0 s, uncertain clock");
     CHECK(last_total({0, 0, 0, 0, 0, 0, 1, 2, 3, 4}) == "4 kg, 0 s, uncertain clock");
-}
-
-TEST_CASE("a slow clock that steps back by one interval makes the total uncertain") {
-    CHECK(last_total({0, 1, 2, 3, 4, 5, 5, 6, 7, 8, 9}) == "9 kg, 0 s, uncertain clock");
-    CHECK(last_total({0, 10, 20, 30, 30, 30, 40}) == "40 kg, 0 s, uncertain clock");
-    CHECK(last_total({0, 60, 120, 180, 184, 244, 304}) == "304 kg, 0 s, uncertain clock");
-    for (const double jitter : {-0.02, 0.0, 0.02}) {
-        CAPTURE(jitter);
-        CHECK(last_total({0, 1.01, 2, 2.99, 2.99 + jitter, 4, 5}, "", {1, 2, 3, 4, 5, 6, 7}) == Has{"uncertain clock"});
-    }
 }
 
 TEST_CASE("two rows of one time leave the total good, if no time can be lost between them") {
@@ -116,6 +107,21 @@ TEST_CASE("two rows of one time leave the total good, if no time can be lost bet
     }
 }
 
+TEST_CASE("the rows of a coarse clock are spread over their tick") {
+    // On a ramp of 1 kg/s for each row, four rows in each second give the integral of 4 t.
+    CHECK(last_total({0, 0, 0, 0, 1, 1, 1, 1, 2}, "", {0, 1, 2, 3, 4, 5, 6, 7, 8}) == "8 kg, 0 s, good");
+    CHECK(last_total({0, 0, 0, 0, 1, 1, 1, 1, 2}, "", {0, 9, 9, 0, 0, 9, 9, 0, 0}) == "9 kg, 0 s, good");
+}
+
+TEST_CASE("max_fill bridges a short run of bad rows with a straight line") {
+    const std::vector<double> seconds = steady_times(0, 1, 8);
+    const std::vector<double> flows{2, 2, NAN, NAN, NAN, 2, 2, 2};
+    CHECK(last_total(seconds, "", flows) == "6 kg, 4 s, uncertain gap");
+    CHECK(last_total(seconds, "max_fill = '3 s'", flows) == "14 kg, 0 s, good");
+    CHECK(last_total(seconds, "max_fill = '2 s'", flows) == "6 kg, 4 s, uncertain gap");
+    CHECK(last_total(seconds, "max_fill = '3 s'", {2, 2, NAN, NAN, NAN, 4, 4, 4}) == "22 kg, 0 s, uncertain gap");
+}
+
 TEST_CASE("max_gap sets the longest step that is bridged") {
     CHECK(last_total({0, 1, 2, 3, 33, 34}) == "4 kg, 30 s, uncertain gap");
     CHECK(last_total({0, 1, 2, 3, 33, 34}, "max_gap = '1 min'") == "34 kg, 0 s, uncertain gap");
@@ -134,7 +140,7 @@ TEST_CASE("with integration = hold, a change of another input between two rows l
         rig.take("bench", frame_of({0}, {{"b", "", {1}}}));
         rig.take("daq", flow_rows({0}, {1}));
         rig.take("bench", frame_of(seconds, {{"b", "", values}}));
-        rig.take("daq", flow_rows({600}, {0}));
+        rig.take_last("daq", flow_rows({600}, {0}));
         return rig["m"].total_statuses.back();
     };
     CHECK(status_with({300}, {2}) == "uncertain input");
@@ -164,9 +170,10 @@ TEST_CASE("a standard volume has a total") {
 }
 
 TEST_CASE("a total loses nothing to rounding, however small its steps") {
-    Totals totals({.rates = {{"total_mass", Quantity::mass, "kg"}}}, {.totals = {{"total_mass", "kg", 1e9}}});
-    for (std::int64_t i = 0; i <= 1'000'000; ++i) totals.add(i * 1'000'000, std::array{1e-5}, 0);
-    CHECK(totals.value(0) == 1e9 + 0.01);
+    Rig rig(flow_meter("m", "one"), {.await_start = true});
+    rig.event(event_of(Event::Kind::started, "m", {1e9, 0, 0, no_value}));
+    rig.take("daq", flow_rows(steady_times(0, 1e-3, 10'001), std::vector(10'001, 1e-5)));
+    CHECK(rig["m"].values["total_mass"].back() == 1e9 + 1e-4);
 }
 
 TEST_CASE("a replay starts from zero and leaves the live totals alone; a reset zeroes them") {

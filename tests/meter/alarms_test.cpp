@@ -73,6 +73,18 @@ TEST_CASE("clocks that are further apart than max_age raise an alarm, unless tim
     CHECK(alarms_with(0, "[stream.fm]\ntime_offset = '-10 s'\n") == "");
 }
 
+TEST_CASE("one of two clocks that steps by less than max_age raises an alarm") {
+    for (const double step : {3.0, -3.0, 0.5}) {
+        AlarmedCell cell(flow_meter("a", "one", "x * b", "inputs.b = { from = 'fm.x', as = 'kg/s' }"));
+        for (int i = 0; i < 50; ++i) {
+            cell.send("fm", i * 0.1 + (i >= 20 ? step : 0), 1);
+            cell.send("daq", i * 0.1, 1);
+            cell.bus.advance(100ms);
+        }
+        CHECK(cell.alarms() == (step == 0.5 ? "" : "clock_skew"));
+    }
+}
+
 TEST_CASE("lost frames raise an alarm for 5 s; two publishers raise their own, and count as no loss") {
     AlarmedCell cell(flow_meter("a", "one"));
     const auto alarms_after = [&](const std::vector<std::uint64_t>& sequences) {

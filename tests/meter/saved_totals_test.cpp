@@ -46,6 +46,22 @@ TEST_CASE("a crash makes the total uncertain, and that status survives a clean s
     CHECK(cell.totals_after(4) == "10 kg, 2 s, uncertain gap");
 }
 
+TEST_CASE("the doubt of a crash is saved with its size, so that the total can recover after a restart") {
+    TotalledCell cell;
+    cell.save();
+    cell.kill("one");
+    cell.start_again();
+    cell.send("daq", 3, 0);  // only the flow before the crash tells what it may have cost
+    cell.stop("one");
+    CHECK(contents(cell.file) == Has{R"(cause = "gap", status = "uncertain gap", amount = 5.0000000000000000e+00)"});
+    cell.start_again();
+    cell.send("daq", 4, 5);
+    // 5 kg are 0.3 % of 1667 kg.
+    for (int second = 5; second < 335; ++second) cell.send("daq", second, 5);
+    CHECK(cell.totals_after(335) == "1665 kg, 2 s, uncertain gap");
+    CHECK(cell.totals_after(336) == "1670 kg, 2 s, good");
+}
+
 TEST_CASE("a crash just after a reset lowers the total only if frames were missed") {
     for (const bool misses_a_frame : {false, true}) {
         TotalledCell cell;
@@ -110,8 +126,8 @@ TEST_CASE("a held input survives its task's crash, within its max_age") {
     cell.kill("one");
     cell.start("one");
     cell.bus.advance(100ms);
-    for (const double time : {1, 3601}) cell.send("daq", time, 2);
-    CHECK(cell.results["a"]["mass_flow"] == "6 nan");
+    for (const double time : {1, 3601, 3602}) cell.send("daq", time, 2);
+    CHECK(cell.results["a"]["mass_flow"] == "6 nan nan");
 }
 
 }  // namespace

@@ -109,8 +109,8 @@ class Page(unittest.TestCase):
         self.cell.write_text(CELL + 'outputs = ["total_mass"]')
         cellflow("reload", self.cell)
         self.open()
-        with Daq(self.cell, lambda row: [(HOSTILE, "Pa", float("nan") if row == 5 else 500)]) as daq:
-            self.until_shown(".tile .total-status", "uncertain gap")
+        with Daq(self.cell, lambda row: [(HOSTILE, "Pa", float("nan") if row % 50 == 5 else 500)]) as daq:
+            self.until_shown(".tile .total-status", "in doubt (invalid:")
         self.until_shown(".tile .badge", "stale")
         self.assertAlmostEqual(float(self.text(".tile .value")), daq.sent - 3, delta=0.5)
         log = self.cell.with_name("log.csv")

@@ -78,7 +78,7 @@ TEST_CASE("compute warns where the order of rows bears on a result") {
     const Site site(linear_meter("a", 2));
     const std::string rising = site.write("1.csv", "t [s],dp [Pa]\n0,1\n1,1\n2,1\n");
     const std::string falling = site.write("2.csv", "t [s],dp [Pa]\n2,1\n1,1\n0,1\n");
-    CHECK(site.call("compute", {falling}).err == Has{"uncertain clock: 2 rows lie before an earlier row's time"});
+    CHECK(site.call("compute", {falling}).err == Has{"an unknown share is in doubt because of clock"});
     CHECK(site.call("compute", {rising, rising}).err == Has{"the same variables for the same times"});
     CHECK(site.call("compute", {rising, site.write("3.csv", "t [s],dp [Pa]\n3,1\n")}).err.starts_with("meter"));
 }

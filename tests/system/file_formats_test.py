@@ -122,7 +122,7 @@ class Formats(unittest.TestCase):
                   for number, (bore, kelvin) in enumerate([(50, 300), (40, 300), (50, 320)])]
         self.cell.write_text("".join(meters))
         together = attempt("compute", self.cell, self.file(text.encode()))
-        self.assertRegex(together.stderr, r"(?s):3002: 'x'.*is 0.49 s late.*:6002: skipped 'torn'")
+        self.assertRegex(together.stderr, r"(?s):3002: 'x'.*:6002: skipped 'torn'.*is 0.49 s late")
         for number, meter in enumerate(meters):
             self.cell.write_text(meter)
             alone = subprocess.run([CELLFLOW, "compute", self.cell, "-"], input=text, capture_output=True, text=True)

@@ -121,15 +121,15 @@ class Summary(LinkCase):
                 self.assertEqual(line[-1], "good")
         for back in 4, 50:
             stepped = second[:100] + [(t - back, t) for t in range(100, 1200)]
-            self.assertEqual(self.last_line(cell, daq=first, b=stepped)[0][-1], "uncertain input")
+            self.assertEqual(self.last_line(cell, daq=first, b=stepped)[0][-1], "uncertain clock")
 
     def test_the_end_of_a_table_hides_no_fault(self):
         rows = [(t / 10, 1) for t in range(99)] + [(13.9, 1), (10, 1)]
         self.assertEqual(self.last_line(METER + "integration = 'hold'", daq=rows)[0][-1], "uncertain clock")
         _, warnings = self.last_line(METER, daq=[(t, 1 if t < 8 else "") for t in range(100)])
-        self.assertIn("daq.x has no sample in the last 92 s", warnings)
+        self.assertIn("no_samples, for 92 s from 7 s", warnings)
         _, warnings = self.last_line(METER, daq=[(t, "") for t in range(100)])
-        self.assertIn("its totals are uncertain gap", warnings)
+        self.assertIn("an unknown share is in doubt", warnings)
         late = METER.replace("'x', unit", "'x * y', unit") + "inputs.y = { from = 'daq.y', delay = '4 s' }\n"
         for change, status in (50, "good"), (98, "uncertain input"):
             line, warnings = self.last_line(late, daq=[(t, 1 if t < change else 2) for t in range(100)])
@@ -149,12 +149,6 @@ class Summary(LinkCase):
         self.assertEqual(self.flow(range(10), [0, "", 2] + [""] * 7, cell=holds)["status"], "uncertain gap")
         self.assertEqual(self.flow(range(6), [2] * 5 + ["0,7"], cell=holds)["status"], "uncertain gap")
         self.assertEqual(self.flow(range(10), [2, "", 0] + [""] * 7, cell=holds)["status"], "good")
-
-    def test_a_step_back_by_one_interval_lowers_an_interval_whatever_other_outputs_do(self):
-        cell = METER.replace("outputs = { ", "outputs = { level = '1', ")
-        cell += "inputs.mode = 'daq.mode'\nformulas.level = { expression = 'mode', unit = '1' }\n"
-        flow = self.flow([0, 1, 2, 3, 4, 4, 5, 6], [1] * 8, cell=cell, modes=[1] * 5 + [9] * 3)
-        self.assertEqual(flow["status"], "uncertain clock")
 
     def test_an_interval_that_ends_in_a_dropout_is_uncertain_down_the_chain(self):
         cell = METER.replace("'x', unit", "'x * mode', unit") + "inputs.mode = 'daq.mode'\n" + FOLLOWER

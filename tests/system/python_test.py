@@ -184,7 +184,7 @@ class Python(unittest.TestCase):
         self.assertRaisesRegex(ValueError, "no input 'presure'", cell.meter("plate"), presure=2e5)
         self.assertRaisesRegex(ValueError, "no column 'dp'", cell.compute, {"time": [0], "p [Pa]": [1], "t [K]": [1]})
         pandas.DataFrame(STATE | {"time [s]": [0, 1, 2, 3, 500, 501], "dp [Pa]": 800}).to_csv(self.log, index=False)
-        with self.assertWarnsRegex(cellflow.CellflowWarning, "totals are uncertain gap") as warned:
+        with self.assertWarnsRegex(cellflow.CellflowWarning, "in doubt because of gap") as warned:
             cell.compute(self.log)
         self.assertEqual(warned.filename, __file__)
         self.assertIn(str(warned.warning), attempt("compute", self.file, self.log).stderr)

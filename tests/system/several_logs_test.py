@@ -82,7 +82,7 @@ class SeveralLogs(unittest.TestCase):
     def test_a_file_may_end_within_a_second_that_has_several_rows(self):
         times, flows = np.arange(400) // 4, 1 + np.arange(400) / 1e6
         for total, status, _ in self.results(text_log(times[:202], flows[:202]), text_log(times[202:], flows[202:])):
-            self.assertAlmostEqual(total, np.trapz(flows, times), delta=1e-5)
+            self.assertAlmostEqual(total, np.trapz(flows[:397], dx=0.25), delta=1e-9)
             self.assertEqual(status, "good")
 
     def test_mdf_files_that_each_count_from_zero_follow_each_other_by_their_starts(self):
@@ -96,7 +96,7 @@ class SeveralLogs(unittest.TestCase):
         renamed = text_log(TIMES[600:], FLOWS[600:]).replace(b"flow", b"flux")
         for ordered in [text_log(TIMES[:600], FLOWS[:600]), renamed], [renamed, text_log(TIMES + 1200, FLOWS)]:
             files = self.files(ordered)
-            self.assertIn("uncertain gap: 600 s are left out", attempt("compute", self.cell, *files).stderr)
+            self.assertIn("no_samples, for 600 s", attempt("compute", self.cell, *files).stderr)
             self.assertEqual(self.summary_status(files), "uncertain gap")
 
 

@@ -22,9 +22,10 @@ TEST_CASE("compute warns of a total that is not good, with the key that would se
                                                     "--report", site.path("report.html")});
     CHECK(computed.out == Has{"b.status,a.total_status\n"});
     CHECK(computed.out.ends_with(",good,uncertain gap\n"));
-    CHECK(computed.err == Has{"a: its totals are uncertain gap: 58 s are left out"});
-    CHECK(computed.err == Has{"set `max_gap` in [meter.a]"});
-    CHECK(contents(site.path("report.html")) == Has{"uncertain gap"});
+    CHECK(computed.err == Has{"a.total_mass is uncertain: over 999 % is in doubt because of gap, for 58 s from 2 s"});
+    CHECK(computed.err == Has{"use --from and --to"});
+    CHECK(computed.err.find("warning") == computed.err.rfind("warning"));  // although the gap is in two meters
+    CHECK(contents(site.path("report.html")) == Has{"in doubt (gap over 999 %, from 2 s)"});
 }
 
 TEST_CASE("the order of logs on the command line changes no result") {

@@ -29,8 +29,7 @@ public:
         std::optional<double> amount;
         if (!is_false_jump(before, now, change, seconds))
             amount = settings_.wrap ? unwrapped(change, now, seconds) : without_refill(change, now, seconds);
-        follows_lone_jump_ = std::exchange(jump_, 0) > lone_jump_over_next_step * std::abs(change);
-        if (amount && !settings_.wrap && is_jump_in_a_flow(before, change, seconds)) jump_ = change;
+        is_jump_ = amount && !settings_.wrap && is_jump_in_a_flow(before, change, seconds);
         has_moved_back_ = change < 0 && !amount;
         if (now != 0 || before != 0) level_before_zero_ = now == 0 && change < 0 ? std::abs(before) : 0;
         if (amount) last_known_rate_ = *amount / seconds;
@@ -39,16 +38,15 @@ public:
         return amount;
     }
 
-    /// Whether the step before the last was huge, between two small ones. It may have been a quick dose, but also a
-    /// thing that was lifted off the scale.
-    bool follows_lone_jump() const { return follows_lone_jump_; }
+    /// Whether the last step was huge, after small ones. It may have been a quick dose, but also a thing that was
+    /// lifted off the scale.
+    bool is_jump() const { return is_jump_; }
 
 private:
-    // A step is a jump within a flow if it passes all of these. The jump is lone if the next step is far smaller.
+    // A step is a jump within a flow if it passes all of these.
     static constexpr double least_jump_share = 0.05;  ///< of the reading
     static constexpr double jump_over_flow = 100;     ///< times the increase of the step before
     static constexpr double jump_over_noise = 20;     ///< times the noise band
-    static constexpr double lone_jump_over_next_step = 50;
 
     // A jump to or from zero.
     static constexpr double sudden_over_flow = 10;  ///< a step of this many earlier steps is sudden
@@ -104,8 +102,7 @@ private:
     std::optional<double> last_rate_;  ///< of the step before, if that step was flow
     std::optional<double> last_known_rate_;
     std::optional<double> last_increase_;  ///< of the last step that had flow
-    double jump_ = 0;                      ///< the last step, if it was huge
-    bool follows_lone_jump_ = false;
+    bool is_jump_ = false;
     bool has_moved_back_ = false;   ///< in the step before
     double level_before_zero_ = 0;  ///< set while the signal stays at a zero to which it has dropped
 };

@@ -6,7 +6,7 @@
 #include "plugins/meters/rate/moving_slope.hpp"
 #include "plugins/registry/free_output.hpp"
 #include "plugins/registry/meter.hpp"
-#include "plugins/registry/step_judge.hpp"
+#include "plugins/registry/timeline.hpp"
 
 namespace cellflow::rate {
 namespace {
@@ -37,8 +37,18 @@ public:
 
     void apply(Block& rows, std::span<const std::int64_t> time_ns) override {
         for (std::size_t i = 0; i < rows.size(); ++i) {
+            const RowTime time = rows.time_of(i);
+            if (time.is(RowTime::Kind::after_step_back)) last_.reset();
             Flags& flags = rows.flags()[i];
+            if (!is_bad(flags) && (time.is(RowTime::Kind::outlier) ||
+                                   (time.is(RowTime::Kind::shared) && last_ && last_->time_ns == time_ns[i])))
+                flags |= flag::invalid | flag::clock;
+            const std::int64_t row_before_ns =
+                time.is(RowTime::Kind::outlier) ? last_row_ns_ : std::exchange(last_row_ns_, time_ns[i]);
             if (is_bad(flags)) continue;
+            // After an outage or a run of bad rows, the rate is the mean over a long time, which may hide a refill.
+            const bool spans_outage = last_ && ((time.is(RowTime::Kind::after_gap) && time.doubtful_ns > 0) ||
+                                                row_before_ns - last_->time_ns > Timeline::least_clock_step_ns);
             // An uncertain reading also goes into the next rate, and into every rate of the window.
             const bool was_uncertain =
                 last_uncertain_ns_ && last_ &&
@@ -46,6 +56,7 @@ public:
             if (quality_of(flags) == Quality::uncertain) last_uncertain_ns_ = time_ns[i];
             flags |= flag_if(was_uncertain, flag::input) |
                      take({time_ns[i], rows[settings_.signal][i], sensor_in(rows, i)}, rows[settings_.rate][i]);
+            flags |= flag_if(spans_outage && !is_bad(flags), flag::gap);
         }
     }
 
@@ -65,41 +76,28 @@ private:
     }
 
     Flags take(const Sample& sample, double& rate) {
-        const TimeStep step = steps_.take(sample.time_ns);
-        if (step == TimeStep::behind || step == TimeStep::repeated) return flag::invalid | flag::clock;
-        if (step == TimeStep::replaces_last && before_last_) {
-            last_ = before_last_;
-            judge_ = judge_before_last_;
-            slope_.restart(last_->time_ns);
-        } else if (step != TimeStep::forward) {
-            last_.reset();
-        }
-        before_last_ = std::exchange(last_, sample);
-        judge_before_last_ = judge_;
-        if (before_last_ && before_last_->sensor != sample.sensor) {
+        const std::optional<Sample> before = std::exchange(last_, sample);
+        if (before && before->sensor != sample.sensor) {
             // Two sensors have different zeros, so the step from one sensor to the other is not flow.
             slope_.restart(sample.time_ns);
             return flag::invalid | flag::fallback;
         }
-        const std::int64_t step_ns = before_last_ ? sample.time_ns - before_last_->time_ns : 0;
+        const std::int64_t step_ns = before ? sample.time_ns - before->time_ns : 0;
         const double seconds = static_cast<double>(step_ns) / 1e9;
-        const auto amount = before_last_ ? judge_.take(before_last_->value, sample.value, seconds) : std::nullopt;
+        const auto amount = before ? judge_.take(before->value, sample.value, seconds) : std::nullopt;
         if (!amount) {
             slope_.restart(sample.time_ns);
-            return before_last_ ? flag::invalid | flag::reverse : flag::missing;
+            return before ? flag::invalid | flag::reverse : flag::missing;
         }
         rate = settings_.window_ns > 0 ? slope_.add(sample.time_ns, *amount) : *amount / seconds;
-        return flag_if(steps_.is_far_longer_than_usual(step_ns), flag::gap) |
-               flag_if(judge_.follows_lone_jump(), flag::limit);
+        return flag_if(judge_.is_jump(), flag::limit);
     }
 
     RateSettings settings_;
-    StepJudge steps_;
     IncreaseJudge judge_;
-    IncreaseJudge judge_before_last_ = judge_;
     MovingSlope slope_;
-    std::optional<Sample> last_;
-    std::optional<Sample> before_last_;
+    std::optional<Sample> last_;    ///< the last sound reading
+    std::int64_t last_row_ns_ = 0;  ///< whether that row was sound or not
     std::optional<std::int64_t> last_uncertain_ns_;
 };
 

@@ -96,6 +96,7 @@ private:
             cell_.units.water_column = header_["water_column"].text();
         }
         header_.use_units(cell_.units);
+        if (header_.has("tolerance")) tolerance_ = read_tolerance(header_["tolerance"]);
         if (header_.has("standard")) cell_.standard = read_standard(header_["standard"], {});
         cell_.units.normal_volume = cell_.standard.normal_volume(nullptr);
         sections_.use_units(cell_.units);
@@ -169,10 +170,12 @@ private:
                                             [&](const Source& source) {
                                                 const CellMeter* feeder = cell_.find(source.stream);
                                                 return feeder != nullptr ? feeder->model.get() : nullptr;
-                                            }};
+                                            },
+                                        .tolerance = tolerance_};
         meter.model = build_model(keys, *meter.type, surroundings);
         if (!meter.model) return;
-        meter.definition = definition_of(*table.node(), *meter.model);
+        meter.definition = definition_of(*table.node(), *meter.model) + fmt::format(" {}", tolerance_);
+        meter.calibration = calibration_of(*table.node(), *meter.model);
         connect(meter, cell_, diagnostics_);
     }
 
@@ -200,6 +203,30 @@ private:
                            model.units.water_column);
     }
 
+    /// A hash of all that gives the meter's rows their values: its own keys, and those of whatever feeds it.
+    std::size_t calibration_of(Node table, const Model& model) const {
+        for (const char* key : {"outputs", "task", "tolerance", "max_gap", "max_fill"}) table.erase(key);
+        std::string text = definition_of(std::move(table), model);
+        for (const Reading& reading : model.inputs.readings) {
+            if (!reading.source) continue;
+            const CellMeter* feeder = cell_.find(reading.source->stream);
+            text += feeder != nullptr ? fmt::format("\n{}", feeder->calibration) : definition_of(*reading.source);
+        }
+        return std::hash<std::string>()(text);
+    }
+
+    /// The keys of a `[source.NAME]` that give this variable its values.
+    std::string definition_of(const Source& variable) const {
+        const Node* sources = source_.document.find("source");
+        const Node* source = sources != nullptr ? sources->find(variable.stream) : nullptr;
+        const Node* variables = source != nullptr ? source->find("variables") : nullptr;
+        const Node* own = variables != nullptr ? variables->find(variable.variable) : nullptr;
+        if (own == nullptr) return "";
+        Node table = *source;
+        for (const char* key : {"variables", "period", "timeout", "pause", "connect_pause"}) table.erase(key);
+        return toml_value(table) + toml_value(*own);
+    }
+
     void check_streams() {
         const auto measured = cell_.measured();
         for (const Setting& table : tables("stream")) {
@@ -213,6 +240,7 @@ private:
     Keys sections_;
     Keys header_;
     Cell cell_;
+    double tolerance_ = noticeable_error;
     std::map<std::string, FluidPointer> fluids_;
     std::map<std::string, std::shared_ptr<SharedFluid>> shared_fluids_;
     std::list<Node> made_tables_;
@@ -242,6 +270,7 @@ const std::vector<Key>& cell_keys() {
         {"point_variables", "table of units", "",
          "measured variables that test points summarise, as in `{ \"daq.t\" = \"degC\" }`"},
         {"standard", "table", "", "`pressure`, `temperature`, `real`: the base of standard volumes"},
+        {"tolerance", "per cent", "0.3 %", "the doubt up to which a total or a mean is `good`"},
         {"water_column", one_of({"4C", "60F", "68F"}), "", "what a bare inH2O means; else 60F, with a warning"},
     };
     return declared;

@@ -19,6 +19,7 @@ struct LimitSettings {
     std::string bounds;  ///< as the file has them: "above 900 kg/h"
     bool is_warning = false;
     bool latches = false;
+    bool has_delay = false;  ///< it has the key `for`
 };
 
 struct CellMeter {
@@ -36,6 +37,9 @@ struct CellMeter {
     std::size_t depth = 0;            ///< how many meters lie before it in its longest chain
     std::int64_t clock_delay_ns = 0;  ///< the sum of the triggers' delays along its chain; its rows lie so much earlier
     std::optional<LimitSettings> limit;  ///< set if this is a `[limit.NAME]`
+
+    /// After a reload, a meter with an equal number gives the same values in SI for the same measurements.
+    std::size_t calibration = 0;
 };
 
 /// A cell file, checked, with every meter built.

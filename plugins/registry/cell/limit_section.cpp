@@ -68,8 +68,6 @@ public:
             keys["deadband"].reject("must lie between zero and half the way from `below` to `above`");
         rule_.delay_ns = keys["for"].nanoseconds();
         if (rule_.delay_ns < 0) keys["for"].reject("cannot be negative");
-        if (const Node* max_age = keys.table().node()->find("inputs")->find("input")->find("max_age"))
-            rule_.stated_max_age_ns = keys.table().child(max_age, "max_age").nanoseconds();
         if (inputs.size() > 1) {
             Keys enable(keys["enable"], threshold_keys());
             rule_.enable = {inputs[1].slot, read_bounds(enable, inputs[1].unit.quantity)};
@@ -123,7 +121,8 @@ std::optional<LimitTable> read_limit(const Setting& table) {
     const std::size_t errors_before = table.diagnostics().error_count();
     Keys keys(table, limit_keys());
     LimitTable limit{*table.node(),
-                     {bounds_text(keys), keys["severity"].choice({"alarm", "warning"}) == 1, keys["latch"].boolean()}};
+                     {bounds_text(keys), keys["severity"].choice({"alarm", "warning"}) == 1, keys["latch"].boolean(),
+                      keys.has("for")}};
     Node inputs{.where = table.where()};
     inputs.set("input", input_entry(keys));
     if (keys.has("enable")) {

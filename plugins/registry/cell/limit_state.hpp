@@ -19,7 +19,7 @@ struct LimitRule {
     double deadband = 0;
     std::int64_t delay_ns = 0;
     std::optional<Enable> enable;
-    std::int64_t stated_max_age_ns = 0;  ///< if the cell file gives one, a step of up to this length is no surprise
+    std::int64_t stated_max_age_ns = 0;  ///< has no effect; the input's `max_age` tells the timeline instead
 
     bool is_enabled(const Block& rows, std::size_t row) const {
         return !enable || !enable->disabled.contains(rows[enable->input][row]);
@@ -37,10 +37,9 @@ public:
 
 private:
     std::int64_t advance(std::int64_t time_ns);
-    void take_value(double value, std::int64_t confirmed_ns);
+    void take_value(double value, std::int64_t now_ns);
 
     LimitRule rule_;
-    StepJudge steps_;
     std::int64_t last_ns_ = 0;
     std::optional<std::int64_t> outside_since_ns_;
     bool is_tripped_ = false;

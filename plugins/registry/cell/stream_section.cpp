@@ -43,7 +43,7 @@ std::string read_time_zone(const Setting& setting) {
 const std::vector<Key>& stream_keys() {
     static const std::vector<Key> declared = {
         {"columns", "list of text", "", "`name [unit]` for each column of a file with no header"},
-        {"time", "text", "", "the column that holds the time"},
+        {"time", "text", "", "the column that holds the time; with `period`, `\"none\"` ignores such a column"},
         {"time_unit", "unit", "", "of a numeric time column that names none"},
         {"period", Quantity::time, "", "between the rows of a file with no time column"},
         {"time_offset", Quantity::time, "0 s", "added to every time, from a log or live"},
@@ -70,7 +70,9 @@ StreamSettings read_stream(const Setting& table) {
         stream.period_ns = keys["period"].nanoseconds();
         if (*stream.period_ns <= 0) keys["period"].reject("must be above zero");
         if (*stream.period_ns > 0) set_period(stream, keys.value("period"));
-        if (keys.has("time")) keys["period"].reject("give either `time` or `period`");
+        stream.ignores_time_column = stream.time == "none";
+        if (stream.ignores_time_column) stream.time.clear();
+        if (keys.has("time") && !stream.ignores_time_column) keys["period"].reject("give either `time` or `period`");
     }
     if (keys.has("utc_offset")) stream.utc_offset_ns = read_utc_offset(keys["utc_offset"]);
     if (keys.has("time_zone")) stream.time_zone = read_time_zone(keys["time_zone"]);

@@ -84,12 +84,24 @@ std::optional<Output> requested_skipped_time(Assembly& assembly, const Setting& 
     return output;
 }
 
+/// Whether the meter has a total of this name, or could compute one.
+bool has_total(const Assembly& assembly, const std::string& name) {
+    return find_named(assembly.model->gated_totals, name) ||
+           (assembly.model->find_result(name) == nullptr && rate_totalled_as(assembly, name));
+}
+
 std::optional<Output> requested_output(Assembly& assembly, const Setting& entry, const std::string& name) {
     const Variable* declared = general::find_output(assembly.type, name);
     if (const auto gated = find_named(assembly.model->gated_totals, name))
         return output_of(assembly.model->gated_totals[*gated]);
     if (assembly.model->find_result(name) == nullptr) {
         if (const auto rate = rate_totalled_as(assembly, name)) return requested_total(assembly, entry, *rate);
+        if (Output doubt{.name = name, .kind = Output::Kind::doubt};
+            name.ends_with(Output::doubt_suffix) && has_total(assembly, doubt.total_name())) {
+            std::optional<Output> total = requested_output(assembly, entry, doubt.total_name());
+            if (total) total = {name, total->unit_text, total->unit, Output::Kind::doubt, total->slot};
+            return total;
+        }
         if (name == "skipped_time") return requested_skipped_time(assembly, entry, *declared);
         if (declared == nullptr) {
             entry.reject(fmt::format("there is no output '{}'{}", name, suggestion(name, output_names(assembly))));

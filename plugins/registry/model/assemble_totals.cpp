@@ -43,7 +43,28 @@ void read_total_keys(Assembly& assembly) {
     }
 }
 
+void read_doubt_keys(Assembly& assembly) {
+    Keys& keys = assembly.keys;
+    TotalSettings& totals = assembly.model->totals;
+    // A plugin's type may have a key of its own with the same name.
+    const auto is_given = [&](std::string_view key) { return !find_named(assembly.type.keys, key) && keys.has(key); };
+    totals.tolerance = is_given("tolerance") ? read_tolerance(keys["tolerance"]) : assembly.surroundings.tolerance;
+    if (!is_given("max_fill")) return;
+    totals.max_fill_ns = keys["max_fill"].nanoseconds();
+    if (totals.max_fill_ns < 0) keys["max_fill"].reject("cannot be negative");
+}
+
 }  // namespace
+
+double read_tolerance(const Setting& setting) {
+    if (!setting.is_percentage()) {
+        setting.reject("expected a value in per cent, such as \"0.3 %\"");
+        return noticeable_error;
+    }
+    const double tolerance = setting.value(Quantity::dimensionless);
+    if (tolerance < 0 || tolerance > 1) setting.reject("must lie between 0 % and 100 %");
+    return tolerance;
+}
 
 void assemble_totals(Assembly& assembly) {
     Model& model = *assembly.model;
@@ -53,11 +74,13 @@ void assemble_totals(Assembly& assembly) {
     if (model.volume_flow) add_total(model, "total_volume", Quantity::volume, *model.volume_flow);
     totals.rates.insert(totals.rates.end(), model.gated_totals.begin(), model.gated_totals.end());
     for (const Output& output : model.outputs) {
-        if (output.is_total()) add_total(model, output.name, output.unit.quantity, output.slot);
+        if (output.is_total() || output.kind == Output::Kind::doubt)
+            add_total(model, output.total_name(), output.unit.quantity, output.slot);
     }
     if (model.inputs.readings.empty()) return;
     totals.max_age_ns = model.inputs.readings[model.trigger].max_age_ns;
     follow_feeder(assembly);
+    read_doubt_keys(assembly);
     if (!totals.rates.empty() || model.publishes_totals()) read_total_keys(assembly);
     if (totals.integration == Integration::hold)
         model.description.emplace_back("totals", "each value lasts until the next");

@@ -102,7 +102,7 @@ void read_sensor(Keys& keys, Reading& reading) {
     if (keys.has("range")) reading.range = read_range(keys["range"], reading);
     if (keys.has("accuracy")) reading.accuracy = read_accuracy(keys["accuracy"], reading.quantity);
     reading.max_age_ns = keys["max_age"].nanoseconds();
-    reading.states_max_age = keys.has("max_age");
+    reading.states_max_age = reading.max_age_ns != Reading::default_max_age_ns;
     if (reading.max_age_ns < 0) keys["max_age"].reject("cannot be negative");
     if (!keys.has("delay")) return;
     constexpr std::int64_t hour_ns = 3'600'000'000'000;

@@ -24,10 +24,14 @@ struct Surroundings {
 
     /// The meter that computes this source, or null.
     std::function<const Model*(const Source& source)> feeder_of;
+    double tolerance = noticeable_error;
 };
 
 /// The keys of a meter of this type: its own and the general ones.
 Keys meter_keys(const Setting& table, const MeterType& type);
+
+/// The key `tolerance` of a cell or a meter, as a fraction.
+double read_tolerance(const Setting& setting);
 
 /// Builds one `[meter.NAME]`. Null if anything was wrong, which has then been reported.
 std::shared_ptr<const Model> build_model(Keys& keys, const MeterType& type, const Surroundings& surroundings);

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "conversions/elementary.hpp"
+#include "plugins/registry/timeline.hpp"
 
 namespace cellflow {
 namespace {
@@ -40,6 +41,15 @@ void Evaluator::take_over(const Evaluator& earlier) {
 }
 
 void Evaluator::evaluate(std::span<const std::int64_t> time_ns) {
+    if (!time_ns.empty()) {
+        if (!timeline_) timeline_ = std::make_shared<Timeline>();
+        const std::vector<RowTime> times = timeline_->take_all(time_ns);
+        for (std::size_t row = 0; row < times.size(); ++row) rows_.set_time(row, times[row]);
+    }
+    evaluate_judged(time_ns);
+}
+
+void Evaluator::evaluate_judged(std::span<const std::int64_t> time_ns) {
     for (std::size_t r = 0; r < model_->inputs.readings.size(); ++r) {
         if (!model_->inputs.readings[r].source) std::ranges::fill(rows_.reading_flags(r), 0);
     }

@@ -12,6 +12,8 @@ inline double shown(double value, Flags flags) {
     return !is_bad(flags) && std::abs(value) < HUGE_VAL ? value : no_value;
 }
 
+class Timeline;
+
 /// Computes a meter's rows. Live tasks, `compute` and `calc` all come through here.
 ///
 /// The caller sizes rows(), writes each streamed reading's values (in SI) and flags into it, and calls evaluate().
@@ -25,10 +27,16 @@ public:
     /// Fills in every result and each row's status. Without times, each row is a steady state.
     void evaluate(std::span<const std::int64_t> time_ns = {});
 
+    /// The same for rows whose times are judged already, and are set with `Block::set_time`.
+    void evaluate_judged(std::span<const std::int64_t> time_ns);
+
     double result(Slot slot, std::size_t row) { return shown(rows_[slot][row], rows_.flags()[row]); }
 
     /// Forgets earlier rows.
-    void restart() { memories_ = model_->equations.make_memories(); }
+    void restart() {
+        memories_ = model_->equations.make_memories();
+        timeline_.reset();
+    }
 
     /// Lets each memory keep what should outlast a reload.
     void take_over(const Evaluator& earlier);
@@ -45,6 +53,7 @@ private:
     std::optional<Block> trials_;   ///< for solving
     std::optional<Block> shifted_;  ///< for uncertainty
     Direction unclipped_;
+    std::shared_ptr<Timeline> timeline_;  ///< for a caller that gives times, but does not judge them
 };
 
 }  // namespace cellflow

@@ -46,7 +46,9 @@ struct Reading {
         double offset = 0;
     };
     std::optional<Drift> drift;   ///< the corrected value is the reading times the gain, plus the offset
-    bool states_max_age = false;  ///< else `max_age_ns` is the default
+    bool states_max_age = false;  ///< `max_age_ns` is not the default
+
+    static constexpr std::int64_t default_max_age_ns = 5'000'000'000;
 
     /// The value less its zero, and corrected for drift.
     double corrected(double value) const { return drift ? value * drift->gain + drift->offset : value - zero; }

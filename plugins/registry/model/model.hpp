@@ -23,15 +23,21 @@ struct Result {
 /// A result that is published, and its unit.
 struct Output {
     /// The engine computes every kind but `plain`.
-    enum class Kind { plain, total_mass, total_volume, skipped_time, other_total };
+    enum class Kind { plain, total_mass, total_volume, skipped_time, other_total, doubt };
 
     std::string name;
     std::string unit_text;
     Unit unit;
     Kind kind = Kind::plain;
-    Slot slot;  ///< of a total: the slot of its rate
+    Slot slot;  ///< of a total or its doubt: the slot of its rate
 
-    bool is_total() const { return kind != Kind::plain && kind != Kind::skipped_time; }
+    bool is_total() const { return kind != Kind::plain && kind != Kind::skipped_time && kind != Kind::doubt; }
+
+    /// The name of the total that this output is, or whose doubt it is.
+    std::string total_name() const {
+        return kind == Kind::doubt ? name.substr(0, name.size() - doubt_suffix.size()) : name;
+    }
+    static constexpr std::string_view doubt_suffix = "_doubt";
 };
 
 /// What `mass_flow_uncertainty` is made of.

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "conversions/noticeable_error.hpp"
 #include "plugins/registry/block.hpp"
 #include "plugins/registry/meter.hpp"
 
@@ -28,6 +29,8 @@ struct TotalSettings {
     Integration integration = Integration::trapezoid;
     std::optional<std::int64_t> max_gap_ns;  ///< set if the cell file fixes the longest step to bridge
     std::int64_t max_age_ns = 0;             ///< of the trigger
+    std::int64_t max_fill_ns = 0;            ///< the longest run of bad rows to bridge
+    double tolerance = noticeable_error;     ///< the share of a total or a mean that may be in doubt while it is good
 };
 
 /// A rate that goes in a straight line from `first` to `last` within one step, and its gate, which does the same.

@@ -20,16 +20,13 @@ std::vector<TableStream> table_streams(const Cell& cell, const Node& cell_file) 
     return streams;
 }
 
-void warn_of_totals(const Engine& engine, const Warn& warn) {
+void warn_of_totals(const Engine& engine, const TimingProblems& timing, const Warn& warn) {
+    DoubtWarnings warnings;
     for (const CellMeter& meter : engine.cell().meters) {
-        for (const auto& [label, runner] : labelled_runners(engine.meter(meter.name))) {
-            const std::string status = status_of_totals(runner->totals());
-            const std::string subject =
-                status == name_of(Quality::good) ? label : fmt::format("{}: its totals are {}", label, status);
-            for (const std::string& advice : total_advice(runner->meter(), runner->totals()))
-                warn(fmt::format("{}: {}", subject, advice));
-        }
+        for (const auto& [label, runner] : labelled_runners(engine.meter(meter.name)))
+            warnings.add_totals(label, *runner);
     }
+    for (const std::string& sentence : warnings.sentences(timing)) warn(sentence);
 }
 
 }  // namespace
@@ -45,19 +42,20 @@ LogComputation::LogComputation(std::shared_ptr<const Cell> cell, const CellSourc
 const Engine& LogComputation::run(ResultTable& table, TimeRange range, const Engine::Sink& take_rows,
                                   const std::function<void(double)>& take_progress) {
     range.take_zone(cell_->streams);
-    Engine& engine = engine_.emplace(cell_, Engine::Options{}, [&](const std::string& meter, const Frame& frame) {
-        range.pass_on(frame, [&](const Frame& part) {
-            table.take(meter, part);
-            if (take_rows) take_rows(meter, part);
-        });
-    });
-    feed_engine(engine, *logs_, warn_, [&](const Message& message) {
+    Engine& engine = engine_.emplace(cell_, Engine::Options{.is_live = logs_->are_recordings()},
+                                     [&](const std::string& meter, const Frame& frame) {
+                                         range.pass_on(frame, [&](const Frame& part) {
+                                             table.take(meter, part);
+                                             if (take_rows) take_rows(meter, part);
+                                         });
+                                     });
+    const TimingProblems timing = feed_engine(engine, *logs_, warn_, [&](const Message& message) {
         if (take_progress) take_progress(logs_->progress());
         if (range.resolve(message.frame)) engine.count_only(range.first_ns(), range.last_ns());
         return !message.frame.event.mark;
     });
     table.finish();
-    warn_of_totals(engine, warn_);
+    warn_of_totals(engine, timing, warn_);
     return engine;
 }
 

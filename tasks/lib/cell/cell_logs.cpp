@@ -15,8 +15,6 @@
 namespace cellflow {
 namespace {
 
-constexpr std::int64_t default_max_age_ns = 5'000'000'000;
-
 /// The unit of the log's column for this reading. A recording may hold the column in several units, and one of
 /// them must fit.
 std::optional<Unit> unit_in(const LogContents& log, const Reading& reading, const UnitContext& units) {
@@ -56,25 +54,6 @@ std::int64_t longest_max_age(const Node& node) {
     std::int64_t longest = node.name == "max_age" ? Setting(&node, "", reported_by_check).nanoseconds() : 0;
     for (const Node& child : node.children) longest = std::max(longest, longest_max_age(child));
     return longest;
-}
-
-/// Names the inputs that read late, and whose log has ended too early for some rows that are now uncertain.
-void warn_of_early_ends(const Engine& engine, const Warn& warn) {
-    std::map<std::int64_t, std::set<std::string>> inputs_by_lacking_ns;
-    for (const EngineMeter& local : engine.meters()) {
-        local.for_each_runner([&](const MeterRunner& runner) {
-            const std::optional<EarlyEndWatch>& watch = runner.aligner().early_ends();
-            if (!watch || runner.counts().uncertain_rows == 0) return;
-            for (const auto& [reading, lacking_ns] : watch->lacking_ns())
-                inputs_by_lacking_ns[lacking_ns].insert(runner.meter().model->inputs.readings[reading].source->name());
-        });
-    }
-    for (const auto& [lacking_ns, inputs] : inputs_by_lacking_ns) {
-        warn(
-            fmt::format("the log of {0} must go on for {1:.6g} s more, because of its delay. The inputs were still "
-                        "changing, so the last rows are uncertain. To leave those rows out, use --to",
-                        joined(std::vector(inputs.begin(), inputs.end())), to_seconds(lacking_ns)));
-    }
 }
 
 }  // namespace
@@ -121,28 +100,30 @@ std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::strin
     return logs;
 }
 
-void feed_engine(Engine& engine, LogSet& logs, const Warn& warn, const std::function<bool(const Message&)>& before) {
+TimingProblems feed_engine(Engine& engine, LogSet& logs, const Warn& warn,
+                           const std::function<bool(const Message&)>& before) {
     constexpr int max_problems = 10;
     int problems = 0;
+    TimingProblems timing;
     LogCoverage coverage(engine.cell());
     for (Message message; logs.next(message);) {
         coverage.take(message);
         if (!before(message)) continue;
         const FrameProblems& found = engine.take(message.stream, message.frame);
-        for (const std::string* problem : {&found.malformed, &found.timing}) {
-            if (!problem->empty() && ++problems <= max_problems) warn(*problem);
-        }
+        if (!found.malformed.empty() && ++problems <= max_problems) warn(found.malformed);
+        if (!found.timing.empty()) timing.try_emplace(message.stream, found.timing);
     }
     engine.flush();
     coverage.conclude(logs, engine, warn);
-    warn_of_early_ends(engine, warn);
     if (problems > max_problems) warn(fmt::format("and {} more like those", problems - max_problems));
+    return timing;
 }
 
 TableStream table_stream(const std::string& name, std::vector<Column> columns, const Node& cell_file) {
     const Node* meters = cell_file.find("meter");
     const Node* meter = meters != nullptr ? meters->find(name) : nullptr;
-    return {name, std::move(columns), std::max(default_max_age_ns, meter != nullptr ? longest_max_age(*meter) : 0)};
+    return {name, std::move(columns),
+            std::max(Reading::default_max_age_ns, meter != nullptr ? longest_max_age(*meter) : 0)};
 }
 
 }  // namespace cellflow

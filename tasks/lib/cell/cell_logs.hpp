@@ -30,8 +30,12 @@ std::unique_ptr<LogSet> open_logs(const Cell& cell, const std::vector<std::strin
 /// needs no plugin.
 TableStream table_stream(const std::string& name, std::vector<Column> columns, const Node& cell_file);
 
+/// For each stream whose times have a fault: the first such fault, in words.
+using TimingProblems = std::map<std::string, std::string>;
+
 /// Gives every frame of the logs to the engine, and then computes the rows that still wait. `before` sees each message
 /// first, and returns whether the engine is to have it.
-void feed_engine(Engine& engine, LogSet& logs, const Warn& warn, const std::function<bool(const Message&)>& before);
+TimingProblems feed_engine(Engine& engine, LogSet& logs, const Warn& warn,
+                           const std::function<bool(const Message&)>& before);
 
 }  // namespace cellflow

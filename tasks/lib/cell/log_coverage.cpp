@@ -5,10 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "conversions/noticeable_error.hpp"
-#include "plugins/registry/step_judge.hpp"
 #include "tasks/lib/engine/column_reader.hpp"
-#include "tasks/lib/engine/dropout_watch.hpp"
 #include "tasks/lib/engine/input_timing.hpp"
 
 namespace cellflow {
@@ -38,40 +35,30 @@ void LogCoverage::take(const Message& message) {
     }
 }
 
-bool LogCoverage::Trigger::matters(std::int64_t lacking_ns, const TotalSettings& settings) const {
-    const std::int64_t length_ns = samples.last_ns - samples.first_ns;
-    // A source that reports on change has no usual interval.
-    if (settings.integration == Integration::hold)
-        return lacking_ns > DropoutWatch::least_age_ns &&
-               to_seconds(lacking_ns) > noticeable_error * to_seconds(length_ns);
-    return lacking_ns > settings.max_age_ns &&
-           StepJudge::is_far_longer(lacking_ns, length_ns / std::max<std::int64_t>(samples.rows - 1, 1));
-}
-
 /// `shift_ns` leads from the published times to the times of the meter's rows.
-void LogCoverage::lower(const Trigger& trigger, LostEnds lost, std::int64_t shift_ns, MeterRunner& runner,
-                        std::set<std::string>& warnings) const {
-    const TotalSettings& settings = runner.totals().settings();
-    const auto lower_between = [&](std::string_view place, std::int64_t from_ns, std::int64_t to_ns) {
-        if (!trigger.matters(to_ns - from_ns, settings)) return;
-        if (!runner.lower_for_time_without_rows(shifted(from_ns, shift_ns), shifted(to_ns, shift_ns))) return;
-        warnings.insert(
-            fmt::format("{} has no sample in the {} {:.6g} s of its log, so that time is in no total, mean "
-                        "or limit that it triggers",
-                        trigger.source.name(), place, to_seconds(to_ns - from_ns)));
+void LogCoverage::leave_out_ends(const Trigger& trigger, LostEnds lost, std::int64_t shift_ns,
+                                 MeterRunner& runner) const {
+    const bool holds = runner.totals().settings().integration == Integration::hold;
+    const std::int64_t usual_ns = runner.aligner().usual_ns();
+    const auto leave_out = [&](std::int64_t from_ns, std::int64_t to_ns) {
+        // A source that reports on change has no usual interval, and no row to spare.
+        if (holds ? Timeline::is_outage(to_ns - from_ns, 0)
+                  : Timeline::is_gap(shifted(to_ns - from_ns, usual_ns), usual_ns))
+            runner.leave_out(shifted(from_ns, shift_ns), shifted(to_ns, shift_ns));
     };
+    // A line that cannot be read is taken to have lasted as long as the log's other rows.
     const Span& rows = trigger.stream_rows;
+    const double line_ns = std::max(static_cast<double>(rows.last_ns - rows.first_ns) /
+                                        static_cast<double>(std::max<std::int64_t>(rows.rows - 1, 1)),
+                                    0.0);
+    const auto length_of = [&](std::uint64_t lines) {
+        return std::llround(std::min(line_ns * static_cast<double>(lines), 1e18));
+    };
     // A reset in a recording marks the start of the test, so the time before the first sample is no part of it.
     if (!reset_meters_.contains("") && !reset_meters_.contains(runner.meter().name))
-        lower_between("first", rows.first_ns, trigger.samples.first_ns);
-    if (settings.integration != Integration::hold || runner.totals().is_flowing())
-        lower_between("last", trigger.samples.last_ns, rows.last_ns);
-    // A total bridges two missed samples, but a source that reports on change has no row to spare.
-    const std::uint64_t harmless_lines = settings.integration == Integration::hold ? 0 : 2;
-    if (lost.lines_at_start > harmless_lines)
-        runner.lower_for_time_without_rows(-latest_time_ns, shifted(rows.first_ns, shift_ns));
-    if (lost.lines_at_end > harmless_lines)
-        runner.lower_for_time_without_rows(shifted(rows.last_ns, shift_ns), latest_time_ns);
+        leave_out(shifted(rows.first_ns, -length_of(lost.lines_at_start)), trigger.samples.first_ns);
+    if (!holds || runner.integrator().is_flowing() || lost.lines_at_end > 0)
+        leave_out(trigger.samples.last_ns, shifted(rows.last_ns, length_of(lost.lines_at_end)));
 }
 
 void LogCoverage::conclude(const LogSet& logs, Engine& engine, const Warn& warn) const {
@@ -81,12 +68,13 @@ void LogCoverage::conclude(const LogSet& logs, Engine& engine, const Warn& warn)
         const Trigger& trigger = *std::ranges::find(triggers_, meter.clock, &Trigger::source);
         if (trigger.samples.rows == 0) {
             if (trigger.stream_rows.rows == 0) continue;
-            local.latest().lower_for_time_without_rows(-latest_time_ns, latest_time_ns);
+            const std::int64_t shift_ns = row_shift_ns(meter, engine.cell());
+            local.latest().leave_out(shifted(trigger.stream_rows.first_ns, shift_ns),
+                                     shifted(trigger.stream_rows.last_ns, shift_ns));
             warnings.insert(fmt::format("{} has no sample in its log", trigger.source.name()));
             continue;
         }
-        lower(trigger, logs.lost_ends(meter.clock.stream), row_shift_ns(meter, engine.cell()), local.latest(),
-              warnings);
+        leave_out_ends(trigger, logs.lost_ends(meter.clock.stream), row_shift_ns(meter, engine.cell()), local.latest());
     }
     for (const std::string& warning : warnings) warn(warning);
 }

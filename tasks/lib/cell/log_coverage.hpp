@@ -18,7 +18,7 @@ public:
 
     void take(const Message& message);
 
-    /// Call this after the last row. It lowers the totals and the open intervals that lack time, and warns.
+    /// Call this after the last row. It gives that time to the totals and the intervals, as a doubt.
     void conclude(const LogSet& logs, Engine& engine, const Warn& warn) const;
 
 private:
@@ -38,12 +38,9 @@ private:
         Source source;
         Span stream_rows;
         Span samples;
-
-        bool matters(std::int64_t lacking_ns, const TotalSettings& settings) const;
     };
 
-    void lower(const Trigger& trigger, LostEnds lost, std::int64_t shift_ns, MeterRunner& runner,
-               std::set<std::string>& warnings) const;
+    void leave_out_ends(const Trigger& trigger, LostEnds lost, std::int64_t shift_ns, MeterRunner& runner) const;
 
     std::vector<Trigger> triggers_;
     std::set<std::string> reset_meters_;  ///< the empty name stands for all

@@ -99,6 +99,7 @@ void LatestResults::take_totals(const ReceivedFrame& received, Instant now) {
 void LatestResults::take_reports(const Peers& peers) {
     for (const auto& [task, report] : peers.reports()) {
         for (const MeterTotals& each : report.health.totals) {
+            if (report.health.is_running() || !reported_.contains(each.meter)) reported_[each.meter] = each;
             KnownTotals& known = totals_[each.meter];
             // The supervisor repeats the last report of a dead task, which may be older than the task's last row.
             const bool is_newer = report.health.is_running() ? report.received > known.received : known.totals.empty();
@@ -121,7 +122,11 @@ void LatestResults::add_totals(MeterView& view) const {
         shown.value = known.is_si                      ? output.unit.from_si(total.value)
                       : total.unit == output.unit_text ? total.value
                                                        : no_value;
-        shown.flags = total.flags;
+        shown.flags = total.flags & ~flag::bad_bits;
+        const auto reported = reported_.find(view.meter->name);
+        if (reported == reported_.end() || reported->second.replayed != known.replayed) continue;
+        if (const auto own = find_named(reported->second.totals, output.name))
+            shown.doubt = reported->second.totals[*own].doubt;
     }
 }
 

@@ -32,6 +32,7 @@ struct MeterView {
 
     struct TotalView : Value {
         Flags flags = 0;
+        Doubt doubt;  ///< from the last health report, so it may be half a second older than the value
     };
 
     const CellMeter* meter = nullptr;
@@ -97,6 +98,7 @@ private:
 
     std::map<std::string, Latest, std::less<>> latest_;
     std::map<std::string, KnownTotals, std::less<>> totals_;
+    std::map<std::string, MeterTotals, std::less<>> reported_;  ///< only the health reports have the doubts
 };
 
 }  // namespace cellflow

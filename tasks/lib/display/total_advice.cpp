@@ -2,11 +2,93 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
-#include "tasks/lib/engine/row_status.hpp"
+#include "conversions/text.hpp"
+#include "tasks/lib/display/doubt_text.hpp"
 
 namespace cellflow {
+namespace {
+
+bool lies_in_stream(const DoubtCause& cause) {
+    return cause.name == cause::gap || cause.name == cause::clock || cause.name == cause::no_samples;
+}
+
+/// Removes and returns the fault in a stream's times that lies behind this cause, if there is one.
+TimingProblems::node_type take_timing_problem(const DoubtCause& cause, const CellMeter& meter, TimingProblems& timing) {
+    if (!has(cause.flags, flag::clock)) return {};
+    for (const Reading& reading : meter.model->inputs.readings) {
+        const bool is_at_fault =
+            reading.source && cause.name == "clock:" + reading.name && timing.contains(reading.source->stream);
+        if (is_at_fault) return timing.extract(reading.source->stream);
+    }
+    return timing.extract(meter.clock.stream);
+}
+
+/// What has happened, and what helps.
+std::string advice_on(const DoubtCause& cause, const CellMeter& meter) {
+    const std::string table = fmt::format("[meter.{}]", meter.name);
+    const std::string& stream = meter.clock.stream;
+    const std::string input = cause.name.substr(cause.name.find(':') + 1);
+    if (cause.name == cause::gap && meter.model->totals.integration == Integration::hold)
+        return fmt::format("'{}' was silent for far longer than before. If it may be, set `max_gap` in {}", stream,
+                           table);
+    if (cause.name == cause::gap) {
+        return fmt::format(
+            R"(Rows of '{}' are missing, or its clock has stepped forward. To leave that time out of the )"
+            R"(test, use --from and --to. `max_gap` bridges it, but it stays in doubt. If the source reports only on change, set integration = "hold" in {})",
+            stream, table);
+    }
+    if (cause.name == cause::no_samples)
+        return fmt::format(
+            "{} has no sample that can be read at the start or the end of its log. To total only the rest, use --from "
+            "and --to",
+            meter.clock.name());
+    if (cause.name == cause::clock) {
+        return fmt::format(
+            "The clock of '{0}' has stepped back, has stood still, or is coarse. For local times across a "
+            "change of daylight saving, set `time_zone` in [stream.{0}]. For evenly spaced rows, set `period` there",
+            stream);
+    }
+    if (cause.name == cause::undefined)
+        return "The value has no meaning in some rows, as a ratio has none at zero flow";
+    if (cause.name == cause::mode)
+        return "The mode number is bad or repeated near a cut. Give the times with --intervals";
+    if (cause.name.starts_with(cause::held_prefix)) {
+        const std::vector<Reading>& readings = meter.model->inputs.readings;
+        const auto reading = std::ranges::find(readings, input, &Reading::name);
+        if (reading != readings.end() && reading->source && reading->delay_ns > 0) {
+            return fmt::format(
+                "The input '{}' has changed between its samples, or they have ended early: the log of {} must go on "
+                "for {:.6g} s "
+                "more than the trigger's, because of its delay. To leave the last rows out, use --to",
+                input, reading->source->name(), to_seconds(reading->delay_ns));
+        }
+        return fmt::format(
+            "The input '{}' has changed between its samples, or they have stopped. Log it faster and for "
+            "longer, or make it the `trigger`",
+            input);
+    }
+    if (cause.name.starts_with("clock:"))
+        return fmt::format(
+            "The times of the input '{}' do not fit those of the other inputs. Mend that source's clock, or use --from "
+            "and --to",
+            input);
+    if (cause.name.starts_with("stale:"))
+        return fmt::format("The samples of '{}' have stopped. If it is only slow, give that input a longer `max_age`",
+                           input);
+    if (cause.name.starts_with("missing:"))
+        return fmt::format("The input '{}' has no sample yet. To total only the rest, use --from", input);
+    if (has(cause.flags, flag::gap))
+        return fmt::format(
+            "Those rows are bad, and are left out. To bridge them with a straight line, set `max_fill` in {}", table);
+    if (cause.name.starts_with("input:")) return fmt::format("The input '{}' is itself uncertain in those rows", input);
+    return fmt::format(
+        "Those rows are uncertain; `cellflow calc` explains one. To accept more doubt, set `tolerance` in {}", table);
+}
+
+}  // namespace
 
 std::vector<std::pair<std::string, const MeterRunner*>> labelled_runners(const EngineMeter& meter) {
     const std::string& name = meter.meter().name;
@@ -15,64 +97,36 @@ std::vector<std::pair<std::string, const MeterRunner*>> labelled_runners(const E
     return {{name, meter.live.get()}, {name + " (replayed)", meter.replay.get()}};
 }
 
-std::string status_of_totals(const Totals& totals) {
-    Flags flags = 0;
-    for (std::size_t i = 0; i < totals.settings().rates.size(); ++i) flags |= totals.flags(i);
-    return total_status(flags);
+void DoubtWarnings::add(const CellMeter& meter, const std::string& label, const Doubt& doubt) {
+    const double allowed = meter.model->totals.tolerance * doubt.magnitude;
+    if (amount_of(doubt) <= allowed) return;
+    for (const DoubtCause& cause : doubt.causes) {
+        if (!StatusAmounts::matters(cause.amount, doubt.causes[0].amount, allowed)) break;
+        Worst& worst = causes_[{lies_in_stream(cause) ? meter.clock.stream : meter.name, cause.name}];
+        const double share = share_of(cause.amount, doubt);
+        if (share > worst.share * 1.001) worst = {&meter, label, cause, share};
+    }
 }
 
-std::vector<std::string> total_advice(const CellMeter& meter, const Totals& totals) {
-    const TotalCauses& causes = totals.causes();
-    const ClockFaults& clock = totals.clock_faults();
-    const bool holds = totals.settings().integration == Integration::hold;
-    const std::string table = fmt::format("[meter.{}]", meter.name);
-    const std::string stream = fmt::format("[stream.{}]", meter.clock.stream);
-    const std::string on_change =
-        holds ? "" : fmt::format(R"(. If the source reports only on change, set integration = "hold" in {})", table);
-    std::vector<std::string> advice;
-    const auto say = [&](bool applies, const std::string& sentence) {
-        if (applies) advice.push_back(sentence);
-    };
-    say(causes.time_in_bad_rows > 0, fmt::format("{:.6g} s are left out because of bad rows. The rows' status names "
-                                                 "the input: check that sensor, and its `range` and `max_age`. Also "
-                                                 "check that its samples begin before the trigger's",
-                                                 causes.time_in_bad_rows));
-    say(causes.longest_gap > 0,
-        fmt::format("{:.6g} s are left out in gaps of up to {:.6g} s. To bridge them, set `max_gap` in {}{}",
-                    causes.time_in_gaps, causes.longest_gap, table, on_change));
-    say(causes.time_in_gaps > 0 && causes.longest_gap == 0,
-        fmt::format("{:.6g} s are left out while the source '{}' was stopped", causes.time_in_gaps,
-                    meter.clock.stream));
-    say(causes.time_without_rows > 0,
-        fmt::format("{} left out at the start or the end of the log, where {} has no sample that can be read. To total "
-                    "only the rest, use --from and --to",
-                    std::isinf(causes.time_without_rows) ? "some time is"
-                                                         : fmt::format("{:.6g} s are", causes.time_without_rows),
-                    meter.clock.name()));
-    say(causes.time_in_long_steps > 0,
-        fmt::format("{:.6g} s are bridged in steps far longer than usual: samples are missing, or the clock has "
-                    "stepped forward. `max_gap` in {} sets the longest step to bridge{}",
-                    causes.time_in_long_steps, table, on_change));
-    say(causes.time_in_uncertain_rows > 0,
-        fmt::format("{:.6g} s come from uncertain rows. The status of those rows gives the reason",
-                    causes.time_in_uncertain_rows));
-    say(clock.steps_back > 0, fmt::format("the time of '{}' stepped back {} times. If the log has local times across a "
-                                          "change of daylight saving, set `time_zone` in {}",
-                                          meter.clock.stream, clock.steps_back, stream));
-    say(clock.extra_rows > 0,
-        fmt::format(
-            "'{}' has an extra row at almost the same time as the row before it, so its clock may have stepped back. "
-            "The totals then lack one interval for each such place ({} in all). If a log's samples are evenly spaced, "
-            "set `period` in {}",
-            meter.clock.stream, clock.extra_rows, stream));
-    say(clock.ignored_rows > 0,
-        fmt::format("{} rows lie before an earlier row's time, or have a wild time, and are not in its totals",
-                    clock.ignored_rows));
-    say(clock.repeated_times > 0,
-        fmt::format("{} rows repeat the time of the row before them{}. If the log's times are too coarse for its rows, "
-                    "set `period` in {}, or name a finer column there with `time`",
-                    clock.repeated_times, clock.stood_still ? ", and the clock stood still" : "", stream));
-    return advice;
+void DoubtWarnings::add_totals(const std::string& label, const MeterRunner& runner) {
+    const std::vector<TotalledRate>& rates = runner.totals().settings().rates;
+    for (std::size_t k = 0; k < rates.size(); ++k)
+        add(runner.meter(), label + "." + rates[k].name, runner.totals().doubt(k));
+}
+
+std::vector<std::string> DoubtWarnings::sentences(TimingProblems timing) const {
+    std::vector<std::string> all;
+    for (const auto& [key, worst] : causes_) {
+        const DoubtCause& cause = worst.cause;
+        const auto problem = take_timing_problem(cause, *worst.meter, timing);
+        all.push_back(fmt::format(
+            "{} is uncertain: {} is in doubt because of {}{}{}{}. {}", worst.label, share_text(worst.share), cause.name,
+            cause.seconds > 0 && std::isfinite(cause.seconds) ? fmt::format(", for {:.6g} s", cause.seconds) : "",
+            cause.first_ns ? " from " + moment_text(*cause.first_ns) : "", problem ? " (" + problem.mapped() + ")" : "",
+            advice_on(cause, *worst.meter)));
+    }
+    for (const auto& [stream, problem] : timing) all.push_back(problem);
+    return all;
 }
 
 }  // namespace cellflow

@@ -1,5 +1,11 @@
 #pragma once
 
+#include <map>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/engine/engine.hpp"
 
 namespace cellflow {
@@ -8,10 +14,27 @@ namespace cellflow {
 /// has two: "intake" and "intake (replayed)".
 std::vector<std::pair<std::string, const MeterRunner*>> labelled_runners(const EngineMeter& meter);
 
-/// The status of all of a meter's totals together: "good", or "uncertain" and the reasons.
-std::string status_of_totals(const Totals& totals);
+/// Collects the doubts of values that are uncertain, and gives one warning for each cause. A fault in a stream's times
+/// is one cause, however many meters it reaches.
+class DoubtWarnings {
+public:
+    /// `label` names the value, as in "intake.total_mass".
+    void add(const CellMeter& meter, const std::string& label, const Doubt& doubt);
+    void add_totals(const std::string& label, const MeterRunner& runner);
 
-/// One sentence for each fault that has affected the totals, with the key of the cell file that would settle it.
-std::vector<std::string> total_advice(const CellMeter& meter, const Totals& totals);
+    /// Each warning has the size of the doubt, its first time, and what helps. `timing` are the faults in the streams'
+    /// times, which get a warning even if they have lowered no value.
+    std::vector<std::string> sentences(TimingProblems timing = {}) const;
+
+private:
+    struct Worst {
+        const CellMeter* meter = nullptr;
+        std::string label;
+        DoubtCause cause;
+        double share = 0;
+    };
+
+    std::map<std::pair<std::string, std::string>, Worst> causes_;  ///< by the stream or the meter, and the cause's name
+};
 
 }  // namespace cellflow

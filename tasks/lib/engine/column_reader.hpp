@@ -16,9 +16,7 @@ struct Sample {
     double value = no_value;  ///< in SI
     Flags flags = 0;          ///< the flags that a meter inherits from this sample
 
-    // Counted only for a meter with `integration = "hold"`.
-    std::uint16_t earlier_changes = 0;  ///< how often the variable has changed before this sample; it wraps
-    bool is_change = false;
+    double integral = 0;  ///< of the variable up to this sample; only for a meter with `integration = "hold"`
 };
 
 /// Finds one variable in each frame of its stream, and tells which rows have a sample of it.
@@ -40,7 +38,7 @@ public:
                std::ranges::none_of(column_->flags, [](Flags flags) { return (flags & flag::no_sample) != 0; });
     }
 
-protected:
+    /// Null if the open frame lacks the variable.
     const Column* column() const { return column_; }
 
 private:
@@ -68,6 +66,14 @@ public:
         return {time_ns, reading_.scale->value_of(si), flags | flag_if(!is_bad(flags), reading_.scale->flags_of(si))};
     }
 
+    /// By how much a sample in SI differs, if its value in the open frame's unit differs by this much from `value`.
+    double difference(double value, double by) const {
+        const auto converted = [&](double number) {
+            return reading_.scale ? reading_.scale->value_of(unit_.to_si(number)) : unit_.to_si(number);
+        };
+        return converted(value + by) - converted(value);
+    }
+
     /// Appends the sample of each row, with these times.
     void append_samples(std::span<const std::int64_t> time_ns, std::vector<Sample>& samples) const;
 
@@ -78,7 +84,7 @@ private:
     /// A bad sample passes its reason on. An uncertain sample passes on only `input`, because a reason such as
     /// `reynolds` describes the other meter, and would mislead in this meter's status.
     static constexpr Flags inherited(Flags flags) {
-        if (!is_bad(flags)) return flag_if((flags & flag::uncertain) != 0, flag::input) | (flags & flag::old_sample);
+        if (!is_bad(flags)) return flag_if((flags & flag::uncertain) != 0, flag::input);
         return has(flags, flag::bad_bits) ? flags & flag::bad_bits : flag::invalid;
     }
 

@@ -1,15 +1,17 @@
 #include "tasks/lib/engine/computed_feed.hpp"
 
+#include "tasks/lib/engine/doubt.hpp"
+
 namespace cellflow {
 
-void ComputedFeed::take_row(std::int64_t time_ns, std::size_t row) {
-    time_ns = shifted(time_ns, chooser.timing().shift_ns);
-    if (!clock_.has_sample(row)) return chooser.take_stream_row(time_ns, nullptr);
-    const ClockSample sample{
-        time_ns, std::make_shared<ExpectedRow>(ExpectedRow{{time_ns, no_value, flag::missing}, meter_silent_})};
+void ComputedFeed::take_row(const StreamRow& row, std::size_t index) {
+    if (!clock_.has_sample(index)) return chooser.take_stream_row(row, nullptr);
+    const std::int64_t time_ns = shifted(row.time_ns, chooser.timing().shift_ns);
+    const ClockSample sample{time_ns, std::make_shared<ExpectedRow>(ExpectedRow{
+                                          {time_ns, no_value, flag::missing}, meter_silent_, ++expected_rows_})};
     if (!meter_silent_) outstanding_.push_back(sample.row);
     if (outstanding_.size() > max_held_samples) settle_oldest(1);
-    chooser.take_stream_row(time_ns, &sample);
+    chooser.take_stream_row(row, &sample);
 }
 
 void ComputedFeed::expect_end() {
@@ -22,7 +24,8 @@ void ComputedFeed::take_earlier_result(const Frame& frame) {
     if (!reader.has_sample(0)) return;
     const ClockSample sample{frame.time_ns[0],
                              std::make_shared<ExpectedRow>(ExpectedRow{reader.sample(frame.time_ns[0], 0), true})};
-    chooser.take_stream_row(sample.time_ns, &sample);
+    const std::int64_t published_ns = shifted(sample.time_ns, -chooser.timing().shift_ns);
+    chooser.take_stream_row({published_ns, published_ns}, &sample);
 }
 
 void ComputedFeed::take_results(const Frame& frame) {
@@ -39,13 +42,31 @@ void ComputedFeed::take_results(const Frame& frame) {
         settle_oldest(found - outstanding_.begin() + 1);
         return expected;
     };
+    auto holding = frame.holdings.begin();
     for (std::size_t row = 0; row < frame.rows(); ++row) {
         const auto expected = settle(frame.time_ns[row]);
+        for (; holding != frame.holdings.end() && holding->row <= row; ++holding) {
+            if (expected && reader.column() != nullptr) keep_holding(frame, *holding, expected->number);
+        }
         if (!expected || !reader.has_sample(row)) continue;
         expected->sample = reader.sample(frame.time_ns[row], row);
-        if (chooser.timing().doubts_missed_changes) watches.missed_changes.count_change(expected->sample);
+        if (!is_bad(expected->sample.flags)) last_value_ = reader.column()->values[row];
+        if (chooser.timing().meter_holds_rows) holdings_.integrate(expected->sample);
     }
     if (frame.end) settle(before_all_time);
+}
+
+void ComputedFeed::keep_holding(const Frame& frame, const Holding& holding, std::uint64_t row_number) {
+    const double difference =
+        reader.difference(last_value_, holding.differences[reader.column() - frame.columns.data()]);
+    const bool matters = difference != 0 || holding.kind == Holding::Kind::overdue_in_dropout;
+    if (!matters || !std::isfinite(difference) || upstream_causes_.size() >= max_columns) return;
+    const std::string& cause = *upstream_causes_.insert(std::string(cause::held_prefix) + holding.input).first;
+    const std::int64_t delay_ns = chooser.timing().delay_ns;
+    const Holding own{holding.kind,  {}, 0, shifted(holding.from_ns, -delay_ns), shifted(holding.to_ns, -delay_ns),
+                      holding.weight};
+    upstream_.push_back({row_number, {own, &cause, reading, difference}});
+    if (upstream_.size() > max_held_samples) upstream_.pop_front();
 }
 
 void ComputedFeed::set_meter_silent(bool silent) {
@@ -66,15 +87,23 @@ std::size_t ComputedFeed::ready_rows() {
     return ready_;
 }
 
-void ComputedFeed::pop(std::span<double> values, std::span<Flags> flags) {
-    const auto rows = chooser.chosen_rows();
-    for (std::size_t i = 0; i < values.size(); ++i) {
-        values[i] = rows[i].fault != 0 ? no_value : rows[i].held.row->sample.value;
-        flags[i] =
-            rows[i].fault != 0 ? rows[i].fault : watches.take_row(chooser.timing(), rows[i], rows[i].held.row->sample);
+void ComputedFeed::pop(Block& rows, Slot slot, std::vector<InputHolding>& found) {
+    const auto chosen = chooser.chosen_rows();
+    for (std::uint32_t i = 0; i < rows.size(); ++i) {
+        const auto& choice = chosen[i];
+        const Sample sample = choice.fault != 0 ? Sample{.flags = choice.fault} : choice.held.row->sample;
+        rows[slot][i] = sample.value;
+        rows.reading_flags(reading)[i] = sample.flags | choice.doubt;
+        for (; choice.fault == 0 && !upstream_.empty() && upstream_.front().first <= choice.held.row->number;
+             upstream_.pop_front())
+            found.emplace_back(upstream_.front().second).holding.row = i;
+        if (!chooser.timing().is_held) continue;
+        holdings_.take_row({i, rows.time_of(i), choice.needed_ns, sample, choice.age,
+                            choice.has_earlier ? &choice.earlier.row->sample : nullptr},
+                           found);
     }
-    chooser.pop(values.size());
-    ready_ -= values.size();
+    chooser.pop(rows.size());
+    ready_ -= rows.size();
 }
 
 }  // namespace cellflow

@@ -2,10 +2,11 @@
 
 #include <deque>
 #include <memory>
+#include <set>
 
+#include "plugins/registry/block.hpp"
 #include "tasks/lib/engine/column_reader.hpp"
 #include "tasks/lib/engine/sample_chooser.hpp"
-#include "tasks/lib/engine/sample_watches.hpp"
 
 namespace cellflow {
 
@@ -22,24 +23,26 @@ public:
     /// A row that the other meter is expected to give. A row without a time stands for the end of that meter's stream.
     struct ExpectedRow {
         Sample sample;
-        bool settled = false;  ///< the row has arrived, or will never arrive
+        bool settled = false;      ///< the row has arrived, or will never arrive
+        std::uint64_t number = 0;  ///< counts the expected rows
     };
     struct ClockSample {
         std::int64_t time_ns = 0;
         std::shared_ptr<ExpectedRow> row;
     };
 
-    ComputedFeed(std::size_t index, ColumnReader column_reader, InputTiming timing)
+    ComputedFeed(std::size_t index, const std::string& name, ColumnReader column_reader, InputTiming timing)
         : reading(index),
           reader(std::move(column_reader)),
           chooser(std::move(timing)),
+          holdings_(index, name, chooser.timing()),
           clock_(chooser.timing().clock) {}
 
     const std::string& meter() const { return reader.source().stream; }
 
-    // The stream of the other meter's clock. `time_ns` is the time as the source published it.
+    // The stream of the other meter's clock.
     void open(const Frame& frame, std::string& /*problem*/) { clock_.open(frame); }
-    void take_row(std::int64_t time_ns, std::size_t row);
+    void take_row(const StreamRow& row, std::size_t index);
     void expect_end();
 
     // The other meter's stream. Whenever that meter falls silent or starts anew, the expected rows will not come.
@@ -52,8 +55,8 @@ public:
 
     // The consumer's own rows, first in, first out.
     std::size_t ready_rows();
-    void describe_next(std::span<UsedSample> used) const { chooser.describe_chosen(used); }
-    void pop(std::span<double> values, std::span<Flags> flags);
+    /// As in MeasuredFeed. The holdings include those of the other meter's own inputs.
+    void pop(Block& rows, Slot slot, std::vector<InputHolding>& found);
 
     /// Whether the oldest row has chosen its clock sample, and now waits for the other meter.
     bool awaits_meter() const { return ready_ < chooser.chosen_rows().size(); }
@@ -61,15 +64,23 @@ public:
     std::size_t reading;  ///< its index among the consumer's readings
     ColumnReader reader;
     SampleChooser<ClockSample> chooser;
-    SampleWatches watches;
 
 private:
     void settle_oldest(std::size_t count);
+    void keep_holding(const Frame& frame, const Holding& holding, std::uint64_t row_number);
 
+    HoldingFinder holdings_;
     ColumnFinder clock_;
     bool meter_silent_ = false;
     std::deque<std::shared_ptr<ExpectedRow>> outstanding_;
     std::size_t ready_ = 0;
+    std::uint64_t expected_rows_ = 0;
+
+    /// The other meter's holdings, each with the number of its row. They pass on when a row uses that row or a later
+    /// one.
+    std::deque<std::pair<std::uint64_t, InputHolding>> upstream_;
+    std::set<std::string> upstream_causes_;
+    double last_value_ = 0;  ///< the other meter's last sound value, in its own unit
 };
 
 }  // namespace cellflow

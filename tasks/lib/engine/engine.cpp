@@ -16,23 +16,6 @@ MeterTotals totals_at_start(const Event& event) {
             .last_time = numbers[3]};
 }
 
-/// Whether a reload changes a meter from which this one takes an input, however far up the chain.
-bool has_changed_feeder(const CellMeter& meter, const Cell& before, const Cell& after) {
-    std::set<const CellMeter*> seen;
-    for (std::vector<const CellMeter*> waiting{&meter}; !waiting.empty();) {
-        const CellMeter* consumer = waiting.back();
-        waiting.pop_back();
-        for (const Reading& reading : consumer->model->inputs.readings) {
-            const CellMeter* feeder = reading.source ? before.find(reading.source->stream) : nullptr;
-            if (feeder == nullptr || !seen.insert(feeder).second) continue;
-            const CellMeter* successor = after.find(feeder->name);
-            if (successor == nullptr || successor->definition != feeder->definition) return true;
-            waiting.push_back(feeder);
-        }
-    }
-    return false;
-}
-
 }  // namespace
 
 Engine::Engine(std::shared_ptr<const Cell> cell, Options options, Sink sink)
@@ -55,7 +38,8 @@ void Engine::reload(std::shared_ptr<const Cell> cell) {
         const auto old = std::ranges::find_if(
             meters_, [&](const EngineMeter& local) { return local.live && local.meter().name == meter->name; });
         if (old == meters_.end()) {
-            next.push_back({.live = std::make_unique<MeterRunner>(*meter, *cell_), .started = !options_.await_start});
+            next.push_back({.live = std::make_unique<MeterRunner>(*meter, *cell_, options_.is_live),
+                            .started = !options_.await_start});
         } else {
             change(next.emplace_back(std::move(*old)), *meter);
         }
@@ -73,21 +57,25 @@ void Engine::release_rows_before_change(const Cell& next) {
             local.for_each_runner([](MeterRunner& runner) { runner.aligner().abandon_waiting_rows(); });
         }
         drain(local);
-        if (!local.open_intervals.empty() && has_changed_feeder(local.meter(), *cell_, next))
-            local.for_each_runner([](MeterRunner& runner) { runner.intervals().lower_status(flag::calibration); });
     }
 }
 
 void Engine::change(EngineMeter& local, const CellMeter& meter) {
     const Aligner aligner(meter, *cell_);
     const bool is_rewired = !local.live->aligner().aligns_like(aligner);
-    if (!is_rewired && meter.definition == local.meter().definition) return;
-    const auto is_open = [&](const Mark& mark) { return local.live->intervals().is_open(mark.id); };
+    if (!is_rewired && meter.definition == local.meter().definition && meter.calibration == local.meter().calibration)
+        return;
+    const auto is_open = [&](const Mark& mark) {
+        return local.live->integrator().intervals().find(mark.id) != nullptr;
+    };
     const bool had_open_intervals = std::ranges::any_of(local.open_intervals, is_open);
     local.for_each_runner([&](MeterRunner& runner) { runner.change_meter(meter); });
     if (had_open_intervals) std::erase_if(local.open_intervals, std::not_fn(is_open));
+    local.for_each_runner([&](MeterRunner& runner) {
+        if (is_rewired) runner.aligner().rewire(aligner);
+        runner.aligner().change_meter(meter);
+    });
     if (!is_rewired) return;
-    local.for_each_runner([&](MeterRunner& runner) { runner.aligner().rewire(aligner); });
     for (const HeldSample& sample : held_.samples_of(meter)) local.live->aligner().take_held_sample(sample);
     const auto arrives = [&](const std::string& stream) { return routes_.contains(stream); };
     if (options_.await_start && !std::ranges::all_of(aligner.streams(), arrives)) local.started = false;
@@ -108,6 +96,14 @@ void Engine::find_routes() {
         route.replay_sequence = old->second.replay_sequence;
     }
     routes_ = std::move(routes);
+
+    std::set<std::string_view> feeders;
+    for (const CellMeter& meter : cell_->meters) {
+        for (const Reading& reading : meter.model->inputs.readings) {
+            if (reading.source) feeders.insert(reading.source->stream);
+        }
+    }
+    for (EngineMeter& local : meters_) local.feeds_a_meter = feeders.contains(local.meter().name);
 }
 
 const FrameProblems& Engine::take(const std::string& stream, const Frame& frame) {
@@ -161,10 +157,10 @@ MeterRunner& Engine::replay_runner(EngineMeter& local) {
     if (local.replay) return *local.replay;
     local.replay = std::make_unique<MeterRunner>(local.meter(), *cell_);
     local.replay->counted_times = counted_times_;
-    for (const auto& [mark, window] : windows_) local.replay->intervals().add_window(mark, window);
+    for (const auto& [mark, window] : windows_) local.replay->integrator().intervals().add_window(mark, window);
     for (Mark mark : local.open_intervals) {
         mark.time_ns.reset();
-        local.replay->intervals().start(mark);
+        local.replay->integrator().start_interval(mark);
     }
     return *local.replay;
 }
@@ -221,7 +217,7 @@ void Engine::start(EngineMeter& local, const Event& event) {
     if (local.start_token == event.text && !event.text.empty()) return;
     const CellMeter& meter = cell_->meter(event.subject);
     local.start_token = event.text;
-    local.live = std::make_unique<MeterRunner>(meter, *cell_, totals_at_start(event), local.live->counts());
+    local.live = std::make_unique<MeterRunner>(meter, *cell_, true, totals_at_start(event), local.live->counts());
     local.replay.reset();
     local.open_intervals.clear();
     local.started = true;
@@ -232,6 +228,7 @@ void Engine::start(EngineMeter& local, const Event& event) {
 
 void Engine::drain(EngineMeter& local) {
     local.for_each_runner([&](MeterRunner& runner) {
+        runner.publishes_holdings = local.feeds_a_meter;
         while (Frame* frame = runner.next_frame()) {
             const std::string& name = runner.meter().name;
             frame->sequence = ++local.sequence;
@@ -241,7 +238,8 @@ void Engine::drain(EngineMeter& local) {
             take_computed(name, routes_.at(name), *frame);
         }
     });
-    if (local.live->intervals().has_finished() || (local.replay && local.replay->intervals().has_finished()))
+    if (local.live->integrator().has_finished_intervals() ||
+        (local.replay && local.replay->integrator().has_finished_intervals()))
         collect_intervals(local);
 }
 
@@ -262,6 +260,15 @@ std::vector<std::string> Engine::streams() const {
         if (!route.local) names.push_back(stream);
     }
     return names;
+}
+
+bool Engine::awaits_verdict(const std::string& stream) const {
+    bool awaits = false;
+    for (const EngineMeter& local : meters_) {
+        if (local.meter().clock.stream == stream)
+            local.for_each_runner([&](const MeterRunner& runner) { awaits |= runner.aligner().awaits_verdict(); });
+    }
+    return awaits;
 }
 
 std::vector<std::string> Engine::awaited() const {

@@ -15,6 +15,7 @@ struct EngineMeter {
     std::unique_ptr<MeterRunner> live;
     std::unique_ptr<MeterRunner> replay;  ///< null until a replay feeds the meter
     bool last_rows_were_replayed = false;
+    bool feeds_a_meter = false;
     bool started = false;
     std::string start_token;
     std::uint64_t sequence = 0;
@@ -44,6 +45,9 @@ public:
         /// Live, a meter does nothing until its `started` event, which marks that point for any recomputation.
         /// A meter that gets a new input stream in a reload waits too, because the subscription takes time.
         bool await_start = false;
+
+        /// The frames are those of a running cell, in which a total begins when every input has its first sample.
+        bool is_live = false;
     };
 
     Engine(std::shared_ptr<const Cell> cell, Options options, Sink sink);
@@ -78,6 +82,9 @@ public:
     /// The streams that the engine needs from other processes, and those among them that a row is waiting for.
     std::vector<std::string> streams() const;
     std::vector<std::string> awaited() const;
+
+    /// Whether a row of this stream is suspect, and waits for the next.
+    bool awaits_verdict(const std::string& stream) const;
 
     /// Each meter comes after the meters that feed it.
     const std::vector<EngineMeter>& meters() const { return meters_; }

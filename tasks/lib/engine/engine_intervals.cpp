@@ -24,21 +24,22 @@ void Engine::take_mark(EngineMeter& local, const Event& event) {
 
 /// An interval has live rows or replayed rows, and never both. If both kinds fall in it, the live ones count.
 void Engine::collect_intervals(EngineMeter& local) {
-    std::vector<FinishedInterval> candidates = local.live->intervals().take_finished();
+    std::vector<FinishedInterval> candidates = local.live->take_finished_intervals();
     for (FinishedInterval& each :
-         local.replay ? local.replay->intervals().take_finished() : std::vector<FinishedInterval>{})
+         local.replay ? local.replay->take_finished_intervals() : std::vector<FinishedInterval>{})
         candidates.emplace_back(std::move(each)).result.replayed = true;
     for (FinishedInterval& each : candidates) {
         const std::string& id = each.mark.id;
         const bool has_rows = !each.result.values.empty();
         const bool is_marked = std::ranges::count(local.open_intervals, id, &Mark::id) > 0;
         if (is_marked && local.replay) {
-            Intervals& other = each.result.replayed ? local.live->intervals() : local.replay->intervals();
+            Intervals& other = (each.result.replayed ? local.live : local.replay)->integrator().intervals();
+            const Intervals::Interval* open = other.find(id);
             const auto is_better = [&](const FinishedInterval& later) {
                 return &later > &each && later.mark.id == id && !later.result.values.empty();
             };
-            const bool other_counts = has_rows ? each.result.replayed && other.has_rows(id)
-                                               : other.is_open(id) || std::ranges::any_of(candidates, is_better);
+            const bool other_counts = has_rows ? each.result.replayed && open != nullptr && open->sums.has_steps()
+                                               : open != nullptr || std::ranges::any_of(candidates, is_better);
             if (other_counts) continue;
             other.cancel(id);
         }
@@ -51,12 +52,12 @@ void Engine::collect_intervals(EngineMeter& local) {
 void Engine::add_window(const Mark& mark, const TimeWindow& window) {
     windows_.emplace_back(mark, window);
     for (EngineMeter& local : meters_)
-        local.for_each_runner([&](MeterRunner& runner) { runner.intervals().add_window(mark, window); });
+        local.for_each_runner([&](MeterRunner& runner) { runner.integrator().intervals().add_window(mark, window); });
 }
 
 void Engine::finish_intervals() {
     for (EngineMeter& local : meters_) {
-        local.for_each_runner([](MeterRunner& runner) { runner.intervals().finish_all(); });
+        local.for_each_runner([](MeterRunner& runner) { runner.integrator().finish_intervals(); });
         collect_intervals(local);
     }
 }

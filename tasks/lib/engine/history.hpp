@@ -7,12 +7,14 @@
 #include <span>
 #include <vector>
 
+#include "plugins/registry/timeline.hpp"
 #include "proto/frame.hpp"
 
 namespace cellflow {
 
 /// A time before any that a frame can hold. Subtracting it from a frame's time cannot overflow.
-inline constexpr std::int64_t before_all_time = -latest_time_ns - 1;
+inline constexpr std::int64_t before_all_time = Timeline::no_time_yet;
+static_assert(before_all_time == -latest_time_ns - 1);
 
 /// The most samples that anything in the engine holds while it waits for another stream.
 inline constexpr std::size_t max_held_samples = 1 << 18;
@@ -75,6 +77,12 @@ public:
         return count == 0 ? nullptr : &samples[count - 1];
     }
 
+    /// Whether every sample lies before this time.
+    bool ends_before(std::int64_t time_ns) const {
+        if (shared_count_ > 0) return shared_.back().samples().back().time_ns < time_ns;
+        return own_.empty() || own_.back().time_ns < time_ns;
+    }
+
     void clear() {
         own_.clear();
         shared_.clear();
@@ -122,53 +130,6 @@ private:
     std::vector<SharedRun<Sample>> shared_;  ///< all later than `own_`
     std::size_t shared_count_ = 0;
     std::size_t next_pruning_ = 0;
-};
-
-/// How far a stream has come in its current run. A step back of up to `max_age` is only a late sample. A longer step
-/// back begins a new run, but not until a second row confirms it, so that one wild time loses no held sample.
-class StreamTime {
-public:
-    enum class Move {
-        onward,
-        far_back,   ///< this row lies far back; the next row tells whether it is wild or begins a new run
-        new_run,    ///< this row and the row before it have begun a new run
-        came_back,  ///< the row before this one lay far ahead, and was wild
-    };
-
-    explicit StreamTime(std::int64_t max_age_ns) : max_age_ns_(max_age_ns) {}
-
-    Move advance(std::int64_t time_ns) {
-        Move move = Move::onward;
-        if (newest_ns_ - time_ns > max_age_ns_) {
-            const bool last_was_wild =
-                !is_far_back_ && last_ns_ == newest_ns_ && time_ns >= previous_ns_ && previous_ns_ != before_all_time;
-            move = last_was_wild ? Move::came_back : is_far_back_ ? Move::new_run : Move::far_back;
-        }
-        is_far_back_ = move == Move::far_back;
-        if (move != Move::came_back) previous_ns_ = last_ns_;
-        last_ns_ = time_ns;
-        newest_ns_ = move == Move::came_back || move == Move::new_run ? time_ns : std::max(newest_ns_, time_ns);
-        return move;
-    }
-
-    /// The same as `advance` for each of these times, which must rise from beyond `newest_ns`.
-    void advance_through(std::span<const std::int64_t> time_ns) {
-        for (const std::int64_t each : time_ns.last(std::min<std::size_t>(time_ns.size(), 2))) advance(each);
-    }
-
-    void restart() { *this = StreamTime(max_age_ns_); }
-
-    std::int64_t newest_ns() const { return newest_ns_; }
-
-    /// The earlier of the last two rows' times. One wild time cannot move it ahead.
-    std::int64_t confirmed_ns() const { return std::min(previous_ns_, last_ns_); }
-
-private:
-    std::int64_t max_age_ns_;
-    std::int64_t newest_ns_ = before_all_time;
-    std::int64_t last_ns_ = before_all_time;
-    std::int64_t previous_ns_ = before_all_time;
-    bool is_far_back_ = false;
 };
 
 }  // namespace cellflow

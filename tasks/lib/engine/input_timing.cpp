@@ -10,14 +10,25 @@ std::int64_t row_shift_ns(const CellMeter& meter, const Cell& cell) {
     return shifted(cell.settings_of(meter.clock.stream).time_offset_ns, -meter.clock_delay_ns);
 }
 
+Timeline::Settings timeline_settings(const CellMeter& meter) {
+    const TotalSettings& totals = meter.model->totals;
+    if (totals.integration == Integration::hold) return {true, totals.max_gap_ns.value_or(totals.max_age_ns)};
+    if (!meter.limit) return {};
+    // Only the key `for` makes a limit depend on time. Without that key, a trip waits for no further row.
+    if (!meter.limit->has_delay) return {.expected_step_ns = latest_time_ns};
+    return {.expected_step_ns =
+                meter.model->inputs.readings[meter.model->trigger].states_max_age ? totals.max_age_ns : 0};
+}
+
 InputTiming input_timing(const Reading& reading, const CellMeter& meter, const Cell& cell) {
     const CellMeter* feeder = cell.find(reading.source->stream);
     InputTiming timing{.clock = feeder != nullptr ? feeder->clock : *reading.source,
                        .delay_ns = reading.delay_ns,
                        .max_age_ns = reading.max_age_ns,
                        .is_computed = feeder != nullptr};
-    timing.doubts_old_samples = !reading.states_max_age && timing.clock != meter.clock;
-    timing.doubts_missed_changes = meter.model->totals.integration == Integration::hold && timing.clock != meter.clock;
+    timing.is_held = timing.clock != meter.clock ||
+                     reading.delay_ns + (feeder != nullptr ? feeder->clock_delay_ns : 0) != meter.clock_delay_ns;
+    timing.meter_holds_rows = meter.model->totals.integration == Integration::hold && timing.clock != meter.clock;
     timing.has_other_clock = timing.clock.stream != meter.clock.stream;
     const std::int64_t offset_ns = cell.settings_of(timing.clock.stream).time_offset_ns;
     timing.shift_ns = feeder != nullptr ? row_shift_ns(*feeder, cell) : offset_ns;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "plugins/registry/cell/cell.hpp"
+#include "plugins/registry/timeline.hpp"
 
 namespace cellflow {
 
@@ -21,15 +22,18 @@ struct InputTiming {
 
     std::int64_t max_age_ns = 0;
     bool is_computed = false;
-    bool doubts_old_samples = false;     ///< the input is not the trigger, and has only the default `max_age`
-    bool doubts_missed_changes = false;  ///< the input is not the trigger, and the meter holds each row until the next
-    bool has_other_clock = false;        ///< `clock` is in another stream than the meter's own
+    bool is_held = false;           ///< the input's samples may have other times than the meter's rows
+    bool meter_holds_rows = false;  ///< the input is held, and the meter holds each row until the next
+    bool has_other_clock = false;   ///< `clock` is in another stream than the meter's own
 
     friend bool operator==(const InputTiming&, const InputTiming&) = default;
 };
 
 /// Added to the published time of the meter's clock, this gives the time of the meter's row.
 std::int64_t row_shift_ns(const CellMeter& meter, const Cell& cell);
+
+/// How the timeline of the meter's rows judges a long step.
+Timeline::Settings timeline_settings(const CellMeter& meter);
 
 /// The reading must come from a stream.
 InputTiming input_timing(const Reading& reading, const CellMeter& meter, const Cell& cell);

@@ -46,42 +46,43 @@ std::vector<std::pair<std::string, std::uint64_t>> MeterCounts::rows_by_reason()
     return counts;
 }
 
-MeterRunner::MeterRunner(CellMeter meter, const Cell& cell, const MeterTotals& saved, const MeterCounts& so_far)
+MeterRunner::MeterRunner(CellMeter meter, const Cell& cell, bool is_live, const MeterTotals& saved,
+                         const MeterCounts& so_far)
     : meter_(std::move(meter)),
       aligner_(meter_, cell),
       evaluator_(meter_.model),
-      totals_(meter_.model->totals, saved),
-      intervals_(meter_),
+      channels_(std::make_shared<const Channels>(*meter_.model)),
+      costs_(meter_.model, channels_),
+      integrator_({channels_, meter_.model->totals, meter_.clock_delay_ns}, saved, is_live),
       counts_(so_far) {
     make_columns();
 }
 
 void MeterRunner::change_meter(CellMeter meter) {
+    const bool has_same_calibration = meter.calibration == meter_.calibration;
+    // The same keys and the same outputs give the same slots, so the old equations can go on with their memories.
+    const bool keeps_equations =
+        has_same_calibration && names_of(meter.model->outputs) == names_of(meter_.model->outputs);
     meter_ = std::move(meter);
-    const Evaluator earlier = std::exchange(evaluator_, Evaluator(meter_.model));
-    evaluator_.take_over(earlier);
-    totals_.change_settings(meter_.model->totals);
-    intervals_.change_meter(meter_);
+    channels_ = std::make_shared<const Channels>(*meter_.model);
+    if (!keeps_equations) {
+        const Evaluator earlier = std::exchange(evaluator_, Evaluator(meter_.model));
+        evaluator_.take_over(earlier);
+        costs_ = HoldingCosts(meter_.model, channels_);
+    }
+    integrator_.change_meter({channels_, meter_.model->totals, meter_.clock_delay_ns}, has_same_calibration);
     make_columns();
 }
 
 void MeterRunner::make_columns() {
-    const Model& model = *meter_.model;
     frame_.columns.clear();
     total_columns_.clear();
-    skipped_time_column_.reset();
-    for (const Output& output : model.outputs) {
-        if (output.is_total())
-            total_columns_.emplace_back(frame_.columns.size(), *find_named(model.totals.rates, output.name));
-        if (output.kind == Output::Kind::skipped_time) skipped_time_column_ = frame_.columns.size();
+    for (const Output& output : meter_.model->outputs) {
+        if (output.kind != Output::Kind::plain) total_columns_.push_back(frame_.columns.size());
         frame_.columns.push_back({.name = output.name, .unit = output.unit_text, .is_total = output.is_total()});
     }
-    rate_slots_.clear();
-    for (const TotalledRate& rate : model.totals.rates) rate_slots_.push_back(rate.rate);
-    if (!model.gated_totals.empty()) {
-        for (const TotalledRate& rate : model.totals.rates) rate_slots_.push_back(rate.gate.value_or(rate.rate));
-    }
-    rates_.resize(rate_slots_.size());
+    row_.values.resize(channels_->size());
+    flags_of_last_reasons_.assign(1 + meter_.model->inputs.readings.size(), 0);
 }
 
 void MeterRunner::add_reset(const Event& event) {
@@ -91,29 +92,20 @@ void MeterRunner::add_reset(const Event& event) {
 
 void MeterRunner::apply(const Segment& segment) {
     const Event& event = *segment.event;
-    if (event.kind == Event::Kind::replay) totals_ = Totals(meter_.model->totals);
-    if (event.kind == Event::Kind::replay) intervals_.restart();
-    if (event.kind == Event::Kind::interval_start) intervals_.start(event.mark.value());
-    if (event.kind == Event::Kind::interval_stop) intervals_.stop(event.mark.value());
+    if (event.kind == Event::Kind::replay) integrator_.begin_replay();
+    if (event.kind == Event::Kind::interval_start) integrator_.start_interval(event.mark.value());
+    if (event.kind == Event::Kind::interval_stop) integrator_.stop_interval(event.mark.value());
     if (event.kind != Event::Kind::reset) return;
-    const double unix_time = event.numbers.empty() ? no_value : event.numbers[0];
-    totals_.reset(unix_time, segment.next_sequence);
-    if (last_row_ns_ && meter_.clock_delay_ns > 0)
-        late_reset_ = {*last_row_ns_, shifted(*last_row_ns_, meter_.clock_delay_ns), unix_time, segment.next_sequence};
-    aligner_.forget_popped_rows();
+    integrator_.reset_totals(event.numbers.empty() ? no_value : event.numbers[0], segment.next_sequence);
     --waiting_resets_;
 }
 
-bool MeterRunner::lower_for_time_without_rows(std::int64_t from_ns, std::int64_t to_ns) {
-    intervals_.lower_status_between(from_ns, to_ns, flag::gap);
+void MeterRunner::leave_out(std::int64_t from_ns, std::int64_t to_ns) {
     if (counted_times) {
         from_ns = std::max(from_ns, counted_times->first);
         to_ns = std::min(to_ns, counted_times->second);
     }
-    if (from_ns >= to_ns) return false;
-    const bool is_known = from_ns > -latest_time_ns && to_ns < latest_time_ns;
-    if (!rates_.empty()) totals_.lower_for_time_without_rows(is_known ? to_seconds(to_ns - from_ns) : HUGE_VAL);
-    return true;
+    if (from_ns < to_ns) integrator_.leave_out(from_ns, to_ns);
 }
 
 Frame* MeterRunner::next_frame() {
@@ -124,20 +116,25 @@ Frame* MeterRunner::next_frame() {
         }
         // A limit follows a step of the clock itself, so that the step does not end a trip.
         if (segment->forget_rows && (segment->source_restarts || !meter_.limit)) evaluator_.restart();
-        if (segment->source_restarts) {
-            totals_.restart(aligner_.first_sequence());
-            intervals_.restart();
-            late_reset_.reset();
-        }
+        if (segment->source_restarts) integrator_.begin_run(aligner_.first_sequence());
         begin_frame(*segment);
         while (frame_.rows() < segment->rows) add_rows(std::min(segment->rows - frame_.rows(), Block::capacity));
         for (Column& column : frame_.columns) {
             if (!column.flags.empty()) column.flags.resize(frame_.rows());
         }
-        if (segment->end) intervals_.end_stream();
+        if (segment->end) integrator_.end_stream();
         return &frame_;
     }
     return nullptr;
+}
+
+std::vector<FinishedInterval> MeterRunner::take_finished_intervals() {
+    std::vector<FinishedInterval> finished = integrator_.take_finished_intervals();
+    for (FinishedInterval& each : finished) {
+        each.result.meter = meter_.name;
+        each.result.dates = frame_.dates;
+    }
+    return finished;
 }
 
 void MeterRunner::begin_frame(const Segment& segment) {
@@ -147,6 +144,7 @@ void MeterRunner::begin_frame(const Segment& segment) {
     if (segment.time_restarts) frame_.complete_until_ns = before_all_time;
     frame_.time_ns.clear();
     frame_.faults.clear();
+    frame_.holdings.clear();
     frame_.row_flags.clear();
     for (Column& column : frame_.columns) {
         column.values.resize(segment.rows);
@@ -156,51 +154,96 @@ void MeterRunner::begin_frame(const Segment& segment) {
 
 void MeterRunner::add_rows(std::size_t count) {
     Block& rows = evaluator_.rows();
-    const auto time_ns = aligner_.pop(count, *meter_.model, rows);
-    evaluator_.evaluate(time_ns);
+    holdings_.clear();
+    const auto time_ns = aligner_.pop(count, *meter_.model, rows, holdings_);
+    evaluator_.evaluate_judged(time_ns);
+    if (aligner_.may_hold_inputs()) costs_.take_rows(time_ns, rows, holdings_);
     const std::size_t first_row = frame_.rows();
     const std::vector<Output>& outputs = meter_.model->outputs;
     for (std::size_t k = 0; k < outputs.size(); ++k) {
         if (outputs[k].kind != Output::Kind::plain) continue;
         convert_out(rows[outputs[k].slot], rows.flags(), outputs[k].unit, &frame_.columns[k].values[first_row]);
     }
-    if (!rates_.empty() || skipped_time_column_) add_totals(time_ns);
-    intervals_.take_rows(time_ns, rows, frame_.dates);
+    integrate(time_ns);
     add_flags(first_row, time_ns);
-    last_row_ns_ = time_ns.back();
     frame_.time_ns.insert(frame_.time_ns.end(), time_ns.begin(), time_ns.end());
     frame_.complete_until_ns = std::max(frame_.complete_until_ns, std::ranges::max(time_ns));
     counts_.rows +=
         counted_times ? std::ranges::count_if(time_ns, [&](std::int64_t time) { return is_counted(time); }) : count;
 }
 
-/// `is_followed` says that the next row is known, and has a later time.
-void MeterRunner::add_to_totals(std::int64_t time_ns, Flags flags, bool is_followed) {
-    if (!is_followed || !totals_.add_ordinary_step(time_ns, rates_, flags)) totals_.add(time_ns, rates_, flags);
-    if (!late_reset_) return;
-    const bool is_outside = time_ns < late_reset_->from_ns || time_ns > late_reset_->to_ns;
-    if (!is_outside) totals_.reset(late_reset_->unix_time, late_reset_->next_sequence);
-    if (std::exchange(late_reset_->last_row_was_outside, is_outside) && is_outside) late_reset_.reset();
+void MeterRunner::integrate(std::span<const std::int64_t> time_ns) {
+    Block& rows = evaluator_.rows();
+    const std::size_t totals = meter_.model->totals.rates.size();
+    std::size_t holding = 0;
+    for (std::size_t i = 0; i < time_ns.size(); ++i) {
+        const bool counts = is_counted(time_ns[i]);
+        if (counts) {
+            channels_->read(rows, i, row_.values);
+            row_.time_ns = time_ns[i];
+            row_.flags = rows.flags()[i];
+            const auto is_finite = [](double rate) { return std::isfinite(rate); };
+            if (!is_bad(row_.flags) && !std::ranges::all_of(std::span(row_.values).first(totals), is_finite))
+                row_.flags |= flag::invalid;
+            row_.reasons = quality_of(row_.flags) == Quality::good ? nullptr : reasons_of(row_.flags, i);
+            integrator_.take_row(row_, rows.time_of(i));
+        }
+        for (; holding < holdings_.size() && holdings_[holding].holding.row == i; ++holding) {
+            const InputHolding& found = holdings_[holding];
+            if (counts) integrator_.take_holding(found.holding, *found.cause, costs_.differences(holding));
+            if (publishes_holdings) publish_holding(found, costs_.differences(holding));
+        }
+        integrator_.finish_row();
+        if (!total_columns_.empty()) show_totals(frame_.rows() + i, rows.flags()[i]);
+    }
 }
 
-void MeterRunner::add_totals(std::span<const std::int64_t> time_ns) {
-    const Model& model = *meter_.model;
+/// The reasons that make the row bad, or else those that make it uncertain.
+const Reasons* MeterRunner::reasons_of(Flags flags, std::size_t row) {
     Block& rows = evaluator_.rows();
-    for (std::size_t i = 0; i < time_ns.size(); ++i) {
-        const Flags flags = rows.flags()[i];
-        const std::size_t row = frame_.rows() + i;
-        for (std::size_t k = 0; k < rates_.size(); ++k) rates_[k] = rows[rate_slots_[k]][i];
-        const bool is_followed = i + 1 < time_ns.size() && time_ns[i + 1] > time_ns[i] && is_counted(time_ns[i + 1]);
-        if (is_counted(time_ns[i])) add_to_totals(time_ns[i], flags, is_followed);
-        for (const auto& [k, total] : total_columns_) {
-            Column& column = frame_.columns[k];
-            column.values[row] = shown(model.outputs[k].unit.from_si(totals_.value(total)), flags);
-            const Flags own = totals_.flags(total) | flag_if(is_bad(flags), flags & flag::bad_bits);
-            if (own != 0) append_flags(column.flags, row, {&own, 1});
-        }
-        if (const auto k = skipped_time_column_) {
-            frame_.columns[*k].values[row] = shown(model.outputs[*k].unit.from_si(totals_.skipped_time()), flags);
-        }
+    const std::vector<Reading>& readings = meter_.model->inputs.readings;
+    bool is_same = std::exchange(flags_of_last_reasons_[0], flags) == flags;
+    for (std::size_t r = 0; r < readings.size(); ++r)
+        is_same &=
+            std::exchange(flags_of_last_reasons_[r + 1], rows.reading_flags(r)[row]) == rows.reading_flags(r)[row];
+    if (is_same) return last_reasons_;
+
+    const Flags lowering = is_bad(flags) ? flag::bad_bits : ~(flag::cutoff | flag::reverse | flag::fallback);
+    Reasons reasons;
+    Flags own = flags;
+    for (std::size_t r = 0; r < readings.size(); ++r) {
+        own &= ~rows.reading_flags(r)[row];
+        for (const std::string& name : reason_names(rows.reading_flags(r)[row] & lowering))
+            reasons.push_back(name + ":" + readings[r].name);
+    }
+    std::ranges::move(reason_names(own & lowering), std::back_inserter(reasons));
+    if (reasons.empty()) reasons.emplace_back(name_of(quality_of(flags)));
+    return last_reasons_ = &*known_reasons_.insert(std::move(reasons)).first;
+}
+
+void MeterRunner::publish_holding(const InputHolding& found, std::span<const double> differences) {
+    Holding& holding = frame_.holdings.emplace_back(found.holding);
+    holding.input = found.cause->substr(cause::held_prefix.size());
+    holding.row += static_cast<std::uint32_t>(frame_.rows());
+    for (std::size_t k = 0; k < frame_.columns.size(); ++k) {
+        const IntervalOutput& each = channels_->outputs[k];
+        const bool is_plain = each.output.kind == Output::Kind::plain;
+        holding.differences.push_back(is_plain ? differences[each.channel] / each.output.unit.scale : 0);
+    }
+}
+
+void MeterRunner::show_totals(std::size_t row, Flags flags) {
+    const Totals& totals = integrator_.totals();
+    for (const std::size_t k : total_columns_) {
+        const auto& [output, kind, quantity, total, total_channel] = channels_->outputs[k];
+        const double value = kind == IntervalOutput::Kind::total   ? totals.value(total)
+                             : kind == IntervalOutput::Kind::doubt ? totals.doubt_amount(total)
+                                                                   : totals.skipped_time();
+        Column& column = frame_.columns[k];
+        column.values[row] = shown(output.unit.from_si(value), flags);
+        if (kind != IntervalOutput::Kind::total) continue;
+        const Flags own = totals.flags(total) | flag_if(is_bad(flags), flags & flag::bad_bits);
+        if (own != 0) append_flags(column.flags, row, {&own, 1});
     }
 }
 

@@ -62,6 +62,7 @@ struct LogSet::State {
     std::map<StreamKey, Numbering> numbering;
     std::map<StreamKey, OverlapJudge> overlaps;
     bool marks_replayed = true;
+    bool are_recordings = false;
     StopRequested stop_requested;
     bool begun = false;
     bool merging = true;
@@ -78,6 +79,7 @@ struct LogSet::State {
         // A text log is neither live nor replayed. Beside a recording, it must go with whichever kind that holds.
         const auto recordings =
             std::ranges::count_if(sources, [](ByteSource& source) { return mcap::is_mcap(source); });
+        are_recordings = recordings == std::ssize(sources);
         marks_replayed = use == LogUse::replay || (recordings > 0 && recordings < std::ssize(sources));
         for (std::size_t i = 0; i < arguments.size(); ++i) {
             const auto weight = static_cast<double>(sources[i].size());
@@ -235,6 +237,7 @@ LogSet::~LogSet() = default;
 
 const std::vector<LogContents>& LogSet::contents() const { return state_->contents; }
 
+bool LogSet::are_recordings() const { return state_->are_recordings; }
 const std::vector<std::string>& LogSet::streams() const { return state_->streams; }
 
 const std::vector<std::string>& LogSet::files() const { return state_->files; }

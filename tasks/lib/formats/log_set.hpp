@@ -65,6 +65,9 @@ public:
 
     const std::vector<LogContents>& contents() const;
 
+    /// Whether every log is a recording of a running cell.
+    bool are_recordings() const;
+
     /// The streams that the logs supply.
     const std::vector<std::string>& streams() const;
 

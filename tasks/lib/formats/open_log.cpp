@@ -1,7 +1,5 @@
 #include "tasks/lib/formats/open_log.hpp"
 
-#include "plugins/registry/step_judge.hpp"
-
 namespace cellflow {
 
 OpenLog::OpenLog(std::unique_ptr<LogSource> log_source, std::string file_name, double file_size, bool is_merged)
@@ -49,20 +47,21 @@ std::optional<std::int64_t> OpenLog::time_of_next_rows() {
 void OpenLog::find_merge_times() {
     const std::vector<std::int64_t>& times = message.frame.time_ns;
     merge_times_ns_ = times;
+    const auto merge_with_next = [&](std::size_t index, const Timeline::Verdicts& at_next_row, std::int64_t next_ns) {
+        const std::optional<RowTime>& verdict = at_next_row.earlier;
+        if (verdict && verdict->back_ns < 0) merge_times_ns_[index] = next_ns;
+    };
     for (std::size_t i = 0; i < times.size(); ++i) {
-        const bool is_last = i + 1 == times.size();
-        const bool is_doubtful = last_ns_ && (times[i] - *last_ns_) / 2 > last_step_ns_;
-        const auto next_ns = !is_last ? times[i + 1] : is_doubtful ? time_of_next_rows() : std::nullopt;
-        if (next_ns && *next_ns < times[i]) {
-            // Before the first row, the log is taken to have run at the pace of the rows after it.
-            const std::int64_t usual_ns = i + 2 < times.size() ? times[i + 2] - *next_ns : 0;
-            const std::int64_t before_ns = last_ns_.value_or(shifted(*next_ns, -usual_ns));
-            if (StepJudge::is_wild_ahead(before_ns, times[i], *next_ns)) merge_times_ns_[i] = *next_ns;
-        }
-        last_step_ns_ = merge_times_ns_[i] - last_ns_.value_or(merge_times_ns_[i]);
-        last_ns_ = merge_times_ns_[i];
-        if (!first_ns_) first_ns_ = last_ns_;
+        const Timeline::Verdicts verdicts = timeline_.take(times[i]);
+        if (i > 0) merge_with_next(i - 1, verdicts, times[i]);
     }
+    if (times.empty()) return;
+    if (const auto next_ns = timeline_.is_waiting() ? time_of_next_rows() : std::nullopt)
+        merge_with_next(times.size() - 1, Timeline(timeline_).take(*next_ns), *next_ns);
+    // No earlier row can show that the very first time is wild.
+    if (!first_ns_ && times.size() > 2 && times[0] > times[2]) merge_times_ns_[0] = times[1];
+    if (!first_ns_) first_ns_ = merge_times_ns_.front();
+    last_ns_ = merge_times_ns_.back();
 }
 
 }  // namespace cellflow

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "plugins/registry/timeline.hpp"
 #include "tasks/lib/formats/log_source.hpp"
 
 namespace cellflow {
@@ -59,8 +60,8 @@ private:
     std::deque<Unfetched> read_early_;
     std::int64_t time_without_rows_ns_ = std::numeric_limits<std::int64_t>::min();
     std::optional<std::int64_t> first_ns_;
-    std::optional<std::int64_t> last_ns_;  ///< the last merge time, and the step before it
-    std::int64_t last_step_ns_ = 0;
+    std::optional<std::int64_t> last_ns_;
+    Timeline timeline_;
 };
 
 }  // namespace cellflow

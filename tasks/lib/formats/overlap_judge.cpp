@@ -37,17 +37,18 @@ void OverlapJudge::take(std::size_t log, Frame& frame) {
 OverlapJudge::Overlap OverlapJudge::judge(Variable& variable, std::size_t log, const Sample& sample) {
     const bool follows_other_log = !variable.logs.empty() && variable.last_log != log;
     Series& own = variable.logs[log];
-    const bool is_first = own.steps.take(sample.time_ns) == TimeStep::first;
-    const std::int64_t own_last_ns = std::exchange(own.last_ns, sample.time_ns);
+    const bool is_first = ++own.samples == 1;
+    const std::int64_t own_last_ns = own.timeline.latest_ns();
+    const bool follows_own_pace = own.timeline.take(sample.time_ns).own.has_value() || own.samples == 2;
     const Sample& last = variable.last;
     bool is_mixed = false;
     if (follows_other_log && sample.time_ns == last.time_ns) {
         if (sample.flags == last.flags && (sample.value == last.value || is_bad(sample.flags))) return Overlap::copy;
         // One log may end at the very time at which the other begins.
-        is_mixed = (own.steps.steps() > 0) == (variable.logs[variable.last_log].steps.steps() > 0);
+        is_mixed = !is_first == (variable.logs[variable.last_log].samples > 1);
     } else if (follows_other_log && !is_first && (last.time_ns > own_last_ns || variable.last_is_mixed)) {
         // One log may fill a gap of the other.
-        is_mixed = !own.steps.is_far_longer_than_usual(sample.time_ns - own_last_ns);
+        is_mixed = follows_own_pace;
     }
     if (is_mixed) {
         warn_once(

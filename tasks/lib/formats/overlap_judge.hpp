@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "conversions/status.hpp"
-#include "plugins/registry/step_judge.hpp"
+#include "plugins/registry/timeline.hpp"
 #include "proto/frame.hpp"
 #include "tasks/lib/formats/text/warnings.hpp"
 
@@ -37,8 +37,8 @@ private:
 
     /// One variable in one log.
     struct Series {
-        StepJudge steps;
-        std::int64_t last_ns = 0;
+        Timeline timeline;
+        std::uint64_t samples = 0;
     };
 
     struct Variable {

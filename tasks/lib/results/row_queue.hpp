@@ -53,9 +53,6 @@ public:
     /// `hold_back_ns` begins a new run.
     Word* add(std::int64_t time_ns);
 
-    /// Returns the held row with the latest time, or null if no row is held.
-    Word* latest_held() { return held_ < recent_.size() ? &recent_[recent_.size() - limits_.width] : nullptr; }
-
     /// Releases every row. The next row that is added begins a new run.
     void end_run();
 

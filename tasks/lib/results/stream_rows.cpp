@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "plugins/registry/step_judge.hpp"
 #include "tasks/lib/engine/row_status.hpp"
 #include "tasks/lib/results/csv.hpp"
 
@@ -44,25 +43,12 @@ void StreamRows::take(const Frame& frame) {
     for (std::size_t row = 0; row < frame.rows(); ++row) {
         if (row == 0 || (flagged && !flagged_as_row_before(frame, row))) status = status_cells(frame, row);
         Word* words = queue_.add(frame.time_ns[row]);
-        if (frame.time_ns[row] < last_ns_) doubt_totals_of_wild_row(frame.time_ns[row]);
-        before_last_ns_ = std::exchange(last_ns_, frame.time_ns[row]);
         words[word::dates].integer = frame.dates ? 1 : 0;
         words[word::status].status = status;
         for (std::size_t i = 0; i < sources_.size(); ++i)
             words[word::values + i].number = shown_value(sources_[i], row);
     }
     if (frame.end) queue_.end_run();
-}
-
-/// A row whose time is wild and lies ahead is sorted after later rows, and may even end the table. But the next row has
-/// taken its step out of the totals again, so its own totals must not look like the final ones.
-void StreamRows::doubt_totals_of_wild_row(std::int64_t next_ns) {
-    Word* row = queue_.latest_held();
-    const bool was_wild = StepJudge::is_wild_ahead(before_last_ns_, last_ns_, next_ns);
-    if (!was_wild || row == nullptr || row[word::time].integer != last_ns_) return;
-    const StatusCells& cells = *row[word::status].status;
-    if (cells.totals == name_of(Quality::good))
-        row[word::status].status = &*status_cells_.insert({cells.row, total_status(flag::clock)}).first;
 }
 
 void StreamRows::match_columns(const Frame& frame) {

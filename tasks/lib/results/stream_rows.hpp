@@ -23,7 +23,6 @@ public:
     RowQueue& queue() { return queue_; }
 
 private:
-    void doubt_totals_of_wild_row(std::int64_t next_ns);
     void match_columns(const Frame& frame);
     const StatusCells* status_cells(const Frame& frame, std::size_t row);
 
@@ -31,8 +30,6 @@ private:
     std::vector<const Column*> sources_;  ///< for each of `columns_`, the matching column of the current frame, or null
     RowQueue queue_;
     std::uint64_t sequence_ = 0;
-    std::int64_t last_ns_ = -latest_time_ns;  ///< the times of the last two rows
-    std::int64_t before_last_ns_ = -latest_time_ns;
     bool carries_on_ = false;
     std::set<StatusCells> status_cells_;
 };

@@ -10,8 +10,14 @@ namespace {
 /// that has none, and so that intervals of different lengths count by their weights alone.
 struct Rate {
     double value = 0;
-    Flags flags = 0;
+    Flags flags = 0;  ///< only those that make it bad
+    Doubt doubt;      ///< for each second
 };
+
+/// The doubt of a product or a quotient is the sum of the shares of its parts.
+void add_share(const Rate& part, Doubt& doubt) {
+    add_causes(part.doubt, part.doubt.magnitude > 0 ? doubt.magnitude / part.doubt.magnitude : HUGE_VAL, doubt);
+}
 
 struct Weighted {
     const IntervalSummary* interval;
@@ -28,8 +34,8 @@ std::vector<std::string> meters_of_type(const Cell& cell, std::string_view type)
 
 class EmissionsBuilder {
 public:
-    EmissionsBuilder(std::vector<Weighted> intervals, std::string engine, bool is_composite)
-        : intervals_(std::move(intervals)), engine_(std::move(engine)), is_composite_(is_composite) {}
+    EmissionsBuilder(const Cell& cell, std::vector<Weighted> intervals, std::string engine, bool is_composite)
+        : cell_(cell), intervals_(std::move(intervals)), engine_(std::move(engine)), is_composite_(is_composite) {}
 
     void add_specific(const std::string& meter, const std::string& output, const std::string& label,
                       Emissions& emissions) const {
@@ -37,7 +43,13 @@ public:
         const Rate mass = rate_of(meter, output, is_composite_);
         const Rate work = rate_of(engine_, "power");
         const Flags flags = mass.flags | work.flags | flag_if(work.value == 0, flag::invalid);
-        emissions.specific.push_back({meter + "." + label, is_bad(flags) ? no_value : mass.value / work.value, flags});
+        BrakeSpecific& specific =
+            emissions.specific.emplace_back(BrakeSpecific{meter + "." + label, no_value, flags, {1}});
+        if (is_bad(flags)) return;
+        specific.value = mass.value / work.value;
+        add_share(mass, specific.doubt);
+        add_share(work, specific.doubt);
+        specific.flags = flags_of(specific.doubt, tolerance_of(meter));
     }
 
     void add_carbon_balance(const std::string& exhaust, Emissions& emissions) const {
@@ -49,6 +61,9 @@ public:
         CarbonBalance& balance =
             emissions.carbon.emplace_back(CarbonBalance{.meter = exhaust, .flags = out.flags | air.flags | fuel.flags});
         if (is_bad(balance.flags)) return;
+        balance.doubt.magnitude = fuel.doubt.magnitude + air.doubt.magnitude;
+        for (const Rate* part : {&out, &air, &fuel}) add_causes(part->doubt, 1, balance.doubt);
+        balance.flags = flags_of(balance.doubt, tolerance_of(exhaust));
         const double rate = out.value - fuel.value - air.value;
         balance.relative = rate / (fuel.value + air.value);
         balance.passes = std::abs(balance.relative) <= 0.020;
@@ -64,6 +79,8 @@ public:
     }
 
 private:
+    double tolerance_of(const std::string& meter) const { return cell_.meter(meter).model->totals.tolerance; }
+
     bool has_output(const std::string& meter, const std::string& output) const {
         return intervals_[0].interval->find(meter, output) != nullptr;
     }
@@ -75,13 +92,21 @@ private:
             const ValueSummary& value = *interval->find(meter, output);
             const double rate = value.total / value.covered_seconds;
             sum.value += weight * (clips ? std::max(rate, 0.0) : rate);
-            sum.flags |= value.flags |
+            if (!is_bad(value.flags)) {
+                // The work leaves out motoring, so it may be less than the integral of the power's magnitude.
+                const bool has_gate = value.channel.total_channel != value.channel.channel;
+                const double magnitude = has_gate ? value.total : value.doubt.magnitude;
+                sum.doubt.magnitude += weight * magnitude / value.covered_seconds;
+                add_causes(value.doubt, weight / value.covered_seconds, sum.doubt);
+            }
+            sum.flags |= (is_bad(value.flags) ? value.flags : 0) |
                          flag_if(value.replayed != interval->find(engine_, "power")->replayed && !is_bad(value.flags),
                                  flag::invalid);
         }
         return sum;
     }
 
+    const Cell& cell_;
     std::vector<Weighted> intervals_;
     std::string engine_;
     bool is_composite_;
@@ -90,7 +115,7 @@ private:
 Emissions weighted_emissions(const Cell& cell, std::vector<Weighted> intervals, bool is_composite) {
     const std::vector<std::string> engines = meters_of_type(cell, "engine");
     if (engines.size() != 1) return {};
-    const EmissionsBuilder builder(std::move(intervals), engines[0], is_composite);
+    const EmissionsBuilder builder(cell, std::move(intervals), engines[0], is_composite);
     Emissions emissions;
     for (const std::string& exhaust : meters_of_type(cell, "exhaust")) {
         for (const std::string gas : {"co2", "co", "nox", "thc"})

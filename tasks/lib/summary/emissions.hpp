@@ -15,6 +15,7 @@ struct BrakeSpecific {
     std::string label;        ///< "exhaust.nox", "engine.fuel"
     double value = no_value;  ///< in kg/J; NaN if there was no work
     Flags flags = 0;
+    Doubt doubt;
 };
 
 struct CarbonBalance {
@@ -24,6 +25,7 @@ struct CarbonBalance {
     double relative = no_value;  ///< to the carbon that came in
     std::optional<bool> passes;  ///< not set if it cannot be judged
     Flags flags = 0;
+    Doubt doubt;
 
     std::string_view verdict() const { return !passes ? "UNKNOWN" : *passes ? "PASS" : "FAIL"; }
 };

@@ -32,11 +32,25 @@ void find_times(const Cell& cell, const std::vector<IntervalResult>& results, In
     }
 }
 
+/// Another meter has had rows for a part of the interval in which this one had none.
+void doubt_unseen_time(const IntervalSummary& summary, const IntervalResult& result, double tolerance,
+                       ValueSummary& value) {
+    const double seconds = summary.seconds() - result.seconds;
+    const double largest =
+        std::isnan(value.mean) ? value.doubt.magnitude / value.covered_seconds : std::max(-value.least, value.greatest);
+    const std::int64_t start_ns = summary.times_ns.value().first;
+    add_cause({std::string(cause::no_samples), flag::gap, seconds * largest, seconds,
+               result.start_ns > start_ns ? start_ns : result.end_ns},
+              value.doubt);
+    value.flags = flags_of(value.doubt, tolerance);
+}
+
 void add_values(const CellMeter& meter, const IntervalResult* result, IntervalSummary& summary) {
     // A meter whose stream began late or ended early has not seen the whole interval.
     const double allowance = to_seconds(meter.model->totals.max_age_ns + meter.clock_delay_ns);
     const bool is_short = result != nullptr && result->seconds + allowance < summary.seconds();
-    for (const IntervalChannel& channel : IntervalLayout(*meter.model).channels) {
+    const Channels channels(*meter.model);
+    for (const IntervalOutput& channel : channels.outputs) {
         const std::string& name = channel.output.name;
         const auto index = result != nullptr ? find_named(result->values, name) : std::nullopt;
         ValueSummary& value = summary.values.emplace_back(ValueSummary{
@@ -46,7 +60,7 @@ void add_values(const CellMeter& meter, const IntervalResult* result, IntervalSu
         if (!index) continue;
         value.coverage = value.covered_seconds / (is_short ? summary.seconds() : result->seconds);
         value.replayed = result->replayed;
-        value.flags |= flag_if(is_short && !is_bad(value.flags), flag::gap);
+        if (is_short && !is_bad(value.flags)) doubt_unseen_time(summary, *result, meter.model->totals.tolerance, value);
         // The shares of a row's uncertainty are systematic, so they are averaged and do not shrink with more rows.
         if (const auto uncertainty = find_named(result->values, "mass_flow_uncertainty");
             uncertainty && name == "mass_flow")
@@ -68,12 +82,6 @@ IntervalSummary summarise_interval(const Cell& cell, const Mark& mark, const std
     find_times(cell, results, summary);
     for (const CellMeter& meter : cell.meters) add_values(meter, result_of(meter.name, results), summary);
     return summary;
-}
-
-std::string status_text(Flags flags) {
-    std::vector<std::string> words = reason_names(flags);
-    words.emplace(words.begin(), name_of(quality_of(flags)));
-    return joined(words, " ");
 }
 
 }  // namespace cellflow

@@ -7,6 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "plugins/registry/cell/cell.hpp"
+#include "tasks/lib/display/doubt_text.hpp"
 #include "tasks/lib/engine/intervals.hpp"
 
 namespace cellflow {
@@ -14,7 +16,7 @@ namespace cellflow {
 /// One output of one meter over one interval. The figures are in SI.
 struct ValueSummary : IntervalValue {
     std::string meter;
-    IntervalChannel channel;
+    IntervalOutput channel;
     double coverage = 0;            ///< the share of the interval that had sound rows
     double uncertainty = no_value;  ///< of the mean, at 95 %
     bool replayed = false;
@@ -43,8 +45,5 @@ inline constexpr std::string_view window_id_prefix = "window ";
 /// Joins the results of the meters. A meter with no result gets bad values. Of a live and a replayed result of one
 /// meter, the live one counts.
 IntervalSummary summarise_interval(const Cell& cell, const Mark& mark, const std::vector<IntervalResult>& results);
-
-/// "good", "uncertain gap", "bad missing"
-std::string status_text(Flags flags);
 
 }  // namespace cellflow

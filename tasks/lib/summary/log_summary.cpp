@@ -10,6 +10,7 @@
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "plugins/registry/model/bindings.hpp"
+#include "tasks/lib/display/total_advice.hpp"
 #include "tasks/lib/results/csv.hpp"
 #include "tasks/lib/summary/mode_cutter.hpp"
 
@@ -131,18 +132,33 @@ std::vector<IntervalSummary> LogSummary::run(const Engine::Sink& take_rows,
         time_has_run_back |= frame.restart && frame.time_ns[0] < last;
         last = frame.time_ns.back();
     });
-    feed_engine(engine, *logs_, warn_, [&](const Message& message) {
+    TimingProblems timing = feed_engine(engine, *logs_, warn_, [&](const Message& message) {
         if (take_progress) take_progress(logs_->progress());
         if (windows_.empty() && message.frame.rows() > 0) add_windows(engine, message.frame.time_ns[0]);
         return !message.frame.event.mark || follow_mark(message.frame.event);
     });
     if (windows_.empty()) refuse("the logs have no rows");
-    if (time_has_run_back && !(request_.intervals.empty() && modes_.empty()))
-        warn_(
-            "time runs back in the logs, so some times occur twice; an interval has only the first rows with its "
-            "times");
+    if (time_has_run_back && !(request_.intervals.empty() && modes_.empty())) {
+        std::string& problem = timing.empty() ? timing[""] = "time runs back in the logs" : timing.begin()->second;
+        problem += ", so some times occur twice; an interval has only the first rows with its times";
+    }
     engine.finish_intervals();
-    return collect(engine);
+    std::vector<IntervalSummary> summaries = collect(engine);
+    warn_of_doubts(summaries, timing);
+    return summaries;
+}
+
+void LogSummary::warn_of_doubts(const std::vector<IntervalSummary>& summaries, const TimingProblems& timing) const {
+    DoubtWarnings warnings;
+    for (const IntervalSummary& summary : summaries) {
+        for (const ValueSummary& value : summary.values) {
+            if (value.channel.kind == IntervalOutput::Kind::level) continue;
+            warnings.add(cell_->meter(value.meter),
+                         summaries.size() == 1 ? value.label : fmt::format("{} in '{}'", value.label, summary.name),
+                         value.doubt);
+        }
+    }
+    for (const std::string& sentence : warnings.sentences(timing)) warn_(sentence);
 }
 
 std::vector<IntervalSummary> LogSummary::collect(Engine& engine) {

@@ -42,6 +42,7 @@ private:
     void add_windows(Engine& engine, std::int64_t first_row_ns);
     bool follow_mark(const Event& event);
     std::vector<IntervalSummary> collect(Engine& engine);
+    void warn_of_doubts(const std::vector<IntervalSummary>& summaries, const TimingProblems& timing) const;
 
     SummaryRequest request_;
     Warn warn_;

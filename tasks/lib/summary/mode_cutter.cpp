@@ -16,44 +16,44 @@ void ModeCutter::take(const std::string& stream, const Frame& frame) {
         const Column& column = frame.columns[*index];
         if ((column.flags_at(row) & flag::no_sample) != 0) continue;
         const bool is_sound = !is_bad(column.flags_at(row)) && !is_failed_reading(column.values[row], {});
-        take_sample({frame.time_ns[row], is_sound ? column.values[row] : no_value});
+        samples_.take(frame.time_ns[row], {frame.time_ns[row], is_sound ? column.values[row] : no_value},
+                      std::bind_front(&ModeCutter::add, this));
     }
 }
 
-/// Leaves out the same wild times as a total does.
-void ModeCutter::take_sample(const Sample& sample) {
-    const TimeStep step = steps_.take(sample.time_ns);
-    if (step == TimeStep::behind) {
-        behind_ = sample;
-        return;
-    }
-    if ((step == TimeStep::replaces_last || step == TimeStep::replaces_first) && last_began_a_run_) runs_.pop_back();
-    if (step == TimeStep::stepped_back) {
-        repeated_until_ns_ = std::max(repeated_until_ns_.value_or(last_ns_), last_ns_);
-        if (!runs_.empty()) runs_.back().doubts |= flag::clock;
-    }
-    if (step == TimeStep::stepped_back || step == TimeStep::replaces_first) add(behind_);
-    add(sample);
+void ModeCutter::doubt_last_run(Flags word, std::int64_t from_ns, std::int64_t length_ns) {
+    if (runs_.empty()) return;
+    std::vector<DoubtCause>& causes = runs_.back().unsure_times;
+    auto same = std::ranges::find(causes, word, &DoubtCause::flags);
+    if (same == causes.end()) same = causes.insert(same, {std::string(cause::mode), word, 0, 0, from_ns});
+    same->seconds += to_seconds(std::max<std::int64_t>(length_ns, 0));
 }
 
-void ModeCutter::add(const Sample& sample) {
-    last_ns_ = sample.time_ns;
+void ModeCutter::add(const Sample& sample, const RowTime& time) {
+    if (time.is(RowTime::Kind::outlier)) return;
+    const std::int64_t before_ns = std::exchange(last_ns_, sample.time_ns);
+    if (time.is(RowTime::Kind::after_step_back)) {
+        repeated_until_ns_ = std::max(repeated_until_ns_.value_or(before_ns), before_ns);
+        doubt_last_run(flag::clock, before_ns, time.doubtful_ns);
+    }
     const bool is_sound = !std::isnan(sample.mode);
-    last_began_a_run_ = is_sound && (runs_.empty() || runs_.back().first.mode != sample.mode);
+    const bool begins_run = is_sound && (runs_.empty() || runs_.back().first.mode != sample.mode);
     // One bad sample within a mode changes nothing. Several may hide another mode, and one at a change hides its time.
-    const bool hides_a_cut = is_sound ? last_began_a_run_ && bad_samples_ > 0 : bad_samples_ > 0;
-    if (hides_a_cut && !runs_.empty()) runs_.back().doubts |= flag::input;
+    if (bad_samples_ > 0 && (!is_sound || begins_run || bad_samples_ > 1))
+        doubt_last_run(flag::input, before_ns, sample.time_ns - before_ns);
     bad_samples_ = is_sound ? 0 : std::min(bad_samples_ + 1, 2);
-    if (!last_began_a_run_) return;
+    if (!begins_run) return;
     if (runs_.size() == most_intervals)
         refuse("{} changes more than {} times, so it is no mode number", mode_.name(), most_intervals);
     const bool is_repeated = repeated_until_ns_ && sample.time_ns <= *repeated_until_ns_;
     if (is_repeated && !runs_.empty() && sample.time_ns <= runs_.back().first.time_ns)
         refuse("time runs back between two modes of {}; summarise each run by itself", mode_.name());
-    runs_.push_back({sample, flag_if(is_repeated, flag::clock)});
+    runs_.push_back({sample});
+    if (is_repeated) doubt_last_run(flag::clock, sample.time_ns, *repeated_until_ns_ - sample.time_ns);
 }
 
-std::vector<std::pair<std::string, TimeWindow>> ModeCutter::intervals() const {
+std::vector<std::pair<std::string, TimeWindow>> ModeCutter::intervals() {
+    samples_.stop_waiting(std::bind_front(&ModeCutter::add, this));
     std::vector<std::pair<std::string, TimeWindow>> intervals;
     intervals.reserve(runs_.size());
     for (std::size_t i = 0; i < runs_.size(); ++i) {
@@ -63,7 +63,7 @@ std::vector<std::pair<std::string, TimeWindow>> ModeCutter::intervals() const {
                                           .end_ns = has_next ? std::optional(runs_[i + 1].first.time_ns) : std::nullopt,
                                           .starts_at_cut = i > 0,
                                           .ends_at_cut = has_next,
-                                          .doubts = runs_[i].doubts});
+                                          .unsure_times = runs_[i].unsure_times});
     }
     return intervals;
 }

@@ -7,12 +7,12 @@
 #include <vector>
 
 #include "conversions/error.hpp"
-#include "plugins/registry/step_judge.hpp"
-#include "tasks/lib/engine/interval_sums.hpp"
+#include "plugins/registry/timeline.hpp"
+#include "tasks/lib/engine/window_sums.hpp"
 
 namespace cellflow {
 
-/// Cuts a log wherever a mode number changes. An interval whose edges are in doubt gets a lower status.
+/// Cuts a log wherever a mode number changes. An interval whose edges are in doubt gets a doubt for that time.
 class ModeCutter {
 public:
     explicit ModeCutter(Source mode) : mode_(std::move(mode)) {}
@@ -21,7 +21,7 @@ public:
     void take(const std::string& stream, const Frame& frame);
 
     /// Each interval's name, and its times.
-    std::vector<std::pair<std::string, TimeWindow>> intervals() const;
+    std::vector<std::pair<std::string, TimeWindow>> intervals();
 
 private:
     struct Sample {
@@ -30,19 +30,17 @@ private:
     };
     struct Run {
         Sample first;
-        Flags doubts = 0;
+        std::vector<DoubtCause> unsure_times;
     };
 
-    void take_sample(const Sample& sample);
-    void add(const Sample& sample);
+    void add(const Sample& sample, const RowTime& time);
+    void doubt_last_run(Flags word, std::int64_t from_ns, std::int64_t length_ns);
 
     Source mode_;
     std::vector<Run> runs_;
-    StepJudge steps_;
-    Sample behind_;  ///< the sample that `steps_` has set aside
-    std::int64_t last_ns_ = 0;
+    SampleTimeline<Sample> samples_;
     std::optional<std::int64_t> repeated_until_ns_;  ///< after a step back, times up to this one come a second time
-    bool last_began_a_run_ = false;
+    std::int64_t last_ns_ = 0;
     int bad_samples_ = 0;  ///< since the last sound one
 };
 

@@ -65,20 +65,26 @@ void StabilityCriterion::take(const Frame& frame) {
     for (std::size_t row = 0; index && row < frame.rows(); ++row) {
         const Column& column = frame.columns[*index];
         if (has(column.flags_at(row), flag::no_sample)) continue;
-        const std::int64_t time_ns = frame.time_ns[row];
-        const TimeStep step = judge_.take(time_ns);
-        if (step == TimeStep::behind) continue;
-        const bool is_gap =
-            !samples_.empty() && !holds_ && judge_.is_far_longer_than_usual(time_ns - samples_.back().first);
+        if (std::exchange(replayed_, frame.replayed) != frame.replayed) {
+            timeline_ = {};
+            samples_.clear();
+        }
         const bool is_sound = !is_bad(column.flags_at(row)) && !is_failed_reading(column.values[row], failed_values_);
-        const bool continues = (step == TimeStep::forward || step == TimeStep::repeated) &&
-                               std::exchange(replayed_, frame.replayed) == frame.replayed;
-        if (is_gap || !is_sound || !continues) samples_.clear();
-        replayed_ = frame.replayed;
-        if (is_sound) samples_.emplace_back(time_ns, column.values[row]);
-        while (samples_.size() > 1 && time_ns - samples_[1].first >= duration_ns_) samples_.pop_front();
+        // A source that reports on change has no gaps.
+        timeline_.timeline.change_settings({.expected_step_ns = holds_ ? latest_time_ns : 0});
+        timeline_.take(frame.time_ns[row], {frame.time_ns[row], is_sound ? column.values[row] : no_value},
+                       std::bind_front(&StabilityCriterion::add, this));
     }
     if (frame.end) forget();
+}
+
+void StabilityCriterion::add(const Sample& sample, const RowTime& time) {
+    if (time.is(RowTime::Kind::outlier)) return;
+    // A stall of the logger hides too little time to matter.
+    const bool continues = time.is(RowTime::Kind::shared) || (time.advances() && time.doubtful_ns == 0);
+    if (!continues || std::isnan(sample.second)) samples_.clear();
+    if (!std::isnan(sample.second)) samples_.push_back(sample);
+    while (samples_.size() > 1 && sample.first - samples_[1].first >= duration_ns_) samples_.pop_front();
 }
 
 std::string StabilityCriterion::why_unmet() const {

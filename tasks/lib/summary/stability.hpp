@@ -10,7 +10,7 @@
 #include "conversions/error.hpp"
 #include "conversions/units.hpp"
 #include "plugins/registry/cell/cell.hpp"
-#include "plugins/registry/step_judge.hpp"
+#include "plugins/registry/timeline.hpp"
 #include "proto/frame.hpp"
 
 namespace cellflow {
@@ -35,6 +35,10 @@ public:
     std::string why_unmet() const;
 
 private:
+    /// The time, and the value. The value is NaN if the sample is bad.
+    using Sample = std::pair<std::int64_t, double>;
+
+    void add(const Sample& sample, const RowTime& time);
     void read_unit(const std::string& unit_text);
 
     std::string text_;
@@ -52,9 +56,9 @@ private:
     std::optional<double> target_;
     bool is_relative_ = false;
 
-    StepJudge judge_;
+    SampleTimeline<Sample> timeline_;
     bool replayed_ = false;
-    std::deque<std::pair<std::int64_t, double>> samples_;
+    std::deque<Sample> samples_;
 };
 
 }  // namespace cellflow

@@ -15,7 +15,7 @@
 namespace cellflow {
 namespace {
 
-using Kind = IntervalChannel::Kind;
+using Kind = IntervalOutput::Kind;
 
 constexpr double grams_per_kilowatt_hour = 3.6e9;  // in 1 kg/J
 
@@ -41,6 +41,16 @@ std::string shown(double number, const std::string& unit = "") {
     return std::isnan(number) ? "-" : fmt::format("{:.6g}{}", number, unit.empty() || unit == "1" ? "" : " " + unit);
 }
 
+/// A bad value has no bound on its doubt.
+Json with_doubt(Json json, Flags flags, const Doubt& doubt) {
+    set_doubt(json, doubt);
+    return is_bad(flags) ? json.set("doubt", no_value) : json;
+}
+
+double doubt_in_per_cent(Flags flags, const Doubt& doubt) {
+    return is_bad(flags) || std::isinf(share_of(doubt)) ? no_value : 100 * share_of(doubt);
+}
+
 Json value_json(const ValueSummary& value) {
     Json json = Json::object();
     json.set("unit", si_unit(value.channel.output.unit.quantity))
@@ -54,25 +64,27 @@ Json value_json(const ValueSummary& value) {
         .set("covered_seconds", value.covered_seconds);
     if (value.channel.kind != Kind::level) json.set("total_unit", si_unit(value.channel.total_quantity));
     if (!std::isnan(value.uncertainty)) json.set("uncertainty", value.uncertainty);
-    return json;
+    return with_doubt(json, value.flags, value.doubt);
 }
 
 void add_emissions(const Emissions& emissions, Json& json) {
     Json specific = Json::object();
-    for (const auto& [label, value, flags] : emissions.specific)
-        specific.set(label, Json::object()
-                                .set("unit", "kg/J")
-                                .set("value", value)
-                                .set("g_per_kWh", value * grams_per_kilowatt_hour)
-                                .set("status", status_text(flags)));
+    for (const auto& [label, value, flags, doubt] : emissions.specific)
+        specific.set(label, with_doubt(Json::object()
+                                           .set("unit", "kg/J")
+                                           .set("value", value)
+                                           .set("g_per_kWh", value * grams_per_kilowatt_hour)
+                                           .set("status", status_text(flags)),
+                                       flags, doubt));
     Json carbon = Json::object();
     for (const CarbonBalance& each : emissions.carbon) {
-        carbon.set(each.meter, Json::object()
-                                   .set("error", each.error)
-                                   .set("rate", each.rate)
-                                   .set("relative", each.relative)
-                                   .set("verdict", each.verdict())
-                                   .set("status", status_text(each.flags)));
+        carbon.set(each.meter, with_doubt(Json::object()
+                                              .set("error", each.error)
+                                              .set("rate", each.rate)
+                                              .set("relative", each.relative)
+                                              .set("verdict", each.verdict())
+                                              .set("status", status_text(each.flags)),
+                                          each.flags, each.doubt));
     }
     if (!emissions.specific.empty()) json.set("brake_specific", specific);
     if (!emissions.carbon.empty()) json.set("carbon_balance", carbon);
@@ -81,16 +93,43 @@ void add_emissions(const Emissions& emissions, Json& json) {
 std::vector<std::string> emission_row(const std::string& name, double weight, const Emissions& emissions) {
     std::vector<std::string> row = {name, shown(weight)};
     Flags flags = 0;
+    Doubt largest;
+    const auto take_status = [&](const auto& each) {
+        flags |= each.flags;
+        if (each.flags != 0 && share_of(each.doubt) > share_of(largest)) largest = each.doubt;
+    };
     for (const BrakeSpecific& each : emissions.specific) {
         row.push_back(shown(each.value * grams_per_kilowatt_hour));
-        flags |= each.flags;
+        take_status(each);
     }
     for (const CarbonBalance& each : emissions.carbon) {
         row.push_back(each.passes ? fmt::format("{:+.2f} % {}", 100 * each.relative, each.verdict()) : "-");
-        flags |= each.flags;
+        take_status(each);
     }
-    row.push_back(flags == flag::invalid ? "no work" : status_text(flags));
+    row.push_back(flags == flag::invalid ? "no work" : status_with_doubt(flags, largest));
     return row;
+}
+
+constexpr std::string_view doubt_heading = ".doubt [%]";
+
+/// These columns follow all others, so that the others keep their places.
+void add_doubt_cells(const Cell& cell, const IntervalSummary& interval, const Emissions& emissions,
+                     std::vector<SummaryCell>& cells) {
+    const auto add = [&](const std::string& label, const auto& each) {
+        cells.push_back({label + std::string(doubt_heading), doubt_in_per_cent(each.flags, each.doubt)});
+    };
+    for (const ValueSummary& value : interval.values) {
+        if (is_published(cell, value)) add(value.label, value);
+    }
+    for (const BrakeSpecific& each : emissions.specific) add(each.label + ".brake_specific", each);
+    for (const CarbonBalance& each : emissions.carbon) add(each.meter + ".carbon_balance", each);
+}
+
+std::vector<SummaryCell> table_cells(const Cell& cell, const IntervalSummary& interval, TableColumns columns) {
+    std::vector<SummaryCell> cells = summary_cells(cell, interval);
+    if (columns == TableColumns::without_doubts)
+        std::erase_if(cells, [](const SummaryCell& each) { return each.heading.ends_with(doubt_heading); });
+    return cells;
 }
 
 }  // namespace
@@ -140,7 +179,7 @@ std::vector<SummaryCell> summary_cells(const Cell& cell, const IntervalSummary& 
         cells.push_back({value.label + ".status", status_text(value.flags)});
     }
     const Emissions emissions = emissions_of(cell, interval);
-    for (const auto& [label, value, flags] : emissions.specific) {
+    for (const auto& [label, value, flags, doubt] : emissions.specific) {
         cells.push_back({label + ".brake_specific [g/kWh]", value * grams_per_kilowatt_hour});
         cells.push_back({label + ".brake_specific.status", status_text(flags)});
     }
@@ -149,22 +188,23 @@ std::vector<SummaryCell> summary_cells(const Cell& cell, const IntervalSummary& 
         cells.push_back({each.meter + ".carbon_balance.verdict", std::string(each.verdict())});
         cells.push_back({each.meter + ".carbon_balance.status", status_text(each.flags)});
     }
+    add_doubt_cells(cell, interval, emissions, cells);
     return cells;
 }
 
-std::string csv_heading(const Cell& cell) {
+std::string csv_heading(const Cell& cell, TableColumns columns) {
     std::string text = "name,start,end";
-    for (const SummaryCell& each : summary_cells(cell, summarise_interval(cell, {}, {})))
+    for (const SummaryCell& each : table_cells(cell, summarise_interval(cell, {}, {}), columns))
         text += "," + csv_cell(each.heading);
     return text + "\n";
 }
 
-std::string csv_row(const Cell& cell, const IntervalSummary& interval) {
+std::string csv_row(const Cell& cell, const IntervalSummary& interval, TableColumns columns) {
     std::string text = csv_cell(interval.name) + ",";
     text += interval.times_ns ? time_text(interval.times_ns->first, interval.dates) + "," +
                                     time_text(interval.times_ns->second, interval.dates)
                               : ",";
-    for (const SummaryCell& each : summary_cells(cell, interval)) {
+    for (const SummaryCell& each : table_cells(cell, interval, columns)) {
         const double* number = std::get_if<double>(&each.content);
         text += ",";
         text += number == nullptr     ? csv_cell(std::get<std::string>(each.content))
@@ -203,7 +243,7 @@ TextRows value_rows(const Cell& cell, const IntervalSummary& interval) {
         rows.push_back({value.label, mean,
                         std::isnan(value.deviation) ? "-" : fmt::format("{:.3g}", value.deviation / unit.scale),
                         shown(unit.from_si(value.least)), shown(unit.from_si(value.greatest)), shown(total, total_unit),
-                        status_text(value.flags) + coverage});
+                        status_with_doubt(value.flags, value.doubt) + coverage});
     }
     return rows;
 }

@@ -10,6 +10,9 @@
 /// Summaries as JSON, as CSV, and as tables for people.
 namespace cellflow {
 
+/// A table that release 0.2 began has no columns for the doubts.
+enum class TableColumns { all, without_doubts };
+
 using TextRows = std::vector<std::vector<std::string>>;
 
 /// All figures are in SI.
@@ -23,8 +26,8 @@ struct SummaryCell {
 
 /// The headings depend on the cell alone. The name and the times are not among these.
 std::vector<SummaryCell> summary_cells(const Cell& cell, const IntervalSummary& interval);
-std::string csv_heading(const Cell& cell);
-std::string csv_row(const Cell& cell, const IntervalSummary& interval);
+std::string csv_heading(const Cell& cell, TableColumns columns = TableColumns::all);
+std::string csv_row(const Cell& cell, const IntervalSummary& interval, TableColumns columns = TableColumns::all);
 
 /// "idle: 10 s to 40 s"
 std::string interval_title(const IntervalSummary& interval);

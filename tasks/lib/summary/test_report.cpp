@@ -40,7 +40,10 @@ TextRows point_rows(const Cell& cell, const std::vector<IntervalSummary>& interv
             const ValueSummary& value = *intervals[i].find(meter.name, output.name);
             const double number = output.unit.from_si(output.kind == Output::Kind::plain ? value.mean : value.total);
             rows[i + 1].push_back(
-                is_bad(value.flags) ? "bad" : fmt::format("{:.6g}{}", number, value.flags != 0 ? " (uncertain)" : ""));
+                is_bad(value.flags)
+                    ? "bad"
+                    : fmt::format("{:.6g}{}", number,
+                                  value.flags != 0 ? " (" + share_text(share_of(value.doubt)) + " in doubt)" : ""));
         }
     }
     return rows;

@@ -16,12 +16,37 @@ bool same_layout(const std::vector<Column>& a, const std::vector<Column>& b) {
     });
 }
 
+Integrator::Setup two_plain_totals(TotalSettings settings) {
+    const auto channels = std::make_shared<Channels>();
+    channels->all.resize(2);
+    settings.rates.assign(2, {});
+    return {channels, std::move(settings)};
+}
+
 }  // namespace
+
+FlowTotals::FlowTotals(TotalSettings settings) : integrator_(two_plain_totals(std::move(settings))) {
+    rows_.timeline.change_settings(
+        {.reports_on_change = integrator_.totals().settings().integration == Integration::hold});
+}
+
+void FlowTotals::add(std::int64_t time_ns, double recorded, double recomputed, bool restarts) {
+    static const Reasons lacks_value{"invalid"};
+    const bool is_sound = std::isfinite(recorded + recomputed);
+    if (restarts) {
+        finish();
+        rows_.timeline.restart();
+    }
+    rows_.take(time_ns,
+               {time_ns, flag_if(!is_sound, flag::invalid), is_sound ? nullptr : &lacks_value, {recorded, recomputed}},
+               std::bind_front(&Integrator::take_row, &integrator_));
+}
+
+void FlowTotals::finish() { rows_.stop_waiting(std::bind_front(&Integrator::take_row, &integrator_)); }
 
 void Comparison::describe(UnitContext units, TotalSettings totals, bool remembers) {
     units_ = std::move(units);
     total_settings_ = std::move(totals);
-    total_settings_.rates.resize(2);
     remembers_ = remembers;
 }
 
@@ -92,7 +117,7 @@ Comparison::Difference& Comparison::difference_of_output(const Column& column) {
     if (column.name != "mass_flow" && column.name != "volume_flow") return difference;
     const auto unit = find_unit(column.unit, column.name == "mass_flow" ? Quantity::mass_flow : Quantity::volume_flow);
     if (unit) difference.to_si = unit->scale;
-    if (unit) difference.totals.assign(2, Totals(total_settings_));
+    if (unit) difference.totals = {FlowTotals(total_settings_), FlowTotals(total_settings_)};
     return difference;
 }
 
@@ -119,8 +144,8 @@ void Comparison::compare(const Row& recorded, const Row& recomputed) {
         ++outcome_.unsupported;
         return;
     }
-    // Release 0.1 recorded no status of totals, and a total that began before the recording has a status from then.
-    if (started_ && !recorded.total_status.empty() && !recomputed.total_status.empty())
+    // A total that began before the recording has a status from then.
+    if (started_ && compares_total_status_ && !recorded.total_status.empty() && !recomputed.total_status.empty())
         same &= recorded.total_status == recomputed.total_status;
     outcome_.other_status += same ? 0 : 1;
     for (std::size_t k = 0; k < columns.size(); ++k) {
@@ -132,9 +157,8 @@ void Comparison::compare(const Row& recorded, const Row& recomputed) {
         if (difference.total_to_si && started_ && !recorded.replayed && !std::isnan(is - was))
             total_changes_[columns[k].name] = (is - was) * *difference.total_to_si;
         if (difference.to_si) {
-            Totals& totals = difference.totals[recorded.replayed ? 1 : 0];
-            if (recorded.restart) totals.restart();
-            totals.add(recorded.time_ns, std::array{was * *difference.to_si, is * *difference.to_si}, 0);
+            difference.totals[recorded.replayed ? 1 : 0].add(recorded.time_ns, was * *difference.to_si,
+                                                             is * *difference.to_si, recorded.restart);
         }
         if (agrees(columns[k], recorded, was, is)) continue;
         same = false;
@@ -153,6 +177,7 @@ const Comparison::Outcome& Comparison::finish() {
         outcome_.unsupported += std::exchange(sides.recorded.rows, {}).size();
         outcome_.not_recorded += std::exchange(sides.recomputed.rows, {}).size();
     }
+    for (auto& [name, difference] : outcome_.outputs) std::ranges::for_each(difference.totals, &FlowTotals::finish);
     return outcome_;
 }
 

@@ -5,10 +5,26 @@
 #include <memory>
 
 #include "conversions/units.hpp"
+#include "plugins/registry/timeline.hpp"
 #include "proto/frame.hpp"
-#include "tasks/lib/engine/totals.hpp"
+#include "tasks/lib/engine/integrator.hpp"
 
 namespace cellflow {
+
+/// The total of a flow's recorded values, and that of its recomputed values.
+class FlowTotals {
+public:
+    explicit FlowTotals(TotalSettings settings);
+
+    void add(std::int64_t time_ns, double recorded, double recomputed, bool restarts);
+    void finish();
+    double recorded() const { return integrator_.totals().value(0); }
+    double recomputed() const { return integrator_.totals().value(1); }
+
+private:
+    SampleTimeline<ResultRow> rows_;
+    Integrator integrator_;
+};
 
 /// Compares one meter's recorded rows with its recomputed rows, and pairs the rows by time as they arrive.
 class Comparison {
@@ -25,9 +41,7 @@ public:
         std::optional<double> to_si;        ///< set if the output is a flow
         std::optional<double> total_to_si;  ///< set if the output is a total
 
-        /// Of a flow: the totals of its live rows, and those of its replayed rows. In each, the first total is of the
-        /// recorded values, and the second is of the recomputed values.
-        std::vector<Totals> totals;
+        std::vector<FlowTotals> totals;  ///< of a flow: those of its live rows, and those of its replayed rows
     };
 
     struct Outcome {
@@ -44,6 +58,9 @@ public:
 
     /// Sets the meter's properties. `remembers` is true if the meter's rows depend on earlier rows, as with a filter.
     void describe(UnitContext units, TotalSettings totals, bool remembers);
+
+    /// Releases before 0.3 gave a total its status by other rules.
+    void ignore_total_status() { compares_total_status_ = false; }
 
     void note_start();
     /// A restarted task goes on from totals that the recorded cell computed. This adds to each what the recomputation
@@ -86,6 +103,7 @@ private:
     UnitContext units_;
     TotalSettings total_settings_;
     bool remembers_ = false;
+    bool compares_total_status_ = true;
     bool started_ = false;
     std::map<std::string, double> total_offsets_;
     std::map<std::string, double> total_changes_;  ///< in SI, at the last live row

@@ -66,6 +66,9 @@ private:
     void adopt(const std::shared_ptr<const Cell>& cell) {
         for (const CellMeter& meter : cell->meters) {
             if (!comparisons_.contains(meter.name)) names_.push_back(meter.name);
+            const std::string& release = reader_.part().head().version;
+            if (release.starts_with("0.1.") || release.starts_with("0.2."))
+                comparisons_[meter.name].ignore_total_status();
             const Model& model = *meter.model;
             const bool remembers = std::ranges::any_of(model.equations.make_memories(),
                                                        [](const auto& memory) { return memory != nullptr; });

@@ -8,7 +8,7 @@ export function causeOf({ reasons, suspects }) {
 
 /** An element with the status of a total that is not good. It is empty for any other output. */
 const totalStatus = (tag, output) => html(tag, { class: 'total-status', 'data-state': 'uncertain' },
-  output?.status && output.status !== 'good' ? signed('uncertain', output.status) : '');
+  output?.status && output.status !== 'good' ? signed('uncertain', output.status_text) : '');
 
 export class Tile {
   constructor(meter, onChoose) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "conversions/text.hpp"
+#include "tasks/lib/display/doubt_text.hpp"
 #include "tasks/lib/display/report/html.hpp"
 #include "tasks/lib/display/report/plot.hpp"
 #include "tasks/lib/display/total_advice.hpp"
@@ -55,13 +56,13 @@ void RunReport::take(const std::string& meter, const Frame& frame) {
         record.shift += to_seconds(record.last_ns - frame.time_ns[0]);
         record.last_ns = frame.time_ns[0];
     }
-    const Model& model = *cell_.meter(meter).model;
+    const CellMeter& own = cell_.meter(meter);
+    record.timeline.change_settings(timeline_settings(own));
+    const std::vector<RowTime> times = record.timeline.take_all(frame.time_ns);
     for (std::size_t row = 0; row < frame.rows(); ++row) {
         const std::int64_t time_ns = frame.time_ns[row];
-        record.steps.take(time_ns);
-        if (record.current != nullptr && time_ns > record.last_ns) {
-            const std::int64_t step_ns = time_ns - record.last_ns;
-            const bool gap = Totals::is_too_long_to_bridge(step_ns, model.totals, record.steps);
+        if (record.current != nullptr && time_ns > record.last_ns && !times[row].is(RowTime::Kind::outlier)) {
+            const bool gap = is_too_long_to_bridge(time_ns - record.last_ns, times[row], own.model->totals);
             (gap ? record.statuses["no rows"] : *record.current).seconds += to_seconds(time_ns - record.last_ns);
         }
         record.last_ns = record.current != nullptr ? std::max(record.last_ns, time_ns) : time_ns;
@@ -83,11 +84,14 @@ std::string totals_markup(const std::string& label, const MeterRunner& runner) {
     for (std::size_t i = 0; i < rates.size(); ++i) {
         std::string name = rates[i].name;
         std::ranges::replace(name, '_', ' ');
-        rows.push_back({name, fmt::format("{:.7g} {}", totals.value(i), rates[i].unit), total_status(totals.flags(i))});
+        rows.push_back({name, fmt::format("{:.7g} {}", totals.value(i), rates[i].unit),
+                        status_with_doubt(totals.flags(i), totals.doubt(i))});
     }
     rows.push_back({"time not totalled", fmt::format("{:.7g} s", totals.skipped_time()), ""});
     std::string markup = table(rows);
-    for (const std::string& advice : total_advice(runner.meter(), totals)) markup += paragraph("Note: " + advice + ".");
+    DoubtWarnings warnings;
+    warnings.add_totals(label, runner);
+    for (const std::string& advice : warnings.sentences()) markup += paragraph("Note: " + advice + ".");
     return markup;
 }
 

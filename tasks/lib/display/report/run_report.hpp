@@ -59,7 +59,7 @@ private:
         Share* current = nullptr;  ///< the share of the latest row's status, which holds until the next row
         std::int64_t last_ns = 0;
         double shift = 0;  ///< seconds added to the plotted times, so that each run follows the previous run
-        StepJudge steps;
+        Timeline timeline;
     };
 
     Plot plot_of(const Output& output, const Envelope& column) const;

@@ -94,6 +94,8 @@ void ChannelLog::open_tables() {
         for (const std::size_t place : places) wanted.push_back(used_[place]);
         cursors_.push_back(
             {file_->read(wanted), std::move(places), table.why_no_time.empty() && !request_.settings.period_ns});
+        if (table.why_no_time.empty() && request_.settings.period_ns && !request_.settings.ignores_time_column)
+            cursors_.back().check.emplace(name(), request_.stream, warn_);
         const bool has_dates = table.dates && cursors_.back().has_time;
         if (cursors_.size() > 1 && has_dates != dates_)
             refuse("{}: some of these channels have dates and others have none, so they cannot be merged", name());
@@ -112,11 +114,13 @@ bool ChannelLog::has_row(Cursor& cursor) {
         cursor.next = 0;
         cursor.has_ended = !cursor.reader->read(cursor.rows);
         if (cursor.has_time || cursor.has_ended) continue;
+        const std::vector<std::int64_t> logged_ns = cursor.check ? cursor.rows.time_ns : std::vector<std::int64_t>();
         for (std::int64_t& time_ns : cursor.rows.time_ns) {
             const std::int64_t row = cursor.rows_read++;
             time_ns =
                 request_.settings.period_ns ? time_by_period(request_.settings, row).value_or(TableRows::no_time) : row;
         }
+        if (cursor.check) cursor.agreeing_rows = cursor.check->take(logged_ns, cursor.rows.time_ns);
     }
     return false;
 }
@@ -129,6 +133,8 @@ void ChannelLog::copy_rows(Cursor& cursor, std::size_t count, Frame& frame, std:
         const std::size_t present = std::min(count, values.size() - cursor.next);
         std::copy_n(&values[cursor.next], present, &column.values[first_row]);
         std::fill_n(&column.flags[first_row], present, 0);
+        for (std::size_t i = 0; cursor.check && i < present; ++i)
+            column.flags[first_row + i] = flag_if(cursor.next + i >= cursor.agreeing_rows, flag::clock);
     }
     for (std::size_t i = 0; i < count; ++i)
         frame.time_ns[first_row + i] = shifted(cursor.rows.time_ns[cursor.next + i], request_.settings.time_offset_ns);
@@ -142,9 +148,9 @@ void ChannelLog::flag_samples(Frame& frame) const {
         Flags all = 0;
         for (std::size_t row = 0; row < frame.rows(); ++row) {
             Flags& flags = column.flags[row];
-            if (flags == 0 && is_failed_reading(column.values[row], request_.settings.failed_values))
+            if ((flags & ~flag::clock) == 0 && is_failed_reading(column.values[row], request_.settings.failed_values))
                 flags = flag::invalid;
-            if (flags != 0) column.values[row] = no_value;
+            if ((flags & ~flag::clock) != 0) column.values[row] = no_value;
             all |= flags;
         }
         if (all == 0) column.flags.clear();

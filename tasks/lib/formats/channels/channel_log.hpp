@@ -9,6 +9,7 @@
 #include "conversions/error.hpp"
 #include "tasks/lib/formats/channels/channel_file.hpp"
 #include "tasks/lib/formats/text/log_reader.hpp"
+#include "tasks/lib/formats/text/period_check.hpp"
 
 namespace cellflow {
 
@@ -41,6 +42,8 @@ private:
         std::size_t next = 0;
         std::int64_t rows_read = 0;
         bool has_ended = false;
+        std::optional<PeriodCheck> check;  ///< set if `period` stands in for times that the table has
+        std::size_t agreeing_rows = 0;     ///< among `rows`, as `check` has found
     };
 
     void name_columns();

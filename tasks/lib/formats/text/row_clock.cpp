@@ -94,12 +94,21 @@ std::int64_t RowClock::from_local_time(std::int64_t local_ns, std::string_view c
 /// when a clock without hours wraps at the full hour.
 std::int64_t RowClock::from_clock_alone(const Timestamp& stamp, std::int64_t clock_ns) {
     const std::int64_t turn = stamp.lacks_hours || (time_->minutes_first && stamp.lacks_seconds) ? hour_ns : day_ns;
-    const std::int64_t last = last_clock_ns_.value_or(clock_ns);
-    if (last < turn && last - clock_ns > turn / 2 && turns_ns_ < latest_time_ns) turns_ns_ += turn;
-    const bool late_from_before_the_turn = turns_ns_ > 0 && clock_ns - last > turn - minute_ns;
-    if (late_from_before_the_turn) turns_ns_ -= turn;
-    last_clock_ns_ = clock_ns;
-    return turns_ns_ + clock_ns;
+    const auto after = [&](const ClockReading& last) {
+        ClockReading next{clock_ns, last.turns_ns};
+        if (last.clock_ns < turn && last.clock_ns - clock_ns > turn / 2 && next.turns_ns < latest_time_ns)
+            next.turns_ns += turn;
+        const bool late_from_before_the_turn = next.turns_ns > 0 && clock_ns - last.clock_ns > turn - minute_ns;
+        if (late_from_before_the_turn) next.turns_ns -= turn;
+        return next;
+    };
+    const auto distance = [&](const ClockReading& last) { return std::abs(after(last).time_ns() - last.time_ns()); };
+    if (!last_readings_) last_readings_ = {{clock_ns}, {clock_ns}};
+    // This row follows whichever of the last two rows it lies nearer to, so that one wild time adds no day.
+    auto& [earlier, last] = *last_readings_;
+    const ClockReading next = after(distance(earlier) < distance(last) ? earlier : last);
+    earlier = std::exchange(last, next);
+    return next.time_ns();
 }
 
 }  // namespace cellflow

@@ -47,8 +47,15 @@ private:
     const Warn* warn_;
     std::optional<LocalTimes> local_times_;  ///< set if the settings name a time zone
     std::int64_t rows_ = 0;
-    std::optional<std::int64_t> last_clock_ns_;
-    std::int64_t turns_ns_ = 0;  ///< the time added to a clock without a date, for all its wraps back to zero
+
+    /// A time of a clock without a date.
+    struct ClockReading {
+        std::int64_t clock_ns = 0;
+        std::int64_t turns_ns = 0;  ///< the time to add, for all its wraps back to zero
+
+        std::int64_t time_ns() const { return turns_ns + clock_ns; }
+    };
+    std::optional<std::pair<ClockReading, ClockReading>> last_readings_;  ///< the earlier one comes first
 };
 
 }  // namespace cellflow

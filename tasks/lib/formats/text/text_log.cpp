@@ -44,9 +44,35 @@ TextLog::TextLog(ByteSource source, TextRequest request, Warn warn)
       clock_(layout_, time_, request_, conventions_, warn_),
       splitter_(layout_.separator) {
     choose_columns();
-    plain_rows_ = PlainRows(layout_, used_, time_, conventions_, clock_);
+    if (auto logged = find_logged_time_columns(layout_, request_)) logged_.emplace(*this, std::move(*logged));
+    if (!logged_) plain_rows_ = PlainRows(layout_, used_, time_, conventions_, clock_);
     filter_.study_rows();
     layout_.sample = {};
+}
+
+TextLog::LoggedTimes::LoggedTimes(const TextLog& log, TimeColumns time)
+    : columns(std::move(time)),
+      conventions(log.layout_, columns, log.request_, log.start_, ignore),
+      clock(log.layout_, columns, log.request_, conventions, ignore),
+      check(log.name(), log.request_.stream, log.warn_) {}
+
+void TextLog::read_logged_time(Cells cells, std::uint64_t line) {
+    try {
+        std::int64_t time_ns = 0;
+        logged_->time_ns.push_back(logged_->clock.read(cells, line, time_ns) ? time_ns : no_time);
+    } catch (const InputError&) {
+        logged_.reset();  // times that are ambiguous can check nothing
+    }
+}
+
+void TextLog::check_period(Frame& frame) {
+    const std::size_t agreeing_rows = logged_->check.take(logged_->time_ns, frame.time_ns);
+    logged_->time_ns.clear();
+    for (Column& column : frame.columns) {
+        if (agreeing_rows < frame.rows()) column.flags.resize(frame.rows());
+        for (std::size_t row = agreeing_rows; row < frame.rows(); ++row)
+            column.flags[row] |= flag_if(column.flags[row] == 0, flag::clock);
+    }
 }
 
 void TextLog::choose_columns() {
@@ -111,6 +137,7 @@ bool TextLog::read(Frame& frame) {
     resize_rows(frame, rows);
     if (rows > 0 && !used_.empty()) last_value_ = frame.columns.back().values.back();
     for (Column& column : frame.columns) flag_failures(column);
+    if (logged_) check_period(frame);
     if (rows_ == 0 && skipped_rows() > 0) refuse("{}; no other row can be read either", first_fault_);
     return rows > 0;
 }
@@ -142,6 +169,7 @@ bool TextLog::read_row(const Line& line, Frame& frame, std::size_t row) {
             read_unusual_cell(cell, used_[i], line.number, value);
         }
     }
+    if (logged_) read_logged_time(cells, line.number);
     last_width_ = cells.size();
     return true;
 }

@@ -5,6 +5,7 @@
 
 #include "proto/frame.hpp"
 #include "tasks/lib/formats/text/log_reader.hpp"
+#include "tasks/lib/formats/text/period_check.hpp"
 #include "tasks/lib/formats/text/plain_row.hpp"
 #include "tasks/lib/formats/text/row_filter.hpp"
 
@@ -34,7 +35,21 @@ public:
     std::uint64_t skipped_rows() const { return skipped_rows_.count(); }
 
 private:
+    /// The log's own times, where `period` gives the rows theirs.
+    struct LoggedTimes {
+        LoggedTimes(const TextLog& log, TimeColumns time);
+
+        Warn ignore = [](const std::string&) {};
+        TimeColumns columns;
+        Conventions conventions;
+        RowClock clock;
+        PeriodCheck check;
+        std::vector<std::int64_t> time_ns;  ///< of the current frame's rows
+    };
+
     void choose_columns();
+    void read_logged_time(Cells cells, std::uint64_t line);
+    void check_period(Frame& frame);
     bool read_row(const Line& line, Frame& frame, std::size_t row);
     void flag_failures(Column& column) const;
     std::string_view fault_in(const Line& line, Cells cells, double value_before) const;
@@ -53,6 +68,7 @@ private:
     std::vector<std::size_t> used_;
     RowFilter filter_{layout_, time_, used_};
     PlainRows plain_rows_;
+    std::optional<LoggedTimes> logged_;
     std::vector<std::uint64_t> frame_lines_;
     std::uint64_t rows_ = 0;
     std::size_t last_width_ = 0;

@@ -231,4 +231,21 @@ TimeColumns find_time_columns(const TextLayout& layout, const TextRequest& reque
     return time;
 }
 
+std::optional<TimeColumns> find_logged_time_columns(const TextLayout& layout, TextRequest request) {
+    if (!request.timed || !request.settings.period_ns || request.settings.ignores_time_column) return std::nullopt;
+    request.settings.period_ns.reset();
+    try {
+        const TimeColumns time = find_time_columns(layout, request, [](const std::string&) {});
+        if (!time.column) return std::nullopt;
+        const LayoutColumn& column = layout.columns[*time.column];
+        const bool is_clear = time.kind == TimeColumns::Kind::timestamp
+                                  ? time.date_column || first_timestamp(column).clock_ns
+                                  : names_time(column) && (find_unit(time_unit_of(column), Quantity::time) ||
+                                                           !request.settings.time_unit.empty());
+        return is_clear ? std::optional(time) : std::nullopt;
+    } catch (const InputError&) {
+        return std::nullopt;
+    }
+}
+
 }  // namespace cellflow

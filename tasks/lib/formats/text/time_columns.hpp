@@ -47,4 +47,7 @@ struct TimeColumns {
 /// Finds the time columns. Throws InputError if the log has no time, or if the time is ambiguous.
 TimeColumns find_time_columns(const TextLayout& layout, const TextRequest& request, const Warn& warn);
 
+/// For a log whose times come from `period`: its own time columns, if it has any whose meaning is clear.
+std::optional<TimeColumns> find_logged_time_columns(const TextLayout& layout, TextRequest request);
+
 }  // namespace cellflow
