@@ -74,7 +74,9 @@ RowTime Timeline::begin_run(std::int64_t time_ns) {
 bool Timeline::may_be_gap(std::int64_t step_ns) const {
     if (step_ns <= std::max(settings_.expected_step_ns, StepJudge::jitter_allowance_ns)) return false;
     if (judge_.steps() <= 1) return step_ns > longest_trusted_first_step_ns;
-    return is_gap(step_ns, settings_.reports_on_change ? judge_.longest_earlier_ns() : usual_ns());
+    if (settings_.reports_on_change) return is_gap(step_ns, judge_.longest_earlier_ns());
+    // The usual interval is never below the shortest of the last three steps, which are quicker to look at.
+    return is_gap(step_ns, std::min(step_ns_, step_before_ns_)) && is_gap(step_ns, usual_ns());
 }
 
 /// With `is_confirmed`, the judge has seen the next row too.
@@ -97,12 +99,12 @@ RowTime Timeline::advance_to(std::int64_t time_ns, RowTime verdict) {
     const bool is_even = step_ns == step_ns_ && verdict.is(RowTime::Kind::ordinary);
     uneven_ns_ = limited_sum(uneven_ns_, step_ns);
     equal_steps_ = is_even ? std::min(equal_steps_ + 1, steps_until_even) : 0;
-    const std::int64_t step_before_ns = std::exchange(step_ns_, step_ns);
+    step_before_ns_ = std::exchange(step_ns_, step_ns);
     // Only the second step of a run can show that the clock stood still at first, or that the first step was an outage.
     if (rows_at_time_[1] > 0 && rows_at_time_[2] == 0 && verdict.is(RowTime::Kind::ordinary)) {
-        const bool was_outage = !settings_.reports_on_change && step_before_ns <= longest_trusted_first_step_ns &&
-                                is_outage(step_before_ns, step_ns);
-        verdict.doubtful_ns = was_outage ? step_before_ns : time_lost_in(rows_at_time_[1], rows_at_time_[0]);
+        const bool was_outage = !settings_.reports_on_change && step_before_ns_ <= longest_trusted_first_step_ns &&
+                                is_outage(step_before_ns_, step_ns);
+        verdict.doubtful_ns = was_outage ? step_before_ns_ : time_lost_in(rows_at_time_[1], rows_at_time_[0]);
     }
     rows_at_time_ = {1, rows_at_time_[0], rows_at_time_[1]};
     return verdict;

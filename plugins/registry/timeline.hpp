@@ -118,7 +118,8 @@ private:
     std::int64_t last_ns_ = no_time_yet;    ///< of the last row that was neither an outlier nor suspect
     std::int64_t latest_ns_ = no_time_yet;  ///< this and the next are of the last two rows, whatever they are worth
     std::int64_t before_latest_ns_ = no_time_yet;
-    std::int64_t step_ns_ = 0;
+    std::int64_t step_ns_ = 0;  ///< this and the next are the last two steps forward
+    std::int64_t step_before_ns_ = 0;
     int equal_steps_ = 0;
 
     /// The row that waits. With `reports_on_change`, it has the longest of the steps before it.

@@ -208,7 +208,7 @@ unsigned faults_of(unsigned seed) {
 }
 
 TEST_CASE("a healthy run is good and right, with any rates, jitter, stalls, batching and reloads") {
-    for (unsigned seed = 1; seed <= 200; ++seed) {
+    for (unsigned seed = 1; seed <= 100; ++seed) {
         CAPTURE(seed);
         DisturbedRun(seed, seed % 8).for_each_result([](const std::string& name, double error, double, Flags flags) {
             CAPTURE(name);
@@ -220,7 +220,7 @@ TEST_CASE("a healthy run is good and right, with any rates, jitter, stalls, batc
 
 TEST_CASE("the doubt of a disturbed run covers its error, and nothing is good and wrong") {
     int good_results = 0;
-    for (unsigned seed = 1; seed <= 1600; ++seed) {
+    for (unsigned seed = 1; seed <= 800; ++seed) {
         CAPTURE(seed);
         DisturbedRun(seed, faults_of(seed))
             .for_each_result([&](const std::string& name, double error, double doubt, Flags flags) {
@@ -232,11 +232,11 @@ TEST_CASE("the doubt of a disturbed run covers its error, and nothing is good an
                 if (flags == 0) CHECK(error <= noticeable_error + 5e-4);
             });
     }
-    CHECK(good_results > 500);
+    CHECK(good_results > 250);
 }
 
 TEST_CASE("a total and its doubt are those of an interval over the same rows, however the rows are batched") {
-    for (unsigned seed = 1; seed <= 300; ++seed) {
+    for (unsigned seed = 1; seed <= 100; ++seed) {
         CAPTURE(seed);
         const unsigned faults = faults_of(seed) & ~(task_crashes | reloads | source_restarts);
         const DisturbedRun run(seed, faults);

@@ -42,12 +42,15 @@ struct Channels {
     /// Whether the sums of an interval can go on with the other channels.
     bool has_same_outputs(const Channels& other) const;
 
-    /// Copies one row of a Block of the model. A gated value is zero while its gate is negative.
+    /// A gated value is zero while its gate is negative.
+    double value(const Block& rows, std::size_t channel, std::size_t row) const {
+        const auto& [slot, gate] = all[channel];
+        return !gate ? rows[slot][row] : rows[all[*gate].slot][row] < 0 ? 0 : std::max(rows[slot][row], 0.0);
+    }
+
+    /// Copies one row of a Block of the model.
     void read(const Block& rows, std::size_t row, std::span<double> values) const {
-        for (std::size_t k = 0; k < all.size(); ++k) {
-            const double value = rows[all[k].slot][row];
-            values[k] = !all[k].gate ? value : rows[all[*all[k].gate].slot][row] < 0 ? 0 : std::max(value, 0.0);
-        }
+        for (std::size_t k = 0; k < all.size(); ++k) values[k] = value(rows, k, row);
     }
 
     std::vector<Channel> all;

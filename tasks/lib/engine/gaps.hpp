@@ -25,6 +25,10 @@ public:
         history_.add(elapsed_ns, values);
     }
 
+    /// Ordinary rows may come together only while no gap is open.
+    bool has_open_gap() const { return !open_.empty(); }
+    void take_rows(const OrdinaryRows& rows) { history_.add(rows); }
+
     /// The step is left out, or is bridged, for these reasons. Steps that are left out in a row are one gap.
     void add(const Step& step, const Reasons& reasons, const TakeDoubt& take_doubt);
 

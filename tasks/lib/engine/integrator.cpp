@@ -75,6 +75,31 @@ void Integrator::take_row(const ResultRow& row, const RowTime& time) {
     if (!is_bad(row.flags)) gaps_.take_row(shifted(row.time_ns, steps_.shift_ns()), row.values, doubt_taker());
 }
 
+std::size_t Integrator::take_ordinary_rows(std::span<const std::int64_t> time_ns, std::span<const double* const> values,
+                                           std::span<RunningTotal> running) {
+    if (!steps_.is_ordinary() || gaps_.has_open_gap() || steps_.last_row()->time_ns != time_ns[0]) return 0;
+    const std::int64_t until_ns =
+        std::min(totals_.ordinary_until_ns(time_ns[0]), intervals_.ordinary_until_ns(time_ns[0]));
+    const std::int64_t longest_ns = setup_.settings.max_gap_ns.value_or(latest_time_ns);
+    std::array<double, Block::capacity> seconds;
+    std::size_t count = 0;
+    for (; count + 1 < time_ns.size() && time_ns[count + 1] < until_ns; ++count) {
+        const std::int64_t step_ns = time_ns[count + 1] - time_ns[count];
+        if (step_ns <= 0 || step_ns > longest_ns) break;
+        seconds[count] = to_seconds(step_ns);
+    }
+    if (count == 0) return 0;
+    const OrdinaryRows rows{time_ns.first(count + 1), values, std::span(seconds).first(count), steps_.shift_ns(),
+                            setup_.settings.integration};
+    totals_.take_rows(rows, running);
+    intervals_.take_rows(rows);
+    gaps_.take_rows(rows);
+    steps_.skip_rows(rows);
+    row_ns_ = rows.time_ns.back();
+    is_in_dropout_ = false;
+    return count;
+}
+
 void Integrator::take_step(const Step& step, const ResultRow* bad_row) {
     std::vector<double> clock_rates;
     if (step.doubtful_ns != 0) {

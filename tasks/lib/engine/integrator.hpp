@@ -37,6 +37,12 @@ public:
         if (!intervals_.open().empty()) finish_ended_marks();
     }
 
+    /// A shortcut for good rows with ordinary times and no holdings. It takes the rows after the first of `time_ns`,
+    /// which must be the last row that it took, for as long as nothing but the sums changes. Returns how many it took.
+    /// `values` and `running` are as in OrdinaryRows and WindowSums.
+    std::size_t take_ordinary_rows(std::span<const std::int64_t> time_ns, std::span<const double* const> values,
+                                   std::span<RunningTotal> running);
+
     void end_stream();
 
     /// The trigger has had no samples between these times, which lie before the first row or after the last.

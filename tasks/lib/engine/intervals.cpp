@@ -60,6 +60,17 @@ void Intervals::take_step(const Step& step, std::span<const double> clock_rates)
             open_, [](const Interval& each) { return each.ended_ns && !each.is_marked; }, closed_);
 }
 
+std::int64_t Intervals::ordinary_until_ns(std::int64_t from_ns) const {
+    std::int64_t until_ns = coming_.empty() ? latest_time_ns : coming_.begin()->first;
+    for (const Interval& each : open_)
+        until_ns = std::min(until_ns, each.ended_ns ? from_ns : each.sums.ordinary_until_ns(from_ns));
+    return until_ns;
+}
+
+void Intervals::take_rows(const OrdinaryRows& rows) {
+    for (Interval& each : open_) each.sums.take_rows(rows);
+}
+
 void Intervals::take_doubt(const SpreadDoubt& doubt) {
     for (Interval& each : open_) each.sums.take_doubt(doubt);
     for (std::size_t i = closed_.size(); i-- > 0 && closed_[i].ended_ns > doubt.from_ns;)

@@ -47,6 +47,9 @@ public:
     void cancel(const std::string& id);
 
     void take_step(const Step& step, std::span<const double> clock_rates);
+    /// As in WindowSums.
+    std::int64_t ordinary_until_ns(std::int64_t from_ns) const;
+    void take_rows(const OrdinaryRows& rows);
     void take_doubt(const SpreadDoubt& doubt);
 
     /// Null if the interval is not open.

@@ -18,12 +18,6 @@ bool any_raised(std::span<const Flags> flags) {
     return all != 0;
 }
 
-/// Appends to a column of flags that is left empty for as long as none is raised.
-void append_flags(std::vector<Flags>& column, std::size_t first_row, std::span<const Flags> flags) {
-    column.resize(first_row);
-    column.insert(column.end(), flags.begin(), flags.end());
-}
-
 CELLFLOW_VECTORISED void convert_out(std::span<const double> si, std::span<const Flags> flags, Unit unit, double* out) {
 #pragma omp simd
     for (std::size_t i = 0; i < si.size(); ++i) out[i] = shown(unit.from_si(si[i]), flags[i]);
@@ -170,81 +164,6 @@ void MeterRunner::add_rows(std::size_t count) {
     frame_.complete_until_ns = std::max(frame_.complete_until_ns, std::ranges::max(time_ns));
     counts_.rows +=
         counted_times ? std::ranges::count_if(time_ns, [&](std::int64_t time) { return is_counted(time); }) : count;
-}
-
-void MeterRunner::integrate(std::span<const std::int64_t> time_ns) {
-    Block& rows = evaluator_.rows();
-    const std::size_t totals = meter_.model->totals.rates.size();
-    std::size_t holding = 0;
-    for (std::size_t i = 0; i < time_ns.size(); ++i) {
-        const bool counts = is_counted(time_ns[i]);
-        if (counts) {
-            channels_->read(rows, i, row_.values);
-            row_.time_ns = time_ns[i];
-            row_.flags = rows.flags()[i];
-            const auto is_finite = [](double rate) { return std::isfinite(rate); };
-            if (!is_bad(row_.flags) && !std::ranges::all_of(std::span(row_.values).first(totals), is_finite))
-                row_.flags |= flag::invalid;
-            row_.reasons = quality_of(row_.flags) == Quality::good ? nullptr : reasons_of(row_.flags, i);
-            integrator_.take_row(row_, rows.time_of(i));
-        }
-        for (; holding < holdings_.size() && holdings_[holding].holding.row == i; ++holding) {
-            const InputHolding& found = holdings_[holding];
-            if (counts) integrator_.take_holding(found.holding, *found.cause, costs_.differences(holding));
-            if (publishes_holdings) publish_holding(found, costs_.differences(holding));
-        }
-        integrator_.finish_row();
-        if (!total_columns_.empty()) show_totals(frame_.rows() + i, rows.flags()[i]);
-    }
-}
-
-/// The reasons that make the row bad, or else those that make it uncertain.
-const Reasons* MeterRunner::reasons_of(Flags flags, std::size_t row) {
-    Block& rows = evaluator_.rows();
-    const std::vector<Reading>& readings = meter_.model->inputs.readings;
-    bool is_same = std::exchange(flags_of_last_reasons_[0], flags) == flags;
-    for (std::size_t r = 0; r < readings.size(); ++r)
-        is_same &=
-            std::exchange(flags_of_last_reasons_[r + 1], rows.reading_flags(r)[row]) == rows.reading_flags(r)[row];
-    if (is_same) return last_reasons_;
-
-    const Flags lowering = is_bad(flags) ? flag::bad_bits : ~(flag::cutoff | flag::reverse | flag::fallback);
-    Reasons reasons;
-    Flags own = flags;
-    for (std::size_t r = 0; r < readings.size(); ++r) {
-        own &= ~rows.reading_flags(r)[row];
-        for (const std::string& name : reason_names(rows.reading_flags(r)[row] & lowering))
-            reasons.push_back(name + ":" + readings[r].name);
-    }
-    std::ranges::move(reason_names(own & lowering), std::back_inserter(reasons));
-    if (reasons.empty()) reasons.emplace_back(name_of(quality_of(flags)));
-    return last_reasons_ = &*known_reasons_.insert(std::move(reasons)).first;
-}
-
-void MeterRunner::publish_holding(const InputHolding& found, std::span<const double> differences) {
-    Holding& holding = frame_.holdings.emplace_back(found.holding);
-    holding.input = found.cause->substr(cause::held_prefix.size());
-    holding.row += static_cast<std::uint32_t>(frame_.rows());
-    for (std::size_t k = 0; k < frame_.columns.size(); ++k) {
-        const IntervalOutput& each = channels_->outputs[k];
-        const bool is_plain = each.output.kind == Output::Kind::plain;
-        holding.differences.push_back(is_plain ? differences[each.channel] / each.output.unit.scale : 0);
-    }
-}
-
-void MeterRunner::show_totals(std::size_t row, Flags flags) {
-    const Totals& totals = integrator_.totals();
-    for (const std::size_t k : total_columns_) {
-        const auto& [output, kind, quantity, total, total_channel] = channels_->outputs[k];
-        const double value = kind == IntervalOutput::Kind::total   ? totals.value(total)
-                             : kind == IntervalOutput::Kind::doubt ? totals.doubt_amount(total)
-                                                                   : totals.skipped_time();
-        Column& column = frame_.columns[k];
-        column.values[row] = shown(output.unit.from_si(value), flags);
-        if (kind != IntervalOutput::Kind::total) continue;
-        const Flags own = totals.flags(total) | flag_if(is_bad(flags), flags & flag::bad_bits);
-        if (own != 0) append_flags(column.flags, row, {&own, 1});
-    }
 }
 
 void MeterRunner::add_flags(std::size_t first_row, std::span<const std::int64_t> time_ns) {

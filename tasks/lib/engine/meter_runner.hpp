@@ -67,14 +67,24 @@ private:
     bool is_counted(std::int64_t time_ns) const {
         return !counted_times || (time_ns >= counted_times->first && time_ns <= counted_times->second);
     }
+
+    /// Appends to a column of flags that is left empty for as long as none is raised.
+    static void append_flags(std::vector<Flags>& column, std::size_t first_row, std::span<const Flags> flags) {
+        column.resize(first_row);
+        column.insert(column.end(), flags.begin(), flags.end());
+    }
+
     void make_columns();
     void apply(const Segment& segment);
     void begin_frame(const Segment& segment);
     void add_rows(std::size_t count);
     void integrate(std::span<const std::int64_t> time_ns);
+    void integrate_row(std::int64_t time_ns, std::size_t row);
+    std::size_t end_of_ordinary_rows(std::span<const std::int64_t> time_ns, std::size_t first, std::size_t end);
+    std::size_t integrate_ordinary_rows(std::span<const std::int64_t> time_ns, std::size_t first, std::size_t end);
     const Reasons* reasons_of(Flags flags, std::size_t row);
     void publish_holding(const InputHolding& found, std::span<const double> differences);
-    void show_totals(std::size_t row, Flags flags);
+    void show_totals(std::size_t first, std::size_t count, std::span<const RunningTotal> running);
     void add_flags(std::size_t first_row, std::span<const std::int64_t> time_ns);
 
     CellMeter meter_;

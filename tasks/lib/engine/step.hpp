@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -53,6 +54,22 @@ struct Step {
     }
 
     bool is_counted() const { return is_bridged && !is_bad(rows().first.flags | rows().second.flags); }
+};
+
+/// Consecutive good rows with ordinary steps between them, column by column. Summing them together is only a shortcut:
+/// it gives the same bits as one Step after the other.
+struct OrdinaryRows {
+    std::span<const std::int64_t> time_ns;  ///< the first is that of the row before them
+    std::span<const double* const> values;  ///< for each channel, one for each of those times
+    std::span<const double> seconds;        ///< of each step
+    std::int64_t shift_ns = 0;
+    Integration integration = Integration::trapezoid;
+};
+
+/// One total after each of such steps.
+struct RunningTotal {
+    std::array<double, Block::capacity> value;
+    std::array<double, Block::capacity> magnitude;
 };
 
 /// A doubt that is spread evenly over some elapsed time. It may arrive after the steps of that time.

@@ -32,6 +32,12 @@ Step StepMaker::step_to(const ResultRow& row) const {
     return {*last_row(), row, last_row()->time_ns, row.time_ns, shift_ns_, settings_.integration};
 }
 
+void StepMaker::skip_rows(const OrdinaryRows& rows) {
+    ResultRow& last = rows_.at(0);
+    last.time_ns = rows.time_ns.back();
+    for (std::size_t k = 0; k < last.values.size(); ++k) last.values[k] = rows.values[k][rows.seconds.size()];
+}
+
 void StepMaker::keep(const ResultRow& row) {
     if (count_ == rows_.size()) rows_.emplace_back();
     rows_[count_++] = row;

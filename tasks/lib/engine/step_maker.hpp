@@ -35,6 +35,13 @@ public:
     /// The row at which the last step has ended. Null before the first row.
     const ResultRow* last_row() const { return count_ == 0 ? nullptr : &rows_[count_ - 1]; }
 
+    /// Whether the next step can be an ordinary one between two good rows.
+    bool is_ordinary() const {
+        return count_ == 1 && bad_rows_.empty() && rows_[0].reasons == nullptr && !has_lost_change_;
+    }
+    /// Goes on after such steps, which the caller has summed.
+    void skip_rows(const OrdinaryRows& rows);
+
     std::int64_t shift_ns() const { return shift_ns_; }
 
 private:

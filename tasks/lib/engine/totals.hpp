@@ -22,6 +22,12 @@ public:
     void begin(std::uint64_t first_sequence);
 
     void take_step(const Step& step, std::span<const double> clock_rates);
+    /// As in WindowSums.
+    std::int64_t ordinary_until_ns(std::int64_t from_ns) const {
+        return reset_time_ || awaits_inputs_ ? from_ns : sums_.ordinary_until_ns(from_ns);
+    }
+    void take_rows(const OrdinaryRows& rows, std::span<RunningTotal> running) { sums_.take_rows(rows, running); }
+
     void take_doubt(const SpreadDoubt& doubt) { sums_.take_doubt(doubt); }
     DoubtSums& doubts() { return sums_.doubts; }
 
@@ -35,8 +41,11 @@ public:
     double skipped_time() const { return sums_.skipped_time.value(); }
     Doubt doubt(std::size_t index) const { return sums_.doubt(index); }
     double doubt_amount(std::size_t index) const { return sums_.doubts.status_amounts(index).sum(); }
-    Flags flags(std::size_t index) const {
-        return sums_.doubts.status_amounts(index).flags(settings_.tolerance * sums_.sums[index].magnitude);
+    double magnitude(std::size_t index) const { return sums_.sums[index].magnitude; }
+    Flags flags(std::size_t index) const { return flags_at(index, magnitude(index)); }
+    /// The status that the total has with its present doubt, and this integral of its rate's magnitude.
+    Flags flags_at(std::size_t index, double magnitude) const {
+        return sums_.doubts.status_amounts(index).flags(settings_.tolerance * magnitude);
     }
 
     /// `last_ns` is the time up to which the totals have counted, if there has been a row.

@@ -3,7 +3,34 @@
 #include <algorithm>
 #include <utility>
 
+#include "proto/frame.hpp"
+
 namespace cellflow {
+
+void ValueHistory::add(const OrdinaryRows& rows) {
+    for (std::size_t next = 1; next < rows.time_ns.size();) {
+        if (rows_ == most_rows) join_oldest_rows();
+        const std::size_t count = std::min(most_rows - rows_, rows.time_ns.size() - next);
+        for (std::size_t k = 0; k < channels_; ++k)
+            std::copy_n(rows.values[k] + next, count, &values_[k * most_rows + rows_]);
+        for (std::size_t i = 0; i < count; ++i) times_ns_[rows_++] = shifted(rows.time_ns[next++], rows.shift_ns);
+    }
+}
+
+void ValueHistory::include_rows(std::size_t first, std::size_t end, ValueRange& range) const {
+    for (std::size_t k = 0; k < channels_; ++k) {
+        const double* const values = &values_[k * most_rows];
+        double least = range.least[k];
+        double greatest = range.greatest[k];
+#pragma omp simd reduction(min : least) reduction(max : greatest)
+        for (std::size_t i = first; i < end; ++i) {
+            least = values[i] < least ? values[i] : least;
+            greatest = values[i] > greatest ? values[i] : greatest;
+        }
+        range.least[k] = least;
+        range.greatest[k] = greatest;
+    }
+}
 
 void ValueHistory::join_oldest_rows() {
     if (stretch_count_ >= next_joining_) join_stretches();
@@ -13,9 +40,9 @@ void ValueHistory::join_oldest_rows() {
     stretch.to_ns = times_ns_[rows_in_new_stretch - 1];
     std::ranges::fill(stretch.range.least, HUGE_VAL);
     std::ranges::fill(stretch.range.greatest, -HUGE_VAL);
-    for (std::size_t i = 0; i < rows_in_new_stretch; ++i) stretch.range.include(row(i), row(i));
+    include_rows(0, rows_in_new_stretch, stretch.range);
     std::shift_left(std::begin(times_ns_), std::end(times_ns_), rows_in_new_stretch);
-    std::shift_left(values_.begin(), values_.end(), static_cast<std::ptrdiff_t>(rows_in_new_stretch * channels_));
+    std::shift_left(values_.begin(), values_.end(), static_cast<std::ptrdiff_t>(rows_in_new_stretch));
     rows_ -= rows_in_new_stretch;
 }
 
@@ -38,10 +65,12 @@ void ValueHistory::join_stretches() {
 }
 
 void ValueHistory::widen(std::int64_t from_ns, std::int64_t to_ns, ValueRange& range) const {
-    for (std::size_t i = rows_; i-- > 0;) {
-        if (times_ns_[i] <= to_ns) range.include(row(i), row(i));
-        if (times_ns_[i] <= from_ns) return;
-    }
+    const auto rows_until = [&](std::int64_t time_ns) -> std::size_t {
+        return std::upper_bound(times_ns_, times_ns_ + rows_, time_ns) - times_ns_;
+    };
+    const std::size_t rows_before = rows_until(from_ns);
+    include_rows(std::max<std::size_t>(rows_before, 1) - 1, rows_until(to_ns), range);
+    if (rows_before > 0) return;
     for (std::size_t i = stretch_count_; i-- > 0;) {
         const Stretch& stretch = stretches_[i];
         if (stretch.from_ns <= to_ns) range.include(stretch.range.least, stretch.range.greatest);
@@ -51,7 +80,7 @@ void ValueHistory::widen(std::int64_t from_ns, std::int64_t to_ns, ValueRange& r
 
 ValueRange ValueHistory::recent() const {
     ValueRange range(channels_);
-    for (std::size_t i = rows_ - std::min(rows_, rows_in_new_stretch); i < rows_; ++i) range.include(row(i), row(i));
+    include_rows(rows_ - std::min(rows_, rows_in_new_stretch), rows_, range);
     return range;
 }
 

@@ -6,6 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "tasks/lib/engine/step.hpp"
+
 namespace cellflow {
 
 /// The least and the greatest value of each channel.
@@ -39,9 +41,11 @@ public:
     /// The times must not fall.
     void add(std::int64_t elapsed_ns, std::span<const double> values) {
         if (rows_ == most_rows) join_oldest_rows();
-        std::ranges::copy(values, &values_[rows_ * channels_]);
+        for (std::size_t k = 0; k < channels_; ++k) values_[k * most_rows + rows_] = values[k];
         times_ns_[rows_++] = elapsed_ns;
     }
+
+    void add(const OrdinaryRows& rows);
 
     /// Widens `range` by the values between these times, and by the last value before them.
     void widen(std::int64_t from_ns, std::int64_t to_ns, ValueRange& range) const;
@@ -59,13 +63,13 @@ private:
         ValueRange range;
     };
 
-    std::span<const double> row(std::size_t index) const { return {&values_[index * channels_], channels_}; }
+    void include_rows(std::size_t first, std::size_t end, ValueRange& range) const;
     void join_oldest_rows();
     void join_stretches();
 
     std::size_t channels_;
     std::int64_t times_ns_[most_rows] = {};
-    std::vector<double> values_;
+    std::vector<double> values_;  ///< `most_rows` places for each channel
     std::size_t rows_ = 0;
     std::vector<Stretch> stretches_;  ///< those beyond `stretch_count_` only keep their memory
     std::size_t stretch_count_ = 0;

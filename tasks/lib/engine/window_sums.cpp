@@ -90,21 +90,50 @@ void WindowSums::add_values(const Part& part) {
         mean_magnitudes_[k] = 0;
         if (!std::isfinite(a + b)) continue;
         const std::optional<std::size_t>& gate = channels_->all[k].gate;
-        const double mean =
-            gate ? GatedStep{first[k], last[k], first[*gate], last[*gate]}.mean(part.from, part.to) : (a + b) / 2;
-        ChannelSums& own = sums[k];
-        own.value.add(mean * seconds);
-        mean_magnitudes_[k] = gate ? mean : (std::abs(a) + std::abs(b)) / 2;
-        own.magnitude += mean_magnitudes_[k] * seconds;
-        if (!has_statistics_) continue;
-        if (own.covered_ns == 0) own.first = a;
-        own.last = b;
-        own.covered_ns = shifted(own.covered_ns, part.length_ns);
-        // Each sample counts for the time around it. The squares of the straight line itself would understate noise.
-        own.squares += ((a - own.first) * (a - own.first) + (b - own.first) * (b - own.first)) / 2 * seconds;
-        own.least = std::min({own.least, a, b});
-        own.greatest = std::max({own.greatest, a, b});
+        std::optional<double> gated_mean;
+        if (gate) gated_mean = GatedStep{first[k], last[k], first[*gate], last[*gate]}.mean(part.from, part.to);
+        mean_magnitudes_[k] = sums[k].add(a, b, gated_mean, seconds);
+        if (has_statistics_) sums[k].add_statistics(a, b, seconds, part.length_ns);
     }
+}
+
+std::int64_t WindowSums::ordinary_until_ns(std::int64_t from_ns) const {
+    const bool is_within = has_steps() && (follows_clock_ || from_ns >= window.start_ns.value_or(from_ns));
+    return is_within ? window.end_ns.value_or(latest_time_ns) : from_ns;
+}
+
+void WindowSums::take_rows(const OrdinaryRows& rows, std::span<RunningTotal> running) {
+    assert(rows.time_ns.back() < ordinary_until_ns(rows.time_ns.front()));
+    last_ns_ = rows.time_ns.back();
+    last_tick_ns_ = 0;
+    length_ns_ = shifted(length_ns_, last_ns_ - rows.time_ns.front());
+    counted_ns_ = shifted(counted_ns_, last_ns_ - rows.time_ns.front());
+    doubted_to_ns_ = shifted(last_ns_, rows.shift_ns);
+    doubts.note_sound_step();
+    for (std::size_t k = 0; k < sums.size(); ++k) add_column(rows, k, running.empty() ? nullptr : &running[k]);
+}
+
+void WindowSums::add_column(const OrdinaryRows& rows, std::size_t channel, RunningTotal* running) {
+    const std::size_t first = rows.integration == Integration::step_mean ? 1 : 0;
+    const std::size_t last = rows.integration == Integration::hold ? 0 : 1;
+    const double* const values = rows.values[channel];
+    const std::optional<std::size_t> gate = channels_->all[channel].gate;
+    const double* const gates = rows.values[gate.value_or(channel)];
+    const bool has_statistics = has_statistics_;
+    ChannelSums own = sums[channel];
+    for (std::size_t i = 0; i < rows.seconds.size(); ++i) {
+        const double a = values[i + first];
+        const double b = values[i + last];
+        if (std::isfinite(a + b)) {
+            if (gate) own.add(a, b, GatedStep{a, b, gates[i + first], gates[i + last]}.mean(), rows.seconds[i]);
+            if (!gate) own.add(a, b, std::nullopt, rows.seconds[i]);
+            if (has_statistics) own.add_statistics(a, b, rows.seconds[i], rows.time_ns[i + 1] - rows.time_ns[i]);
+        }
+        if (running == nullptr) continue;
+        running->value[i] = own.value.value();
+        running->magnitude[i] = own.magnitude;
+    }
+    sums[channel] = own;
 }
 
 /// Each reason gets an equal share, so that the causes add up to the doubt.

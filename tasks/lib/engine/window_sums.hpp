@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "proto/frame.hpp"
 #include "tasks/lib/engine/channels.hpp"
 #include "tasks/lib/engine/compensated_sum.hpp"
 #include "tasks/lib/engine/doubt_sums.hpp"
@@ -38,6 +39,25 @@ public:
         double squares = 0;
         double least = HUGE_VAL;
         double greatest = -HUGE_VAL;
+
+        /// Takes a value that runs from `a` to `b`. Returns its mean magnitude. With a gate, `gated_mean` is its mean.
+        double add(double a, double b, std::optional<double> gated_mean, double seconds) {
+            value.add(gated_mean.value_or((a + b) / 2) * seconds);
+            const double mean_magnitude = gated_mean.value_or((std::abs(a) + std::abs(b)) / 2);
+            magnitude += mean_magnitude * seconds;
+            return mean_magnitude;
+        }
+
+        void add_statistics(double a, double b, double seconds, std::int64_t length_ns) {
+            if (covered_ns == 0) first = a;
+            last = b;
+            covered_ns = shifted(covered_ns, length_ns);
+            // Each sample counts for the time around it. The squares of the straight line itself would understate
+            // noise.
+            squares += ((a - first) * (a - first) + (b - first) * (b - first)) / 2 * seconds;
+            least = std::min(least, std::min(a, b));
+            greatest = std::max(greatest, std::max(a, b));
+        }
     };
 
     /// An interval has statistics for every channel. A total has none, and only the first `totals` channels.
@@ -48,6 +68,11 @@ public:
 
     /// `clock_rates` are the values to which the step's `doubtful_ns` applies.
     void take_step(const Step& step, std::span<const double> clock_rates);
+
+    /// The time before which ordinary rows from `from_ns` on lie wholly within the window, and change only its sums.
+    std::int64_t ordinary_until_ns(std::int64_t from_ns) const;
+    /// `running` is empty, or has a place for each channel.
+    void take_rows(const OrdinaryRows& rows, std::span<RunningTotal> running = {});
 
     /// Takes the part of a doubt that lies within the steps so far.
     void take_doubt(const SpreadDoubt& doubt);
@@ -88,6 +113,7 @@ private:
     std::pair<const ResultRow&, const ResultRow&> rows_within_mode(const Step& step) const;
     void take_clock_doubt(const Step& step, std::span<const double> rates);
     void add_values(const Part& part);
+    void add_column(const OrdinaryRows& rows, std::size_t channel, RunningTotal* running);
     void doubt_whole_amount(const Part& part, const Step& step);
 
     std::shared_ptr<const Channels> channels_;
