@@ -34,6 +34,7 @@ std::vector<std::string> reason_names(Flags flags) {
         {flag::gap, "gap"},
         {flag::clock, "clock"},
         {flag::fallback, "fallback"},
+        {flag::frozen, "frozen"},
     };
     std::vector<std::string> names;
     for (const auto& [reason, name] : reasons) {

@@ -50,6 +50,8 @@ inline constexpr Flags fallback = 1U << 25;  ///< an input's `fallback` stands i
 /// Only recordings of release 0.2 have this flag. It does not lower the quality, and no status text shows it.
 inline constexpr Flags old_sample = 1U << 26;
 
+inline constexpr Flags frozen = uncertain | 1U << 27;  ///< an input has had one value for its `frozen_after`
+
 inline constexpr Flags quality_bits = uncertain | bad;
 inline constexpr Flags bad_bits = missing | stale | invalid | not_converged | unchoked;
 }  // namespace flag

@@ -7,7 +7,7 @@ namespace cellflow {
 namespace {
 
 /// In the order of AlarmKind.
-constexpr std::array<std::string_view, 15> alarm_kind_names = {"other",
+constexpr std::array<std::string_view, 16> alarm_kind_names = {"other",
                                                                "limit",
                                                                "limit_unchecked",
                                                                "task_down",
@@ -21,7 +21,8 @@ constexpr std::array<std::string_view, 15> alarm_kind_names = {"other",
                                                                "clock_skew",
                                                                "frames_lost",
                                                                "link_down",
-                                                               "read_failed"};
+                                                               "read_failed",
+                                                               "frozen"};
 
 }  // namespace
 

@@ -22,6 +22,7 @@ enum class AlarmKind {
     frames_lost,
     link_down,
     read_failed,
+    frozen,
 };
 
 /// The kind's name, as it is sent and shown.

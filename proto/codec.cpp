@@ -60,9 +60,9 @@ void check_shape(const v1::Frame& wire) {
                                                column.name(), column.values_size(), column.flags_size(), rows));
         }
     }
-    for (const v1::Fault& fault : wire.faults()) {
-        if (fault.flags_size() != rows) throw MalformedMessage("ragged: a fault lacks flags for some rows");
-    }
+    const auto is_ragged = [&](const v1::Fault& fault) { return fault.flags_size() != rows; };
+    if (std::ranges::any_of(wire.faults(), is_ragged) || std::ranges::any_of(wire.limits(), is_ragged))
+        throw MalformedMessage("ragged: a fault lacks flags for some rows");
     for (const v1::Holding& holding : wire.holdings()) {
         if (holding.differences_size() != wire.columns_size() || holding.input().size() > longest_name ||
             !std::isfinite(holding.weight()))
@@ -136,11 +136,8 @@ void encode(const Frame& frame, std::string& bytes) {
     wire.set_replayed(frame.replayed);
     wire.set_restart(frame.restart);
     wire.set_complete_until_ns(frame.complete_until_ns);
-    for (const Fault& fault : frame.faults) {
-        v1::Fault& out = *wire.add_faults();
-        out.set_input(fault.input);
-        copy_in(fault.flags, out.mutable_flags());
-    }
+    for (const Fault& fault : frame.faults) to_wire(fault, *wire.add_faults());
+    for (const Fault& limit : frame.limits) to_wire(limit, *wire.add_limits());
     if (frame.event.kind != Event::Kind::none) event_to_wire(frame.event, *wire.mutable_event());
     copy_in(frame.row_flags, wire.mutable_row_flags());
     wire.set_applied_offset_ns(frame.applied_offset_ns);
@@ -168,11 +165,8 @@ void decode(std::string_view bytes, Frame& frame) {
     frame.replayed = wire.replayed();
     frame.restart = wire.restart();
     frame.complete_until_ns = wire.complete_until_ns();
-    frame.faults.resize(wire.faults_size());
-    for (int i = 0; i < wire.faults_size(); ++i) {
-        frame.faults[i].input = wire.faults(i).input();
-        copy_out(wire.faults(i).flags(), frame.faults[i].flags);
-    }
+    list_from_wire(wire.faults(), frame.faults);
+    list_from_wire(wire.limits(), frame.limits);
     frame.event = wire.has_event() ? event_from_wire(wire.event()) : Event{};
     copy_out(wire.row_flags(), frame.row_flags);
     frame.applied_offset_ns = wire.applied_offset_ns();

@@ -22,7 +22,7 @@ struct Doubt {
 };
 
 struct Holding {
-    enum class Kind { held, dropout, overdue, overdue_in_dropout };
+    enum class Kind { held, dropout, overdue, overdue_in_dropout, smoothed };
 
     Kind kind = Kind::held;
     std::string input;

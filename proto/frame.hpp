@@ -109,6 +109,7 @@ struct Frame {
     std::int64_t applied_offset_ns = 0;
     std::vector<std::string> same_time_streams;
     std::vector<Holding> holdings;
+    std::vector<Fault> limits;
 
     std::size_t rows() const { return time_ns.size(); }
 };

@@ -33,6 +33,13 @@ Doubt doubt_from_wire(const v1::Doubt& wire) {
 
 }  // namespace
 
+void to_wire(const Fault& fault, v1::Fault& wire) {
+    wire.set_input(fault.input);
+    copy_in(fault.flags, wire.mutable_flags());
+}
+
+Fault from_wire(const v1::Fault& wire) { return {wire.input(), {wire.flags().begin(), wire.flags().end()}}; }
+
 void to_wire(const Holding& holding, v1::Holding& wire) {
     wire.set_kind(static_cast<v1::Holding::Kind>(holding.kind));
     wire.set_input(holding.input);

@@ -10,6 +10,8 @@
 /// Converts the messages that lie inside a frame or a health report. Only the codec includes this.
 namespace cellflow {
 
+void to_wire(const Fault& fault, v1::Fault& wire);
+Fault from_wire(const v1::Fault& wire);
 void to_wire(const Holding& holding, v1::Holding& wire);
 Holding from_wire(const v1::Holding& wire);
 void to_wire(const MeterTotals& totals, v1::MeterTotals& wire);

@@ -22,10 +22,12 @@ Variable free_output(const std::string& name, const Unit& unit, const Setting& p
     return {name, unit.quantity, "", is_flow ? Variable::main | Variable::directional : Variable::main, unit.datum};
 }
 
-FreeInput only_signal(Setup& setup, const std::vector<std::string>& outputs) {
+FreeInput only_signal(Setup& setup, const std::vector<std::string>& outputs) { return only_signal(setup, outputs, ""); }
+
+FreeInput only_signal(Setup& setup, const std::vector<std::string>& outputs, std::string_view other_input) {
     const std::vector<FreeInput> inputs = setup.free_inputs(outputs);
     for (const FreeInput& input : inputs) {
-        if (input.name == "signal" || find_named(general::inputs(), input.name)) continue;
+        if (input.name == "signal" || input.name == other_input || find_named(general::inputs(), input.name)) continue;
         setup.keys()["inputs"].reject(
             fmt::format("a {} has no input '{}'; its own is 'signal'", setup.keys()["type"].text(), input.name));
     }

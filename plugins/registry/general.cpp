@@ -62,6 +62,13 @@ const std::vector<Key>& input_keys() {
         {"ambient", "source, or table like this one", "", "the barometer to add to a gauge pressure"},
         {"max_age", Quantity::time, "5 s", "a value older than this is stale"},
         {"delay", Quantity::time, "0 s", "by which the reading lags: a sample at time t tells of t less the delay"},
+        {"interpolate", "true or false", "",
+         "take the straight line between the samples around a row, and wait for the later one; else only with a "
+         "`delay`, and for the gases of `exhaust`"},
+        {"on_change", "true or false", "false",
+         "the source reports only on change, so holding a sample is exact and adds no doubt"},
+        {"full_scale", "value", "", "a reading at or above it is kept, and is `uncertain limit`"},
+        {"frozen_after", Quantity::time, "", "one value for so long is `uncertain frozen`"},
         {"accuracy", "per cent of reading, value, or a list to sum", "", "the sensor's uncertainty, at 95 %"},
         {"as", "unit", "", "the unit in which a formula, curve or filter takes it"},
     };

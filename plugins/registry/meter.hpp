@@ -45,6 +45,7 @@ struct Variable {
         by_mole = 8,            ///< an input that is a fraction by mole, so that a unit by mass is refused
         may_be_undefined = 16,  ///< a main output that has no value in some sound rows, as a ratio at zero flow
         in_summaries = 32,      ///< an output that test points have even if it is not published
+        analyser = 64,          ///< an input that is interpolated by default, and whose delay `check` looks for
     };
 
     std::string name;
@@ -141,6 +142,15 @@ public:
     /// Makes the declared output `name` the total of `rate` over the time in which `gate` is positive. A step is cut
     /// where the gate crosses zero.
     virtual void gated_total(std::string_view /*name*/, Slot /*rate*/, Slot /*gate*/) {}
+
+    /// Says that a result needs only these inputs, so that a fault in any other input leaves it sound. The first call
+    /// must name the inputs that every result needs.
+    virtual void needs_only(Slot /*result*/, const std::vector<std::string>& /*inputs*/) {}
+
+    /// Says that the meter's Memory smooths its rate. In each row the Memory writes the smoothed rate to `shown`, and
+    /// the rate of that step alone to `unsmoothed`. `compute` must give the rate that is in `shown`. Totals and means
+    /// then come from the unsmoothed rate, also down a chain of meters. With `has_window`, the smoothed rate lags.
+    virtual void smooths(Slot /*shown*/, Slot /*unsmoothed*/, bool /*has_window*/) {}
 };
 
 class Calibration;

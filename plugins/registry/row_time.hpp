@@ -26,6 +26,12 @@ struct RowTime {
     /// By how much the clock may be wrong about the time that has passed: it has stepped, or has stood still.
     std::int64_t doubtful_ns = 0;
 
+    /// The row follows the row before it far sooner than rows do on average, so it has probably waited in a queue.
+    bool is_in_burst = false;
+
+    /// Whether there is nothing to say about the row.
+    bool is_plain() const { return is(Kind::ordinary) && doubtful_ns == 0 && !is_in_burst; }
+
     bool is(Kind other) const { return kind == other; }
 
     /// Whether the row's time lies after the time of the row before it, on the same clock.

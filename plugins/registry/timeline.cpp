@@ -13,6 +13,10 @@ namespace {
 constexpr std::int64_t longest_trusted_first_step_ns = 5'000'000'000;
 constexpr std::int64_t longest_first_step_ns = 86'400'000'000'000;
 
+/// A step of less than this share of the mean step is within a burst. The mean follows about so many steps.
+constexpr double burst_share = 0.1;
+constexpr int most_steps_in_mean = 32;
+
 /// The sum of two lengths of time, which stops growing at about 146 years.
 std::int64_t limited_sum(std::int64_t a_ns, std::int64_t b_ns) {
     constexpr std::int64_t longest_ns = -(Timeline::no_time_yet + 1);
@@ -96,7 +100,13 @@ RowTime Timeline::judge_long_step(std::int64_t time_ns, bool is_confirmed) {
 RowTime Timeline::advance_to(std::int64_t time_ns, RowTime verdict) {
     assert(time_ns > last_ns_);
     const std::int64_t step_ns = time_ns - std::exchange(last_ns_, time_ns);
-    const bool is_even = step_ns == step_ns_ && verdict.is(RowTime::Kind::ordinary);
+    verdict.is_in_burst = !settings_.reports_on_change && static_cast<double>(step_ns) < burst_share * mean_step_ns_;
+    // An outage counts as a short time only, so that the rows after it are no burst.
+    const double most_ns =
+        std::max(static_cast<double>(least_clock_step_ns), StepJudge::long_step_factor * mean_step_ns_);
+    steps_in_mean_ = std::min(steps_in_mean_ + 1, most_steps_in_mean);
+    mean_step_ns_ += (std::min(static_cast<double>(step_ns), most_ns) - mean_step_ns_) / steps_in_mean_;
+    const bool is_even = step_ns == step_ns_ && verdict.is_plain();
     uneven_ns_ = limited_sum(uneven_ns_, step_ns);
     equal_steps_ = is_even ? std::min(equal_steps_ + 1, steps_until_even) : 0;
     step_before_ns_ = std::exchange(step_ns_, step_ns);

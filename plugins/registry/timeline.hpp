@@ -121,6 +121,8 @@ private:
     std::int64_t step_ns_ = 0;  ///< this and the next are the last two steps forward
     std::int64_t step_before_ns_ = 0;
     int equal_steps_ = 0;
+    double mean_step_ns_ = 0;  ///< unlike the usual interval, it is not misled by a stream that comes in bursts
+    int steps_in_mean_ = 0;
 
     /// The row that waits. With `reports_on_change`, it has the longest of the steps before it.
     struct Suspect {

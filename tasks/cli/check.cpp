@@ -4,6 +4,7 @@
 
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
+#include "tasks/cli/check_logs.hpp"
 #include "tasks/cli/columns.hpp"
 #include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
@@ -23,6 +24,7 @@ std::string wiring_of(const Reading& reading) {
                             scale->is_current_loop ? ", judged by NAMUR NE 43" : "");
     }
     if (reading.delay_ns != 0) text += ", delay " + figure(to_seconds(reading.delay_ns), "s");
+    if (reading.source && reading.interpolates) text += ", interpolated";
     if (reading.drift)
         text +=
             fmt::format(", drift: times {} plus {}", figure(reading.drift->gain), figure(reading.drift->offset, unit));
@@ -129,10 +131,14 @@ std::string cell_graph(const Cell& cell) {
 }
 
 int check(const Arguments& arguments) {
-    const Cell cell = load_cell(arguments["CELL"]);
-    print_warnings(cell);
-    warn_of_overdue_calibrations(cell);
-    print_now(arguments.has("--dot") ? cell_graph(cell) : cell_report(cell));
+    const bool has_logs = arguments.has("LOG");
+    if (arguments.has("--json") && !has_logs) refuse("--json gives the findings in logs, so name a LOG");
+    if (arguments.has("--dot") && has_logs) refuse("--dot draws the cell file alone, so it takes no LOG");
+    const auto cell = std::make_shared<const Cell>(load_cell(arguments["CELL"]));
+    print_warnings(*cell);
+    warn_of_overdue_calibrations(*cell);
+    if (has_logs) check_logs(cell, arguments.all("LOG"), arguments.has("--json"));
+    if (!has_logs) print_now(arguments.has("--dot") ? cell_graph(*cell) : cell_report(*cell));
     return 0;
 }
 
@@ -140,9 +146,16 @@ int check(const Arguments& arguments) {
 
 Subcommand check_subcommand() {
     return {"check",
-            "Build every meter and start nothing; print the wiring and the coefficients in SI",
-            {cell_parameter(), {"--dot", "draw the pipeline for Graphviz instead"}},
-            {"cellflow check cell.toml", "cellflow check cell.toml --dot | dot -Tsvg > cell.svg"},
+            "Print a cell's wiring and its coefficients in SI; or read logs, and give advice on their signals",
+            {cell_parameter(),
+             positional("LOG",
+                        "logs or recordings, each FILE or STREAM=FILE, in which to look for delays, frozen or clipped "
+                        "signals, a cutoff that removes flow, and bad rows",
+                        Parameter::Count::any),
+             {"--json", "print the findings as JSON, in SI"},
+             {"--dot", "draw the pipeline for Graphviz instead"}},
+            {"cellflow check cell.toml", "cellflow check cell.toml daq=daq.csv bench=bench.csv",
+             "cellflow check cell.toml --dot | dot -Tsvg > cell.svg"},
             check};
 }
 

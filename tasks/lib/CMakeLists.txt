@@ -1,3 +1,3 @@
-foreach(folder engine os formats results bus cell display summary analysis verify)
+foreach(folder engine os formats results bus cell display advice summary analysis verify)
   add_subdirectory(${folder})
 endforeach()

@@ -41,6 +41,7 @@ void MeterTask::take(const ReceivedFrame* received, Instant now) {
     inputs_.take(*received, now);
     silences_.take(*received);
     clocks_.take(*received, now);
+    if (problems.malformed.empty()) frozen_.take(received->stream, received->frame);
     if (rows > 0 && bus_.streams().contains(received->stream))
         last_rows_[received->stream] = {now, received->frame.replayed};
     if (is_event && received->frame.event.kind == Event::Kind::alarms_cleared) take_clear();
@@ -86,6 +87,7 @@ void MeterTask::adopt_cell(Instant now) {
     inputs_.follow(*cell_, name, now);
     limits_.follow(*cell_, name, now);
     clocks_.follow(*cell_, name);
+    frozen_.follow(*cell_, name);
     subscribe(true);
     ++cells_adopted_;
     adopted_ = now;
@@ -180,6 +182,7 @@ void MeterTask::do_periodic_work(Instant now) {
     limits_.age_trips();
     periodic_alarms_ = store_.alarms();
     std::ranges::move(clocks_.update(now), std::back_inserter(periodic_alarms_));
+    std::ranges::move(frozen_.alarms(), std::back_inserter(periodic_alarms_));
     update_alarms();
 }
 

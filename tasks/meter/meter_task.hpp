@@ -3,6 +3,7 @@
 #include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/engine/engine.hpp"
 #include "tasks/meter/clock_monitor.hpp"
+#include "tasks/meter/frozen_monitor.hpp"
 #include "tasks/meter/held_store.hpp"
 #include "tasks/meter/input_monitor.hpp"
 #include "tasks/meter/limit_monitor.hpp"
@@ -83,6 +84,7 @@ private:
     SilenceTimer silences_;
     LimitMonitor limits_;
     ClockMonitor clocks_;
+    FrozenMonitor frozen_;
     std::vector<Alarm> periodic_alarms_;  ///< those that only the periodic work looks for
 
     TaskState state_ = TaskState::subscribing;

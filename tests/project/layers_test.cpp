@@ -14,12 +14,11 @@ namespace fs = std::filesystem;
 
 /// Includes point down this list only. A `*` is any other folder there, and two such know nothing of each other.
 const std::vector<std::string> layers = {
-    "plugins/cellflow.hpp",  "plugins/plugin.hpp", "tasks/cli",          "tasks/*",
-    "tasks/meter",           "tasks/lib/verify",   "tasks/lib/analysis", "tasks/lib/summary",
-    "tasks/lib/display",     "tasks/lib/cell",     "tasks/lib/bus",      "tasks/lib/results",
-    "tasks/lib/formats",     "tasks/lib/os",       "tasks/lib/engine",   "plugins/builtin",
-    "plugins/sources/*",     "plugins/sinks/*",    "plugins/protocols",  "plugins/meters/*",
-    "plugins/meters/common", "plugins/registry",   "conversions",        "proto"};
+    "plugins/cellflow.hpp", "plugins/plugin.hpp",    "tasks/cli",         "tasks/*",           "tasks/meter",
+    "tasks/lib/verify",     "tasks/lib/analysis",    "tasks/lib/summary", "tasks/lib/advice",  "tasks/lib/display",
+    "tasks/lib/cell",       "tasks/lib/bus",         "tasks/lib/results", "tasks/lib/formats", "tasks/lib/os",
+    "tasks/lib/engine",     "plugins/builtin",       "plugins/sources/*", "plugins/sinks/*",   "plugins/protocols",
+    "plugins/meters/*",     "plugins/meters/common", "plugins/registry",  "conversions",       "proto"};
 
 /// The libraries that only some folders may know of.
 const std::vector<std::pair<std::string, std::vector<std::string>>> confined = {

@@ -24,7 +24,10 @@ public:
         Keys& keys = setup.keys();
         setup.gated_total("work", power_, torque_);
         setup.describe("work", "without motoring, after 40 CFR 1065.650(d)");
-        if (const auto peak = keys.optional_positive("peak_power")) setup.constant_output("peak_power", *peak);
+        const std::optional<double> peak = keys.optional_positive("peak_power");
+        if (peak) setup.constant_output("peak_power", *peak);
+        // A controller marks a value that is not available with a code, which reads as a huge speed or torque.
+        if (peak) most_power_ = 1.5 * *peak;
         if (keys.has("fuel") || fuel_flow_) fuel_ = read_fuel(setup);
         if (keys.has("displacement")) read_displacement(setup);
         if (fuel_flow_) {
@@ -37,11 +40,13 @@ public:
             air_fuel_ratio_ = setup.output("air_fuel_ratio");
             lambda_ = setup.output("lambda");
         }
+        if (fuel_flow_ || air_flow_) declare_dependencies(setup);
     }
 
     void compute(Block& rows) const override {
         for (std::size_t i = 0; i < rows.size(); ++i) {
-            const double power = rows[power_][i] = turn * rows[speed_][i] * rows[torque_][i];
+            const double product = turn * rows[speed_][i] * rows[torque_][i];
+            const double power = rows[power_][i] = std::abs(product) > most_power_ ? no_value : product;
             if (bmep_) rows[*bmep_][i] = turn * rows[torque_][i] / volume_per_turn_;
             if (efficiency_)
                 rows[*efficiency_][i] =
@@ -57,6 +62,15 @@ public:
     }
 
 private:
+    void declare_dependencies(Setup& setup) const {
+        for (const Slot slot : {power_, torque_, bmep_.value_or(power_)}) setup.needs_only(slot, {"speed", "torque"});
+        if (efficiency_)
+            setup.needs_only(*efficiency_, {"speed", "torque", "air_flow", "density", "pressure", "temperature"});
+        if (!fuel_flow_) return;
+        for (const Slot slot : {bsfc_, fuel_used_, fuel_carbon_})
+            setup.needs_only(slot, {"speed", "torque", "fuel_flow"});
+    }
+
     void read_displacement(Setup& setup) {
         const int strokes = setup.keys()["strokes"].count();
         if (strokes != 2 && strokes != 4) setup.keys()["strokes"].reject("must be 2 or 4");
@@ -82,6 +96,7 @@ private:
     std::pair<Slot, Slot> state_;  ///< the pressure and the temperature
     Fuel fuel_;
     double volume_per_turn_ = 0;
+    double most_power_ = HUGE_VAL;
     Slot power_, bsfc_, fuel_used_, fuel_carbon_, air_fuel_ratio_, lambda_;
     std::optional<Slot> bmep_, efficiency_;
 };
@@ -91,31 +106,32 @@ private:
 MeterType type() {
     using enum Quantity;
     constexpr unsigned main_ratio = Variable::main | Variable::may_be_undefined;
-    return {
-        .name = "engine",
-        .summary = "Power, work, BMEP, air-fuel ratio, BSFC and volumetric efficiency",
-        .keys = {fuel_key(),
-                 {"displacement", volume, "", "the swept volume of all cylinders"},
-                 {"strokes", "2 or 4", "4", "of one cycle"},
-                 {"peak_power", power, "", "the peak of the engine's map, for the carbon balance's absolute limits"}},
-        .inputs = {{"speed", frequency, "of the crankshaft"},
-                   {"torque", torque, "at the shaft; negative while motoring"},
-                   {"air_flow", mass_flow, "of the intake air, without its water"},
-                   {"fuel_flow", mass_flow, "all the fuel that the engine burns"}},
-        .outputs = {{"power", power, "negative while motoring", Variable::main | Variable::in_summaries},
-                    {"work", energy, "the total of the power, without motoring", Variable::main},
-                    {"bmep", pressure_difference, "needs `displacement`", Variable::main},
-                    {"air_fuel_ratio", dimensionless, "dry air over fuel; needs `air_flow` and `fuel_flow`",
-                     main_ratio},
-                    {"lambda", dimensionless, "that ratio over the stoichiometric one", main_ratio},
-                    {"bsfc", specific_consumption, "fuel over power; needs `fuel_flow`", main_ratio},
-                    {"volumetric_efficiency", dimensionless,
-                     "needs `displacement`, `air_flow`, and `pressure` and `temperature` or else `density`",
-                     main_ratio},
-                    {"fuel_consumption", mass_flow, "the fuel flow", Variable::in_summaries},
-                    {"fuel_carbon_flow", mass_flow, "the carbon in it", Variable::in_summaries},
-                    {"peak_power", power, "as given", Variable::in_summaries}},
-        .build = [](Setup& setup) -> std::unique_ptr<Meter> { return std::make_unique<EngineResults>(setup); }};
+    return {.name = "engine",
+            .summary = "Power, work, BMEP, air-fuel ratio, BSFC and volumetric efficiency",
+            .keys = {fuel_key(),
+                     {"displacement", volume, "", "the swept volume of all cylinders"},
+                     {"strokes", "2 or 4", "4", "of one cycle"},
+                     {"peak_power", power, "",
+                      "the peak of the engine's map; over 1.5 times this, a row is bad. It also gives the carbon "
+                      "balance its absolute limits"}},
+            .inputs = {{"speed", frequency, "of the crankshaft"},
+                       {"torque", torque, "at the shaft; negative while motoring"},
+                       {"air_flow", mass_flow, "of the intake air, without its water"},
+                       {"fuel_flow", mass_flow, "all the fuel that the engine burns"}},
+            .outputs = {{"power", power, "negative while motoring", Variable::main | Variable::in_summaries},
+                        {"work", energy, "the total of the power, without motoring", Variable::main},
+                        {"bmep", pressure_difference, "needs `displacement`", Variable::main},
+                        {"air_fuel_ratio", dimensionless, "dry air over fuel; needs `air_flow` and `fuel_flow`",
+                         main_ratio},
+                        {"lambda", dimensionless, "that ratio over the stoichiometric one", main_ratio},
+                        {"bsfc", specific_consumption, "fuel over power; needs `fuel_flow`", main_ratio},
+                        {"volumetric_efficiency", dimensionless,
+                         "needs `displacement`, `air_flow`, and `pressure` and `temperature` or else `density`",
+                         main_ratio},
+                        {"fuel_consumption", mass_flow, "the fuel flow", Variable::in_summaries},
+                        {"fuel_carbon_flow", mass_flow, "the carbon in it", Variable::in_summaries},
+                        {"peak_power", power, "as given", Variable::in_summaries}},
+            .build = [](Setup& setup) -> std::unique_ptr<Meter> { return std::make_unique<EngineResults>(setup); }};
 }
 
 }  // namespace cellflow::engine

@@ -29,7 +29,9 @@ std::vector<Key> Analysers::keys() {
 std::vector<Variable> Analysers::inputs() {
     std::vector<Variable> declared;
     const auto add = [&](const std::string& name, const std::string& help) {
-        declared.push_back({name, Quantity::dimensionless, help, Variable::by_mole});
+        const bool is_gas = std::ranges::count(gas_names, name) > 0;
+        declared.push_back(
+            {name, Quantity::dimensionless, help, Variable::by_mole | (is_gas ? Variable::analyser : 0U)});
     };
     add("co2", "as read, by mole; so are all that follow");
     add("co", "else 0");

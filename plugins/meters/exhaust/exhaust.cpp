@@ -58,6 +58,7 @@ public:
         fuel_carbon_ = output_if(fuel_flow_ && exhaust_carbon_, "fuel_carbon_flow");
         details_ = {setup.output("dilution_fraction"), setup.output("carbon_dry"), setup.output("hydrogen_dry"),
                     setup.output("intake_dry"), setup.output("raw_dry")};
+        declare_limits(setup);
         setup.describe("method", "the chemical balance of 40 CFR 1065.655(c), for " +
                                      std::string(dilute_flow_ ? "diluted" : "raw") + " exhaust");
         setup.describe("exhaust flow", !has_raw_flow  ? "not known"
@@ -82,6 +83,18 @@ public:
     }
 
 private:
+    void declare_limits(Setup& setup) {
+        const auto limited = [&](Limit limit) {
+            const Slot slot = setup.scratch();
+            setup.limit(slot, std::move(limit));
+            return slot;
+        };
+        oxygen_shortfall_ = limited({"oxygen_shortfall", {0, 0.05}});
+        intake_excess_ = limited({"intake_above_dilute_flow", {0, 0.05}});
+        reverse_flow_ = limited({"reverse_flow", {0, 0}, flag::limit, Quantity::molar_flow});
+        lambda_without_co_ = limited({"lambda_without_co", {1.05, HUGE_VAL}});
+    }
+
     static void write(Block& rows, std::size_t row, const std::optional<Slot>& slot, double value) {
         if (slot) rows[*slot][row] = value;
     }
@@ -128,10 +141,11 @@ private:
         Flags& flags = rows.flags()[i];
         flags |= flag_if(!is_bad(flags) && std::isnan(balance.water), flag::not_converged);
         // The readings need more oxygen than the air has, or the intake air is more than the whole diluted flow.
-        flags |= flag_if(balance.dilution < -0.05 || flows.dilution < -0.05 * flows.sampled || flows.sampled < 0,
-                         flag::limit);
+        rows[oxygen_shortfall_][i] = std::max(-balance.dilution, 0.0);
+        rows[intake_excess_][i] = flows.dilution < 0 && flows.sampled >= 0 ? -flows.dilution / flows.sampled : 0;
+        rows[reverse_flow_][i] = std::max(-flows.sampled, 0.0);
         // Near and below stoichiometry, much of the carbon leaves as CO.
-        flags |= flag_if(!analysers_.has(co) && lambda < 1.05, flag::limit);
+        rows[lambda_without_co_][i] = analysers_.has(co) ? no_value : lambda;
     }
 
     /// 1065.650(c), with 1065.659 for removed water and 1065.667 for the background. Negative readings stay negative.
@@ -164,6 +178,7 @@ private:
     std::optional<Slot> co2_flow_, co_flow_, nox_flow_, thc_flow_;
     std::optional<Slot> exhaust_carbon_, air_carbon_, fuel_carbon_;
     std::array<Slot, 5> details_{};
+    Slot oxygen_shortfall_, intake_excess_, reverse_flow_, lambda_without_co_;  ///< what the limits apply to
 };
 
 }  // namespace

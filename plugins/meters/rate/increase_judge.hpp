@@ -19,6 +19,8 @@ public:
         /// How far the signal may move the wrong way as noise. If it is not set, it follows from the signal's own
         /// noise.
         std::optional<double> noise_band;
+        std::optional<double> max_rate;  ///< if set, it replaces the guesses about jumps, tares and resets
+        bool knows_refills = false;      ///< an input tells of the refills, so they need no guess
     };
 
     explicit IncreaseJudge(const Settings& settings) : settings_(settings), refills_(settings.noise_band) {}
@@ -27,9 +29,12 @@ public:
     std::optional<double> take(double before, double now, double seconds) {
         const double change = settings_.is_falling ? before - now : now - before;
         std::optional<double> amount;
-        if (!is_false_jump(before, now, change, seconds))
+        if (settings_.max_rate) {
+            amount = within_max_rate(change, now, seconds);
+        } else if (!is_false_jump(before, now, change, seconds)) {
             amount = settings_.wrap ? unwrapped(change, now, seconds) : without_refill(change, now, seconds);
-        is_jump_ = amount && !settings_.wrap && is_jump_in_a_flow(before, change, seconds);
+        }
+        is_jump_ = amount && !settings_.max_rate && !settings_.wrap && is_jump_in_a_flow(before, change, seconds);
         has_moved_back_ = change < 0 && !amount;
         if (now != 0 || before != 0) level_before_zero_ = now == 0 && change < 0 ? std::abs(before) : 0;
         if (amount) last_known_rate_ = *amount / seconds;
@@ -76,6 +81,18 @@ private:
         return has_moved_back_ || std::abs(now) <= tared_share * std::abs(before);
     }
 
+    std::optional<double> within_max_rate(double change, double now, double seconds) {
+        const double most = settings_.max_rate.value() * seconds + settings_.noise_band.value_or(0);
+        if (settings_.wrap) {
+            const double increase = change < 0 ? change + *settings_.wrap : change;
+            // A counter that could have gone all the way round in this time tells nothing.
+            return increase >= 0 && increase <= most && most < *settings_.wrap ? std::optional(increase) : std::nullopt;
+        }
+        // A move the wrong way may begin a refill, which must be followed to its end.
+        const std::optional<double> amount = change <= most ? without_refill(change, now, seconds) : std::nullopt;
+        return change >= -most ? amount : std::nullopt;
+    }
+
     std::optional<double> unwrapped(double change, double now, double seconds) const {
         const double wrap = settings_.wrap.value();
         const double expected = last_rate_.value_or(0) * seconds;
@@ -91,7 +108,7 @@ private:
 
     /// Noise must pass with its sign, or the total would drift.
     std::optional<double> without_refill(double change, double now, double seconds) {
-        if (refills_.is_refill(change, now, seconds)) return std::nullopt;
+        if (!settings_.knows_refills && refills_.is_refill(change, now, seconds)) return std::nullopt;
         // The first step, and the first after a refill, has nothing to be compared with.
         if (last_rate_) refills_.learn_noise(change - *last_rate_ * seconds, now);
         return change;

@@ -48,6 +48,9 @@ void explain_status(Evaluator& evaluator, OperatingPoint& point) {
         for (const std::string& reason : reason_names(rows.reading_flags(r)[0])) {
             point.reasons.push_back(reason + ":" + model.inputs.readings[r].name);
         }
+        const Reading& reading = model.inputs.readings[r];
+        if (reading.flags_of(rows[reading.slot][0]) != 0)
+            point.limits_passed.push_back(reading.name + " is at or above its full_scale");
     }
     for (const auto& [reason, why] : model.equations.doubts()) {
         if (has(point.flags, reason)) point.limits_passed.push_back(why);

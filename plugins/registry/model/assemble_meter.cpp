@@ -54,7 +54,10 @@ public:
                 return true;
             }
             if (keys().has("solve") && std::ranges::find(outputs, entry.name()) != outputs.end()) return false;
-            assembly_.binding_reader().read_free(entry, free_quantity_);
+            // Only the type's first input has the quantity that the type assumes.
+            const auto declared = find_named(assembly_.type.inputs, entry.name());
+            assembly_.binding_reader().read_free(
+                entry, declared > 0U ? assembly_.type.inputs[*declared].quantity : free_quantity_);
             return true;
         });
         if (!unknown && keys().has("solve")) {
@@ -105,6 +108,7 @@ public:
     void doubt(std::string_view key, Flags reason, const std::string& why) override {
         (keys().has(key) ? keys()[key] : keys().table()).warn(why + "; rows will be uncertain");
         model_.equations.add_doubt(reason, why);
+        if (has(reason, flag::limit)) model_.limits_of_every_row.emplace_back(key);
     }
 
     void describe(std::string label, std::string text) override {
@@ -126,6 +130,18 @@ public:
     void gated_total(std::string_view name, Slot rate, Slot gate) override {
         const Quantity quantity = declared_output(name).quantity;
         model_.gated_totals.push_back({std::string(name), quantity, std::string(si_unit(quantity)), rate, gate});
+    }
+
+    void needs_only(Slot result, const std::vector<std::string>& inputs) override {
+        std::vector<std::size_t>& needed = model_.dependencies.emplace_back(Model::Dependency{result}).readings;
+        for (std::size_t r = 0; r < model_.inputs.readings.size(); ++r) {
+            const std::string& name = model_.inputs.readings[r].name;  // such as "pressure.ambient"
+            if (std::ranges::count(inputs, name.substr(0, name.find('.'))) > 0) needed.push_back(r);
+        }
+    }
+
+    void smooths(Slot shown, Slot unsmoothed, bool has_window) override {
+        model_.smoothing = {shown, unsmoothed, has_window};
     }
 
 private:

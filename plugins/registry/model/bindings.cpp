@@ -101,6 +101,12 @@ void read_sensor(Keys& keys, Reading& reading) {
     if (keys.has("zero")) reading.zero = keys["zero"].value(difference_of(reading.quantity));
     if (keys.has("range")) reading.range = read_range(keys["range"], reading);
     if (keys.has("accuracy")) reading.accuracy = read_accuracy(keys["accuracy"], reading.quantity);
+    if (keys.has("full_scale")) reading.full_scale = keys["full_scale"].value(reading.quantity);
+}
+
+void read_timing(Keys& keys, Reading& reading) {
+    if (keys.has("frozen_after")) reading.frozen_after_ns = keys["frozen_after"].nanoseconds();
+    if (keys.has("frozen_after") && reading.frozen_after_ns <= 0) keys["frozen_after"].reject("must be above zero");
     reading.max_age_ns = keys["max_age"].nanoseconds();
     reading.states_max_age = reading.max_age_ns != Reading::default_max_age_ns;
     if (reading.max_age_ns < 0) keys["max_age"].reject("cannot be negative");
@@ -159,6 +165,13 @@ std::size_t BindingReader::add_reading(const Setting& entry, Reading reading) {
     }
     read_origin(entry.is_table() ? keys["from"] : entry, reading);
     read_sensor(keys, reading);
+    read_timing(keys, reading);
+    reading.is_analyser |= reading.delay_ns > 0;
+    reading.reports_on_change = keys["on_change"].boolean();
+    reading.interpolates =
+        keys.has("interpolate") ? keys["interpolate"].boolean() : reading.is_analyser && !reading.reports_on_change;
+    if (reading.interpolates && reading.reports_on_change)
+        keys["interpolate"].reject("does not go with `on_change`, whose samples last until the next");
     inputs_.readings.push_back(std::move(reading));
     return inputs_.readings.size() - 1;
 }
@@ -168,7 +181,8 @@ void BindingReader::read(const Setting& entry, const Variable& variable, bool ta
     Reading reading{.name = variable.name,
                     .quantity = variable.quantity,
                     .datum = datum_of(variable.quantity),
-                    .basis = variable.is(Variable::by_mole) ? Basis::mole : basis_of(variable.name)};
+                    .basis = variable.is(Variable::by_mole) ? Basis::mole : basis_of(variable.name),
+                    .is_analyser = variable.is(Variable::analyser)};
     if (const auto as = part(entry, "as")) {
         if (!takes_as) as->reject("is for formulas and curves; a source that names no unit takes `unit`");
         input.as = as->unit(variable.quantity).value_or(input.as);

@@ -157,6 +157,10 @@ void Inputs::take_fallbacks(Block& rows, const Block& judged) const {
 void Inputs::judge(Block& rows) const {
     for (std::size_t r = 0; r < readings.size(); ++r) {
         flag_outside(rows[readings[r].slot], readings[r].range.value_or(finite_values), rows.reading_flags(r));
+        for (std::size_t i = 0; readings[r].full_scale && i < rows.size(); ++i) {
+            Flags& flags = rows.reading_flags(r)[i];
+            if (!is_bad(flags)) flags |= readings[r].flags_of(rows[readings[r].slot][i]);
+        }
     }
     for (const Fallback& fallback : fallbacks) judge_input(*this, fallback.input, rows);
     for (const Input& input : bound) judge_input(*this, input, rows);

@@ -48,6 +48,17 @@ struct Reading {
     std::optional<Drift> drift;   ///< the corrected value is the reading times the gain, plus the offset
     bool states_max_age = false;  ///< `max_age_ns` is not the default
 
+    bool interpolates = false;
+    bool reports_on_change = false;
+    bool is_analyser = false;  ///< its type says so, or it has a `delay`
+    std::optional<double> full_scale;
+    std::int64_t frozen_after_ns = 0;  ///< 0 if one value may last for any time
+
+    /// A value on the full scale has reached it, even where converting its unit has moved it by a few bits.
+    Flags flags_of(double value) const {
+        return flag_if(full_scale && value >= *full_scale - 1e-12 * std::abs(*full_scale), flag::limit);
+    }
+
     static constexpr std::int64_t default_max_age_ns = 5'000'000'000;
 
     /// The value less its zero, and corrected for drift.

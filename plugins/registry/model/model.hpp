@@ -93,6 +93,22 @@ struct Model {
     bool gives_step_means = false;           ///< each row is the mean over the step before it, as a counter's rate is
     std::vector<TotalledRate> gated_totals;  ///< totals that the type declares as outputs, such as an engine's work
 
+    /// A result that a fault in the other readings leaves sound. The first has the readings that every result needs.
+    struct Dependency {
+        Slot result;
+        std::vector<std::size_t> readings;
+    };
+    std::vector<Dependency> dependencies;
+
+    struct Smoothing {
+        Slot shown;
+        Slot unsmoothed;
+        bool has_window = false;
+    };
+    std::optional<Smoothing> smoothing;  ///< as in `Setup::smooths`
+
+    std::vector<std::string> limits_of_every_row;  ///< the keys that give every row the reason `limit`
+
     const Result* find_result(std::string_view name) const;
     bool publishes_totals() const;
 };

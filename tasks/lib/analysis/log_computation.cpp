@@ -42,20 +42,27 @@ LogComputation::LogComputation(std::shared_ptr<const Cell> cell, const CellSourc
 const Engine& LogComputation::run(ResultTable& table, TimeRange range, const Engine::Sink& take_rows,
                                   const std::function<void(double)>& take_progress) {
     range.take_zone(cell_->streams);
-    Engine& engine = engine_.emplace(cell_, Engine::Options{.is_live = logs_->are_recordings()},
-                                     [&](const std::string& meter, const Frame& frame) {
-                                         range.pass_on(frame, [&](const Frame& part) {
-                                             table.take(meter, part);
-                                             if (take_rows) take_rows(meter, part);
-                                         });
-                                     });
+    Advisor& advisor = advisor_.emplace(*cell_, Advisor::Scope::warnings);
+    Engine& engine =
+        engine_.emplace(cell_, Engine::Options{.is_live = logs_->are_recordings(), .observe = advisor.observer()},
+                        [&](const std::string& meter, const Frame& frame) {
+                            range.pass_on(frame, [&](const Frame& part) {
+                                table.take(meter, part);
+                                if (take_rows) take_rows(meter, part);
+                            });
+                        });
     const TimingProblems timing = feed_engine(engine, *logs_, warn_, [&](const Message& message) {
         if (take_progress) take_progress(logs_->progress());
-        if (range.resolve(message.frame)) engine.count_only(range.first_ns(), range.last_ns());
+        if (range.resolve(message.frame)) {
+            engine.count_only(range.first_ns(), range.last_ns());
+            advisor.count_only(range.first_ns(), range.last_ns());
+        }
+        advisor.take(message.stream, message.frame);
         return !message.frame.event.mark;
     });
     table.finish();
     warn_of_totals(engine, timing, warn_);
+    advisor.warn_of_findings(engine, warn_);
     return engine;
 }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "conversions/error.hpp"
+#include "tasks/lib/advice/advisor.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/formats/time_range.hpp"
 
@@ -33,6 +34,7 @@ private:
     Warn warn_;
     std::unique_ptr<LogSet> logs_;
     std::vector<TableStream> streams_;
+    std::optional<Advisor> advisor_;
     std::optional<Engine> engine_;
 };
 

@@ -55,7 +55,7 @@ void LatestResults::take(const ReceivedFrame& received, Instant now) {
         latest.values[k].value = frame.columns[k].values[row];
     }
     latest.flags = row_flags(frame, row);
-    latest.reasons = latest.flags != 0 ? row_reasons(frame, row) : std::vector<std::string>{};
+    latest.reasons = latest.flags != 0 ? row_reasons_with_limits(frame, row) : std::vector<std::string>{};
     latest.time_ns = frame.time_ns[row];
     latest.ended = frame.end;
     latest.arrived = now;

@@ -26,11 +26,55 @@ TimingProblems::node_type take_timing_problem(const DoubtCause& cause, const Cel
     return timing.extract(meter.clock.stream);
 }
 
+/// The same as `advice_on`, for a cause that names an input.
+std::optional<std::string> advice_on_input(const DoubtCause& cause, const Model& model) {
+    const std::string input = cause.name.substr(cause.name.find(':') + 1);
+    const std::optional<std::size_t> index = find_named(model.inputs.readings, input);
+    const Reading* reading = index ? &model.inputs.readings[*index] : nullptr;
+    const auto is = [&](std::string_view prefix) { return cause.name.starts_with(prefix); };
+    if (is(cause::held_prefix) && reading != nullptr && reading->source && reading->delay_ns > 0) {
+        return fmt::format(
+            "The input '{}' has changed between its samples, or they have ended early: the log of {} must go on "
+            "for {:.6g} s more than the trigger's, because of its delay. To leave the last rows out, use --to",
+            input, reading->source->name(), to_seconds(reading->delay_ns));
+    }
+    if (is(cause::held_prefix)) {
+        return fmt::format(
+            "The input '{}' has changed between its samples, or they have stopped. Log it faster and for longer, make "
+            "it the `trigger`, or set `interpolate = true` on it. If its source reports only on change, set "
+            "`on_change = true` on it",
+            input);
+    }
+    if (is("clock:")) {
+        return fmt::format(
+            "The times of the input '{}' do not fit those of the other inputs. Mend that source's clock, or use --from "
+            "and --to",
+            input);
+    }
+    if (is("stale:"))
+        return fmt::format("The samples of '{}' have stopped. If it is only slow, give that input a longer `max_age`",
+                           input);
+    if (is("missing:"))
+        return fmt::format("The input '{}' has no sample yet. To total only the rest, use --from", input);
+    if (is("invalid:") && reading != nullptr && may_be_gauge_pressure(*reading, model)) {
+        return fmt::format(
+            "The input '{}' has failed, or is not above zero. If it is a gauge pressure, give it its "
+            "barometer as `ambient`. `cellflow check CELL LOG` shows its first bad value",
+            input);
+    }
+    if (is("frozen:"))
+        return fmt::format("The input '{}' has stood still for its `frozen_after`. Check that sensor", input);
+    if (is("limit:") && reading != nullptr)
+        return fmt::format(
+            "The input '{}' is at its `full_scale`, or its current loop is saturated. Use a larger range", input);
+    if (is("input:")) return fmt::format("The input '{}' is itself uncertain in those rows", input);
+    return std::nullopt;
+}
+
 /// What has happened, and what helps.
 std::string advice_on(const DoubtCause& cause, const CellMeter& meter) {
     const std::string table = fmt::format("[meter.{}]", meter.name);
     const std::string& stream = meter.clock.stream;
-    const std::string input = cause.name.substr(cause.name.find(':') + 1);
     if (cause.name == cause::gap && meter.model->totals.integration == Integration::hold)
         return fmt::format("'{}' was silent for far longer than before. If it may be, set `max_gap` in {}", stream,
                            table);
@@ -54,36 +98,11 @@ std::string advice_on(const DoubtCause& cause, const CellMeter& meter) {
     if (cause.name == cause::undefined)
         return "The value has no meaning in some rows, as a ratio has none at zero flow";
     if (cause.name == cause::mode)
-        return "The mode number is bad or repeated near a cut. Give the times with --intervals";
-    if (cause.name.starts_with(cause::held_prefix)) {
-        const std::vector<Reading>& readings = meter.model->inputs.readings;
-        const auto reading = std::ranges::find(readings, input, &Reading::name);
-        if (reading != readings.end() && reading->source && reading->delay_ns > 0) {
-            return fmt::format(
-                "The input '{}' has changed between its samples, or they have ended early: the log of {} must go on "
-                "for {:.6g} s "
-                "more than the trigger's, because of its delay. To leave the last rows out, use --to",
-                input, reading->source->name(), to_seconds(reading->delay_ns));
-        }
-        return fmt::format(
-            "The input '{}' has changed between its samples, or they have stopped. Log it faster and for "
-            "longer, or make it the `trigger`",
-            input);
-    }
-    if (cause.name.starts_with("clock:"))
-        return fmt::format(
-            "The times of the input '{}' do not fit those of the other inputs. Mend that source's clock, or use --from "
-            "and --to",
-            input);
-    if (cause.name.starts_with("stale:"))
-        return fmt::format("The samples of '{}' have stopped. If it is only slow, give that input a longer `max_age`",
-                           input);
-    if (cause.name.starts_with("missing:"))
-        return fmt::format("The input '{}' has no sample yet. To total only the rest, use --from", input);
+        return "The mode number is bad, lacking or repeated near a cut. Give the times with --intervals";
+    if (const std::optional<std::string> advice = advice_on_input(cause, *meter.model)) return *advice;
     if (has(cause.flags, flag::gap))
         return fmt::format(
             "Those rows are bad, and are left out. To bridge them with a straight line, set `max_fill` in {}", table);
-    if (cause.name.starts_with("input:")) return fmt::format("The input '{}' is itself uncertain in those rows", input);
     return fmt::format(
         "Those rows are uncertain; `cellflow calc` explains one. To accept more doubt, set `tolerance` in {}", table);
 }
@@ -95,6 +114,11 @@ std::vector<std::pair<std::string, const MeterRunner*>> labelled_runners(const E
     if (!meter.replay || meter.replay->counts().rows == 0) return {{name, meter.live.get()}};
     if (meter.live->counts().rows == 0) return {{name, meter.replay.get()}};
     return {{name, meter.live.get()}, {name + " (replayed)", meter.replay.get()}};
+}
+
+bool may_be_gauge_pressure(const Reading& reading, const Model& model) {
+    const Input* input = model.inputs.find(reading.name);
+    return reading.quantity == Quantity::pressure && input != nullptr && !input->ambient;
 }
 
 void DoubtWarnings::add(const CellMeter& meter, const std::string& label, const Doubt& doubt) {

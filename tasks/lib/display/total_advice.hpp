@@ -14,6 +14,9 @@ namespace cellflow {
 /// has two: "intake" and "intake (replayed)".
 std::vector<std::pair<std::string, const MeterRunner*>> labelled_runners(const EngineMeter& meter);
 
+/// Whether the reading is taken as an absolute pressure, and has no barometer.
+bool may_be_gauge_pressure(const Reading& reading, const Model& model);
+
 /// Collects the doubts of values that are uncertain, and gives one warning for each cause. A fault in a stream's times
 /// is one cause, however many meters it reaches.
 class DoubtWarnings {

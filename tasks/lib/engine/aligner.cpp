@@ -126,6 +126,7 @@ StreamRow Aligner::judge_stream_row(Stream& stream, std::int64_t published_ns, F
     const std::int64_t set_back_ns = timeline.set_back_ns();
     const auto [earlier, own] = timeline.take(published_ns);
     StreamRow row{published_ns, timeline.newest_ns(), timeline.confirmed_ns(), own && own->is(Kind::first)};
+    row.is_suspect = !own;
     for (const auto& [verdict, time_ns] : {std::pair(earlier, row_before_ns), std::pair(own, published_ns)}) {
         if (!verdict || (!verdict->is(Kind::outlier) && !verdict->is(Kind::after_step_back))) continue;
         row.has_stepped_back |= verdict->is(Kind::after_step_back);
@@ -233,8 +234,7 @@ void Aligner::settle_suspect_row(const RowTime& verdict) {
 
 /// `segment` begins with the row that the verdict is on.
 void Aligner::take_verdict(const RowTime& verdict, std::int64_t time_ns, Segment& segment) {
-    if (!verdict.is(RowTime::Kind::ordinary) || verdict.doubtful_ns != 0)
-        unusual_times_.emplace_back(judged_rows_, verdict);
+    if (!verdict.is_plain()) unusual_times_.emplace_back(judged_rows_, verdict);
     ++judged_rows_;
     const bool steps_back = verdict.is(RowTime::Kind::after_step_back);
     segment.time_restarts |= steps_back || verdict.back_ns > max_age_ns_;
@@ -268,7 +268,7 @@ void Aligner::end_stream(const std::string& stream, const Frame& frame) {
     for_each_feed([&](auto& feed) {
         if (stream_of(feed) == stream) feed.chooser.end_stream();
         // An input that lags may still bring samples for the last rows, so those rows keep waiting.
-        if (is_clock && feed.chooser.timing().lag_ns == 0) feed.chooser.stop_waiting();
+        if (is_clock && !feed.chooser.timing().waits_past_row()) feed.chooser.stop_waiting();
     });
     if (is_clock) set_clock_silent(true);
     restart_timeline(stream);
@@ -374,7 +374,7 @@ void Aligner::add_awaited(std::vector<std::string>& streams) const {
         if (!feed.chooser.is_waiting()) return;
         if (!feed.chooser.stream_is_silent()) streams.push_back(stream_of(feed));
         // A row stops waiting for a lagging input only when both that input and the row's own clock are silent.
-        if (feed.chooser.timing().lag_ns > 0 && !feed.chooser.clock_is_silent())
+        if (feed.chooser.timing().waits_past_row() && !feed.chooser.clock_is_silent())
             streams.push_back(clock_.source().stream);
     };
     if (row_timeline_.is_waiting()) streams.push_back(clock_.source().stream);

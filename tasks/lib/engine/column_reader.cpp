@@ -26,17 +26,30 @@ bool ColumnReader::reads_like(const ColumnReader& other) const {
     const auto conversion = [](const ColumnReader& reader) {
         const Reading& reading = reader.reading_;
         return std::tie(*reading.source, reading.quantity, reading.datum, reading.unit, reading.scale, reading.basis,
-                        reader.units_.water_column, reader.units_.normal_volume, reader.failed_values_);
+                        reading.full_scale, reading.frozen_after_ns, reader.units_.water_column,
+                        reader.units_.normal_volume, reader.failed_values_);
     };
-    return conversion(*this) == conversion(other);
+    const auto range = [](const Reading& reading) {
+        return reading.interpolates && reading.range ? std::pair(reading.range->low, reading.range->high)
+                                                     : std::pair(-HUGE_VAL, HUGE_VAL);
+    };
+    return conversion(*this) == conversion(other) && range(reading_) == range(other.reading_);
+}
+
+std::string ColumnReader::text_of(double si) const {
+    const std::string& named = unit_text_ && find_unit(*unit_text_, reading_.quantity) ? *unit_text_ : reading_.unit;
+    const bool is_in_si = reading_.scale || !unit_error_.empty() || named.empty();
+    const std::string_view unit = is_in_si ? si_unit(reading_.quantity) : named;
+    return fmt::format("{:.12g}{}{}", is_in_si ? si : unit_.from_si(si), unit == "1" ? "" : " ",
+                       unit == "1" ? "" : unit);
 }
 
 [[gnu::flatten]] void ColumnReader::append_samples(std::span<const std::int64_t> time_ns,
                                                    std::vector<Sample>& samples) const {
     const std::size_t first = samples.size();
     samples.resize(first + time_ns.size());
-    const bool is_plain =
-        column()->flags.empty() && failed_values_.empty() && !is_duplicated_ && unit_error_.empty() && !reading_.scale;
+    const bool is_plain = column()->flags.empty() && failed_values_.empty() && !is_duplicated_ && unit_error_.empty() &&
+                          !reading_.scale && !reading_.full_scale && !(reading_.interpolates && reading_.range);
     const Unit unit = unit_;
     for (std::size_t row = 0; row < time_ns.size(); ++row) {
         const double value = column()->values[row];

@@ -19,6 +19,8 @@ struct Sample {
     double integral = 0;  ///< of the variable up to this sample; only for a meter with `integration = "hold"`
 };
 
+inline bool is_sound(const Sample& sample) { return !is_bad(sample.flags) && std::isfinite(sample.value); }
+
 /// Finds one variable in each frame of its stream, and tells which rows have a sample of it.
 class ColumnFinder {
 public:
@@ -53,6 +55,11 @@ public:
     /// `stream` holds the settings of a measured stream. It is null if another meter computes the variable.
     ColumnReader(Reading reading, UnitContext units, const StreamSettings* stream);
 
+    const Reading& reading() const { return reading_; }
+
+    /// A value of the reading as a cell file would give it, in the unit of the source if possible: "1000 ppm".
+    std::string text_of(double si) const;
+
     /// Each frame is read in the unit that it names. If that unit is new or does not fit, `problem` says so.
     void open(const Frame& frame, std::string& problem);
 
@@ -62,8 +69,21 @@ public:
         const bool has_failed = is_measured_ && !is_bad(flags) && is_failed_reading(value, failed_values_);
         if (has_failed || is_duplicated_ || !unit_error_.empty()) return {time_ns, no_value, flag::invalid};
         const double si = unit_.to_si(value);
-        if (!reading_.scale) return {time_ns, si, flags};
-        return {time_ns, reading_.scale->value_of(si), flags | flag_if(!is_bad(flags), reading_.scale->flags_of(si))};
+        const double scaled = reading_.scale ? reading_.scale->value_of(si) : si;
+        if (is_bad(flags)) return {time_ns, scaled, flags};
+        // A sample is flagged here too, so that a row which lies between it and another sample gets its flag.
+        return {
+            time_ns, scaled,
+            flags | (reading_.scale ? reading_.scale->flags_of(si) : 0) | reading_.flags_of(scaled) |
+                flag_if(reading_.interpolates && reading_.range && !reading_.range->contains(scaled), flag::invalid)};
+    }
+
+    /// Takes every sample in its order, if `looks_for_frozen_values`.
+    bool looks_for_frozen_values() const { return reading_.frozen_after_ns > 0; }
+    void flag_if_frozen(Sample& sample) {
+        if (!looks_for_frozen_values() || !is_sound(sample)) return;
+        if (sample.value != last_change_.value || sample.time_ns < last_change_.time_ns) last_change_ = sample;
+        sample.flags |= flag_if(sample.time_ns - last_change_.time_ns >= reading_.frozen_after_ns, flag::frozen);
     }
 
     /// By how much a sample in SI differs, if its value in the open frame's unit differs by this much from `value`.
@@ -96,6 +116,7 @@ private:
     std::optional<std::string> unit_text_;
     Unit unit_;
     std::string unit_error_;
+    Sample last_change_;
 };
 
 }  // namespace cellflow

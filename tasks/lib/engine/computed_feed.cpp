@@ -50,6 +50,7 @@ void ComputedFeed::take_results(const Frame& frame) {
         }
         if (!expected || !reader.has_sample(row)) continue;
         expected->sample = reader.sample(frame.time_ns[row], row);
+        reader.flag_if_frozen(expected->sample);
         if (!is_bad(expected->sample.flags)) last_value_ = reader.column()->values[row];
         if (chooser.timing().meter_holds_rows) holdings_.integrate(expected->sample);
     }
@@ -83,7 +84,10 @@ void ComputedFeed::settle_oldest(std::size_t count) {
 
 std::size_t ComputedFeed::ready_rows() {
     const auto rows = chooser.chosen_rows();
-    while (ready_ < rows.size() && (rows[ready_].fault != 0 || rows[ready_].held.row->settled)) ++ready_;
+    const auto is_settled = [](const auto& choice) {
+        return choice.fault != 0 || (choice.has_next ? choice.next : choice.held).row->settled;
+    };
+    while (ready_ < rows.size() && is_settled(rows[ready_])) ++ready_;
     return ready_;
 }
 
@@ -92,15 +96,19 @@ void ComputedFeed::pop(Block& rows, Slot slot, std::vector<InputHolding>& found)
     for (std::uint32_t i = 0; i < rows.size(); ++i) {
         const auto& choice = chosen[i];
         const Sample sample = choice.fault != 0 ? Sample{.flags = choice.fault} : choice.held.row->sample;
-        rows[slot][i] = sample.value;
-        rows.reading_flags(reading)[i] = sample.flags | choice.doubt;
+        const HoldingFinder::Row row{i,
+                                     rows.time_of(i),
+                                     choice.needed_ns,
+                                     sample,
+                                     choice.age,
+                                     choice.has_earlier ? &choice.earlier.row->sample : nullptr,
+                                     choice.has_next ? &choice.next.row->sample : nullptr};
+        rows[slot][i] = row.reading().value;
+        rows.reading_flags(reading)[i] = row.reading().flags | choice.doubt;
         for (; choice.fault == 0 && !upstream_.empty() && upstream_.front().first <= choice.held.row->number;
              upstream_.pop_front())
             found.emplace_back(upstream_.front().second).holding.row = i;
-        if (!chooser.timing().is_held) continue;
-        holdings_.take_row({i, rows.time_of(i), choice.needed_ns, sample, choice.age,
-                            choice.has_earlier ? &choice.earlier.row->sample : nullptr},
-                           found);
+        if (chooser.timing().is_held) holdings_.take_row(row, found);
     }
     chooser.pop(rows.size());
     ready_ -= rows.size();

@@ -229,6 +229,8 @@ void Engine::start(EngineMeter& local, const Event& event) {
 void Engine::drain(EngineMeter& local) {
     local.for_each_runner([&](MeterRunner& runner) {
         runner.publishes_holdings = local.feeds_a_meter;
+        if (options_.observe && !runner.observe)
+            runner.observe = std::bind_front(options_.observe, std::cref(runner.meter()));
         while (Frame* frame = runner.next_frame()) {
             const std::string& name = runner.meter().name;
             frame->sequence = ++local.sequence;

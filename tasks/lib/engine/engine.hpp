@@ -48,6 +48,9 @@ public:
 
         /// The frames are those of a running cell, in which a total begins when every input has its first sample.
         bool is_live = false;
+
+        /// If set, it sees each meter's rows once they are evaluated, with every input and factor.
+        std::function<void(const CellMeter& meter, std::span<const std::int64_t> time_ns, Block& rows)> observe;
     };
 
     Engine(std::shared_ptr<const Cell> cell, Options options, Sink sink);

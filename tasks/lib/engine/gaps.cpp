@@ -16,16 +16,21 @@ constexpr std::size_t most_parts = 64;
 
 /// Each reason gets an equal share, so that the causes add up to the doubt.
 void Gaps::give(const Part& part, std::span<const double> rates, bool is_new_time, const TakeDoubt& take_doubt) {
+    std::vector<double> own_rates;
+    for (std::size_t k = 0; part.partial != nullptr && k < rates.size(); ++k)
+        own_rates.push_back(part.partial->channels[k] != 0 ? rates[k] : 0);
+    if (part.partial != nullptr) rates = own_rates;
     for (const std::string& reason : part.reasons) {
         take_doubt({reason, flag::gap, part.from_ns, part.to_ns, part.shift_ns, rates,
                     1 / static_cast<double>(part.reasons.size()), SpreadDoubt::Sum::magnitudes, is_new_time});
     }
 }
 
-void Gaps::add(const Step& step, const Reasons& reasons, const TakeDoubt& take_doubt) {
+void Gaps::add(const Step& step, const Reasons& reasons, const TakeDoubt& take_doubt, const PartialFault* partial) {
     assert(!reasons.empty());
-    const Part part{reasons, shifted(step.from_ns, step.shift_ns), shifted(step.to_ns, step.shift_ns), step.shift_ns};
-    const bool is_bridged = step.is_counted();
+    const Part part{reasons, shifted(step.from_ns, step.shift_ns), shifted(step.to_ns, step.shift_ns), step.shift_ns,
+                    partial};
+    const bool is_bridged = step.is_counted() && partial == nullptr;
     const bool continues =
         !is_bridged && !open_.empty() && !open_.back().is_bridged && open_.back().to_ns() == part.from_ns;
     if (!continues) open_.push_back({is_bridged, ValueRange(channels_), std::vector<double>(channels_, no_value)});
@@ -35,7 +40,8 @@ void Gaps::add(const Step& step, const Reasons& reasons, const TakeDoubt& take_d
     if (!is_bad(step.to.flags)) gap.range.include(step.to.values, step.to.values);
     raise_rates(gap, take_doubt);
 
-    const bool extends = continues && (gap.parts.back().reasons == reasons || gap.parts.size() == most_parts);
+    const bool extends = continues && ((gap.parts.back().reasons == reasons && gap.parts.back().partial == partial) ||
+                                       gap.parts.size() == most_parts);
     if (!extends) gap.parts.push_back(part);
     gap.parts.back().to_ns = part.to_ns;
     // The time of a bridged outage has been counted with its whole amount.

@@ -30,7 +30,9 @@ public:
     void take_rows(const OrdinaryRows& rows) { history_.add(rows); }
 
     /// The step is left out, or is bridged, for these reasons. Steps that are left out in a row are one gap.
-    void add(const Step& step, const Reasons& reasons, const TakeDoubt& take_doubt);
+    /// With `partial`, the step is counted, but is left out of the channels that this fault spoils.
+    void add(const Step& step, const Reasons& reasons, const TakeDoubt& take_doubt,
+             const PartialFault* partial = nullptr);
 
     /// The largest magnitude of each channel within these times, and within that same length on either side.
     std::vector<double> largest_around(std::int64_t from_ns, std::int64_t to_ns) const;
@@ -44,6 +46,7 @@ private:
         std::int64_t from_ns = 0;
         std::int64_t to_ns = 0;
         std::int64_t shift_ns = 0;
+        const PartialFault* partial = nullptr;
     };
 
     struct Gap {

@@ -77,6 +77,15 @@ public:
         return count == 0 ? nullptr : &samples[count - 1];
     }
 
+    /// The oldest sample that is later; of several at one time, the first received. Null if there is none.
+    const Sample* after(std::int64_t time_ns) const {
+        if (!own_.empty() && own_.back().time_ns > time_ns) return &own_[count_until(own_, time_ns)];
+        for (const SharedRun<Sample>& run : shared_) {
+            if (run.samples().back().time_ns > time_ns) return &run.samples()[count_until(run.samples(), time_ns)];
+        }
+        return nullptr;
+    }
+
     /// Whether every sample lies before this time.
     bool ends_before(std::int64_t time_ns) const {
         if (shared_count_ > 0) return shared_.back().samples().back().time_ns < time_ns;

@@ -14,6 +14,9 @@ namespace cellflow {
 
 /// Turns the holdings of a meter's inputs into differences of its results. For each holding it evaluates a sound row
 /// from the middle of that time twice: as it was, and with the input's other value.
+///
+/// A meter that smooths its rows has one more such holding in each row, which gives what the smoothing has taken from
+/// it.
 class HoldingCosts {
 public:
     HoldingCosts(std::shared_ptr<const Model> model, std::shared_ptr<const Channels> channels)
@@ -31,7 +34,8 @@ public:
 private:
     void keep_readings(std::span<const std::int64_t> time_ns, Block& rows, std::size_t until_row);
     void add_trigger_movement(const InputHolding& lacking, std::vector<InputHolding>& holdings);
-    void add_trial(const InputHolding& holding);
+    void add_smoothing(std::span<const std::int64_t> time_ns, Block& rows, std::vector<InputHolding>& holdings);
+    void add_trial(const InputHolding& holding, std::span<const double> kept, double shown_rate = 0);
     void evaluate_trials();
 
     std::shared_ptr<const Model> model_;
@@ -40,9 +44,15 @@ private:
     std::size_t next_row_ = 0;  ///< the first row of the block that `past_` has not seen
 
     std::unique_ptr<Evaluator> trials_;
-    std::vector<std::pair<std::size_t, std::size_t>> pairs_;  ///< the rows of `trials_` to be subtracted
+    struct Pair {
+        std::size_t first = 0;
+        std::size_t second = 0;
+        bool is_correction = false;
+    };
+    std::vector<Pair> pairs_;  ///< the rows of `trials_` to be subtracted
     std::vector<double> differences_;
     std::vector<InputHolding> sorted_;
+    std::optional<std::int64_t> last_row_ns_;  ///< of the last row that is no outlier
 
     /// While a late input lacks its data: the trigger's range just before, and the time of the last such row.
     Interval trigger_before_lack_;

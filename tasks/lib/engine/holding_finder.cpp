@@ -13,13 +13,21 @@ HoldingFinder::HoldingFinder(std::size_t reading, const std::string& name, const
       cause_(std::make_shared<const std::string>(std::string(cause::held_prefix) + name)),
       delay_ns_(timing.delay_ns),
       expects_long_holds_(timing.max_age_ns > Reading::default_max_age_ns),
-      meter_holds_rows_(timing.meter_holds_rows) {}
+      meter_holds_rows_(timing.meter_holds_rows),
+      reports_on_change_(timing.reports_on_change) {}
+
+Sample HoldingFinder::Row::reading() const {
+    if (!is_interpolated()) return sample;
+    const double share =
+        static_cast<double>(needed_ns - sample.time_ns) / static_cast<double>(next->time_ns - sample.time_ns);
+    return {needed_ns, sample.value + share * (next->value - sample.value), sample.flags | next->flags};
+}
 
 void HoldingFinder::integrate(Sample& sample) {
     const bool follows = !std::isnan(last_sound_.value) && sample.time_ns > last_sound_.time_ns;
     sample.integral =
         last_sound_.integral + (follows ? last_sound_.value * to_seconds(sample.time_ns - last_sound_.time_ns) : 0);
-    if (!is_bad(sample.flags) && std::isfinite(sample.value)) last_sound_ = sample;
+    if (is_sound(sample)) last_sound_ = sample;
 }
 
 InputHolding HoldingFinder::holding(Holding::Kind kind, const Row& row, std::int64_t from_ns, std::int64_t to_ns,
@@ -32,24 +40,46 @@ InputHolding HoldingFinder::holding(Holding::Kind kind, const Row& row, std::int
 }
 
 void HoldingFinder::take_row(const Row& row, std::vector<InputHolding>& found) {
-    if (row.time.is(RowTime::Kind::outlier)) return;
+    if (row.time.is(RowTime::Kind::outlier) || (reports_on_change_ && !meter_holds_rows_)) return;
     if (!row.time.advances() && !row.time.is(RowTime::Kind::shared)) hold_.reset();
-    const bool is_sound = !is_bad(row.sample.flags) && std::isfinite(row.sample.value);
-    const bool goes_on = hold_ && is_sound && row.sample.time_ns == hold_->sample.time_ns && !meter_holds_rows_;
+    if (row.is_interpolated() && !meter_holds_rows_) return take_interpolated_row(row, found);
+    const bool goes_on =
+        hold_ && is_sound(row.sample) && row.sample.time_ns == hold_->sample.time_ns && !meter_holds_rows_;
     if (goes_on) {
-        if (row.age.is_overdue && (row.age.lacks_data || !expects_long_holds_)) forecast(row, found);
+        if (row.age.is_overdue && row.next == nullptr && (row.age.lacks_data || !expects_long_holds_))
+            forecast(row, found);
         hold_->last_ns = row.needed_ns;
         ++hold_->rows;
         hold_->step_ns = row.age.step_ns;
         return;
     }
     if (hold_ && !hold_->end_ns) hold_->end_ns = row.needed_ns;
-    if (!is_sound) return;
+    if (!is_sound(row.sample)) return;
     if (hold_ && row.sample.time_ns > hold_->sample.time_ns) {
         if (meter_holds_rows_) end_held_row(row, found);
         if (!meter_holds_rows_) end_hold(row, found);
     }
     hold_ = {row.sample, row.needed_ns, row.needed_ns, row.age.step_ns};
+}
+
+/// The straight line costs nothing, unless it spans a dropout. It is then in doubt by half the input's range, as a
+/// total is in a gap.
+void HoldingFinder::take_interpolated_row(const Row& row, std::vector<InputHolding>& found) {
+    const Sample reading = row.reading();
+    const bool is_dropout = !expects_long_holds_ && row.age.step_ns > 0 &&
+                            Timeline::is_outage(row.next->time_ns - row.sample.time_ns, row.age.step_ns);
+    if (hold_ && reading.time_ns > hold_->sample.time_ns) {
+        if (!hold_->end_ns) hold_->end_ns = row.needed_ns;
+        end_hold({row.index, row.time, row.needed_ns, reading}, found);
+    }
+    if (hold_ && is_dropout) {
+        const double earlier = row.earlier != nullptr && is_sound(*row.earlier) ? row.earlier->value : reading.value;
+        const auto [least, greatest] = std::minmax({earlier, row.sample.value, row.next->value});
+        const double towards_middle = reading.value < (least + greatest) / 2 ? 1 : -1;
+        found.push_back(holding(Holding::Kind::dropout, row, hold_->last_ns, row.needed_ns, 1,
+                                towards_middle * (greatest - least) / 2));
+    }
+    hold_ = {reading, row.needed_ns, row.needed_ns};
 }
 
 /// The row has the input's next sample, which shows how far the input has moved during the hold.
@@ -97,7 +127,7 @@ void HoldingFinder::end_held_row(const Row& row, std::vector<InputHolding>& foun
 /// No next sample may ever come, so the input is taken to go on as it did over the same time before its last sample.
 void HoldingFinder::forecast(const Row& row, std::vector<InputHolding>& found) const {
     const std::int64_t age_ns = row.needed_ns - row.sample.time_ns;
-    const bool is_known = row.earlier != nullptr && !is_bad(row.earlier->flags) && std::isfinite(row.earlier->value);
+    const bool is_known = row.earlier != nullptr && is_sound(*row.earlier);
     const bool is_dropout = !row.age.lacks_data && Timeline::is_outage(age_ns, row.age.step_ns);
     found.push_back(holding(is_dropout ? Holding::Kind::overdue_in_dropout : Holding::Kind::overdue, row,
                             hold_.value().last_ns, row.needed_ns,

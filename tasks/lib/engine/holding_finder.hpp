@@ -39,6 +39,11 @@ public:
         Sample sample;
         SampleAge age;
         const Sample* earlier = nullptr;  ///< if overdue: the sample that lies as far before this one as the row after
+        const Sample* next = nullptr;     ///< if the input is interpolated: the sample after the row, within `max_age`
+
+        bool is_interpolated() const { return next != nullptr && is_sound(sample) && is_sound(*next); }
+        /// The value and the flags that the row gets.
+        Sample reading() const;
     };
 
     HoldingFinder(std::size_t reading, const std::string& name, const InputTiming& timing);
@@ -67,6 +72,7 @@ private:
                          double difference) const;
     void end_hold(const Row& row, std::vector<InputHolding>& found) const;
     void end_held_row(const Row& row, std::vector<InputHolding>& found) const;
+    void take_interpolated_row(const Row& row, std::vector<InputHolding>& found);
     void forecast(const Row& row, std::vector<InputHolding>& found) const;
 
     std::size_t reading_;
@@ -74,6 +80,7 @@ private:
     std::int64_t delay_ns_;
     bool expects_long_holds_;
     bool meter_holds_rows_;
+    bool reports_on_change_;
     std::optional<Hold> hold_;
     Sample last_sound_;  ///< for `integrate`
 };

@@ -29,6 +29,9 @@ InputTiming input_timing(const Reading& reading, const CellMeter& meter, const C
     timing.is_held = timing.clock != meter.clock ||
                      reading.delay_ns + (feeder != nullptr ? feeder->clock_delay_ns : 0) != meter.clock_delay_ns;
     timing.meter_holds_rows = meter.model->totals.integration == Integration::hold && timing.clock != meter.clock;
+    timing.interpolates = reading.interpolates && timing.is_held && !cell.holds_every_input;
+    timing.reports_on_change =
+        reading.reports_on_change || (feeder != nullptr && feeder->model->totals.integration == Integration::hold);
     timing.has_other_clock = timing.clock.stream != meter.clock.stream;
     const std::int64_t offset_ns = cell.settings_of(timing.clock.stream).time_offset_ns;
     timing.shift_ns = feeder != nullptr ? row_shift_ns(*feeder, cell) : offset_ns;
@@ -51,7 +54,8 @@ std::int64_t longest_lag_ns(const Cell& cell, std::string_view stream) {
             if (!reading.source) continue;
             const InputTiming timing = input_timing(reading, meter, cell);
             if (stream.empty() || timing.clock.stream == stream || meter.clock.stream == stream)
-                longest = std::max(longest, timing.lag_ns);
+                longest = std::max(
+                    longest, timing.lag_ns + (timing.interpolates && reading.states_max_age ? timing.max_age_ns : 0));
         }
     }
     return longest;

@@ -24,7 +24,12 @@ struct InputTiming {
     bool is_computed = false;
     bool is_held = false;           ///< the input's samples may have other times than the meter's rows
     bool meter_holds_rows = false;  ///< the input is held, and the meter holds each row until the next
-    bool has_other_clock = false;   ///< `clock` is in another stream than the meter's own
+    bool interpolates = false;
+    bool reports_on_change = false;  ///< each sample is true until the next
+    bool has_other_clock = false;    ///< `clock` is in another stream than the meter's own
+
+    /// Whether a row may need a sample that arrives after the row's own.
+    bool waits_past_row() const { return lag_ns > 0 || interpolates; }
 
     friend bool operator==(const InputTiming&, const InputTiming&) = default;
 };
@@ -38,8 +43,8 @@ Timeline::Settings timeline_settings(const CellMeter& meter);
 /// The reading must come from a stream.
 InputTiming input_timing(const Reading& reading, const CellMeter& meter, const Cell& cell);
 
-/// The longest that any row of the cell waits, because of a delay or a time offset, for this measured stream or for a
-/// stream that goes with it. With the empty name, for any stream.
+/// The longest that any row of the cell waits, because of a delay, a time offset or a slow input that is interpolated,
+/// for this measured stream or for a stream that goes with it. With the empty name, for any stream.
 std::int64_t longest_lag_ns(const Cell& cell, std::string_view stream = "");
 
 }  // namespace cellflow

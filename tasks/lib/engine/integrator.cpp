@@ -112,6 +112,9 @@ void Integrator::take_step(const Step& step, const ResultRow* bad_row) {
     if (!awaits_replay_) totals_.take_step(step, clock_rates);
     if (!intervals_.is_idle()) intervals_.take_step(step, clock_rates);
     const bool is_counted = step.is_counted();
+    const PartialFault* partial = step.partial_fault();
+    if (is_counted && partial != nullptr && partial->is_bad && step.length_ns() > 0)
+        gaps_.add(step, partial->reasons, doubt_taker(), partial);
     if ((is_counted && step.is_regular && bad_row == nullptr) || step.length_ns() == 0 || step.is_clean_pause) return;
     // A held value lasts, and a counter loses nothing, however long the step is.
     if (is_counted && bad_row == nullptr && (step.integration != Integration::trapezoid || step.back_ns > 0)) return;
@@ -129,9 +132,10 @@ void Integrator::take_doubt(const SpreadDoubt& doubt) {
 void Integrator::take_holding(const Holding& holding, std::string_view cause, std::span<const double> differences) {
     using Sum = SpreadDoubt::Sum;
     is_in_dropout_ |= holding.kind == Holding::Kind::overdue_in_dropout;
-    const Sum sum = holding.kind == Holding::Kind::held      ? Sum::with_sign
-                    : holding.kind == Holding::Kind::dropout ? Sum::magnitudes
-                                                             : Sum::forecast;
+    const Sum sum = holding.kind == Holding::Kind::held       ? Sum::with_sign
+                    : holding.kind == Holding::Kind::smoothed ? Sum::correction
+                    : holding.kind == Holding::Kind::dropout  ? Sum::magnitudes
+                                                              : Sum::forecast;
     const std::int64_t shift_ns = steps_.shift_ns();
     take_doubt({cause, flag::input, shifted(holding.from_ns, shift_ns), shifted(holding.to_ns, shift_ns), shift_ns,
                 differences, holding.weight, sum});

@@ -19,7 +19,7 @@ void add_final_doubts(WindowSums& window, std::size_t channel) {
                                     tick, window.first_ns()});
     }
     // A ratio has no value in some sound rows.
-    if (const double lacking = to_seconds(window.counted_ns() - sums.covered_ns); lacking > 0)
+    if (const double lacking = to_seconds(window.counted_ns() - sums.covered_ns - sums.spoiled_ns); lacking > 0)
         window.doubts.add(channel,
                           {std::string(cause::undefined), flag::gap, sums.magnitude / covered * lacking, lacking});
     for (DoubtCause each : window.window.unsure_times) {
@@ -51,8 +51,9 @@ IntervalValue value_of(const WindowSums& window, const IntervalOutput& output, s
     if (output.kind != Kind::level && output.kind != Kind::rate) return value;
     value.least = sums.least;
     value.greatest = sums.greatest;
-    value.mean = std::clamp(sums.value.value() / value.covered_seconds, sums.least, sums.greatest);
-    const double offset = value.mean - sums.first;
+    value.mean = sums.value.value() / value.covered_seconds;
+    if (sums.correction == 0) value.mean = std::clamp(value.mean, sums.least, sums.greatest);
+    const double offset = value.mean - sums.correction / value.covered_seconds - sums.first;
     value.deviation = std::sqrt(std::max(0.0, sums.squares / value.covered_seconds - offset * offset));
     return value;
 }

@@ -25,6 +25,7 @@ struct MeasuredFeed {
     void take_row(const StreamRow& row, std::size_t index) {
         if (!reader.has_sample(index)) return chooser.take_stream_row(row, nullptr);
         Sample sample = reader.sample(shifted(row.time_ns, chooser.timing().shift_ns), index);
+        reader.flag_if_frozen(sample);
         if (chooser.timing().meter_holds_rows) holdings.integrate(sample);
         chooser.take_stream_row(row, &sample);
     }
@@ -35,8 +36,8 @@ struct MeasuredFeed {
                        SamplePool& pool) {
         const InputTiming& timing = chooser.timing();
         const bool is_in_step = timing.delay_ns == 0 && timing.lag_ns == 0 && timing.shift_ns == row_shift_ns;
-        if (!is_in_step || timing.meter_holds_rows || !chooser.can_take_own_rows(time_ns[0]) ||
-            !reader.has_sample_in_every_row())
+        if (!is_in_step || timing.meter_holds_rows || reader.looks_for_frozen_values() ||
+            !chooser.can_take_own_rows(time_ns[0]) || !reader.has_sample_in_every_row())
             return false;
         if (!pooled) pooled = pool.variable_for(reader, row_shift_ns);
         const SharedRun<Sample>& run = pool.samples(*pooled, reader, time_ns);
@@ -62,13 +63,17 @@ struct MeasuredFeed {
         own_rows.drop_first(own.size());
         const auto chosen = chooser.chosen_rows().first(values.size() - own.size());
         for (auto i = static_cast<std::uint32_t>(own.size()); const auto& choice : chosen) {
-            values[i] = choice.held.value;
-            flags[i] = choice.fault != 0 ? choice.fault : choice.held.flags | choice.doubt;
-            if (chooser.timing().is_held) {
-                holdings.take_row({i, rows.time_of(i), choice.needed_ns, choice.held, choice.age,
-                                   choice.has_earlier ? &choice.earlier : nullptr},
-                                  found);
-            }
+            const HoldingFinder::Row row{i,
+                                         rows.time_of(i),
+                                         choice.needed_ns,
+                                         choice.held,
+                                         choice.age,
+                                         choice.has_earlier ? &choice.earlier : nullptr,
+                                         choice.has_next ? &choice.next : nullptr};
+            const Sample sample = row.reading();
+            values[i] = sample.value;
+            flags[i] = choice.fault != 0 ? choice.fault : sample.flags | choice.doubt;
+            if (chooser.timing().is_held) holdings.take_row(row, found);
             ++i;
         }
         if (!chosen.empty()) chooser.pop(chosen.size());
@@ -79,10 +84,10 @@ struct MeasuredFeed {
         for (std::uint32_t i = 0; i < own.size(); ++i) {
             const RowTime time = rows.time_of(i);
             holdings.take_row({i, time, own[i].time_ns, own[i]}, found);
-            const auto is_sound = [&](std::size_t row) {
-                return !is_bad(own[row].flags) && !rows.time_of(row).is(RowTime::Kind::outlier);
+            const auto counts = [&](std::size_t row) {
+                return is_sound(own[row]) && !rows.time_of(row).is(RowTime::Kind::outlier);
             };
-            if (i + 2 < own.size() && is_sound(i) && is_sound(own.size() - 1))
+            if (i + 2 < own.size() && counts(i) && counts(own.size() - 1))
                 i = static_cast<std::uint32_t>(own.size()) - 2;
         }
     }

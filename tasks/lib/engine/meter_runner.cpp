@@ -76,7 +76,7 @@ void MeterRunner::make_columns() {
         frame_.columns.push_back({.name = output.name, .unit = output.unit_text, .is_total = output.is_total()});
     }
     row_.values.resize(channels_->size());
-    flags_of_last_reasons_.assign(1 + meter_.model->inputs.readings.size(), 0);
+    statuses_.forget_last_row();
 }
 
 void MeterRunner::add_reset(const Event& event) {
@@ -116,6 +116,8 @@ Frame* MeterRunner::next_frame() {
         for (Column& column : frame_.columns) {
             if (!column.flags.empty()) column.flags.resize(frame_.rows());
         }
+        for (Fault& fault : frame_.faults) fault.flags.resize(frame_.rows());
+        for (Fault& limit : frame_.limits) limit.flags.resize(frame_.rows());
         if (segment->end) integrator_.end_stream();
         return &frame_;
     }
@@ -139,6 +141,7 @@ void MeterRunner::begin_frame(const Segment& segment) {
     frame_.time_ns.clear();
     frame_.faults.clear();
     frame_.holdings.clear();
+    frame_.limits.clear();
     frame_.row_flags.clear();
     for (Column& column : frame_.columns) {
         column.values.resize(segment.rows);
@@ -151,12 +154,15 @@ void MeterRunner::add_rows(std::size_t count) {
     holdings_.clear();
     const auto time_ns = aligner_.pop(count, *meter_.model, rows, holdings_);
     evaluator_.evaluate_judged(time_ns);
-    if (aligner_.may_hold_inputs()) costs_.take_rows(time_ns, rows, holdings_);
+    statuses_.take_rows(*meter_.model, rows);
+    if (observe) observe(time_ns, rows);
+    if (aligner_.may_hold_inputs() || meter_.model->smoothing) costs_.take_rows(time_ns, rows, holdings_);
     const std::size_t first_row = frame_.rows();
     const std::vector<Output>& outputs = meter_.model->outputs;
     for (std::size_t k = 0; k < outputs.size(); ++k) {
         if (outputs[k].kind != Output::Kind::plain) continue;
-        convert_out(rows[outputs[k].slot], rows.flags(), outputs[k].unit, &frame_.columns[k].values[first_row]);
+        convert_out(rows[outputs[k].slot], statuses_.of(*meter_.model, outputs[k], rows), outputs[k].unit,
+                    &frame_.columns[k].values[first_row]);
     }
     integrate(time_ns);
     add_flags(first_row, time_ns);
@@ -168,22 +174,43 @@ void MeterRunner::add_rows(std::size_t count) {
 
 void MeterRunner::add_flags(std::size_t first_row, std::span<const std::int64_t> time_ns) {
     Block& rows = evaluator_.rows();
-    const auto plain = std::ranges::find(frame_.columns, false, &Column::is_total);
-    std::vector<Flags>& row_flags = plain != frame_.columns.end() ? plain->flags : frame_.row_flags;
-    if (!any_raised(rows.flags()) && row_flags.empty()) return;
-    append_flags(row_flags, first_row, rows.flags());
-    for (Column& column : frame_.columns) {
-        if (!column.is_total) append_flags(column.flags, first_row, rows.flags());
+    const Model& model = *meter_.model;
+    if (!any_raised(statuses_.of_whole_rows(rows)) && frame_.row_flags.empty()) return;
+    // A row's status tells only of the results that are published.
+    std::vector<Flags> published(rows.size());
+    bool has_plain_column = false;
+    for (std::size_t k = 0; k < model.outputs.size(); ++k) {
+        const std::span<const Flags> flags = statuses_.of(model, model.outputs[k], rows);
+        for (std::size_t i = 0; i < flags.size(); ++i) published[i] |= flags[i];
+        has_plain_column |= !frame_.columns[k].is_total;
+        if (!frame_.columns[k].is_total) append_flags(frame_.columns[k].flags, first_row, flags);
     }
-    for (std::size_t i = 0; i < time_ns.size(); ++i) counts_.count(flag_if(is_counted(time_ns[i]), rows.flags()[i]));
+    if (!has_plain_column) append_flags(frame_.row_flags, first_row, published);
+    for (std::size_t i = 0; i < time_ns.size(); ++i) counts_.count(flag_if(is_counted(time_ns[i]), published[i]));
+    add_faults(first_row, published);
+}
+
+void MeterRunner::add_faults(std::size_t first_row, std::span<const Flags> published) {
+    Block& rows = evaluator_.rows();
+    const Model& model = *meter_.model;
     // Faults stay in the order of the readings, so that a row's status reads the same in whichever frame it lies.
-    const std::vector<Reading>& readings = meter_.model->inputs.readings;
     auto fault = frame_.faults.begin();
-    for (std::size_t r = 0; r < readings.size(); ++r) {
-        const bool listed = fault != frame_.faults.end() && fault->input == readings[r].name;
+    for (std::size_t r = 0; r < model.inputs.readings.size(); ++r) {
+        const std::string& name = model.inputs.readings[r].name;
+        const bool listed = fault != frame_.faults.end() && fault->input == name;
         if (!listed && !any_raised(rows.reading_flags(r))) continue;
-        if (!listed) fault = frame_.faults.insert(fault, {readings[r].name});
-        append_flags((fault++)->flags, first_row, rows.reading_flags(r));
+        if (!listed) fault = frame_.faults.insert(fault, {name});
+        append_flags(fault->flags, first_row, rows.reading_flags(r));
+        for (std::size_t i = 0; i < published.size(); ++i) fault->flags[first_row + i] &= published[i];
+        ++fault;
+    }
+    for (std::size_t i = 0; i < published.size(); ++i) {
+        if (!has(published[i], flag::limit)) continue;
+        for (const std::string& name : limits_passed(model, rows, i)) {
+            auto limit = std::ranges::lower_bound(frame_.limits, name, {}, &Fault::input);
+            if (limit == frame_.limits.end() || limit->input != name) limit = frame_.limits.insert(limit, {name});
+            append_flags(limit->flags, first_row + i, std::array{flag::limit});
+        }
     }
 }
 

@@ -1,12 +1,13 @@
 #pragma once
 
 #include <array>
-#include <set>
+#include <functional>
 
 #include "plugins/registry/model/evaluator.hpp"
 #include "tasks/lib/engine/aligner.hpp"
 #include "tasks/lib/engine/holding_costs.hpp"
 #include "tasks/lib/engine/integrator.hpp"
+#include "tasks/lib/engine/row_statuses.hpp"
 
 namespace cellflow {
 
@@ -63,6 +64,9 @@ public:
     /// Whether another meter reads this one, and so needs to know what holding its inputs has cost.
     bool publishes_holdings = false;
 
+    /// If set, it sees every block of rows once they are evaluated. It must change nothing.
+    std::function<void(std::span<const std::int64_t> time_ns, Block& rows)> observe;
+
 private:
     bool is_counted(std::int64_t time_ns) const {
         return !counted_times || (time_ns >= counted_times->first && time_ns <= counted_times->second);
@@ -82,9 +86,9 @@ private:
     void integrate_row(std::int64_t time_ns, std::size_t row);
     std::size_t end_of_ordinary_rows(std::span<const std::int64_t> time_ns, std::size_t first, std::size_t end);
     std::size_t integrate_ordinary_rows(std::span<const std::int64_t> time_ns, std::size_t first, std::size_t end);
-    const Reasons* reasons_of(Flags flags, std::size_t row);
     void publish_holding(const InputHolding& found, std::span<const double> differences);
     void show_totals(std::size_t first, std::size_t count, std::span<const RunningTotal> running);
+    void add_faults(std::size_t first_row, std::span<const Flags> published);
     void add_flags(std::size_t first_row, std::span<const std::int64_t> time_ns);
 
     CellMeter meter_;
@@ -101,9 +105,7 @@ private:
     ResultRow row_;
     std::vector<InputHolding> holdings_;  ///< of the current rows
 
-    std::set<Reasons> known_reasons_;  ///< which the integrator's rows point to
-    const Reasons* last_reasons_ = nullptr;
-    std::vector<Flags> flags_of_last_reasons_;  ///< those of the row, and then those of its readings
+    RowStatuses statuses_;
 };
 
 }  // namespace cellflow

@@ -34,11 +34,7 @@ void MeterRunner::integrate_row(std::int64_t time_ns, std::size_t row) {
     Block& rows = evaluator_.rows();
     channels_->read(rows, row, row_.values);
     row_.time_ns = time_ns;
-    row_.flags = rows.flags()[row];
-    const std::span<const double> rates = std::span(row_.values).first(meter_.model->totals.rates.size());
-    if (!is_bad(row_.flags) && !std::ranges::all_of(rates, [](double rate) { return std::isfinite(rate); }))
-        row_.flags |= flag::invalid;
-    row_.reasons = quality_of(row_.flags) == Quality::good ? nullptr : reasons_of(row_.flags, row);
+    statuses_.describe(*meter_.model, *channels_, rows, row, row_);
     integrator_.take_row(row_, rows.time_of(row));
 }
 
@@ -46,7 +42,7 @@ void MeterRunner::integrate_row(std::int64_t time_ns, std::size_t row) {
 std::size_t MeterRunner::end_of_ordinary_rows(std::span<const std::int64_t> time_ns, std::size_t first,
                                               std::size_t end) {
     Block& rows = evaluator_.rows();
-    const std::span<const Flags> flags = rows.flags();
+    const std::span<const Flags> flags = statuses_.of_whole_rows(rows);
     for (std::size_t row = first; row < end; ++row) {
         const RowTime time = rows.time_of(row);
         if ((flags[row] & flag::quality_bits) != 0 || !time.is(RowTime::Kind::ordinary) || time.doubtful_ns != 0 ||
@@ -84,29 +80,6 @@ std::size_t MeterRunner::integrate_ordinary_rows(std::span<const std::int64_t> t
     return taken;
 }
 
-/// The reasons that make the row bad, or else those that make it uncertain.
-const Reasons* MeterRunner::reasons_of(Flags flags, std::size_t row) {
-    Block& rows = evaluator_.rows();
-    const std::vector<Reading>& readings = meter_.model->inputs.readings;
-    bool is_same = std::exchange(flags_of_last_reasons_[0], flags) == flags;
-    for (std::size_t r = 0; r < readings.size(); ++r)
-        is_same &=
-            std::exchange(flags_of_last_reasons_[r + 1], rows.reading_flags(r)[row]) == rows.reading_flags(r)[row];
-    if (is_same) return last_reasons_;
-
-    const Flags lowering = is_bad(flags) ? flag::bad_bits : ~(flag::cutoff | flag::reverse | flag::fallback);
-    Reasons reasons;
-    Flags own = flags;
-    for (std::size_t r = 0; r < readings.size(); ++r) {
-        own &= ~rows.reading_flags(r)[row];
-        for (const std::string& name : reason_names(rows.reading_flags(r)[row] & lowering))
-            reasons.push_back(name + ":" + readings[r].name);
-    }
-    std::ranges::move(reason_names(own & lowering), std::back_inserter(reasons));
-    if (reasons.empty()) reasons.emplace_back(name_of(quality_of(flags)));
-    return last_reasons_ = &*known_reasons_.insert(std::move(reasons)).first;
-}
-
 void MeterRunner::publish_holding(const InputHolding& found, std::span<const double> differences) {
     Holding& holding = frame_.holdings.emplace_back(found.holding);
     holding.input = found.cause->substr(cause::held_prefix.size());
@@ -122,10 +95,11 @@ void MeterRunner::publish_holding(const InputHolding& found, std::span<const dou
 void MeterRunner::show_totals(std::size_t first, std::size_t count, std::span<const RunningTotal> running) {
     using Kind = IntervalOutput::Kind;
     const Totals& totals = integrator_.totals();
-    const std::span<const Flags> row_flags = evaluator_.rows().flags().subspan(first, count);
     for (const std::size_t k : total_columns_) {
         const IntervalOutput& each = channels_->outputs[k];
         const std::size_t total = each.channel;
+        const std::span<const Flags> row_flags =
+            statuses_.of(*meter_.model, each.output, evaluator_.rows()).subspan(first, count);
         const bool runs = each.kind == Kind::total && !running.empty();
         const double now = each.kind == Kind::total   ? totals.value(total)
                            : each.kind == Kind::doubt ? totals.doubt_amount(total)

@@ -26,6 +26,16 @@ std::string total_status(Flags flags) {
     return std::string(name_of(reasons.empty() ? Quality::good : Quality::uncertain)) + reasons;
 }
 
+std::vector<std::string> row_reasons_with_limits(const Frame& frame, std::size_t row) {
+    std::vector<std::string> reasons = row_reasons(frame, row);
+    for (const Fault& limit : frame.limits) {
+        if (limit.flags[row] == 0) continue;
+        std::erase(reasons, "limit");
+        reasons.push_back("limit:" + limit.input);
+    }
+    return reasons;
+}
+
 std::vector<std::string> row_reasons(const Frame& frame, std::size_t row) {
     Flags own = row_flags(frame, row);
     for (const Fault& fault : frame.faults) own &= ~fault.flags[row];

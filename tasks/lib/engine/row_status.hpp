@@ -14,6 +14,9 @@ Flags row_flags(const Frame& frame, std::size_t row);
 /// A row's reasons: "reynolds", or with the input at fault, "stale:pressure".
 std::vector<std::string> row_reasons(const Frame& frame, std::size_t row);
 
+/// The same for people, with the name of a limit of the method: "limit:oxygen_shortfall".
+std::vector<std::string> row_reasons_with_limits(const Frame& frame, std::size_t row);
+
 /// The quality, then the reasons: "good", "uncertain reynolds", "bad stale:pressure missing:temperature".
 std::string row_status(const Frame& frame, std::size_t row);
 

@@ -19,14 +19,15 @@ struct StreamRow {
     /// Earlier samples that lie after this time belong to no later row: the clock has stepped back, or was wild.
     std::optional<std::int64_t> valid_until_ns;
     bool has_stepped_back = false;
+    bool is_suspect = false;
 };
 
 /// Chooses one input's sample for each of a meter's rows: the newest sample that is not later than the row needs.
 ///
 /// Usually the choice is made as soon as the row exists, among the samples that have arrived. But a row waits for the
 /// input's stream in three cases: the input lags; the input is computed by another meter; or a log still has samples
-/// to send with the same time. Only measured frames and events end a wait, so the speed of a process never changes
-/// a choice. `Held` has a `time_ns`.
+/// to send with the same time. An input that is interpolated also waits for the sample after the row. Only measured
+/// frames and events end a wait, so the speed of a process never changes a choice. `Held` has a `time_ns`.
 template <typename Held>
 class SampleChooser {
 public:
@@ -34,10 +35,12 @@ public:
         std::int64_t needed_ns = 0;
         Held held{};
         Held earlier{};  ///< as in HoldingFinder::Row, if `has_earlier`
+        Held next{};     ///< the sample after the row, if `has_next`
         SampleAge age;
         Flags fault = 0;  ///< `missing` or `stale` if no sample fits
         Flags doubt = 0;  ///< `clock` if the sample may be of another moment
         bool has_earlier = false;
+        bool has_next = false;
         bool is_made = false;
         bool awaits_same_time = false;
     };
@@ -56,6 +59,7 @@ public:
         if (row.begins_run) history_.drop_after(shifted(own_time(row.time_ns), timing_.max_age_ns));
         newest_ns_ = own_time(row.newest_ns);
         confirmed_ns_ = own_time(row.confirmed_ns);
+        newest_is_suspect_ = row.is_suspect;
         if (sample != nullptr) {
             last_sample_ns_ = sample->time_ns;
             history_.add(*sample, horizon_ns());
@@ -77,7 +81,7 @@ public:
         history_.add_shared(run, [&](std::size_t row) { return horizon_of(confirmed_before(row)); });
         confirmed_ns_ = clock_ns_ = confirmed_before(time_ns.size());
         newest_ns_ = last_sample_ns_ = time_ns.back();
-        silent_ = ended_ = clock_is_silent_ = false;
+        silent_ = ended_ = clock_is_silent_ = newest_is_suspect_ = false;
     }
 
     /// While the clock of the input's stream and that of the meter disagree, rows are paired with the wrong samples.
@@ -171,14 +175,30 @@ private:
         return horizon_of(is_waiting() ? std::min(clock_ns_, rows_[first_waiting_].needed_ns) : clock_ns_);
     }
 
+    /// How far the meter's clock is past the moment at which the needed sample should have arrived.
+    std::int64_t overdue_ns(const Choice& choice) const {
+        return shifted(clock_ns_, -shifted(choice.needed_ns, timing_.lag_ns - timing_.delay_ns));
+    }
+
     bool is_due(const Choice& choice) const {
+        return has_sample_to_hold(choice) && !(timing_.interpolates && awaits_next_sample(choice));
+    }
+
+    bool has_sample_to_hold(const Choice& choice) const {
         if (!timing_.is_computed && timing_.lag_ns == 0 && !choice.awaits_same_time) return true;
         if (ended_ || stream_has_reached(choice)) return true;
-        // How far the meter's clock is past the moment at which the needed sample should have arrived.
-        const std::int64_t overdue_ns =
-            shifted(clock_ns_, -shifted(choice.needed_ns, timing_.lag_ns - timing_.delay_ns));
-        return overdue_ns > timing_.max_age_ns ||
-               (silent_ && (timing_.lag_ns == 0 || overdue_ns >= 0 || clock_is_silent_));
+        return overdue_ns(choice) > timing_.max_age_ns ||
+               (silent_ && (timing_.lag_ns == 0 || overdue_ns(choice) >= 0 || clock_is_silent_));
+    }
+
+    /// A silent input may only be slow, so the wait goes on for as long as the meter's own clock does.
+    bool awaits_next_sample(const Choice& choice) const {
+        if (ended_ || (silent_ && clock_is_silent_) || overdue_ns(choice) > timing_.max_age_ns) return false;
+        const Held* held = history_.at(choice.needed_ns);
+        if (held == nullptr || held->time_ns == choice.needed_ns) return false;
+        if (std::max(choice.needed_ns, confirmed_ns_) - held->time_ns > timing_.max_age_ns) return false;
+        const Held* next = history_.after(choice.needed_ns);
+        return next == nullptr || (newest_is_suspect_ && next->time_ns == newest_ns_);
     }
 
     bool stream_has_reached(const Choice& choice) const {
@@ -196,13 +216,17 @@ private:
         if (choice.fault != 0) return;
         choice.held = *held;
         choice.doubt = flag_if(clocks_disagree_, flag::clock);
-        if (held->time_ns < choice.needed_ns) describe_age(choice);
+        if (held->time_ns == choice.needed_ns) return;
+        const Held* next = timing_.interpolates ? history_.after(choice.needed_ns) : nullptr;
+        choice.has_next = next != nullptr && next->time_ns - held->time_ns <= timing_.max_age_ns;
+        if (choice.has_next) choice.next = *next;
+        describe_age(choice);
     }
 
     /// The input's own last step tells when its next sample is due, because one stream may have several rates.
     void describe_age(Choice& choice) const {
         const std::int64_t sample_ns = choice.held.time_ns;
-        const std::int64_t age_ns = choice.needed_ns - sample_ns;
+        const std::int64_t age_ns = (choice.has_next ? choice.next.time_ns : choice.needed_ns) - sample_ns;
         // While the meter's own clock goes on, a silent input may only be slow.
         const bool has_ended =
             timing_.lag_ns > 0 && newest_ns_ < choice.needed_ns && (!silent_ || ended_ || clock_is_silent_);
@@ -243,6 +267,7 @@ private:
     std::int64_t newest_ns_ = before_all_time;
     std::int64_t confirmed_ns_ = before_all_time;
     std::int64_t last_sample_ns_ = before_all_time;
+    bool newest_is_suspect_ = false;
     bool clocks_disagree_ = false;
     bool silent_ = false;
     bool ended_ = false;

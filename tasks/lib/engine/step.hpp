@@ -19,12 +19,22 @@ namespace cellflow {
 /// The reasons of a row that is not good: "reynolds", "stale:pressure".
 using Reasons = std::vector<std::string>;
 
+/// A fault of a row that spoils only some channels. If it is bad, those channels have no value.
+struct PartialFault {
+    Reasons reasons;
+    bool is_bad = false;
+    std::vector<double> channels;  ///< 1 for each channel that it spoils, and 0 for any other
+
+    friend auto operator<=>(const PartialFault&, const PartialFault&) = default;
+};
+
 /// One row of results. It has a value in SI for each of the integrator's channels.
 struct ResultRow {
     std::int64_t time_ns = 0;
     Flags flags = 0;
     const Reasons* reasons = nullptr;  ///< null in a good row
     std::vector<double> values;
+    const PartialFault* partial = nullptr;
 };
 
 /// The time from one row to the next.
@@ -53,6 +63,13 @@ struct Step {
         return {integration == Integration::step_mean ? to : from, integration == Integration::hold ? from : to};
     }
 
+    /// The worse of the partial faults of those rows; null if neither has one.
+    const PartialFault* partial_fault() const {
+        const PartialFault* first = rows().first.partial;
+        const PartialFault* last = rows().second.partial;
+        return last == nullptr || (first != nullptr && first->is_bad && !last->is_bad) ? first : last;
+    }
+
     bool is_counted() const { return is_bridged && !is_bad(rows().first.flags | rows().second.flags); }
 };
 
@@ -77,8 +94,9 @@ struct SpreadDoubt {
     /// How the amounts of one cause add up.
     enum class Sum {
         magnitudes,
-        with_sign,  ///< so that noise cancels
-        forecast,   ///< with sign too, but the sum counts only where it exceeds the sum of the magnitudes
+        with_sign,   ///< so that noise cancels
+        forecast,    ///< with sign too, but the sum counts only where it exceeds the sum of the magnitudes
+        correction,  ///< no doubt at all: it adds to the values
     };
 
     std::string_view cause;

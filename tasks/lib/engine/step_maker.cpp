@@ -25,7 +25,10 @@ void StepMaker::resume_after(ResultRow last, bool was_clean_stop) {
 }
 
 void StepMaker::change_values(const std::function<std::vector<double>(const std::vector<double>&)>& converted) {
-    for (std::size_t i = 0; i < count_; ++i) rows_[i].values = converted(rows_[i].values);
+    for (std::size_t i = 0; i < count_; ++i) {
+        rows_[i].values = converted(rows_[i].values);
+        rows_[i].partial = nullptr;
+    }
 }
 
 Step StepMaker::step_to(const ResultRow& row) const {
@@ -71,7 +74,10 @@ bool StepMaker::waits_for_fill(const ResultRow& row, const RowTime& time, const 
         bad_rows_.back() = row;
         return true;
     }
-    if (!continues || is_bad(row.flags) || bad_rows_.empty()) {
+    // With `hold`, a bad row lasts until the next row.
+    const bool has_lasted_too_long = settings_.integration == Integration::hold && !bad_rows_.empty() &&
+                                     row.time_ns - bad_rows_.front().time_ns > settings_.max_fill_ns;
+    if (!continues || is_bad(row.flags) || bad_rows_.empty() || has_lasted_too_long) {
         stop_waiting(take_step);
         return false;
     }

@@ -37,7 +37,8 @@ public:
 
     /// Whether the next step can be an ordinary one between two good rows.
     bool is_ordinary() const {
-        return count_ == 1 && bad_rows_.empty() && rows_[0].reasons == nullptr && !has_lost_change_;
+        return count_ == 1 && bad_rows_.empty() && rows_[0].reasons == nullptr && rows_[0].partial == nullptr &&
+               !has_lost_change_;
     }
     /// Goes on after such steps, which the caller has summed.
     void skip_rows(const OrdinaryRows& rows);

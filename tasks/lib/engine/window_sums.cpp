@@ -66,7 +66,12 @@ void WindowSums::take_step(const Step& step, std::span<const double> clock_rates
                     end_ns - begin_ns};
     add_values(part);
     doubts.note_sound_step();
-    if (first.reasons != nullptr || last.reasons != nullptr || step.may_hide_clock_step) doubt_whole_amount(part, step);
+    if (first.reasons != nullptr || last.reasons != nullptr || step.may_hide_clock_step) {
+        doubt_whole_amount(part, step);
+    } else if (const PartialFault* partial = step.partial_fault(); partial != nullptr && !partial->is_bad) {
+        for (std::size_t k = 0; k < sums.size(); ++k) mean_magnitudes_[k] *= partial->channels[k];
+        doubt_for(partial->reasons, part);
+    }
 }
 
 void WindowSums::take_clock_doubt(const Step& step, std::span<const double> rates) {
@@ -88,7 +93,13 @@ void WindowSums::add_values(const Part& part) {
         const double a = part.from == 0 ? first[k] : std::lerp(first[k], last[k], part.from);
         const double b = part.to == 1 ? last[k] : std::lerp(first[k], last[k], part.to);
         mean_magnitudes_[k] = 0;
-        if (!std::isfinite(a + b)) continue;
+        if (!std::isfinite(a + b)) {
+            const auto spoils = [&](const ResultRow& row) {
+                return row.partial != nullptr && row.partial->is_bad && row.partial->channels[k] != 0;
+            };
+            if (spoils(part.first) || spoils(part.last)) sums[k].spoiled_ns += part.length_ns;
+            continue;
+        }
         const std::optional<std::size_t>& gate = channels_->all[k].gate;
         std::optional<double> gated_mean;
         if (gate) gated_mean = GatedStep{first[k], last[k], first[*gate], last[*gate]}.mean(part.from, part.to);
@@ -136,11 +147,16 @@ void WindowSums::add_column(const OrdinaryRows& rows, std::size_t channel, Runni
     sums[channel] = own;
 }
 
-/// Each reason gets an equal share, so that the causes add up to the doubt.
 void WindowSums::doubt_whole_amount(const Part& part, const Step& step) {
-    SpreadDoubt doubt{.cause = cause::gap, .word = flag::gap, .rates = mean_magnitudes_};
-    if (step.may_hide_clock_step) return doubts.add(doubt, to_seconds(part.length_ns), part.begin_ns);
-    const Reasons& reasons = *(part.last.reasons != nullptr ? part.last : part.first).reasons;
+    if (!step.may_hide_clock_step)
+        return doubt_for(*(part.last.reasons != nullptr ? part.last : part.first).reasons, part);
+    doubts.add({.cause = cause::gap, .word = flag::gap, .rates = mean_magnitudes_}, to_seconds(part.length_ns),
+               part.begin_ns);
+}
+
+/// Each reason gets an equal share, so that the causes add up to the doubt.
+void WindowSums::doubt_for(const Reasons& reasons, const Part& part) {
+    SpreadDoubt doubt{.rates = mean_magnitudes_};
     doubt.factor = 1 / static_cast<double>(reasons.size());
     for (const std::string& reason : reasons) {
         doubt.cause = reason;
@@ -152,7 +168,15 @@ void WindowSums::doubt_whole_amount(const Part& part, const Step& step) {
 void WindowSums::take_doubt(const SpreadDoubt& doubt) {
     const std::int64_t from_ns = std::max(doubt.from_ns, doubted_from_ns_);
     const std::int64_t to_ns = std::min(doubt.to_ns, doubted_to_ns_);
-    if (from_ns < to_ns) doubts.add(doubt, to_seconds(to_ns - from_ns), shifted(from_ns, -doubt.shift_ns));
+    if (from_ns >= to_ns) return;
+    const double seconds = to_seconds(to_ns - from_ns);
+    if (doubt.sum != SpreadDoubt::Sum::correction) return doubts.add(doubt, seconds, shifted(from_ns, -doubt.shift_ns));
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+        const double amount = doubt.rates[k] * doubt.factor * seconds;
+        if (!std::isfinite(amount)) continue;
+        sums[k].value.add(amount);
+        sums[k].correction += amount;
+    }
 }
 
 }  // namespace cellflow

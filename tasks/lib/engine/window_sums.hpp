@@ -39,6 +39,8 @@ public:
         double squares = 0;
         double least = HUGE_VAL;
         double greatest = -HUGE_VAL;
+        double correction = 0;        ///< the part of `value` that makes up for smoothed rows
+        std::int64_t spoiled_ns = 0;  ///< the counted time in which a bad input left this channel without a value
 
         /// Takes a value that runs from `a` to `b`. Returns its mean magnitude. With a gate, `gated_mean` is its mean.
         double add(double a, double b, std::optional<double> gated_mean, double seconds) {
@@ -115,6 +117,7 @@ private:
     void add_values(const Part& part);
     void add_column(const OrdinaryRows& rows, std::size_t channel, RunningTotal* running);
     void doubt_whole_amount(const Part& part, const Step& step);
+    void doubt_for(const Reasons& reasons, const Part& part);
 
     std::shared_ptr<const Channels> channels_;
     bool has_statistics_;

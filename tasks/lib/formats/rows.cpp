@@ -18,10 +18,12 @@ void copy_rows(const Frame& whole, std::size_t first, std::size_t last, Frame& p
         copy(whole.columns[i].values, part.columns[i].values);
         copy(whole.columns[i].flags, part.columns[i].flags);
     }
-    part.faults.resize(whole.faults.size());
-    for (std::size_t i = 0; i < whole.faults.size(); ++i) {
-        part.faults[i].input = whole.faults[i].input;
-        copy(whole.faults[i].flags, part.faults[i].flags);
+    for (const auto list : {&Frame::faults, &Frame::limits}) {
+        (part.*list).resize((whole.*list).size());
+        for (std::size_t i = 0; i < (whole.*list).size(); ++i) {
+            (part.*list)[i].input = (whole.*list)[i].input;
+            copy((whole.*list)[i].flags, (part.*list)[i].flags);
+        }
     }
     const bool final = last == whole.rows();
     part.sequence = whole.sequence;

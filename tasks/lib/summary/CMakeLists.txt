@@ -1,1 +1,1 @@
-cellflow_folder(cellflow_summary STATIC cellflow_report)
+cellflow_folder(cellflow_summary STATIC cellflow_report cellflow_advice)

@@ -59,6 +59,15 @@ std::vector<Mark> LivePoints::open_intervals() const {
     return marks;
 }
 
+std::vector<Alarm> LivePoints::current_alarms() const {
+    std::vector<Alarm> alarms;
+    for (const auto& [name, report] : bus_.peers().reports()) {
+        if (report.is_running(Clock::now()))
+            alarms.insert(alarms.end(), report.health.current_alarms.begin(), report.health.current_alarms.end());
+    }
+    return alarms;
+}
+
 /// The time of the newest row. If rows are slow or have stopped, and their times follow the computer's clock, the
 /// present moment lies so much after that row.
 Mark LivePoints::present_time() const {
@@ -197,6 +206,7 @@ void LivePoints::wait_until_stable(const std::vector<std::string>& texts, double
     std::map<std::string, ArrivalPace> paces;
     std::set<std::string> streams = {std::string(event_stream)};
     for (const std::string& text : texts) streams.insert(criteria.emplace_back(text, *cell_).stream());
+    ask_processes();
     bus_.listen_to(streams);
     const Instant began = Clock::now();
     Instant next_check = began;
@@ -211,9 +221,10 @@ void LivePoints::wait_until_stable(const std::vector<std::string>& texts, double
         if (now < next_check) continue;
         next_check = now + 10ms;
         unmet.clear();
+        const std::vector<Alarm> alarms = current_alarms();
         for (StabilityCriterion& criterion : criteria) {
             if (paces[criterion.stream()].has_stopped(now, longest_wait_for_rows(), 1h)) criterion.forget();
-            if (std::string why = criterion.why_unmet(); !why.empty()) unmet.push_back(std::move(why));
+            if (std::string why = criterion.why_unmet(alarms); !why.empty()) unmet.push_back(std::move(why));
         }
         if (!unmet.empty() && seconds_of(now - began) > timeout_seconds)
             fail("not stable after {} s, so no point was taken: {}", timeout_seconds, joined(unmet, "; "));

@@ -38,6 +38,7 @@ private:
     const ReceivedFrame* step();
     void ask_processes();
     std::vector<Mark> open_intervals() const;
+    std::vector<Alarm> current_alarms() const;
     Mark present_time() const;
     Mark begin(const std::string& name, std::optional<double> weight, std::int64_t duration_ns);
     void publish_stop(const Mark& start, bool is_final);

@@ -90,8 +90,12 @@ void LogSummary::cut_by_mode(const Source& mode, const std::vector<Source>& more
     if (modes_.empty()) refuse("{} has no sound sample; a mode must be a number, and not text", printable(mode.name()));
 }
 
-void LogSummary::add_windows(Engine& engine, std::int64_t first_row_ns) {
+void LogSummary::add_windows(Engine& engine, Advisor& advisor, std::int64_t first_row_ns) {
+    std::int64_t first_ns = latest_time_ns;
+    std::int64_t last_ns = -latest_time_ns;
     const auto add = [&](const std::string& name, const TimeWindow& window, std::optional<double> weight) {
+        first_ns = std::min(first_ns, window.start_ns.value_or(-latest_time_ns));
+        last_ns = std::max(last_ns, window.end_ns.value_or(latest_time_ns));
         engine.add_window(
             windows_.emplace_back(
                 Mark{.name = name, .id = fmt::format("{}{}", window_id_prefix, windows_.size()), .weight = weight}),
@@ -107,6 +111,7 @@ void LogSummary::add_windows(Engine& engine, std::int64_t first_row_ns) {
     }
     for (const auto& [name, window] : modes_) add(name, window, std::nullopt);
     if (windows_.empty()) add("all", {}, std::nullopt);
+    advisor.count_only(first_ns, last_ns);
 }
 
 /// Returns whether the engine is to have the event.
@@ -125,7 +130,8 @@ std::vector<IntervalSummary> LogSummary::run(const Engine::Sink& take_rows,
                                              const std::function<void(double)>& take_progress) {
     std::map<std::pair<std::string, bool>, std::int64_t> last_ns;
     bool time_has_run_back = false;
-    Engine engine(cell_, {}, [&](const std::string& meter, const Frame& frame) {
+    Advisor advisor(*cell_, Advisor::Scope::warnings);
+    Engine engine(cell_, {.observe = advisor.observer()}, [&](const std::string& meter, const Frame& frame) {
         if (take_rows) take_rows(meter, frame);
         if (frame.rows() == 0) return;
         std::int64_t& last = last_ns.try_emplace({meter, frame.replayed}, frame.time_ns[0]).first->second;
@@ -134,7 +140,8 @@ std::vector<IntervalSummary> LogSummary::run(const Engine::Sink& take_rows,
     });
     TimingProblems timing = feed_engine(engine, *logs_, warn_, [&](const Message& message) {
         if (take_progress) take_progress(logs_->progress());
-        if (windows_.empty() && message.frame.rows() > 0) add_windows(engine, message.frame.time_ns[0]);
+        if (windows_.empty() && message.frame.rows() > 0) add_windows(engine, advisor, message.frame.time_ns[0]);
+        advisor.take(message.stream, message.frame);
         return !message.frame.event.mark || follow_mark(message.frame.event);
     });
     if (windows_.empty()) refuse("the logs have no rows");
@@ -145,6 +152,7 @@ std::vector<IntervalSummary> LogSummary::run(const Engine::Sink& take_rows,
     engine.finish_intervals();
     std::vector<IntervalSummary> summaries = collect(engine);
     warn_of_doubts(summaries, timing);
+    advisor.warn_of_findings(engine, warn_);
     return summaries;
 }
 

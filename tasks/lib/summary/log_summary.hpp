@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "conversions/error.hpp"
+#include "tasks/lib/advice/advisor.hpp"
 #include "tasks/lib/summary/interval_choice.hpp"
 #include "tasks/lib/summary/interval_summary.hpp"
 
@@ -39,7 +40,7 @@ public:
 private:
     void add_point_variables(CellSource& source, const std::vector<Source>& variables);
     void cut_by_mode(const Source& mode, const std::vector<Source>& more_variables);
-    void add_windows(Engine& engine, std::int64_t first_row_ns);
+    void add_windows(Engine& engine, Advisor& advisor, std::int64_t first_row_ns);
     bool follow_mark(const Event& event);
     std::vector<IntervalSummary> collect(Engine& engine);
     void warn_of_doubts(const std::vector<IntervalSummary>& summaries, const TimingProblems& timing) const;

@@ -41,7 +41,14 @@ void ModeCutter::add(const Sample& sample, const RowTime& time) {
     // One bad sample within a mode changes nothing. Several may hide another mode, and one at a change hides its time.
     if (bad_samples_ > 0 && (!is_sound || begins_run || bad_samples_ > 1))
         doubt_last_run(flag::input, before_ns, sample.time_ns - before_ns);
+    // A source that repeats the mode number does not report on change, so its outage hides the time of a change too.
+    const bool follows_outage = time.is(RowTime::Kind::after_gap) && time.doubtful_ns > 0 && repeats_mode_;
+    if (begins_run && follows_outage && bad_samples_ == 0)
+        doubt_last_run(flag::input, before_ns, sample.time_ns - before_ns);
+    const bool hides_cut = (bad_samples_ > 0 || follows_outage) && !runs_.empty();
+    const std::int64_t sound_ns = is_sound ? std::exchange(last_sound_ns_, sample.time_ns) : 0;
     bad_samples_ = is_sound ? 0 : std::min(bad_samples_ + 1, 2);
+    if (is_sound) repeats_mode_ = !begins_run;
     if (!begins_run) return;
     if (runs_.size() == most_intervals)
         refuse("{} changes more than {} times, so it is no mode number", mode_.name(), most_intervals);
@@ -49,6 +56,7 @@ void ModeCutter::add(const Sample& sample, const RowTime& time) {
     if (is_repeated && !runs_.empty() && sample.time_ns <= runs_.back().first.time_ns)
         refuse("time runs back between two modes of {}; summarise each run by itself", mode_.name());
     runs_.push_back({sample});
+    if (hides_cut) doubt_last_run(flag::input, sound_ns, sample.time_ns - sound_ns);
     if (is_repeated) doubt_last_run(flag::clock, sample.time_ns, *repeated_until_ns_ - sample.time_ns);
 }
 

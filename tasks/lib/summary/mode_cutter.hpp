@@ -41,7 +41,9 @@ private:
     SampleTimeline<Sample> samples_;
     std::optional<std::int64_t> repeated_until_ns_;  ///< after a step back, times up to this one come a second time
     std::int64_t last_ns_ = 0;
-    int bad_samples_ = 0;  ///< since the last sound one
+    std::int64_t last_sound_ns_ = 0;
+    bool repeats_mode_ = false;  ///< the last two sound samples were equal
+    int bad_samples_ = 0;        ///< since the last sound one
 };
 
 }  // namespace cellflow

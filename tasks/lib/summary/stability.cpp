@@ -10,6 +10,27 @@
 #include "plugins/registry/model/bindings.hpp"
 
 namespace cellflow {
+namespace {
+
+void add_with_inputs(const Source& variable, const Cell& cell, std::set<std::string>& names) {
+    const CellMeter* meter = cell.find(variable.stream);
+    if (!names.insert(variable.name()).second || meter == nullptr) return;
+    for (const Reading& reading : meter->model->inputs.readings) {
+        if (reading.source) add_with_inputs(*reading.source, cell, names);
+    }
+}
+
+/// Whether a guess must tell if this variable is frozen.
+bool needs_guess(const Source& variable, const Cell& cell) {
+    if (cell.find(variable.stream) != nullptr) return false;
+    return std::ranges::none_of(cell.meters, [&](const CellMeter& meter) {
+        return std::ranges::any_of(meter.model->inputs.readings, [&](const Reading& reading) {
+            return reading.source == variable && (reading.frozen_after_ns > 0 || meter.model->gives_step_means);
+        });
+    });
+}
+
+}  // namespace
 
 StabilityCriterion::StabilityCriterion(const std::string& text, const Cell& cell)
     : text_(printable(text)), units_(cell.units) {
@@ -21,6 +42,8 @@ StabilityCriterion::StabilityCriterion(const std::string& text, const Cell& cell
             R"('{}': write a criterion as "STREAM.VARIABLE within 0.5 % for 10 s", or with "within 5 rpm of 1500 rpm")",
             text_);
     variable_ = *variable;
+    add_with_inputs(variable_, cell, sensors_);
+    if (needs_guess(variable_, cell)) standstill_.emplace();
     const std::string band = text.substr(within + 8, duration - within - 8);
     tolerance_text_ = trimmed(band.substr(0, band.find(" of ")));
     if (band.find(" of ") != band.npos) target_text_ = band.substr(band.find(" of ") + 4);
@@ -69,7 +92,8 @@ void StabilityCriterion::take(const Frame& frame) {
             timeline_ = {};
             samples_.clear();
         }
-        const bool is_sound = !is_bad(column.flags_at(row)) && !is_failed_reading(column.values[row], failed_values_);
+        const bool is_sound = !is_bad(column.flags_at(row)) && !has(column.flags_at(row), flag::frozen) &&
+                              !is_failed_reading(column.values[row], failed_values_);
         // A source that reports on change has no gaps.
         timeline_.timeline.change_settings({.expected_step_ns = holds_ ? latest_time_ns : 0});
         timeline_.take(frame.time_ns[row], {frame.time_ns[row], is_sound ? column.values[row] : no_value},
@@ -84,10 +108,16 @@ void StabilityCriterion::add(const Sample& sample, const RowTime& time) {
     const bool continues = time.is(RowTime::Kind::shared) || (time.advances() && time.doubtful_ns == 0);
     if (!continues || std::isnan(sample.second)) samples_.clear();
     if (!std::isnan(sample.second)) samples_.push_back(sample);
+    if (standstill_ && !std::isnan(sample.second)) standstill_->take(sample.first, sample.second);
     while (samples_.size() > 1 && sample.first - samples_[1].first >= duration_ns_) samples_.pop_front();
 }
 
-std::string StabilityCriterion::why_unmet() const {
+std::string StabilityCriterion::why_unmet(const std::vector<Alarm>& alarms) const {
+    for (const Alarm& alarm : alarms) {
+        if (alarm.kind == AlarmKind::frozen && alarm.is_active() && sensors_.contains(alarm.subject))
+            return fmt::format("{}: {} is frozen", text_, printable(alarm.subject));
+    }
+    if (standstill_ && standstill_->stands_still()) return fmt::format("{}: it is frozen", text_);
     if (samples_.empty()) return fmt::format("{}: there are no sound samples", text_);
     if (const std::int64_t span_ns = samples_.back().first - samples_.front().first; span_ns < duration_ns_)
         return fmt::format("{}: there are sound samples for {:.3g} s only", text_, to_seconds(span_ns));

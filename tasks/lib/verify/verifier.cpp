@@ -63,12 +63,17 @@ private:
         return std::make_shared<const Cell>(build_cell(source, builtin_types()));
     }
 
-    void adopt(const std::shared_ptr<const Cell>& cell) {
+    void adopt(std::shared_ptr<const Cell> cell) {
+        const std::string& release = reader_.part().head().version;
+        const bool is_before_0_3 = release.starts_with("0.1.") || release.starts_with("0.2.");
+        if (is_before_0_3) {
+            const auto as_released = std::make_shared<Cell>(*cell);
+            as_released->holds_every_input = true;
+            cell = as_released;
+        }
         for (const CellMeter& meter : cell->meters) {
             if (!comparisons_.contains(meter.name)) names_.push_back(meter.name);
-            const std::string& release = reader_.part().head().version;
-            if (release.starts_with("0.1.") || release.starts_with("0.2."))
-                comparisons_[meter.name].ignore_total_status();
+            if (is_before_0_3) comparisons_[meter.name].ignore_total_status();
             const Model& model = *meter.model;
             const bool remembers = std::ranges::any_of(model.equations.make_memories(),
                                                        [](const auto& memory) { return memory != nullptr; });

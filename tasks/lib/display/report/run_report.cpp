@@ -47,6 +47,16 @@ std::vector<Point> Envelope::bad_rows() const {
     return points;
 }
 
+namespace {
+
+std::string status_with_limits(const Frame& frame, std::size_t row) {
+    std::string status(name_of(quality_of(row_flags(frame, row))));
+    for (const std::string& reason : row_reasons_with_limits(frame, row)) status += " " + reason;
+    return status;
+}
+
+}  // namespace
+
 void RunReport::take(const std::string& meter, const Frame& frame) {
     if (frame.rows() == 0) return;
     if (!origin_ns_) origin_ns_ = frame.dates || to_seconds(frame.time_ns[0]) > 1e9 ? frame.time_ns[0] : 0;
@@ -66,7 +76,7 @@ void RunReport::take(const std::string& meter, const Frame& frame) {
             (gap ? record.statuses["no rows"] : *record.current).seconds += to_seconds(time_ns - record.last_ns);
         }
         record.last_ns = record.current != nullptr ? std::max(record.last_ns, time_ns) : time_ns;
-        record.current = &record.statuses[row_status(frame, row)];
+        record.current = &record.statuses[status_with_limits(frame, row)];
         ++record.current->rows;
         const double x = to_seconds(time_ns - *origin_ns_) + record.shift;
         for (std::size_t k = 0; k < frame.columns.size(); ++k) record.columns[k].add({x, frame.columns[k].values[row]});

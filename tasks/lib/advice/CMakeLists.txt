@@ -1,0 +1,1 @@
+cellflow_folder(cellflow_advice STATIC cellflow_display)
