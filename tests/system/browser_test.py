@@ -112,13 +112,15 @@ class Page(unittest.TestCase):
         with Daq(self.cell, lambda row: [(HOSTILE, "Pa", float("nan") if row % 50 == 5 else 500)]) as daq:
             self.until_shown(".tile .total-status", "in doubt (invalid:")
         self.until_shown(".tile .badge", "stale")
-        self.assertAlmostEqual(float(self.text(".tile .value")), daq.sent - 3, delta=0.5)
+        sound_steps = sum(row % 50 not in (5, 6) for row in range(1, daq.sent))
+        self.assertAlmostEqual(float(self.text(".tile .value")), sound_steps, delta=0.5)
         log = self.cell.with_name("log.csv")
         log.write_text(f"time [s],{HOSTILE} [Pa]\n0,1\n1,1\n")
         cellflow("replay", self.cell, log, "--speed", "max")
         self.until_shown("#verdict", "(replay)")
         meter = json.loads(self.request("/api/values")[1])["meters"][0]
-        self.assertEqual(meter["totals"], [{"name": "total_mass", "value": 2, "unit": "kg", "status": "good"}])
+        self.assertEqual(meter["totals"], [{"name": "total_mass", "value": 2, "unit": "kg", "status": "good",
+                                            "status_text": "good", "doubt": 0, "causes": []}])
 
     def test_alarms_are_on_top_and_nothing_is_clipped_on_a_phone(self):
         self.cell.write_text(CELL + FOLLOWER + f'[limit.high]\ninput = "daq.{HOSTILE}"\nabove = "2 Pa"\n'

@@ -8,46 +8,10 @@ import sys
 import unittest
 
 import numpy as np
-from link_case import LinkCase
-from rig import attempt
-
-FLOW = ("[meter.m]\ntype = 'formula'\ninputs.q = { from = 'daq.q', as = 'kg/s' }\n"
-        "formulas.mass_flow = { expression = 'q', unit = 'kg/s' }\noutputs = { mass_flow = 'kg/h', total_mass = 'kg' }\n")
-PRODUCT = FLOW.replace("'q', unit", "'q * c', unit") + "inputs.c = 'ana.c'\n"
-PLATE = ("[meter.m]\ntype = 'orifice'\nfluid = 'air'\npipe_diameter = '150 mm'\nbore = '90 mm'\ntaps = 'corner'\n"
-         "cutoff = '1 Pa'\ninputs = { dp = 'daq.dp', pressure = 'met.p', temperature = '25 degC' }\n")
-TENTHS = np.arange(6001) / 10
+from log_case import FLOW, PLATE, PRODUCT, TENTHS, LogCase
 
 
-class Doubts(LinkCase):
-    def run_on(self, verb, cell, *options, **logs):
-        """Each log is a table of its columns. Returns the finished command."""
-        self.cell.write_text(cell)
-        for stream, columns in logs.items():
-            rows = zip(*np.broadcast_arrays(*columns.values()))
-            lines = [",".join(columns), *(",".join(map(str, row)) for row in rows)]
-            (self.folder / f"{stream}.csv").write_text("\n".join(lines) + "\n")
-        finished = attempt(verb, self.cell, *(f"{stream}={self.folder / stream}.csv" for stream in logs), *options)
-        self.assertEqual(finished.returncode, 0, finished.stderr)
-        return finished
-
-    def flow(self, cell, *options, **logs):
-        """The summary of the mass flow, with the warnings."""
-        finished = self.run_on("summary", cell, "--json", *options, **logs)
-        self.interval = json.loads(finished.stdout)["intervals"][0]
-        return self.interval["values"]["m.mass_flow"] | {"warnings": finished.stderr.splitlines()}
-
-    def assert_good(self, flow, total, delta=1e-9):
-        self.assertEqual((flow["status"], flow["warnings"]), ("good", []))
-        self.assertAlmostEqual(flow["total"], total, delta=delta)
-
-    def assert_in_doubt(self, flow, truth, cause):
-        self.assertTrue(flow["status"].startswith("uncertain"))
-        self.assertGreaterEqual(flow["doubt"] * flow["total"] * (1 + 1e-9), abs(flow["total"] - truth))
-        self.assertEqual(flow["causes"][0]["cause"], cause)
-        self.assertAlmostEqual(sum(each["doubt"] for each in flow["causes"]), flow["doubt"])
-        self.assertEqual(len(flow["warnings"]), 1, flow["warnings"])
-
+class Doubts(LogCase):
     def test_a_stall_and_the_ticks_of_a_clock_give_no_warning(self):
         stalled = np.ceil(np.where((TENTHS > 300) & (TENTHS < 300.4), 300.4, TENTHS) * 64) / 64
         ticks = np.ceil(np.arange(60001) * 0.64) / 64
@@ -55,6 +19,35 @@ class Doubts(LinkCase):
             log = {"time [s]": times.round(3), "q [kg/s]": np.random.default_rng(1).normal(2, 0.001, len(times))}
             self.assert_good(self.flow(FLOW, daq=log), 1200, delta=0.05)
             self.assertNotIn("warning", self.run_on("compute", FLOW, daq=log).stderr)
+
+    def test_max_fill_does_not_bridge_a_bad_row_that_is_held_for_longer(self):
+        cell = FLOW + "integration = 'hold'\nmax_fill = '1 s'\n"
+        for sound_again, status in (101, "good"), (400, "uncertain gap"):
+            log = {"time [s]": [0, 100, 100.5, sound_again, 500], "q [kg/s]": [5, 5, "OVER", 5, 5]}
+            self.assertEqual(self.flow(cell + "max_gap = '1 h'", daq=log)["status"], status)
+
+    def test_an_unknown_cut_between_two_modes_is_a_doubt_of_both(self):
+        times = np.arange(901) / 10
+        modes = np.where(times < 30, 1, np.where(times < 60, 2, 3))
+        is_lost = (times > 25) & (times < 35)
+        failed = {"time [s]": times, "q [kg/s]": 2, "mode": np.where(is_lost, "OVER", modes)}
+        lacking = {"time [s]": times[~is_lost], "q [kg/s]": 2, "mode": modes[~is_lost]}
+        for log in failed, lacking:
+            intervals = json.loads(self.run_on("summary", FLOW, "--json", "--by", "daq.mode", daq=log).stdout)
+            flows = [each["values"]["m.mass_flow"] for each in intervals["intervals"]]
+            self.assertEqual([flow["status"] == "good" for flow in flows], [False, False, True])
+            self.assertGreaterEqual(flows[1]["doubt"] * flows[1]["total"], 60 - flows[1]["total"])
+
+    def test_holding_an_input_that_reports_on_change_costs_nothing(self):
+        changes = np.arange(0, 600, 20)
+        logs = {"daq": {"time [s]": TENTHS, "q [kg/s]": 1}, "ana": {"time [s]": changes, "c": 1 + changes / 20}}
+        slow = PRODUCT.replace("'ana.c'", "{ from = 'ana.c', max_age = '1 h' }")
+        self.assertEqual(self.flow(slow, **logs)["causes"][0]["cause"], "held:c")
+        self.assert_good(self.flow(slow.replace("'1 h'", "'1 h', on_change = true"), **logs), 20 * 465, delta=2)
+        through_meter = slow.replace("'ana.c'", "'steps.mass_flow', as = 'kg/s'") + (
+            "[meter.steps]\ntype = 'formula'\nintegration = 'hold'\ninputs.x = 'ana.c'\n"
+            "formulas.mass_flow = { expression = 'x', unit = 'kg/s' }\n")
+        self.assert_good(self.flow(through_meter, **logs), 20 * 465, delta=2)
 
     def test_rows_with_whole_seconds_all_count(self):
         rows = np.arange(6001)

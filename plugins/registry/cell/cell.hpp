@@ -61,8 +61,6 @@ struct Cell {
     std::vector<std::shared_ptr<const SourceLink>> sources;
     std::vector<std::shared_ptr<const SinkLink>> sinks;
 
-    bool holds_every_input = false;  ///< as releases before 0.3 did, whatever `interpolate` says
-
     const CellMeter* find(std::string_view meter) const;
 
     /// Throws an InputError that suggests the nearest name.

@@ -57,7 +57,7 @@ std::vector<Finding> Advisor::findings(const Engine& engine) {
     }
     for (const CellMeter& meter : cell_.meters) {
         const MeterRows& rows = meters_.at(meter.model.get());
-        if (const auto cutoff = cutoff_finding(meter, rows.sampled)) all.push_back(*cutoff);
+        if (const auto cutoff = cutoff_finding(meter, cell_, signals_, rows.sampled)) all.push_back(*cutoff);
         if (!delays_) continue;
         if (const auto bad = rows.bad.finding(engine.meter(meter.name).latest(), cell_)) all.push_back(*bad);
         add(delays_->findings(meter, rows.sampled));

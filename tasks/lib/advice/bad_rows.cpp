@@ -51,12 +51,19 @@ Advice advice_on(const Reading& reading, Flags reasons, const Model& model, cons
         suggest};
 }
 
-/// The total that has the most doubt, if it is not good.
+/// The share of a total that is in doubt because time is left out.
+double share_left_out(const Doubt& doubt) {
+    double amount = 0;
+    for (const DoubtCause& cause : doubt.causes) amount += has(cause.flags, flag::gap) ? cause.amount : 0;
+    return share_of(amount, doubt);
+}
+
+/// The total with the largest such share, if that is over the tolerance.
 std::optional<std::size_t> worst_total(const Totals& totals) {
     std::optional<std::size_t> worst;
     for (std::size_t k = 0; k < totals.settings().rates.size(); ++k) {
-        if (has(totals.flags(k), flag::gap) && (!worst || share_of(totals.doubt(k)) > share_of(totals.doubt(*worst))))
-            worst = k;
+        const double least = worst ? share_left_out(totals.doubt(*worst)) : totals.settings().tolerance;
+        if (share_left_out(totals.doubt(k)) > least) worst = k;
     }
     return worst;
 }
@@ -72,7 +79,7 @@ void BadRows::take(const Model& model, std::span<const std::int64_t> time_ns, Bl
             if (is_bad(rows.reading_flags(r)[row])) key = {r, rows.reading_flags(r)[row] & flag::bad_bits};
         }
         // The first row of a `rate` and its refills are bad by design.
-        if (!key.first && model.gives_step_means) continue;
+        if (!key.first && model.smoothing) continue;
         Cause& cause = causes_[key];
         if (cause.rows == 0) {
             cause.first_ns = time_ns[row];
@@ -120,7 +127,7 @@ std::optional<Finding> BadRows::finding(const MeterRunner& runner, const Cell& c
     }
     if (total) {
         message += fmt::format(". Of {}.{}, {} is in doubt", meter.name, model.totals.rates[*total].name,
-                               share_text(share_of(runner.totals().doubt(*total))));
+                               share_text(share_left_out(runner.totals().doubt(*total))));
     }
     return Finding{"bad_rows",        meter.name,     index ? reading.name : "",
                    cause.first_value, advice.suggest, message + ". " + advice.text};

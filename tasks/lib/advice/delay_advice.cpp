@@ -135,7 +135,8 @@ Finding DelayAdvice::finding(const CellMeter& meter, std::size_t reading, const 
     const std::string evidence = fmt::format("lags {} by {:.6g} s (r = {:.2f}{})", trigger_name, rounded(found.lag),
                                              found.r, found.is_of_changes ? ", of their changes" : "");
     const bool is_confirmed = std::abs(delay - present) <= std::max(found.margin, 0.1) + 1e-9;
-    if (found.verdict != LagEstimate::Verdict::imprecise) result.value = delay;
+    // An imprecise lag is worth a value only if it rules out the present delay.
+    if (found.verdict != LagEstimate::Verdict::imprecise || !is_confirmed) result.value = delay;
     const std::string effect = std::isnan(delay) || is_confirmed ? "" : effect_of(delay, meter, reading, trace, rows);
     if (found.verdict != LagEstimate::Verdict::found) {
         result.message = cannot_tell + obstacle(found, trigger_name, evidence) + effect;

@@ -1,6 +1,7 @@
 #include "tasks/lib/advice/lag_search.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -92,15 +93,23 @@ std::vector<Hill> best_hills(const Correlation& correlation) {
     return hills;
 }
 
+/// Drift moves the lag steadily, so each third of the log must have a clear lag, and the middle one must lie between.
 bool is_drifting(const Hill& hill, const Grid& grid, LagEstimate& estimate) {
     constexpr std::size_t third = Correlation::parts / 3;
-    const auto [early, early_error] = hill.jackknife(0, third);
-    const auto [late, late_error] = hill.jackknife(2 * third, 3 * third);
-    estimate.first_and_last_third = {grid.first_lag + early * grid.step, grid.first_lag + late * grid.step};
-    const double least_drift =
-        std::max({0.2, grid.sample_step / 5, 5 * std::hypot(early_error, late_error) * grid.step});
-    return std::abs(late - early) * grid.step > least_drift &&
-           std::min(hill.height(0, third), hill.height(2 * third, 3 * third)) >= 2 * least_r;
+    std::array<double, 3> lags{};
+    double error = 0;
+    for (std::size_t i = 0; i < lags.size(); ++i) {
+        if (hill.height(i * third, (i + 1) * third) < 2 * least_r) return false;
+        const auto [top, own_error] = hill.jackknife(i * third, (i + 1) * third);
+        lags[i] = grid.first_lag + top * grid.step;
+        error = std::max(error, own_error * grid.step);
+    }
+    const double drift = std::abs(lags[2] - lags[0]);
+    if (drift <= std::max({0.2, grid.sample_step / 5, 6 * error})) return false;
+    if (std::abs(lags[1] - (lags[0] + lags[2]) / 2) > 0.6 * drift) return false;
+    estimate.first_and_last_third = {lags[0], lags[2]};
+    estimate.margin = std::min(estimate.margin, error);
+    return true;
 }
 
 LagEstimate estimate_from(const Correlation& correlation, const Grid& grid, double expected) {
@@ -173,10 +182,7 @@ LagEstimate find_lag(const Trace& reference, const Trace& signal, Interval range
         found.is_of_changes = takes_changes;
         return found;
     };
-    return std::min(estimate(false), estimate(true), [](const LagEstimate& a, const LagEstimate& b) {
-        return std::pair(a.verdict != Verdict::drifting, a.margin) <
-               std::pair(b.verdict != Verdict::drifting, b.margin);
-    });
+    return std::ranges::min({estimate(false), estimate(true)}, {}, &LagEstimate::margin);
 }
 
 }  // namespace cellflow

@@ -61,9 +61,22 @@ Finding clipped_finding(const SensorSignal& signal, const std::vector<Standstill
             tops[0].value,
             suggest,
             fmt::format("{} is clipped: this noisy signal has a flat top at {} {}. The true value was probably higher. "
-                        "Use a larger range. To put such rows in doubt, give the input '{}' of '{}' {}",
+                        "Use a larger range, or list a code for a failed sensor in `failed_values`. To put such rows "
+                        "in doubt, give the input '{}' of '{}' {}",
                         reading.source->name(), top, extent_of(tops, signal.meter, rows), reading.name, signal.meter,
                         suggest)};
+}
+
+/// A difference of the reading with three digits, in the unit of its log if possible.
+std::string difference_text(double si, const Reading& reading, const Model& model, const Cell& cell,
+                            const SensorSignals& signals) {
+    const Quantity quantity = difference_of(reading.quantity);
+    const SensorSignal* signal = reading.source && quantity == reading.quantity
+                                     ? signals.find({reading, model.units, &cell.settings_of(reading.source->stream)})
+                                     : nullptr;
+    if (signal != nullptr) return signal->reader.text_of(si, 3);
+    return quantity == Quantity::dimensionless ? fmt::format("{:.3g}", si)
+                                               : fmt::format("{:.3g} {}", si, si_unit(quantity));
 }
 
 }  // namespace
@@ -99,7 +112,8 @@ std::vector<Finding> standstill_findings(const SensorSignal& signal, std::vector
     return findings;
 }
 
-std::optional<Finding> cutoff_finding(const CellMeter& meter, const SampledRows& rows) {
+std::optional<Finding> cutoff_finding(const CellMeter& meter, const Cell& cell, const SensorSignals& signals,
+                                      const SampledRows& rows) {
     const Model& model = *meter.model;
     const auto gate = std::ranges::find(model.inputs.bound, model.direction.gate, &Input::slot);
     if (model.direction.cutoff == 0 || gate == model.inputs.bound.end()) return std::nullopt;
@@ -122,9 +136,8 @@ std::optional<Finding> cutoff_finding(const CellMeter& meter, const SampledRows&
            std::abs(removed_by(std::ldexp(model.direction.cutoff, -halvings)).share) > tolerance / 10)
         ++halvings;
     const double better = halvings < most_halvings ? std::ldexp(model.direction.cutoff, -halvings) : 0;
-    const auto text_of = [unit = si_unit(difference_of(gate->variable.quantity))](double value) {
-        return unit == "1" ? fmt::format("{:.3g}", value) : fmt::format("{:.3g} {}", value, unit);
-    };
+    const Reading& reading = model.inputs.readings[gate->reading];
+    const auto text_of = [&](double value) { return difference_text(value, reading, model, cell, signals); };
     const std::string suggest = key_text("cutoff", text_of(better));
     return Finding{"cutoff",
                    meter.name,

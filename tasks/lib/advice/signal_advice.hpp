@@ -15,7 +15,8 @@ std::vector<Finding> standstill_findings(const SensorSignal& signal, std::vector
                                          const SampledRows& rows);
 
 /// A finding if the meter's cutoff removes more than its tolerance from a total.
-std::optional<Finding> cutoff_finding(const CellMeter& meter, const SampledRows& rows);
+std::optional<Finding> cutoff_finding(const CellMeter& meter, const Cell& cell, const SensorSignals& signals,
+                                      const SampledRows& rows);
 
 /// A key with a value, as a cell file has it: `delay = "3.4 s"`, or `cutoff = 3` for a value with no unit.
 std::string key_text(std::string_view key, const std::string& value);

@@ -40,9 +40,9 @@ void LogCoverage::leave_out_ends(const Trigger& trigger, LostEnds lost, std::int
                                  MeterRunner& runner) const {
     const bool holds = runner.totals().settings().integration == Integration::hold;
     const std::int64_t usual_ns = runner.aligner().usual_ns();
-    const auto leave_out = [&](std::int64_t from_ns, std::int64_t to_ns) {
+    const auto leave_out = [&](std::int64_t from_ns, std::int64_t to_ns, std::uint64_t lost_lines) {
         // A source that reports on change has no usual interval, and no row to spare.
-        if (holds ? Timeline::is_outage(to_ns - from_ns, 0)
+        if (holds ? lost_lines > 0 || Timeline::is_outage(to_ns - from_ns, 0)
                   : Timeline::is_gap(shifted(to_ns - from_ns, usual_ns), usual_ns))
             runner.leave_out(shifted(from_ns, shift_ns), shifted(to_ns, shift_ns));
     };
@@ -56,9 +56,10 @@ void LogCoverage::leave_out_ends(const Trigger& trigger, LostEnds lost, std::int
     };
     // A reset in a recording marks the start of the test, so the time before the first sample is no part of it.
     if (!reset_meters_.contains("") && !reset_meters_.contains(runner.meter().name))
-        leave_out(shifted(rows.first_ns, -length_of(lost.lines_at_start)), trigger.samples.first_ns);
+        leave_out(shifted(rows.first_ns, -length_of(lost.lines_at_start)), trigger.samples.first_ns,
+                  lost.lines_at_start);
     if (!holds || runner.integrator().is_flowing() || lost.lines_at_end > 0)
-        leave_out(trigger.samples.last_ns, shifted(rows.last_ns, length_of(lost.lines_at_end)));
+        leave_out(trigger.samples.last_ns, shifted(rows.last_ns, length_of(lost.lines_at_end)), lost.lines_at_end);
 }
 
 void LogCoverage::conclude(const LogSet& logs, Engine& engine, const Warn& warn) const {

@@ -36,12 +36,12 @@ bool ColumnReader::reads_like(const ColumnReader& other) const {
     return conversion(*this) == conversion(other) && range(reading_) == range(other.reading_);
 }
 
-std::string ColumnReader::text_of(double si) const {
+std::string ColumnReader::text_of(double si, int digits) const {
     const std::string& named = unit_text_ && find_unit(*unit_text_, reading_.quantity) ? *unit_text_ : reading_.unit;
     const bool is_in_si = reading_.scale || !unit_error_.empty() || named.empty();
     const std::string_view unit = is_in_si ? si_unit(reading_.quantity) : named;
-    return fmt::format("{:.12g}{}{}", is_in_si ? si : unit_.from_si(si), unit == "1" ? "" : " ",
-                       unit == "1" ? "" : unit);
+    const std::string number = fmt::format("{:.{}g}", is_in_si ? si : unit_.from_si(si), digits);
+    return unit == "1" ? number : fmt::format("{} {}", number, unit);
 }
 
 [[gnu::flatten]] void ColumnReader::append_samples(std::span<const std::int64_t> time_ns,

@@ -29,7 +29,7 @@ InputTiming input_timing(const Reading& reading, const CellMeter& meter, const C
     timing.is_held = timing.clock != meter.clock ||
                      reading.delay_ns + (feeder != nullptr ? feeder->clock_delay_ns : 0) != meter.clock_delay_ns;
     timing.meter_holds_rows = meter.model->totals.integration == Integration::hold && timing.clock != meter.clock;
-    timing.interpolates = reading.interpolates && timing.is_held && !cell.holds_every_input;
+    timing.interpolates = reading.interpolates && timing.is_held;
     timing.reports_on_change =
         reading.reports_on_change || (feeder != nullptr && feeder->model->totals.integration == Integration::hold);
     timing.has_other_clock = timing.clock.stream != meter.clock.stream;

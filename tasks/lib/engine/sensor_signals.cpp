@@ -10,6 +10,10 @@ constexpr std::size_t most_standstills = 4096;
 
 }  // namespace
 
+bool is_amount(const Reading& reading, const Model& model) {
+    return model.gives_step_means && &reading == &model.inputs.readings[model.trigger];
+}
+
 bool SensorSignal::is_frozen() const {
     const auto [from_ns, to_ns] = finder.present_run_ns();
     if (reader.looks_for_frozen_values()) return to_ns - from_ns >= reader.reading().frozen_after_ns;
@@ -37,8 +41,8 @@ SensorSignals::SensorSignals(const Cell& cell, const std::string& task, const Se
             const ColumnReader reader(reading, model.units, &cell.settings_of(reading.source->stream));
             if (find(reader) != nullptr) continue;
             const SensorSignal* known = earlier.find(reader);
-            signals[reading.source->stream].push_back(
-                {meter->name, reader, model.gives_step_means, known != nullptr ? known->finder : StandstillFinder()});
+            signals[reading.source->stream].push_back({meter->name, reader, is_amount(reading, model),
+                                                       known != nullptr ? known->finder : StandstillFinder()});
         }
     }
 }

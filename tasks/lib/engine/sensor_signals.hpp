@@ -10,11 +10,14 @@
 
 namespace cellflow {
 
+/// Whether a measured reading of this model is a weight or a count, which stands still whenever nothing flows.
+bool is_amount(const Reading& reading, const Model& model);
+
 /// A measured variable that a meter reads, and the times in which it has stood still.
 struct SensorSignal {
     std::string meter;  ///< the first that reads it; one with totals, if there is one
     ColumnReader reader;
-    bool rests_at_any_value = false;  ///< it is a weight or a count, which stands still whenever nothing flows
+    bool rests_at_any_value = false;  ///< as `is_amount` says
     StandstillFinder finder;
     std::vector<Standstill> ended;  ///< with the times that the source published
     double greatest = -HUGE_VAL;    ///< up to the last end
@@ -38,10 +41,10 @@ public:
     /// By stream.
     std::map<std::string, std::vector<SensorSignal>> signals;
 
-private:
     /// Null if no signal is read in this way.
     const SensorSignal* find(const ColumnReader& reader) const;
 
+private:
     std::vector<Sample> samples_;
 };
 

@@ -45,7 +45,7 @@ OverlapJudge::Overlap OverlapJudge::judge(Variable& variable, std::size_t log, c
     if (follows_other_log && sample.time_ns == last.time_ns) {
         if (sample.flags == last.flags && (sample.value == last.value || is_bad(sample.flags))) return Overlap::copy;
         // One log may end at the very time at which the other begins.
-        is_mixed = !is_first == (variable.logs[variable.last_log].samples > 1);
+        is_mixed = (own.timeline.usual_ns() > 0) == (variable.logs[variable.last_log].timeline.usual_ns() > 0);
     } else if (follows_other_log && !is_first && (last.time_ns > own_last_ns || variable.last_is_mixed)) {
         // One log may fill a gap of the other.
         is_mixed = follows_own_pace;

@@ -8,6 +8,7 @@
 #include "conversions/text.hpp"
 #include "plugins/registry/cell/link_sections.hpp"
 #include "plugins/registry/model/bindings.hpp"
+#include "tasks/lib/engine/sensor_signals.hpp"
 
 namespace cellflow {
 namespace {
@@ -25,7 +26,7 @@ bool needs_guess(const Source& variable, const Cell& cell) {
     if (cell.find(variable.stream) != nullptr) return false;
     return std::ranges::none_of(cell.meters, [&](const CellMeter& meter) {
         return std::ranges::any_of(meter.model->inputs.readings, [&](const Reading& reading) {
-            return reading.source == variable && (reading.frozen_after_ns > 0 || meter.model->gives_step_means);
+            return reading.source == variable && (reading.frozen_after_ns > 0 || is_amount(reading, *meter.model));
         });
     });
 }

@@ -14,6 +14,18 @@
 namespace cellflow {
 namespace {
 
+/// Earlier releases held every input, gave all results of a row one status, and totalled the smoothed rows of a `rate`.
+std::shared_ptr<const Cell> as_before_0_3(Cell cell) {
+    for (CellMeter& meter : cell.meters) {
+        Model model = *meter.model;
+        for (Reading& reading : model.inputs.readings) reading.interpolates = false;
+        model.dependencies.clear();
+        model.smoothing.reset();
+        meter.model = std::make_shared<const Model>(std::move(model));
+    }
+    return std::make_shared<const Cell>(std::move(cell));
+}
+
 class Verifier {
 public:
     explicit Verifier(const VerifyOptions& options) : options_(options), reader_(options.parts) {
@@ -66,11 +78,7 @@ private:
     void adopt(std::shared_ptr<const Cell> cell) {
         const std::string& release = reader_.part().head().version;
         const bool is_before_0_3 = release.starts_with("0.1.") || release.starts_with("0.2.");
-        if (is_before_0_3) {
-            const auto as_released = std::make_shared<Cell>(*cell);
-            as_released->holds_every_input = true;
-            cell = as_released;
-        }
+        if (is_before_0_3) cell = as_before_0_3(*cell);
         for (const CellMeter& meter : cell->meters) {
             if (!comparisons_.contains(meter.name)) names_.push_back(meter.name);
             if (is_before_0_3) comparisons_[meter.name].ignore_total_status();
