@@ -39,7 +39,7 @@ class Doubts(LogCase):
             self.assertGreaterEqual(flows[1]["doubt"] * flows[1]["total"], 60 - flows[1]["total"])
 
     def test_holding_an_input_that_reports_on_change_costs_nothing(self):
-        changes = np.arange(0, 600, 20)
+        changes = np.arange(0, 601, 20)
         logs = {"daq": {"time [s]": TENTHS, "q [kg/s]": 1}, "ana": {"time [s]": changes, "c": 1 + changes / 20}}
         slow = PRODUCT.replace("'ana.c'", "{ from = 'ana.c', max_age = '1 h' }")
         self.assertEqual(self.flow(slow, **logs)["causes"][0]["cause"], "held:c")
