@@ -17,6 +17,10 @@ constexpr std::int64_t longest_first_step_ns = 86'400'000'000'000;
 constexpr double burst_share = 0.1;
 constexpr int most_steps_in_mean = 32;
 
+/// A run may begin with a burst, as when a serial buffer empties. No mean shows that, so very short steps do.
+constexpr std::int64_t longest_first_burst_step_ns = 500'000;
+constexpr std::int64_t longest_first_burst_ns = 10'000'000;
+
 /// The sum of two lengths of time, which stops growing at about 146 years.
 std::int64_t limited_sum(std::int64_t a_ns, std::int64_t b_ns) {
     constexpr std::int64_t longest_ns = -(Timeline::no_time_yet + 1);
@@ -101,6 +105,7 @@ RowTime Timeline::advance_to(std::int64_t time_ns, RowTime verdict) {
     assert(time_ns > last_ns_);
     const std::int64_t step_ns = time_ns - std::exchange(last_ns_, time_ns);
     verdict.is_in_burst = !settings_.reports_on_change && static_cast<double>(step_ns) < burst_share * mean_step_ns_;
+    verdict.is_in_burst |= step_ns < longest_first_burst_step_ns && length_ns() < longest_first_burst_ns;
     // An outage counts as a short time only, so that the rows after it are no burst.
     const double most_ns =
         std::max(static_cast<double>(least_clock_step_ns), StepJudge::long_step_factor * mean_step_ns_);

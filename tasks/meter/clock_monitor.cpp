@@ -29,7 +29,7 @@ void ClockMonitor::take(const ReceivedFrame& received, Instant now) {
     const auto found = streams_.find(received.stream);
     if (found == streams_.end() || frame.replayed) return;
     if (frame.rows() > 0) {
-        std::ranges::rotate(found->second.leads, found->second.leads.begin() + 1);
+        std::shift_left(found->second.leads.begin(), found->second.leads.end(), 1);
         found->second.leads.back() =
             to_seconds(frame.time_ns.back() - frame.applied_offset_ns) - seconds_of(now.time_since_epoch());
         found->second.pace.take(now);

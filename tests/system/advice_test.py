@@ -73,7 +73,8 @@ class Advice(LogCase):
                  "too periodic": delayed(lambda times: 0.55 + 0.45 * np.sin(2 * np.pi * times / 12), 3),
                  "the clocks drift": delayed(transient(3), lambda times: 3 + times / 200),
                  "so it leads": delayed(transient(4), -4),
-                 "too few sound samples": {"daq": {"time [s]": [0, 1], "q [kg/s]": 1}, "ana": {"time [s]": [0], "c": 1}}}
+                 "too few sound samples": {"daq": {"time [s]": [0, 1], "q [kg/s]": 1},
+                                           "ana": {"time [s]": [0], "c": 1}}}
         for reason, logs in cases.items():
             found = self.only_finding("delay", PRODUCT, **logs)
             self.assertIn(reason, found["message"])
@@ -94,7 +95,8 @@ class Advice(LogCase):
         flow = WAVE + noise(0.02)
         flow[2500:] = flow[2500]
         log = {"time [s]": TENTHS, "q [kg/s]": flow}
-        found = self.check_warning_and_line("frozen", FLOW.replace("as = 'kg/s'", "as = 'kg/s', @"), "frozen:q", daq=log)
+        found = self.check_warning_and_line("frozen", FLOW.replace("as = 'kg/s'", "as = 'kg/s', @"), "frozen:q",
+                                            daq=log)
         self.assertEqual(found["value"], flow[2500])
         self.assertIn(f"for 350 s from 250 s, in which {100 * flow[2500:].sum() / flow.sum():.0f} %", found["message"])
         self.assertEqual(self.flow(FLOW, "--to", "240", daq=log)["warnings"], [])
@@ -102,9 +104,16 @@ class Advice(LogCase):
     def test_a_noisy_signal_with_a_flat_top_is_clipped(self):
         for times, wave in (TENTHS, WAVE), (TENTHS * 10, 30 + 20 * np.sin(2 * np.pi * TENTHS / 4)):
             log = {"time [s]": times, "q [kg/h]": np.minimum(wave + noise(0.1), 48)}
-            found = self.check_warning_and_line("clipped", FLOW.replace("as = 'kg/s'", "as = 'kg/s', @"), "limit:q", daq=log)
+            found = self.check_warning_and_line("clipped", FLOW.replace("as = 'kg/s'", "as = 'kg/s', @"), "limit:q",
+                                                daq=log)
             self.assertEqual(found["suggest"], 'full_scale = "48 kg/h"')
             self.assertAlmostEqual(found["value"], 48 / 3600)
+
+    def test_the_line_for_a_clipped_signal_holds_behind_a_scale(self):
+        scale = "scale = { from = ['4 mA', '20 mA'], to = ['0 kg/h', '70 kg/h'] }"
+        log = {"time [s]": TENTHS, "q [mA]": np.minimum(4 + (WAVE + noise(0.1)) / 4, 16)}
+        self.check_warning_and_line("clipped", FLOW.replace("as = 'kg/s'", f"as = 'kg/s', {scale}, @"), "limit:q",
+                                    daq=log)
 
     def test_signals_that_may_stand_still_give_no_finding(self):
         signals = {"a constant": 5 + 0 * TENTHS,

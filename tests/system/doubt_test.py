@@ -51,7 +51,8 @@ class Doubts(LogCase):
 
     def test_rows_with_whole_seconds_all_count(self):
         rows = np.arange(6001)
-        self.assert_good(self.flow(FLOW, daq={"time [s]": rows // 100, "q [kg/s]": 10 + 5 * np.cos(np.pi * rows / 50)}), 600)
+        self.assert_good(self.flow(FLOW,
+                                   daq={"time [s]": rows // 100, "q [kg/s]": 10 + 5 * np.cos(np.pi * rows / 50)}), 600)
         ramp = self.flow(FLOW, "--from", "10", "--to", "40", daq={"time [s]": rows // 10, "q [kg/s]": 10 + TENTHS})
         self.assertAlmostEqual(ramp["mean"], 35)
         self.assert_in_doubt(ramp, 35 * 30 + 30, "clock")  # the truth, if every time was rounded up instead of down
@@ -85,7 +86,8 @@ class Doubts(LogCase):
     def test_every_dropout_of_an_input_is_in_doubt(self):
         daq, tenths = {"time [s]": TENTHS[:401], "q [kg/s]": 1}, np.arange(401)
         twice = tenths[(abs(tenths - 110) >= 10) & ((tenths <= 125) | (tenths >= 170))] / 10
-        self.assert_in_doubt(self.flow(PRODUCT, "--from", "13", "--to", "18", daq=daq, ana={"time [s]": twice, "c": twice}), 77.5, "held:c")
+        self.assert_in_doubt(self.flow(PRODUCT, "--from", "13", "--to", "18", daq=daq,
+                                       ana={"time [s]": twice, "c": twice}), 77.5, "held:c")
         flaky = tenths[tenths % 50 < 7] / 10
         self.assert_in_doubt(self.flow(PRODUCT, daq=daq, ana={"time [s]": flaky, "c": flaky}), 800, "held:c")
 
@@ -113,14 +115,16 @@ class Doubts(LogCase):
         cell = (FLOW + "[meter.e]\ntype = 'engine'\nfuel = 'diesel'\n"
                 "inputs = { speed = 'daq.n', torque = 'daq.m', fuel_flow = 'm.mass_flow' }\n")
         # 2 s of 600 s lack the torque, so each part of the engine's result lacks 1/299 of what it has.
-        log = {"time [s]": TENTHS, "q [kg/s]": 0.01, "n [rpm]": 1500, "m [N m]": np.where(abs(TENTHS - 300) < 0.95, "OVER", "500")}
+        log = {"time [s]": TENTHS, "q [kg/s]": 0.01, "n [rpm]": 1500,
+               "m [N m]": np.where(abs(TENTHS - 300) < 0.95, "OVER", "500")}
         self.flow(cell, "-o", self.folder / "table.csv", daq=log)
         fuel = self.interval["brake_specific"]["e.fuel"]
         self.assertAlmostEqual(fuel["doubt"], 2 / 299)
         self.assertEqual((fuel["status"], fuel["causes"][0]["cause"]), ("uncertain gap", "invalid:torque"))
         row, = csv.DictReader((self.folder / "table.csv").read_text().splitlines())
         self.assertAlmostEqual(float(row["e.fuel.brake_specific.doubt [%]"]), 200 / 299)
-        self.assertIn("uncertain: 0.33 % in doubt (invalid:torque 0.33 %, from 299 s)", self.run_on("summary", cell, daq=log).stdout)
+        self.assertIn("uncertain: 0.33 % in doubt (invalid:torque 0.33 %, from 299 s)",
+                      self.run_on("summary", cell, daq=log).stdout)
 
 
 if __name__ == "__main__":

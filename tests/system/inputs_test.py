@@ -62,6 +62,40 @@ class Inputs(LogCase):
             self.assertAlmostEqual(fuel["g_per_kWh"] / (flow / WATTS * 3.6e9), 1, delta=0.001)
             self.assertEqual(fuel["status"], "good")
 
+    def test_a_ratio_or_a_product_with_a_rate_is_right_or_in_doubt_by_as_much(self):
+        flow = np.where(TENTHS // 30 % 2 == 0, 0.01, 0.001)
+        log = {"time [s]": TENTHS, "w [kg]": 9 - np.r_[0, np.cumsum(flow[:-1])] / 10, "mode": TENTHS // 30,
+               "n [rpm]": 1500, "t [N m]": 600, "air [kg/s]": 25 * flow}
+        engine = ENGINE.replace(" }", ", air_flow = 'daq.air' }")
+        for window in "", "window = '5 s'\n":
+            for mode, true in zip(self.intervals(SCALE + window + engine, "--by", "daq.mode", daq=log)[1:5], flow[300::300]):
+                ratio, fuel = mode["values"]["e.air_fuel_ratio"], mode["brake_specific"]["e.fuel"]
+                self.assertTrue(ratio["min"] <= ratio["mean"] <= ratio["max"])
+                self.assertTrue(abs(ratio["mean"] / 25 - 1) <= 0.003 or ratio["status"] != "good")
+                self.assertLessEqual(abs(fuel["g_per_kWh"] / (true / WATTS * 3.6e9) - 1), 1.1 * fuel["doubt"] + 0.001)
+
+        used = 0.55 * SECONDS - 0.45 * 12 / (2 * np.pi) * np.cos(2 * np.pi * SECONDS / 12)
+        cell = SCALE.replace("meter.m", "meter.fuel") + PRODUCT.replace("daq.q", "fuel.mass_flow")
+        product = self.flow(cell, "--from", "0", "--to", "600", daq={"time [s]": SECONDS, "w [kg]": 900 - used},
+                            ana={"time [s]": SECONDS, "c": load(SECONDS + 3)})
+        self.assertAlmostEqual(product["doubt"], abs(600 * 0.55**2 / product["total"] - 1), delta=0.01)
+        self.assertGreater(product["doubt"], 0.05)
+
+    def test_max_rate_allows_for_digits_counts_and_noise(self):
+        used = TENTHS / 100
+        noise = np.random.default_rng(1).normal(0, 0.0003, len(TENTHS))
+        for weight in 9 - (used / 0.005).round() * 0.005, 9 - np.floor(TENTHS) / 100, 9 - used + noise:
+            log = {"time [s]": TENTHS, "w [kg]": weight.round(5)}
+            self.assert_good(self.flow(SCALE + "max_rate = '80 kg/h'", daq=log), 6, delta=0.005)
+        counter = "[meter.m]\ntype = 'rate'\ninputs.signal = 'daq.n'\nwrap = 256\nmax_rate = '5 Hz'"
+        [whole] = self.intervals(counter, daq={"time [s]": TENTHS, "n": np.floor(3.5 * TENTHS) % 256})
+        self.assertAlmostEqual(whole["values"]["m.frequency"]["mean"], 3.5)
+
+    def test_a_burst_at_the_start_is_not_good(self):
+        stamps = np.r_[0.4 - np.arange(4, 0, -1) * 1e-5, TENTHS[4:]]
+        statuses = self.statuses(SCALE, daq={"time [s]": stamps, "w [kg]": 9 - TENTHS / 500})
+        self.assertEqual(statuses[:7], ["bad missing", *["uncertain clock"] * 4, "good", "good"])
+
     def test_samples_in_a_burst_give_no_huge_rate(self):
         stamps = TENTHS.copy()
         stamps[3000:3002] = stamps[3002] - [2e-6, 1e-6]
@@ -95,7 +129,8 @@ class Inputs(LogCase):
 
     def test_a_refill_that_is_slower_than_the_flow_is_known_from_its_valve(self):
         is_open = (SECONDS >= 100) & (SECONDS <= 200)
-        log = {"time [s]": SECONDS, "w [kg]": 9 - SECONDS / 100 + np.clip(SECONDS - 100, 0, 100) / 200, "v": 1 * is_open}
+        log = {"time [s]": SECONDS, "w [kg]": 9 - SECONDS / 100 + np.clip(SECONDS - 100, 0, 100) / 200,
+               "v": 1 * is_open}
         flow = self.flow(SCALE + "inputs.refilling = 'daq.v'", daq=log)
         self.assertAlmostEqual(flow["mean"], 0.01)
         self.assertAlmostEqual(flow["total"], 6.1 - 1.02)
@@ -109,7 +144,8 @@ class Inputs(LogCase):
         self.assertAlmostEqual(self.flow(cell, daq=log)["total"], np.trapz(log["q [kg/s]"]))
 
     def test_a_limit_of_the_method_is_named(self):
-        logs = {"daq": {"time [s]": SECONDS, "q [kg/s]": 0.2}, "ana": {"time [s]": SECONDS, "co2 [%]": 13, "nox [ppm]": 9}}
+        logs = {"daq": {"time [s]": SECONDS, "q [kg/s]": 0.2},
+                "ana": {"time [s]": SECONDS, "co2 [%]": 13, "nox [ppm]": 9}}
         report = self.folder / "report.html"
         self.assertIn("limit:lambda_without_co", self.run_on("summary", EXHAUST, "--report", report, **logs).stdout)
         self.assertIn("limit:lambda_without_co", report.read_text())

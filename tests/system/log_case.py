@@ -6,7 +6,8 @@ from link_case import LinkCase
 from rig import attempt
 
 FLOW = ("[meter.m]\ntype = 'formula'\ninputs.q = { from = 'daq.q', as = 'kg/s' }\n"
-        "formulas.mass_flow = { expression = 'q', unit = 'kg/s' }\noutputs = { mass_flow = 'kg/h', total_mass = 'kg' }\n")
+        "formulas.mass_flow = { expression = 'q', unit = 'kg/s' }\n"
+        "outputs = { mass_flow = 'kg/h', total_mass = 'kg' }\n")
 PRODUCT = FLOW.replace("'q', unit", "'q * c', unit") + "inputs.c = 'ana.c'\n"
 PLATE = ("[meter.m]\ntype = 'orifice'\nfluid = 'air'\npipe_diameter = '150 mm'\nbore = '90 mm'\ntaps = 'corner'\n"
          "cutoff = '1 Pa'\ninputs = { dp = 'daq.dp', pressure = 'met.p', temperature = '25 degC' }\n")

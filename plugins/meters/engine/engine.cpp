@@ -1,3 +1,4 @@
+#include <cmath>
 #include <memory>
 #include <numbers>
 #include <optional>
@@ -28,6 +29,8 @@ public:
         if (peak) setup.constant_output("peak_power", *peak);
         // A controller marks a value that is not available with a code, which reads as a huge speed or torque.
         if (peak) most_power_ = 1.5 * *peak;
+        unchecked_power_ = setup.scratch();
+        if (peak) setup.limit(unchecked_power_, {"power", {-most_power_, most_power_}, flag::invalid, Quantity::power});
         if (keys.has("fuel") || fuel_flow_) fuel_ = read_fuel(setup);
         if (keys.has("displacement")) read_displacement(setup);
         if (fuel_flow_) {
@@ -45,7 +48,7 @@ public:
 
     void compute(Block& rows) const override {
         for (std::size_t i = 0; i < rows.size(); ++i) {
-            const double product = turn * rows[speed_][i] * rows[torque_][i];
+            const double product = rows[unchecked_power_][i] = turn * rows[speed_][i] * rows[torque_][i];
             const double power = rows[power_][i] = std::abs(product) > most_power_ ? no_value : product;
             if (bmep_) rows[*bmep_][i] = turn * rows[torque_][i] / volume_per_turn_;
             if (efficiency_)
@@ -97,7 +100,7 @@ private:
     Fuel fuel_;
     double volume_per_turn_ = 0;
     double most_power_ = HUGE_VAL;
-    Slot power_, bsfc_, fuel_used_, fuel_carbon_, air_fuel_ratio_, lambda_;
+    Slot unchecked_power_, power_, bsfc_, fuel_used_, fuel_carbon_, air_fuel_ratio_, lambda_;
     std::optional<Slot> bmep_, efficiency_;
 };
 

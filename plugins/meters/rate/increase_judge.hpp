@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "plugins/meters/rate/refill_judge.hpp"
+#include "plugins/registry/model/inputs.hpp"
 
 namespace cellflow::rate {
 
@@ -20,7 +21,8 @@ public:
         /// noise.
         std::optional<double> noise_band;
         std::optional<double> max_rate;  ///< if set, it replaces the guesses about jumps, tares and resets
-        bool knows_refills = false;      ///< an input tells of the refills, so they need no guess
+        bool is_count = false;
+        bool knows_refills = false;  ///< an input tells of the refills, so they need no guess
     };
 
     explicit IncreaseJudge(const Settings& settings) : settings_(settings), refills_(settings.noise_band) {}
@@ -60,6 +62,9 @@ private:
 
     static constexpr double wrap_share_after_rest = 0.01;  ///< a counter that leaves rest may always go this far
 
+    /// A signal that is updated less often than this would be stale, if it was only sent when it is updated.
+    static constexpr double longest_update_seconds = static_cast<double>(Reading::default_max_age_ns) / 1e9;
+
     /// The largest step of a counter that fits a step of this size before it, with room for rounding.
     static double largest_step_after(double step) { return 3 * step + 2; }
 
@@ -81,12 +86,16 @@ private:
         return has_moved_back_ || std::abs(now) <= tared_share * std::abs(before);
     }
 
+    /// A signal that is coarse, or is updated less often than it is read, gives the flow of several steps at once.
     std::optional<double> within_max_rate(double change, double now, double seconds) {
-        const double most = settings_.max_rate.value() * seconds + settings_.noise_band.value_or(0);
+        const double still_seconds = std::exchange(still_seconds_, change == 0 ? still_seconds_ + seconds : 0);
+        const double most = settings_.max_rate.value() * (seconds + std::min(still_seconds, longest_update_seconds)) +
+                            (settings_.is_count ? 1 : refills_.noise_band(now));
         if (settings_.wrap) {
             const double increase = change < 0 ? change + *settings_.wrap : change;
             // A counter that could have gone all the way round in this time tells nothing.
-            return increase >= 0 && increase <= most && most < *settings_.wrap ? std::optional(increase) : std::nullopt;
+            const bool is_known = increase >= 0 && increase <= most && *settings_.max_rate * seconds < *settings_.wrap;
+            return is_known ? std::optional(increase) : std::nullopt;
         }
         // A move the wrong way may begin a refill, which must be followed to its end.
         const std::optional<double> amount = change <= most ? without_refill(change, now, seconds) : std::nullopt;
@@ -119,6 +128,7 @@ private:
     std::optional<double> last_rate_;  ///< of the step before, if that step was flow
     std::optional<double> last_known_rate_;
     std::optional<double> last_increase_;  ///< of the last step that had flow
+    double still_seconds_ = 0;             ///< for which the signal has not changed
     bool is_jump_ = false;
     bool has_moved_back_ = false;   ///< in the step before
     double level_before_zero_ = 0;  ///< set while the signal stays at a zero to which it has dropped

@@ -65,7 +65,8 @@ public:
                                                      : keys["wrap"].positive(quantity);
         increase.knows_refills = settings_.refilling.has_value();
         if (keys.has("max_rate")) increase.max_rate = keys["max_rate"].positive(form->rate);
-        if (quantity == Quantity::dimensionless) increase.noise_band = 0;
+        increase.is_count = quantity == Quantity::dimensionless;
+        if (increase.is_count) increase.noise_band = 0;
         if (!increase.wrap && keys.has("noise_band")) increase.noise_band = keys["noise_band"].positive(quantity);
         if (keys.has("window")) settings_.window_ns = keys["window"].nanoseconds();
         if (keys.has("window") && settings_.window_ns <= 0) keys["window"].reject("must be above zero");

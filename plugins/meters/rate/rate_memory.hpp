@@ -74,7 +74,8 @@ private:
             take_step({time_ns, rows[settings_.signal][row], sensor_in(rows, row)}, time.is_in_burst, rows, row);
         if (fault != 0) slope_.restart(time_ns);
         if (fault != 0) burst_.reset();
-        return flag_if(was_uncertain, flag::input) | (fault != 0 ? fault : flag_if(spans_outage, flag::gap));
+        return flag_if(was_uncertain, flag::input) | flag_if(burst_ && !burst_->has_true_start, flag::clock) |
+               (fault != 0 ? fault : flag_if(spans_outage, flag::gap));
     }
 
     /// Returns the flags that make the row bad, if any.
@@ -85,7 +86,7 @@ private:
         if (before->sensor != sample.sensor) return flag::invalid | flag::fallback;
         // The times of samples that came in a burst are not those at which they were taken. So their rate is taken
         // from the last sample before the burst.
-        if (!is_in_burst || !burst_) burst_ = {before->time_ns};
+        if (!is_in_burst || !burst_) burst_ = {before->time_ns, 0, !is_in_burst};
         const double seconds = static_cast<double>(sample.time_ns - before->time_ns) / 1e9;
         const std::int64_t span_ns = sample.time_ns - burst_->from_ns;
         const double span = static_cast<double>(span_ns) / 1e9;
@@ -103,6 +104,7 @@ private:
     struct Burst {
         std::int64_t from_ns = 0;
         double amount = 0;
+        bool has_true_start = true;  ///< else the burst began before the first sound reading, and its rate is unknown
     };
 
     RateSettings settings_;

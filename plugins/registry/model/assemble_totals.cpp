@@ -29,11 +29,7 @@ void follow_feeder(Assembly& assembly) {
 void read_total_keys(Assembly& assembly) {
     Keys& keys = assembly.keys;
     TotalSettings& totals = assembly.model->totals;
-    if (keys.has("integration")) {
-        totals.integration = keys.choice<Integration>("integration");
-    } else if (assembly.model->gives_step_means) {
-        totals.integration = Integration::step_mean;
-    }
+    if (keys.has("integration")) totals.integration = keys.choice<Integration>("integration");
     if (keys.has("max_gap")) {
         totals.max_gap_ns = keys["max_gap"].nanoseconds();
         if (*totals.max_gap_ns <= 0) keys["max_gap"].reject("must be above zero");
@@ -80,6 +76,7 @@ void assemble_totals(Assembly& assembly) {
     if (model.inputs.readings.empty()) return;
     totals.max_age_ns = model.inputs.readings[model.trigger].max_age_ns;
     follow_feeder(assembly);
+    if (model.gives_step_means) totals.integration = Integration::step_mean;
     read_doubt_keys(assembly);
     if (!totals.rates.empty() || model.publishes_totals()) read_total_keys(assembly);
     if (totals.integration == Integration::hold)

@@ -54,9 +54,9 @@ struct Reading {
     std::optional<double> full_scale;
     std::int64_t frozen_after_ns = 0;  ///< 0 if one value may last for any time
 
-    /// A value on the full scale has reached it, even where converting its unit has moved it by a few bits.
+    /// A value on the full scale has reached it, even if the full scale is given to only ten digits.
     Flags flags_of(double value) const {
-        return flag_if(full_scale && value >= *full_scale - 1e-12 * std::abs(*full_scale), flag::limit);
+        return flag_if(full_scale && value >= *full_scale - 1e-9 * std::abs(*full_scale), flag::limit);
     }
 
     static constexpr std::int64_t default_max_age_ns = 5'000'000'000;

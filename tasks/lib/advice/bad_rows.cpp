@@ -84,6 +84,10 @@ void BadRows::take(const Model& model, std::span<const std::int64_t> time_ns, Bl
         if (cause.rows == 0) {
             cause.first_ns = time_ns[row];
             cause.first_value = rows[model.inputs.readings[key.first.value_or(model.trigger)].slot][row];
+            for (const auto& [slot, limit] : model.equations.limits()) {
+                if (!key.first && is_bad(limit.reason) && cause.first_breach.empty())
+                    cause.first_breach = breach(limit, rows[slot][row]);
+            }
         }
         if (cause.rows++ == 0 || cause.last_row + 1 != rows_) {
             ++cause.runs;
@@ -116,11 +120,14 @@ std::optional<Finding> BadRows::finding(const MeterRunner& runner, const Cell& c
 
     const Reading& reading = model.inputs.readings[index.value_or(model.trigger)];
     const Advice advice =
-        index ? advice_on(reading, reasons, model, cause) : Advice{"`cellflow calc` explains a row with those values"};
+        index ? advice_on(reading, reasons, model, cause)
+              : Advice{"Check the inputs at that time. `cellflow calc` explains a row with their values"};
     std::string message = fmt::format("{} of the {} rows of '{}' are bad because of {}{}. The first is at {}",
                                       cause.rows, rows_, meter.name, joined(reason_names(reasons), " "),
                                       index ? ":" + reading.name : "", moment_text(cause.first_ns));
-    if (std::isfinite(cause.first_value)) {
+    if (!cause.first_breach.empty()) {
+        message += ", where " + cause.first_breach;
+    } else if (std::isfinite(cause.first_value)) {
         const std::string_view unit = si_unit(reading.quantity);
         message += fmt::format(", where '{}' is {:.7g}{}", reading.name, cause.first_value,
                                unit == "1" ? "" : " " + std::string(unit));

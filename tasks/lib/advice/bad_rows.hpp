@@ -25,6 +25,7 @@ public:
         std::uint64_t runs = 0;  ///< of consecutive rows
         std::int64_t first_ns = 0;
         double first_value = no_value;
+        std::string first_breach;         ///< the limit of the method that the first row has passed, if any
         std::int64_t longest_run_ns = 0;  ///< from the row before a run to its last row
 
         std::uint64_t last_row = 0;

@@ -52,14 +52,6 @@ std::string effect_of(double delay, const CellMeter& meter, std::size_t reading,
                        100 * effect.share);
 }
 
-/// Whether a `window` smooths this variable, or one that gives it its rows.
-bool is_smoothed(const Reading& reading, const Cell& cell) {
-    const CellMeter* feeder = reading.source ? cell.find(reading.source->stream) : nullptr;
-    if (feeder == nullptr) return false;
-    const Model& model = *feeder->model;
-    return (model.smoothing && model.smoothing->has_window) || is_smoothed(model.inputs.readings[model.trigger], cell);
-}
-
 }  // namespace
 
 DelayAdvice::DelayAdvice(const Cell& cell) : cell_(cell) {

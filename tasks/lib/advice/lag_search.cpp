@@ -182,7 +182,9 @@ LagEstimate find_lag(const Trace& reference, const Trace& signal, Interval range
         found.is_of_changes = takes_changes;
         return found;
     };
-    return std::ranges::min({estimate(false), estimate(true)}, {}, &LagEstimate::margin);
+    const LagEstimate of_levels = estimate(false);
+    const LagEstimate of_changes = estimate(true);
+    return of_changes.margin < of_levels.margin ? of_changes : of_levels;
 }
 
 }  // namespace cellflow

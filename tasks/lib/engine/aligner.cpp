@@ -364,9 +364,14 @@ std::span<const std::int64_t> Aligner::pop(std::size_t count, const Model& model
     rows.clear_times();
     for (; !unusual_times_.empty() && unusual_times_.front().first < first + count; unusual_times_.pop_front())
         rows.set_time(unusual_times_.front().first - first, unusual_times_.front().second);
-    for_each_feed([&](auto& feed) { feed.pop(rows, model.inputs.readings[feed.reading].slot, holdings); });
+    const std::span<const std::int64_t> time_ns(&time_ns_[popped_], count);
+    for_each_feed([&](auto& feed) {
+        const Slot slot = model.inputs.readings[feed.reading].slot;
+        feed.pop(rows, slot, holdings);
+        feed.holdings.take_half_steps(rows, slot, time_ns, holdings);
+    });
     popped_ += count;
-    return {&time_ns_[popped_ - count], count};
+    return time_ns;
 }
 
 void Aligner::add_awaited(std::vector<std::string>& streams) const {

@@ -55,6 +55,7 @@ Channels::Channels(const Model& model) {
         for (std::size_t k = 0; k < rates.size(); ++k) {
             if (rates[k].gate && rates[k].rate == output.slot) added.total_channel = k;
         }
+        all[added.channel].is_level = !total && added.channel >= rates.size() && !model.smoothing;
     }
 }
 

@@ -31,6 +31,7 @@ struct Channels {
     struct Channel {
         Slot slot;
         std::optional<std::size_t> gate;  ///< the channel that must be positive for this one to count
+        bool is_level = false;            ///< it is no rate, so it may well be a ratio
     };
 
     Channels() = default;
@@ -44,7 +45,7 @@ struct Channels {
 
     /// A gated value is zero while its gate is negative.
     double value(const Block& rows, std::size_t channel, std::size_t row) const {
-        const auto& [slot, gate] = all[channel];
+        const auto& [slot, gate, is_level] = all[channel];
         return !gate ? rows[slot][row] : rows[all[*gate].slot][row] < 0 ? 0 : std::max(rows[slot][row], 0.0);
     }
 

@@ -58,7 +58,7 @@ public:
     const Reading& reading() const { return reading_; }
 
     /// A value of the reading as a cell file would give it, in the unit of the source if possible: "1000 ppm".
-    std::string text_of(double si, int digits = 12) const;
+    std::string text_of(double si, int digits = 10) const;
 
     /// Each frame is read in the unit that it names. If that unit is new or does not fit, `problem` says so.
     void open(const Frame& frame, std::string& problem);

@@ -52,7 +52,11 @@ void ComputedFeed::take_results(const Frame& frame) {
         expected->sample = reader.sample(frame.time_ns[row], row);
         reader.flag_if_frozen(expected->sample);
         if (!is_bad(expected->sample.flags)) last_value_ = reader.column()->values[row];
-        if (chooser.timing().meter_holds_rows) holdings_.integrate(expected->sample);
+        if (chooser.timing().meter_holds_rows) holdings.integrate(expected->sample);
+        const InputTiming::HalfStep half_step = chooser.timing().half_step;
+        if (half_step == InputTiming::HalfStep::none || half_step == InputTiming::HalfStep::input_is_early) continue;
+        if (const std::optional<InputHolding> cost = holdings.take_half_step(expected->sample))
+            keep_upstream(expected->number, *cost);
     }
     if (frame.end) settle(before_all_time);
 }
@@ -66,7 +70,11 @@ void ComputedFeed::keep_holding(const Frame& frame, const Holding& holding, std:
     const std::int64_t delay_ns = chooser.timing().delay_ns;
     const Holding own{holding.kind,  {}, 0, shifted(holding.from_ns, -delay_ns), shifted(holding.to_ns, -delay_ns),
                       holding.weight};
-    upstream_.push_back({row_number, {own, &cause, reading, difference}});
+    keep_upstream(row_number, {own, &cause, reading, difference});
+}
+
+void ComputedFeed::keep_upstream(std::uint64_t row_number, const InputHolding& holding) {
+    upstream_.emplace_back(row_number, holding);
     if (upstream_.size() > max_held_samples) upstream_.pop_front();
 }
 
@@ -108,7 +116,7 @@ void ComputedFeed::pop(Block& rows, Slot slot, std::vector<InputHolding>& found)
         for (; choice.fault == 0 && !upstream_.empty() && upstream_.front().first <= choice.held.row->number;
              upstream_.pop_front())
             found.emplace_back(upstream_.front().second).holding.row = i;
-        if (chooser.timing().is_held) holdings_.take_row(row, found);
+        if (chooser.timing().is_held) holdings.take_row(row, found);
     }
     chooser.pop(rows.size());
     ready_ -= rows.size();

@@ -35,7 +35,7 @@ public:
         : reading(index),
           reader(std::move(column_reader)),
           chooser(std::move(timing)),
-          holdings_(index, name, chooser.timing()),
+          holdings(index, name, chooser.timing()),
           clock_(chooser.timing().clock) {}
 
     const std::string& meter() const { return reader.source().stream; }
@@ -64,12 +64,13 @@ public:
     std::size_t reading;  ///< its index among the consumer's readings
     ColumnReader reader;
     SampleChooser<ClockSample> chooser;
+    HoldingFinder holdings;
 
 private:
+    void keep_upstream(std::uint64_t row_number, const InputHolding& holding);
     void settle_oldest(std::size_t count);
     void keep_holding(const Frame& frame, const Holding& holding, std::uint64_t row_number);
 
-    HoldingFinder holdings_;
     ColumnFinder clock_;
     bool meter_silent_ = false;
     std::deque<std::shared_ptr<ExpectedRow>> outstanding_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "plugins/registry/timeline.hpp"
 #include "tasks/lib/engine/doubt.hpp"
@@ -14,7 +15,8 @@ HoldingFinder::HoldingFinder(std::size_t reading, const std::string& name, const
       delay_ns_(timing.delay_ns),
       expects_long_holds_(timing.max_age_ns > Reading::default_max_age_ns),
       meter_holds_rows_(timing.meter_holds_rows),
-      reports_on_change_(timing.reports_on_change) {}
+      reports_on_change_(timing.reports_on_change),
+      half_step_(timing.half_step) {}
 
 Sample HoldingFinder::Row::reading() const {
     if (!is_interpolated()) return sample;
@@ -122,6 +124,30 @@ void HoldingFinder::end_held_row(const Row& row, std::vector<InputHolding>& foun
     constexpr double rounding = 1e-12;
     if (std::abs(missed) <= rounding * std::abs(later)) return;
     found.push_back(holding(Holding::Kind::held, row, hold.first_ns, hold.end_ns.value(), 1, missed / seconds));
+}
+
+std::optional<InputHolding> HoldingFinder::take_half_step(const Sample& sample) {
+    using HalfStep = InputTiming::HalfStep;
+    const Sample before = std::exchange(before_half_step_, sample);
+    if (!is_sound(before) || !is_sound(sample) || sample.time_ns <= before.time_ns || sample.value == before.value)
+        return std::nullopt;
+    // A rate of one step is noisy, so the trial takes a small part of the difference, and the weight makes up for that.
+    constexpr double weight = 64;
+    const double difference = (sample.value - before.value) / (half_step_ == HalfStep::input_is_early ? -2 : 2);
+    // With a window, the totals are corrected anyway. Without one, they stay the plain sums of their rows.
+    const Holding::Kind kind =
+        half_step_ == HalfStep::smoothed_input_is_late ? Holding::Kind::smoothed : Holding::Kind::held;
+    return holding(kind, {}, before.time_ns, sample.time_ns, weight, difference / weight);
+}
+
+void HoldingFinder::take_half_steps(Block& rows, Slot slot, std::span<const std::int64_t> time_ns,
+                                    std::vector<InputHolding>& found) {
+    for (std::uint32_t row = 0; half_step_ == InputTiming::HalfStep::input_is_early && row < rows.size(); ++row) {
+        if (rows.time_of(row).is(RowTime::Kind::outlier)) continue;
+        const Sample sample{shifted(time_ns[row], delay_ns_), rows[slot][row], rows.reading_flags(reading_)[row]};
+        if (const std::optional<InputHolding> cost = take_half_step(sample))
+            found.emplace_back(*cost).holding.row = row;
+    }
 }
 
 /// No next sample may ever come, so the input is taken to go on as it did over the same time before its last sample.

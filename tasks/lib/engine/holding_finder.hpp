@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -55,6 +56,14 @@ public:
     /// last.
     void take_row(const Row& row, std::vector<InputHolding>& found);
 
+    /// What the half step between a mean and a momentary value costs, from the last of these samples to this one. They
+    /// are the input's own samples if it is late, and its values in the meter's rows if it is early.
+    std::optional<InputHolding> take_half_step(const Sample& sample);
+
+    /// Calls `take_half_step` for each row, if the input is early.
+    void take_half_steps(Block& rows, Slot slot, std::span<const std::int64_t> time_ns,
+                         std::vector<InputHolding>& found);
+
 private:
     static constexpr std::int64_t most_parts = 4;
 
@@ -81,6 +90,8 @@ private:
     bool expects_long_holds_;
     bool meter_holds_rows_;
     bool reports_on_change_;
+    InputTiming::HalfStep half_step_;
+    Sample before_half_step_;
     std::optional<Hold> hold_;
     Sample last_sound_;  ///< for `integrate`
 };

@@ -5,6 +5,27 @@
 #include "proto/frame.hpp"
 
 namespace cellflow {
+namespace {
+
+InputTiming::HalfStep half_step_of(const Reading& reading, const Model& model, const CellMeter* feeder,
+                                   const Cell& cell) {
+    using HalfStep = InputTiming::HalfStep;
+    if (&reading == &model.inputs.readings[model.trigger] || model.smoothing) return HalfStep::none;
+    const bool is_mean = feeder != nullptr && feeder->model->totals.integration == Integration::step_mean;
+    if (model.totals.integration == Integration::step_mean)
+        return is_mean || reading.reports_on_change ? HalfStep::none : HalfStep::input_is_early;
+    if (!is_mean || model.totals.integration == Integration::hold) return HalfStep::none;
+    return is_smoothed(reading, cell) ? HalfStep::smoothed_input_is_late : HalfStep::input_is_late;
+}
+
+}  // namespace
+
+bool is_smoothed(const Reading& reading, const Cell& cell) {
+    const CellMeter* feeder = reading.source ? cell.find(reading.source->stream) : nullptr;
+    if (feeder == nullptr) return false;
+    const Model& model = *feeder->model;
+    return (model.smoothing && model.smoothing->has_window) || is_smoothed(model.inputs.readings[model.trigger], cell);
+}
 
 std::int64_t row_shift_ns(const CellMeter& meter, const Cell& cell) {
     return shifted(cell.settings_of(meter.clock.stream).time_offset_ns, -meter.clock_delay_ns);
@@ -32,6 +53,7 @@ InputTiming input_timing(const Reading& reading, const CellMeter& meter, const C
     timing.interpolates = reading.interpolates && timing.is_held;
     timing.reports_on_change =
         reading.reports_on_change || (feeder != nullptr && feeder->model->totals.integration == Integration::hold);
+    timing.half_step = half_step_of(reading, *meter.model, feeder, cell);
     timing.has_other_clock = timing.clock.stream != meter.clock.stream;
     const std::int64_t offset_ns = cell.settings_of(timing.clock.stream).time_offset_ns;
     timing.shift_ns = feeder != nullptr ? row_shift_ns(*feeder, cell) : offset_ns;

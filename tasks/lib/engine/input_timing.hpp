@@ -25,6 +25,16 @@ struct InputTiming {
     bool is_held = false;           ///< the input's samples may have other times than the meter's rows
     bool meter_holds_rows = false;  ///< the input is held, and the meter holds each row until the next
     bool interpolates = false;
+
+    /// A counter's rate is the mean over the step before its row, so it lies half a step before a momentary value.
+    enum class HalfStep {
+        none,
+        input_is_late,           ///< the input is such a mean, and the meter takes it as momentary
+        smoothed_input_is_late,  ///< the same, and a `window` has smoothed it
+        input_is_early,          ///< the meter's rows are such means, and the input is momentary
+    };
+    HalfStep half_step = HalfStep::none;
+
     bool reports_on_change = false;  ///< each sample is true until the next
     bool has_other_clock = false;    ///< `clock` is in another stream than the meter's own
 
@@ -39,6 +49,9 @@ std::int64_t row_shift_ns(const CellMeter& meter, const Cell& cell);
 
 /// How the timeline of the meter's rows judges a long step.
 Timeline::Settings timeline_settings(const CellMeter& meter);
+
+/// Whether a `window` smooths this reading, or a variable that gives it its rows.
+bool is_smoothed(const Reading& reading, const Cell& cell);
 
 /// The reading must come from a stream.
 InputTiming input_timing(const Reading& reading, const CellMeter& meter, const Cell& cell);

@@ -137,8 +137,25 @@ void Integrator::take_holding(const Holding& holding, std::string_view cause, st
                     : holding.kind == Holding::Kind::dropout  ? Sum::magnitudes
                                                               : Sum::forecast;
     const std::int64_t shift_ns = steps_.shift_ns();
-    take_doubt({cause, flag::input, shifted(holding.from_ns, shift_ns), shifted(holding.to_ns, shift_ns), shift_ns,
-                differences, holding.weight, sum});
+    SpreadDoubt doubt{cause,
+                      flag::input,
+                      shifted(holding.from_ns, shift_ns),
+                      shifted(holding.to_ns, shift_ns),
+                      shift_ns,
+                      differences,
+                      holding.weight,
+                      sum};
+    if (sum != Sum::correction || intervals_.is_idle()) return take_doubt(doubt);
+    // A correction is right only for a value in proportion to the smoothed rate. A ratio gets it as a doubt instead.
+    for (const bool is_level : {false, true}) {
+        some_differences_.assign(differences.size(), 0);
+        for (std::size_t k = 0; k < differences.size(); ++k) {
+            if (setup_.channels->all[k].is_level == is_level) some_differences_[k] = differences[k];
+        }
+        doubt.rates = some_differences_;
+        doubt.sum = is_level ? Sum::with_sign : Sum::correction;
+        if (std::ranges::any_of(some_differences_, [](double each) { return each != 0; })) take_doubt(doubt);
+    }
 }
 
 void Integrator::end_stream() {

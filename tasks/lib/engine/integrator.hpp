@@ -85,6 +85,7 @@ private:
     Totals totals_;
     Intervals intervals_;
     std::vector<FinishedInterval> finished_;
+    std::vector<double> some_differences_;
 
     std::optional<std::int64_t> row_ns_;  ///< of the newest row that is no outlier; not set while no run goes on
     bool is_in_dropout_ = false;          ///< an input of that row has dropped out

@@ -69,7 +69,7 @@ std::size_t MeterRunner::integrate_ordinary_rows(std::span<const std::int64_t> t
     gated.resize(std::max(gated.size(), totals));
     running.resize(std::max(running.size(), totals));
     for (std::size_t k = 0; k < columns.size(); ++k) {
-        const auto& [slot, gate] = channels_->all[k];
+        const auto& [slot, gate, is_level] = channels_->all[k];
         for (std::size_t row = first - 1; gate && row < end; ++row) gated[k][row] = channels_->value(rows, k, row);
         columns[k] = (gate ? gated[k].data() : rows[slot].data()) + first - 1;
     }

@@ -33,7 +33,8 @@ SensorSignals::SensorSignals(const Cell& cell, const std::string& task, const Se
     for (const CellMeter& meter : cell.meters) {
         if (task.empty() || meter.task == task) meters.push_back(&meter);
     }
-    std::ranges::stable_partition(meters, [](const CellMeter* meter) { return !meter->model->totals.rates.empty(); });
+    std::stable_partition(meters.begin(), meters.end(),
+                          [](const CellMeter* meter) { return !meter->model->totals.rates.empty(); });
     for (const CellMeter* meter : meters) {
         const Model& model = *meter->model;
         for (const Reading& reading : model.inputs.readings) {

@@ -8,12 +8,14 @@ namespace cellflow {
 namespace {
 
 constexpr std::int64_t least_frozen_ns = 3'000'000'000;
-constexpr double rest_share = 0.01;     ///< of the signal's largest magnitude
+constexpr double rest_share = 0.02;     ///< of the signal's mean magnitude
 constexpr double coarse_share = 0.005;  ///< a reading is coarse if its resolution is over this share of its value
 
 }  // namespace
 
-bool StandstillFinder::is_at_rest() const { return std::abs(run_.value) <= rest_share * std::max(-least_, greatest_); }
+bool StandstillFinder::is_at_rest() const {
+    return std::abs(run_.value) * static_cast<double>(runs_) <= rest_share * magnitudes_;
+}
 
 /// The fourth differences of a smooth signal keep their sign, while those of noise change it in four steps of five.
 /// Rounding alone makes them at most 8 times the resolution.

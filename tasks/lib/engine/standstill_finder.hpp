@@ -62,7 +62,7 @@ private:
         lengths_[runs_++ % kept_runs] = is_usual ? run_.samples : 1;
         resolution_ = std::min(resolution_, std::abs(next_value - run_.value));
         greatest_ = std::max(greatest_, run_.value);
-        least_ = std::min(least_, run_.value);
+        magnitudes_ += std::abs(run_.value);
     }
 
     bool is_at_rest() const;
@@ -76,7 +76,7 @@ private:
     std::array<std::uint64_t, kept_runs> lengths_{};
     std::uint64_t runs_ = 0;
     double resolution_ = HUGE_VAL;  ///< the smallest change
-    double least_ = HUGE_VAL;
+    double magnitudes_ = 0;         ///< the sum over all runs
     double greatest_ = -HUGE_VAL;
 };
 

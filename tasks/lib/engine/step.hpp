@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -25,7 +26,9 @@ struct PartialFault {
     bool is_bad = false;
     std::vector<double> channels;  ///< 1 for each channel that it spoils, and 0 for any other
 
-    friend auto operator<=>(const PartialFault&, const PartialFault&) = default;
+    friend bool operator<(const PartialFault& a, const PartialFault& b) {
+        return std::tie(a.reasons, a.is_bad, a.channels) < std::tie(b.reasons, b.is_bad, b.channels);
+    }
 };
 
 /// One row of results. It has a value in SI for each of the integrator's channels.

@@ -47,7 +47,10 @@ void doubt_unseen_time(const IntervalSummary& summary, const IntervalResult& res
 
 void add_values(const CellMeter& meter, const IntervalResult* result, IntervalSummary& summary) {
     // A meter whose stream began late or ended early has not seen the whole interval.
-    const double allowance = to_seconds(meter.model->totals.max_age_ns + meter.clock_delay_ns);
+    // But the stream of a late input must go on for the length of its delay.
+    const std::int64_t delay_ns =
+        std::ranges::max_element(meter.model->inputs.readings, {}, &Reading::delay_ns)->delay_ns;
+    const double allowance = to_seconds(meter.model->totals.max_age_ns + std::max(meter.clock_delay_ns, delay_ns));
     const bool is_short = result != nullptr && result->seconds + allowance < summary.seconds();
     const Channels channels(*meter.model);
     for (const IntervalOutput& channel : channels.outputs) {
