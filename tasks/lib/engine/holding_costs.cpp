@@ -25,9 +25,9 @@ void HoldingCosts::take_rows(std::span<const std::int64_t> time_ns, Block& rows,
     for (const InputHolding& each : sorted_) {
         const Holding& time = each.holding;
         const bool is_own_smoothing = each.reading == own_smoothing;
-        keep_readings(time_ns, rows, is_own_smoothing ? time.row + 1 : time.row);
+        keep_readings(time_ns, rows, each.is_of_own_row ? time.row + 1 : time.row);
         if (past_.empty()) continue;
-        const std::int64_t middle_ns = is_own_smoothing ? time.to_ns : time.from_ns + (time.to_ns - time.from_ns) / 2;
+        const std::int64_t middle_ns = each.is_of_own_row ? time.to_ns : time.from_ns + (time.to_ns - time.from_ns) / 2;
         add_trial(holdings.emplace_back(each), past_.nearest(middle_ns),
                   is_own_smoothing ? rows[model_->smoothing->shown][time.row] : 0);
         if (each.lacks_data && each.holding.kind == Holding::Kind::overdue) add_trigger_movement(each, holdings);
@@ -51,7 +51,7 @@ void HoldingCosts::add_smoothing(std::span<const std::int64_t> time_ns, Block& r
         holdings.push_back({{Holding::Kind::smoothed, {}, row, *from_ns, time_ns[row], weight},
                             &cause,
                             own_smoothing,
-                            difference / weight});
+                            difference / weight, false, true});
     }
 }
 

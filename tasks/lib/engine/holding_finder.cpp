@@ -145,8 +145,10 @@ void HoldingFinder::take_half_steps(Block& rows, Slot slot, std::span<const std:
     for (std::uint32_t row = 0; half_step_ == InputTiming::HalfStep::input_is_early && row < rows.size(); ++row) {
         if (rows.time_of(row).is(RowTime::Kind::outlier)) continue;
         const Sample sample{shifted(time_ns[row], delay_ns_), rows[slot][row], rows.reading_flags(reading_)[row]};
-        if (const std::optional<InputHolding> cost = take_half_step(sample))
+        if (const std::optional<InputHolding> cost = take_half_step(sample)) {
             found.emplace_back(*cost).holding.row = row;
+            found.back().is_of_own_row = true;
+        }
     }
 }
 

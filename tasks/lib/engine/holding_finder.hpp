@@ -21,6 +21,7 @@ struct InputHolding {
     std::size_t reading = 0;
     double difference = 0;    ///< in SI; times the weight, this is the true value less the value that was used
     bool lacks_data = false;  ///< as in SampleAge
+    bool is_of_own_row = false;  ///< the row that shows it is also the row whose result it concerns
 };
 
 /// What a SampleChooser knows of the age of a row's sample.
