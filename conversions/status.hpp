@@ -52,6 +52,9 @@ inline constexpr Flags old_sample = 1U << 26;
 
 inline constexpr Flags frozen = uncertain | 1U << 27;  ///< an input has had one value for its `frozen_after`
 
+/// Only a reading has this flag, and never a row: the reading is a flow by mole, which stands for a mass flow.
+inline constexpr Flags by_mole = 1U << 28;
+
 inline constexpr Flags quality_bits = uncertain | bad;
 inline constexpr Flags bad_bits = missing | stale | invalid | not_converged | unchoked;
 }  // namespace flag

@@ -23,6 +23,8 @@ constexpr Simple simple_table[] = {
     {dimensionless, "1|-|none|ratio|fraction|pulse|pulses|count|counts", 1},
     {dimensionless, "%|percent|pct|Prozent", 1e-2},
     {dimensionless, "ppm|ppmC|ppmC1", 1e-6},
+    {dimensionless, "ppmC3", 3e-6},  // of propane and of hexane, counted by their carbon atoms
+    {dimensionless, "ppmC6", 6e-6},
     {dimensionless, "ppb", 1e-9},
     {dimensionless, "mol/mol", 1, 0, Basis::mole},
     {dimensionless, "vol%|%vol|mol%|%mol|cmol/mol", 1e-2, 0, Basis::mole},
@@ -234,7 +236,6 @@ constexpr Ambiguous ambiguous_table[] = {
     {"mcf|mcfd|mcfh", "a thousand or a million cubic feet; write Mscf or MMscf"},
     {"mbtu", "a thousand or a million Btu"},
     {"at|ata|atu|atü", "the technical atmosphere (kgf/cm2) or the standard one (atm)"},
-    {"ppmC3|ppmC6", "ppm of the molecule or ppm of carbon atoms; multiply it to ppmC1"},
     {"MGD", "a million US gallons or a million imperial gallons a day"},
     {"mil", "a thousandth of an inch or a millilitre"},
 };

@@ -11,9 +11,10 @@ install(TARGETS ${programs} RUNTIME DESTINATION ${CELLFLOW_TASK_DIR})
 install(TARGETS cellflow_library cellflow_tables EXPORT cellflow LIBRARY DESTINATION lib)
 install(DIRECTORY conversions DESTINATION include/cellflow FILES_MATCHING PATTERN "*.hpp")
 install(DIRECTORY plugins/registry plugins/builtin DESTINATION include/cellflow/plugins FILES_MATCHING PATTERN "*.hpp"
-        PATTERN assertions.hpp EXCLUDE PATTERN timeline.hpp EXCLUDE)
+        PATTERN assertions.hpp EXCLUDE PATTERN timeline.hpp EXCLUDE PATTERN test_section.hpp EXCLUDE
+        PATTERN linearity.hpp EXCLUDE)
 install(DIRECTORY plugins/meters/common DESTINATION include/cellflow/plugins/meters FILES_MATCHING PATTERN "*.hpp"
-        PATTERN sampler.hpp EXCLUDE)
+        PATTERN sampler.hpp EXCLUDE PATTERN emissions.hpp EXCLUDE)
 install(FILES plugins/cellflow.hpp plugins/plugin.hpp tasks/lib/analysis/tables.hpp DESTINATION include/cellflow)
 install(EXPORT cellflow NAMESPACE cellflow:: FILE cellflow-targets.cmake DESTINATION lib/cmake/cellflow)
 file(CONFIGURE OUTPUT cellflow-config.cmake @ONLY CONTENT [[

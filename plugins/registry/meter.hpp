@@ -46,6 +46,7 @@ struct Variable {
         may_be_undefined = 16,  ///< a main output that has no value in some sound rows, as a ratio at zero flow
         in_summaries = 32,      ///< an output that test points have even if it is not published
         analyser = 64,          ///< an input that is interpolated by default, and whose delay `check` looks for
+        may_be_by_mole = 128,   ///< a mass flow that may also be given by mole or in standard volume; see MassOrMoles
     };
 
     std::string name;
@@ -70,6 +71,23 @@ struct FreeInput {
     std::string name;
     Slot slot;
     Unit unit;  ///< the one that `as` asks for, else SI
+};
+
+/// An input with the trait `may_be_by_mole`. Unless the cell file says which it is, only its source's unit tells that.
+struct MassOrMoles {
+    /// In kg/mol. A source's moles come in times this, so that every reading of the input is a mass flow.
+    static constexpr double nominal_molar_mass = 0.029;
+
+    Slot slot;
+    std::size_t reading = 0;
+    std::optional<double> moles_in_unit;  ///< set if the cell file says that the input is by mole or in standard volume
+
+    /// In mol/s. Nothing if the row has a mass flow, which is then in `slot`.
+    std::optional<double> moles(Block& rows, std::size_t row) const {
+        if (moles_in_unit) return rows[slot][row] * *moles_in_unit;
+        if (!has(rows.reading_flags(reading)[row], flag::by_mole)) return std::nullopt;
+        return rows[slot][row] / nominal_molar_mass;
+    }
 };
 
 /// What a type's `build` works with: it reads its keys, and asks for the columns that its equations need.
@@ -151,6 +169,12 @@ public:
     /// the rate of that step alone to `unsmoothed`. `compute` must give the rate that is in `shown`. Totals and means
     /// then come from the unsmoothed rate, also down a chain of meters. With `has_window`, the smoothed rate lags.
     virtual void smooths(Slot /*shown*/, Slot /*unsmoothed*/, bool /*has_window*/) {}
+
+    /// Nothing if the cell file does not bind this input.
+    virtual std::optional<MassOrMoles> mass_or_moles(std::string_view /*input*/) { return std::nullopt; }
+
+    /// Says that a result is a ratio. Its mean over an interval is then the total of `dividend` over that of `divisor`.
+    virtual void mean_from_totals(Slot /*result*/, Slot /*dividend*/, Slot /*divisor*/) {}
 };
 
 class Calibration;
@@ -174,6 +198,8 @@ struct MeterType {
     /// Finds its coefficients from calibration points (fit/calibration.hpp), if it has any to find.
     Fitted (*fit)(Calibration& calibration) = nullptr;
     std::vector<std::string> fit_forms;  ///< the equations that `fit` can choose between
+
+    bool reads_humidity = false;  ///< it takes the general humidity inputs by itself, with no `fluid`
 };
 
 }  // namespace cellflow

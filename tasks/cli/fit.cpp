@@ -55,7 +55,12 @@ std::string comparison_text(const Calibration& calibration) {
 
 int fit(const Arguments& arguments) {
     const CellSource source = CellSource::read(arguments["CELL"]);
-    FitOptions options{.form = arguments["--form"], .all_points = arguments.has("--all-points")};
+    FitOptions options{.form = arguments["--form"],
+                       .all_points = arguments.has("--all-points"),
+                       .instrument = arguments["--instrument"],
+                       .max = arguments["--max"]};
+    if ((arguments.has("--instrument") || arguments.has("--max")) && !arguments.has("--verify"))
+        refuse("--instrument and --max go with --verify");
     if (arguments.has("--terms")) options.terms = static_cast<int>(arguments.whole_number("--terms", 1, 10));
     const Calibration calibration(source, builtin_types(), arguments["METER"], read_points(arguments, source), options);
     for (const std::string& warning : calibration.warnings()) print_warning(warning);
@@ -92,6 +97,8 @@ Subcommand fit_subcommand() {
              {"--compare", "also show every form's residuals side by side"},
              {"--all-points", "keep the points that the method would leave out"},
              {"--verify", "fit nothing: judge the meter by the linearity criteria of 40 CFR 1065.307"},
+             {"--instrument", "with --verify: whose limits apply, such as flow, scale, pressure or analyser", "KIND"},
+             {"--max", "with --verify: the value of which the limits are shares; else the largest reference", "VALUE"},
              {"--stream", "read the table with the settings of this [stream]", "NAME"},
              sheet_parameter(),
              {"--report", "also write a page with the curve and the residuals", "FILE.html"}},

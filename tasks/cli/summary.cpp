@@ -1,8 +1,10 @@
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "conversions/error.hpp"
+#include "tasks/cli/columns.hpp"
 #include "tasks/cli/subcommands.hpp"
 #include "tasks/cli/summary_output.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
@@ -12,6 +14,7 @@
 #include "tasks/lib/os/process.hpp"
 #include "tasks/lib/summary/log_summary.hpp"
 #include "tasks/lib/summary/test_report.hpp"
+#include "tasks/lib/summary/verdict_tables.hpp"
 
 namespace cellflow::cli {
 namespace {
@@ -25,6 +28,18 @@ SummaryRequest request_in(const Arguments& arguments) {
     if (has_times) request.intervals = {{"interval", arguments.time("--from"), arguments.time("--to")}};
     if (arguments.has("--intervals")) request.intervals = read_intervals(arguments["--intervals"]);
     return request;
+}
+
+/// If a cell has nothing to check but its doubts, the statuses say all that a verdict could say.
+std::string test_text(const Cell& cell, const TestSummary& test, bool is_strict) {
+    std::string text = summary_text(cell, test.intervals, test.composite);
+    const bool has_results = !emission_tables(cell, {}).empty();
+    const auto is_doubt = [](const Check& check) { return check.name == "doubt"; };
+    if (!is_strict && !has_results && !cell.test && std::ranges::all_of(test.verdict.checks, is_doubt)) return text;
+    text += "\n" + in_columns(check_rows(test.verdict)) + "\n";
+    if (const std::string others = not_checked_text(test.verdict); !others.empty()) text += others + "\n";
+    if (has_results) text += std::string(no_certification) + "\n";
+    return text + verdict_text(test.verdict) + "\n";
 }
 
 int summary(const Arguments& arguments) {
@@ -49,38 +64,39 @@ int summary(const Arguments& arguments) {
         if (page) rows.take(meter, frame);
     };
     std::optional<Progress> progress(std::in_place);
-    const std::vector<IntervalSummary> intervals = logs.run(take_rows, [&](double share) { progress->show(share); });
+    const TestSummary test = logs.run(take_rows, [&](double share) { progress->show(share); });
     progress.reset();
 
     if (table) {
         table->write(csv_heading(cell));
-        for (const IntervalSummary& interval : intervals) table->write(csv_row(cell, interval));
+        for (const IntervalSummary& interval : test.intervals) table->write(csv_row(cell, interval));
         table->commit();
     }
     if (page) {
-        page->write(test_report(cell, logs.files(), intervals, rows, trips));
+        page->write(test_report(cell, logs.files(), test, rows, trips));
         page->commit();
     }
     if (arguments["--output"] != "-")
-        print_now(arguments.has("--json") ? summary_json(cell, intervals).text() + "\n"
-                                          : summary_text(cell, intervals));
-    return 0;
+        print_now(arguments.has("--json") ? test_json(cell, test).text() + "\n"
+                                          : test_text(cell, test, arguments.has("--strict")));
+    return arguments.has("--strict") && test.verdict.verdict != Verdict::pass ? 1 : 0;
 }
 
 }  // namespace
 
 Subcommand summary_subcommand() {
     return {"summary",
-            "Means, totals and g/kWh for each interval of logs: a recording's marks, or else the whole log",
+            "Means, totals and g/kWh for each interval of logs, and the test's verdict",
             with_time_parameters(
                 {cell_parameter(),
                  logs_parameter(),
                  {"--by", "cut wherever this mode number changes", "STREAM.VARIABLE"},
-                 {"--intervals", "a table with name,start,end and perhaps weight", "FILE.csv"},
+                 {"--intervals", "a table with name,start,end, and perhaps weight and filter weighings", "FILE.csv"},
                  {"--variable", "summarise this measured variable too; it may be given several times",
                   "STREAM.VARIABLE", Parameter::Count::any},
                  {"-o,--output", "write a table with one row for each interval; - is standard output", "FILE.csv"},
                  {"--report", "write a test report", "FILE.html"},
+                 {"--strict", "exit with 1 unless the verdict is PASS"},
                  {"--json", "print JSON, in SI"}}),
             {"cellflow summary cell.toml test-42.mcap --report test-42.html",
              "cellflow summary cell.toml log.csv --from 60 --to 90",

@@ -16,13 +16,13 @@
 
 namespace cellflow::cli {
 
-std::string summary_text(const Cell& cell, const std::vector<IntervalSummary>& intervals) {
+std::string summary_text(const Cell& cell, const std::vector<IntervalSummary>& intervals,
+                         const std::optional<Emissions>& composite) {
     std::vector<std::string> parts;
     parts.reserve(intervals.size() + 1);
     for (const IntervalSummary& interval : intervals)
         parts.push_back(printable(interval_title(interval)) + "\n" + in_columns(value_rows(cell, interval), "  "));
-    if (const TextRows emissions = emission_rows(cell, intervals); !emissions.empty())
-        parts.push_back(in_columns(emissions));
+    for (const TextRows& table : emission_tables(cell, intervals, composite)) parts.push_back(in_columns(table));
     return joined(parts, "\n");
 }
 
@@ -47,7 +47,7 @@ std::pair<std::string, TableColumns> PointOutput::text_so_far(const Cell& cell) 
     if (text.empty()) return {csv_heading(cell), TableColumns::all};
     std::string_view first_line = trimmed(std::string_view(text).substr(0, text.find('\n')));
     if (first_line.starts_with("\xEF\xBB\xBF")) first_line.remove_prefix(3);  // a spreadsheet has saved it again
-    for (const TableColumns columns : {TableColumns::all, TableColumns::without_doubts}) {
+    for (const TableColumns columns : {TableColumns::all, TableColumns::of_release_0_2}) {
         if (first_line == trimmed(csv_heading(cell, columns)))
             return {text.ends_with('\n') ? text : text + "\n", columns};
     }

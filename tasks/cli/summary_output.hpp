@@ -9,8 +9,9 @@
 
 namespace cellflow::cli {
 
-/// The intervals as people read them, and then any brake-specific results.
-std::string summary_text(const Cell& cell, const std::vector<IntervalSummary>& intervals);
+/// The intervals as people read them, and then any specific results.
+std::string summary_text(const Cell& cell, const std::vector<IntervalSummary>& intervals,
+                         const std::optional<Emissions>& composite = {});
 
 /// What `mark stop` and `point` do with their interval: they print it, and append it to any `--output`.
 class PointOutput {

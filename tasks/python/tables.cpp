@@ -123,7 +123,8 @@ PythonTable read_log(const PythonLogs& log, const CellSource* source, const std:
 }
 
 py::dict fit(const CellSource& source, const std::string& meter, const PythonLogs& points, std::optional<int> terms,
-             const std::string& form, bool all_points, bool verify) {
+             const std::string& form, bool all_points, bool verify, const std::string& instrument,
+             const std::string& max) {
     if (terms && (*terms < 1 || *terms > 10)) refuse("terms must be from 1 to 10");
     const LogRequest request = request_of(points);
     const Assessment result = without_gil([&](const Callbacks& callbacks) {
@@ -133,7 +134,7 @@ py::dict fit(const CellSource& source, const std::string& meter, const PythonLog
             log.text ? read_small_table({*log.text, log.name}, MemoryLog::own_settings({}), callbacks.warn)
                      : read_small_table(ByteSource::open(request.files[0]), {}, callbacks.warn);
         const Calibration calibration(source, builtin_types(), meter, calibration_columns(table),
-                                      {terms, form, all_points});
+                                      {terms, form, all_points, instrument, max});
         for (const std::string& warning : calibration.warnings()) callbacks.warn(warning);
         return verify ? verify_meter(calibration) : fit_meter(calibration);
     });

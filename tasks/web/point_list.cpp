@@ -26,10 +26,11 @@ void PointList::take(const Event& event, const Cell& cell) {
         const IntervalSummary summary = summarise_interval(cell, point->mark, point->results);
         Flags flags = 0;
         for (const ValueSummary& value : summary.values) flags |= value.flags;
+        const std::vector<TextRows> emissions = emission_tables(cell, {summary});
         point->shown.set("title", interval_title(summary))
             .set("state", name_of(quality_of(flags)))
             .set("values", rows_json(value_rows(cell, summary)))
-            .set("emissions", rows_json(emission_rows(cell, {summary})));
+            .set("emissions", rows_json(emissions.empty() ? TextRows{} : emissions[0]));
     }
     if (points_.size() > most_points) points_.pop_front();
     ++revision_;

@@ -15,6 +15,9 @@ STEADY = "|".join([
     r"/intervals/\w+/values/plate\.mass_flow/(min|max)",
 ])
 
+# Release 0.2 gave the mean of a ratio's rows, which is wrong wherever the load changes.
+MEAN_OF_RATIO = r"(emissions\.lambda|engine\.bsfc)[/.]mean"
+
 
 @for_each_release()
 class Commands(unittest.TestCase):
@@ -37,10 +40,10 @@ class ComputedOutput(JsonCase):
                         "--intervals", self.release.file("intervals.csv"), *options)
 
     def test_summary_json(self):
-        self.assert_json("summary", json.loads(self.summary("--json")))
+        self.assert_json("summary", json.loads(self.summary("--json")), f"(?!.*{MEAN_OF_RATIO}$).*")
 
     def test_summary_table(self):
-        assert_same_columns(self.summary("-o", "-"), self.release.file("summary.csv"))
+        assert_same_columns(self.summary("-o", "-"), self.release.file("summary.csv"), MEAN_OF_RATIO)
 
     def test_calc_json(self):
         printed = cellflow("calc", self.release.file("bench.toml"), "plate", "dp=2 kPa", "pressure=200 kPa",

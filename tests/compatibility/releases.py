@@ -63,12 +63,17 @@ def table(text):
     return list(csv.reader(text.splitlines()))
 
 
-def assert_same_columns(text, released_file):
-    """A later release may add columns, but only after those that the table had."""
+def assert_same_columns(text, released_file, corrected=None):
+    """A later release may add columns, but only after those that the table had.
+
+    `corrected` is a pattern for the headings of numbers that a later release has corrected.
+    """
     rows, released = table(text), table(released_file.read_text())
     for number, (row, released_row) in enumerate(zip(rows, released), 1):
         assert len(row) >= len(released_row), f"line {number} has fewer columns than in {released_file}"
         for heading, cell, released_cell in zip(released[0], row, released_row):
+            if number > 1 and corrected and re.match(corrected, heading):
+                continue
             assert cell == released_cell, f"{released_file}:{number}: {heading} was {released_cell!r}, and is {cell!r}"
     assert len(rows) == len(released), f"{released_file} has {len(released)} lines, and not {len(rows)}"
 

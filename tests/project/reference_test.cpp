@@ -6,6 +6,7 @@
 #include "plugins/registry/cell/limit_section.hpp"
 #include "plugins/registry/cell/link_sections.hpp"
 #include "plugins/registry/cell/sections.hpp"
+#include "plugins/registry/cell/test_section.hpp"
 #include "plugins/registry/general.hpp"
 #include "tests/project/published_examples.hpp"
 #include "tests/support/checks.hpp"
@@ -24,6 +25,9 @@ std::map<std::string, std::string> generated_texts() {
                                                 {"liquid keys", key_table(liquid_keys())},
                                                 {"stream keys", key_table(stream_keys())},
                                                 {"bus keys", key_table(bus_keys())},
+                                                {"test keys", key_table(test_keys())},
+                                                {"reference keys", key_table(reference_keys())},
+                                                {"particulate keys", key_table(particulate_keys())},
                                                 {"limit keys", key_table(limit_keys())},
                                                 {"source keys", key_table(source_keys())},
                                                 {"published examples", published_examples_table()}};

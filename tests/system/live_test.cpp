@@ -17,6 +17,7 @@ TEST_CASE("the demo runs by itself to a verified summary") {
     CHECK(demo.out == Has{"intake: 301 rows identical"});
     CHECK(demo.out == Has{"verified"});
     CHECK(demo.out == Has{"% PASS"});
+    CHECK(demo.out.ends_with("verdict: PASS\n"));
     CHECK(site.leftover_files().empty());
 }
 

@@ -193,6 +193,14 @@ class Live(LinkCase):
         self.assertEqual(self.recomputed(), [whole, point])
         self.assertEqual(attempt("verify", self.recording).returncode, 0)
 
+    def test_a_weighted_point_is_no_composite(self):
+        self.run_cell("[meter.e]\ntype = 'engine'\nfuel = 'diesel'\n"
+                      "inputs = { speed = 'daq.n', torque = '100 N m', fuel_flow = '5 kg/h' }")
+        with Daq(self.cell, lambda row: [("n", "rpm", 1500)]):
+            printed = cellflow("point", self.cell, "low", "--for", "0.1s", "--weight", "0.5")
+        self.assertIn("318.31", printed)
+        self.assertNotIn("composite", printed)
+
     def test_an_unmet_criterion_is_named_at_the_timeout(self):
         self.start()
         self.swing = 0.5

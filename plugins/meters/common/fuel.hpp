@@ -44,4 +44,16 @@ Key fuel_key();
 /// Reads the key `fuel`, and describes the fuel for `check`.
 Fuel read_fuel(Setup& setup);
 
+/// What an engine needs to know of its fuel, which may have no carbon.
+struct FuelFigures {
+    double carbon_fraction = 0;       ///< by mass
+    double stoichiometric_ratio = 0;  ///< of dry air to fuel, by mass
+};
+
+/// As `read_fuel`, but it takes a fuel with little or no carbon too.
+FuelFigures read_any_fuel(Setup& setup);
+
+/// The input that makes `fuel_flow` a volume flow.
+Variable fuel_density_input();
+
 }  // namespace cellflow

@@ -31,17 +31,22 @@ public:
         if (peak) most_power_ = 1.5 * *peak;
         unchecked_power_ = setup.scratch();
         if (peak) setup.limit(unchecked_power_, {"power", {-most_power_, most_power_}, flag::invalid, Quantity::power});
-        if (keys.has("fuel") || fuel_flow_) fuel_ = read_fuel(setup);
+        if (keys.has("fuel") || fuel_flow_) fuel_ = read_any_fuel(setup);
         if (keys.has("displacement")) read_displacement(setup);
         if (fuel_flow_) {
             bsfc_ = setup.output("bsfc");
             fuel_used_ = setup.output("fuel_consumption");
             fuel_carbon_ = setup.output("fuel_carbon_flow");
             air_flow_ = setup.optional_input("air_flow");
+            setup.mean_from_totals(bsfc_, fuel_used_, power_);
         }
         if (fuel_flow_ && air_flow_) {
             air_fuel_ratio_ = setup.output("air_fuel_ratio");
             lambda_ = setup.output("lambda");
+            air_needed_ = setup.scratch();
+            fuel_with_air_ = setup.scratch();
+            setup.mean_from_totals(air_fuel_ratio_, *air_flow_, fuel_with_air_);
+            setup.mean_from_totals(lambda_, *air_flow_, air_needed_);
         }
         if (fuel_flow_ || air_flow_) declare_dependencies(setup);
     }
@@ -56,11 +61,13 @@ public:
                     ratio(rows[*air_flow_][i], charge_density(rows, i) * volume_per_turn_ * rows[speed_][i]);
             if (!fuel_flow_) continue;
             const double fuel = rows[fuel_used_][i] = rows[*fuel_flow_][i];
-            rows[fuel_carbon_][i] = fuel * fuel_.carbon_fraction();
+            rows[fuel_carbon_][i] = fuel * fuel_.carbon_fraction;
             rows[bsfc_][i] = ratio(fuel, power);
             if (!air_flow_) continue;
+            rows[fuel_with_air_][i] = fuel;
+            rows[air_needed_][i] = fuel * fuel_.stoichiometric_ratio;
             rows[air_fuel_ratio_][i] = ratio(rows[*air_flow_][i], fuel);
-            rows[lambda_][i] = rows[air_fuel_ratio_][i] / fuel_.stoichiometric_ratio();
+            rows[lambda_][i] = rows[air_fuel_ratio_][i] / fuel_.stoichiometric_ratio;
         }
     }
 
@@ -71,7 +78,7 @@ private:
             setup.needs_only(*efficiency_, {"speed", "torque", "air_flow", "density", "pressure", "temperature"});
         if (!fuel_flow_) return;
         for (const Slot slot : {bsfc_, fuel_used_, fuel_carbon_})
-            setup.needs_only(slot, {"speed", "torque", "fuel_flow"});
+            setup.needs_only(slot, {"speed", "torque", "fuel_flow", "fuel_density"});
     }
 
     void read_displacement(Setup& setup) {
@@ -97,10 +104,11 @@ private:
     Slot speed_, torque_;
     std::optional<Slot> fuel_flow_, air_flow_, density_;
     std::pair<Slot, Slot> state_;  ///< the pressure and the temperature
-    Fuel fuel_;
+    FuelFigures fuel_;
     double volume_per_turn_ = 0;
     double most_power_ = HUGE_VAL;
     Slot unchecked_power_, power_, bsfc_, fuel_used_, fuel_carbon_, air_fuel_ratio_, lambda_;
+    Slot fuel_with_air_, air_needed_;  ///< unlike `fuel_used_`, these are left out wherever the air flow is bad
     std::optional<Slot> bmep_, efficiency_;
 };
 
@@ -120,7 +128,8 @@ MeterType type() {
             .inputs = {{"speed", frequency, "of the crankshaft"},
                        {"torque", torque, "at the shaft; negative while motoring"},
                        {"air_flow", mass_flow, "of the intake air, without its water"},
-                       {"fuel_flow", mass_flow, "all the fuel that the engine burns"}},
+                       {"fuel_flow", mass_flow, "all the fuel that the engine burns"},
+                       fuel_density_input()},
             .outputs = {{"power", power, "negative while motoring", Variable::main | Variable::in_summaries},
                         {"work", energy, "the total of the power, without motoring", Variable::main},
                         {"bmep", pressure_difference, "needs `displacement`", Variable::main},

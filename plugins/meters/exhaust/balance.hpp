@@ -9,7 +9,9 @@
 /// The chemical balance of 40 CFR 1065.655(c). All values are in mol/mol. Numbers such as -9 name its equations.
 namespace cellflow::exhaust {
 
-enum Gas : std::size_t { co2, co, no, no2, thc, gas_count };
+/// What analysers read. Only the first `gas_count` enter the balance.
+enum Gas : std::size_t { co2, co, no, no2, thc, ch4, n2o, nh3, o2, analyser_count };
+inline constexpr std::size_t gas_count = thc + 1;
 
 template <typename Value>
 using ForEachGas = std::array<Value, gas_count>;

@@ -5,6 +5,7 @@
 #include "conversions/text.hpp"
 #include "plugins/meters/formula/expression.hpp"
 #include "plugins/registry/free_output.hpp"
+#include "plugins/registry/model/total_settings.hpp"
 
 namespace cellflow::formula {
 namespace {
@@ -19,10 +20,29 @@ struct Named {
     double* value = nullptr;
 };
 
+/// What makes a formula a ratio, with the columns from whose totals its mean comes.
+struct Divisor {
+    Expression expression;
+    Slot dividends;
+    Slot divisors;
+};
+
 struct Definition {
     Setting entry;
     Named result;
+    Expression expression;  ///< of a ratio: its dividend
+    std::optional<Divisor> divisor;
+
+    bool uses(const std::string& name) const {
+        return std::ranges::count(expression.names_used(), name) > 0 ||
+               (divisor && std::ranges::count(divisor->expression.names_used(), name) > 0);
+    }
+};
+
+struct Step {
+    Named result;
     Expression expression;
+    std::optional<Divisor> divisor;
 };
 
 class Formula final : public Meter {
@@ -58,8 +78,9 @@ public:
         for (std::size_t i = 0; i < rows.size(); ++i) {
             if (std::fetestexcept(faults) != 0) std::feclearexcept(faults);
             for (const Named& input : inputs_) *input.value = input.unit.from_si(rows[input.slot][i]);
-            for (const auto& [result, expression] : steps_) {
+            for (const auto& [result, expression, divisor] : steps_) {
                 *result.value = expression.evaluate();
+                if (divisor) divide(result, *divisor, rows, i);
                 rows[result.slot][i] = result.unit.to_si(*result.value);
             }
             rows.flags()[i] |= flag_if(std::fetestexcept(faults) != 0, flag::invalid);
@@ -67,6 +88,13 @@ public:
     }
 
 private:
+    /// A ratio has no value unless its divisor is positive. The quiet comparison raises no fault for NaN.
+    static void divide(const Named& result, const Divisor& divisor, Block& rows, std::size_t row) {
+        const double by = rows[divisor.divisors][row] = divisor.expression.evaluate();
+        rows[divisor.dividends][row] = (*result.value + result.unit.zero * by) * result.unit.scale;
+        *result.value = std::isgreater(by, 0.0) ? *result.value / by : no_value;
+    }
+
     double* declare(const Setting& entry) {
         const std::string fault = scope_.contains(entry.name()) ? "an input, constant or formula has this name already"
                                                                 : identifier_fault(entry.name());
@@ -77,13 +105,28 @@ private:
     Definition define(Setup& setup, const Setting& entry) {
         if (entry.is_text()) entry.reject(R"(expected { expression = "...", unit = "..." })");
         Keys keys(entry.is_text() ? entry.child(nullptr, "") : entry,
-                  {{"expression", "text", "", "what to compute"}, {"unit", "unit", "", "that of its value, or \"1\""}});
+                  {{"expression", "text", "", "what to compute"},
+                   {"divided_by", "text", "", "makes the formula a ratio"},
+                   {"unit", "unit", "", "that of its value, or \"1\""}});
         const auto unit = keys["unit"].unit(std::nullopt);
-        const Slot slot = unit ? setup.output(free_output(entry.name(), *unit, entry)) : setup.scratch();
-        if (unit) setup.describe(entry.name(), keys["expression"].text() + "  [" + keys["unit"].text() + "]");
+        const bool is_ratio = keys.has("divided_by");
+        Variable output = unit ? free_output(entry.name(), *unit, entry) : Variable{};
+        if (is_ratio && total_of(output))
+            keys["divided_by"].reject("a rate has a total of its own; divide within `expression`");
+        if (is_ratio) output.traits |= Variable::may_be_undefined;
+        const Slot slot = unit ? setup.output(output) : setup.scratch();
+        const std::string text = is_ratio ? "(" + keys["expression"].text() + ") / (" + keys["divided_by"].text() + ")"
+                                          : keys["expression"].text();
+        if (unit) setup.describe(entry.name(), text + "  [" + keys["unit"].text() + "]");
         const auto place = scope_.find(entry.name());
         double* const value = place != scope_.end() ? &place->second : nullptr;
-        return {entry, {entry.name(), slot, unit.value_or(Unit{}), value}, Expression(keys["expression"], scope_)};
+        Definition definition{
+            entry, {entry.name(), slot, unit.value_or(Unit{}), value}, Expression(keys["expression"], scope_)};
+        if (!is_ratio) return definition;
+        const Divisor& divisor =
+            definition.divisor.emplace(Divisor{{keys["divided_by"], scope_}, setup.scratch(), setup.scratch()});
+        setup.mean_from_totals(slot, divisor.dividends, divisor.divisors);
+        return definition;
     }
 
     /// Each after the formulas that it uses.
@@ -92,16 +135,13 @@ private:
         waiting.reserve(definitions.size());
         for (Definition& definition : definitions) waiting.push_back(&definition);
         const auto awaited_by = [&](const Definition* user) -> Definition* {
-            const std::vector<std::string>& used = user->expression.names_used();
-            const auto is_used = [&](const Definition* other) {
-                return std::ranges::count(used, other->result.name) > 0;
-            };
+            const auto is_used = [&](const Definition* other) { return user->uses(other->result.name); };
             const auto found = std::ranges::find_if(waiting, is_used);
             return found == waiting.end() ? nullptr : *found;
         };
         for (auto ready = waiting.begin();
              (ready = std::ranges::find(waiting, nullptr, awaited_by)) != waiting.end();) {
-            steps_.emplace_back((*ready)->result, std::move((*ready)->expression));
+            steps_.push_back({(*ready)->result, std::move((*ready)->expression), std::move((*ready)->divisor)});
             waiting.erase(ready);
         }
         if (waiting.empty()) return;
@@ -115,7 +155,7 @@ private:
 
     Scope scope_;  ///< written to by `compute`, so one meter serves one thread at a time
     std::vector<Named> inputs_;
-    std::vector<std::pair<Named, Expression>> steps_;
+    std::vector<Step> steps_;
 };
 
 }  // namespace
@@ -124,7 +164,8 @@ MeterType type() {
     return {
         .name = "formula",
         .summary = "Any arithmetic on named inputs",
-        .keys = {{"formulas", "table of `{ expression, unit }`", "", "each is an output, and may use the others"},
+        .keys = {{"formulas", "table of `{ expression, unit }`", "",
+                  "each is an output, and may use the others; with `divided_by`, it is a ratio"},
                  {"constants", "table of numbers", "", "names for the formulas to use"}},
         .reversible = true,
         .has_free_inputs = true,

@@ -12,6 +12,7 @@
 #include "plugins/registry/cell/point_variables.hpp"
 #include "plugins/registry/cell/sections.hpp"
 #include "plugins/registry/cell/shared_fluid.hpp"
+#include "plugins/registry/cell/test_section.hpp"
 
 namespace cellflow {
 namespace {
@@ -29,7 +30,8 @@ public:
                                                                   {"source", "table", "", ""},
                                                                   {"sink", "table", "", ""},
                                                                   {"fluid", "table", "", ""},
-                                                                  {"stream", "table", "", ""}}),
+                                                                  {"stream", "table", "", ""},
+                                                                  {"test", "table", "", ""}}),
           header_(sections_["cell"], cell_keys()) {
         if (header_.has("format") && header_["format"].count() > cell_format) {
             const std::string message = fmt::format("this release reads cell files up to format {}", cell_format);
@@ -60,7 +62,7 @@ public:
         std::vector<Setting> meters = tables("meter");
         for (const Setting& table : meters) cell_.meters.push_back({.name = table.name()});
         for (const Setting& table : tables("limit")) add_limit(table, meters);
-        if (header_.has("point_variables")) add_point_variables(meters);
+        add_point_variables(meters);
         for (const Setting& table : tables("source")) {
             if (cell_.find(table.name()) != nullptr) table.reject("a meter has this name, and publishes that stream");
             read_source(table, registry, cell_);
@@ -70,6 +72,8 @@ public:
         if (meters.size() > most_meters) refuse("a cell may have at most {} meters", most_meters);
         for (const std::size_t index : feeding_order(meters)) read_meter(meters[index], index, registry, purpose);
         for (const Setting& table : tables("sink")) read_sink(table, registry, cell_);
+        if (sections_.has("test"))
+            cell_.test = std::make_shared<const TestSettings>(read_test(sections_["test"], cell_));
         if (diagnostics_.error_count() == 0 && purpose == Purpose::run) check_streams();
     }
 
@@ -133,7 +137,11 @@ private:
     }
 
     void add_point_variables(std::vector<Setting>& meters) {
-        for (const Setting& entry : header_["point_variables"].entries()) {
+        std::vector<Setting> entries =
+            header_.has("point_variables") ? header_["point_variables"].entries() : std::vector<Setting>{};
+        for (Node& entry : sections_.has("test") ? test_variables(sections_["test"], cell_) : std::vector<Node>{})
+            entries.emplace_back(&made_tables_.emplace_back(std::move(entry)), "test", diagnostics_, cell_.units);
+        for (const Setting& entry : entries) {
             std::optional<Node> table = point_variable_meter(entry);
             if (!table || cell_.find(table->name) != nullptr) continue;
             cell_.meters.push_back({.name = table->name, .type = point_variable_type()});
@@ -231,7 +239,8 @@ private:
         const auto measured = cell_.measured();
         for (const Setting& table : tables("stream")) {
             if (cell_.find(table.name()) != nullptr) table.reject("a meter publishes the stream of this name");
-            if (!measured.contains(table.name()) && cell_.sinks.empty()) table.warn("no meter reads this stream");
+            if (!measured.contains(table.name()) && cell_.sinks.empty() && !test_of(cell_).reference)
+                table.warn("no meter reads this stream");
         }
     }
 

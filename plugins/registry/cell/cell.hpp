@@ -42,6 +42,8 @@ struct CellMeter {
     std::size_t calibration = 0;
 };
 
+struct TestSettings;
+
 /// A cell file, checked, with every meter built.
 struct Cell {
     std::string name;
@@ -60,6 +62,7 @@ struct Cell {
     bool warned_of_water_column = false;
     std::vector<std::shared_ptr<const SourceLink>> sources;
     std::vector<std::shared_ptr<const SinkLink>> sinks;
+    std::shared_ptr<const TestSettings> test;  ///< null if the file has no `[test]`
 
     const CellMeter* find(std::string_view meter) const;
 

@@ -81,7 +81,7 @@ private:
 
     void merge(const Node& document) {
         for (const Node& section : document.children) {
-            const bool shared = section.name != "cell" && section.name != "bus";
+            const bool shared = section.name != "cell" && section.name != "bus" && section.name != "test";
             const bool includes = section.name == "cell" && section.children.size() == 1 && section.find("include");
             if (shared && section.kind == Node::Kind::table) {
                 for (const Node& table : section.children) add(section.name, table);
@@ -172,7 +172,7 @@ void CellSource::keep_only(std::string_view meter) {
         }
     }
     std::erase_if(meters.children, [&](const Node& table) { return !kept.contains(table.name); });
-    for (const char* section : {"limit", "sink"}) document.erase(section);
+    for (const char* section : {"limit", "sink", "test"}) document.erase(section);
     document.entry("cell").erase("point_variables");
 }
 

@@ -8,6 +8,7 @@
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "plugins/registry/fit/figures.hpp"
+#include "plugins/registry/fit/linearity.hpp"
 
 namespace cellflow {
 namespace {
@@ -131,28 +132,6 @@ Assessment fit_meter(Calibration calibration) {
     return result;
 }
 
-Assessment verify_meter(const Calibration& calibration) {
-    calibration.require_points(3);
-    const Trial trial = calibration.run({});
-    const Series& x = trial.reference;
-    const Series& y = trial[trial.reference_name];
-    const LinearFit line = least_squares(powers_of(x, 0, 2), y);
-    const double slope = line.coefficients[1];
-    const double offset = 100 * std::abs(x.min() * (slope - 1) + line.coefficients[0]) / x.max();
-    const double scatter = 100 * standard_error(y - line.fitted, 2) / x.max();
-    const double r2 = r_squared(y, line.fitted);
-
-    Fitted verdict{.notes = {"linearity after 40 CFR 1065.307:"}, .passed = true};
-    const auto criterion = [&](bool met, const std::string& text) {
-        verdict.notes.push_back(fmt::format("  {}  {}", met ? "met    " : "NOT MET", text));
-        verdict.passed = *verdict.passed && met;
-    };
-    criterion(x.size() >= 10, fmt::format("{} points, of at least 10", x.size()));
-    criterion(slope >= 0.98 && slope <= 1.02, fmt::format("slope {:.5f}, within 0.98 to 1.02", slope));
-    criterion(offset <= 1, fmt::format("intercept criterion {:.3f} % of the maximum, at most 1 %", offset));
-    criterion(scatter <= 2, fmt::format("standard error {:.3f} % of the maximum, at most 2 %", scatter));
-    criterion(r2 >= 0.990, fmt::format("r² {:.6f}, at least 0.990", r2));
-    return assess(calibration, verdict);
-}
+Assessment verify_meter(const Calibration& calibration) { return assess(calibration, judge_linearity(calibration)); }
 
 }  // namespace cellflow

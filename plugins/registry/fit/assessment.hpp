@@ -37,7 +37,7 @@ struct Assessment {
 /// Runs the type's fit, and judges the meter that results. Throws InputError where no sound fit can be had.
 Assessment fit_meter(Calibration calibration);
 
-/// Fits nothing: judges the meter as it is by the linearity criteria for flow meters of 40 CFR 1065.307.
+/// Fits nothing: judges the meter as it is by the linearity criteria for its kind of instrument in 40 CFR 1065.307.
 Assessment verify_meter(const Calibration& calibration);
 
 }  // namespace cellflow

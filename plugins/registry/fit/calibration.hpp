@@ -19,6 +19,10 @@ struct FitOptions {
     std::optional<int> terms;
     std::string form;         ///< one of the type's equations, in place of the cell file's
     bool all_points = false;  ///< keep those that the method would leave out
+
+    // For `verify_meter`.
+    std::string instrument;  ///< its kind; else that follows from the reference's quantity
+    std::string max;         ///< the value of which the limits are shares; else the reference furthest from zero
 };
 
 /// Keys of a meter's table to set, and others to remove.

@@ -7,7 +7,6 @@
 #include "plugins/registry/model/assembly.hpp"
 
 namespace cellflow {
-namespace {
 
 std::string read_date(const Setting& setting) {
     const Node& node = *setting.node();
@@ -19,6 +18,8 @@ std::string read_date(const Setting& setting) {
     if (node.kind == Node::Kind::date || setting.is_text()) setting.reject("expected a date such as 2026-03-31");
     return "";
 }
+
+namespace {
 
 void read_certificate(Assembly& assembly) {
     Keys& keys = assembly.keys;

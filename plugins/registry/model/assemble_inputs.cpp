@@ -24,7 +24,7 @@ void check_humidity(const Assembly& assembly) {
             assembly.input_entry(name).reject(
                 "give only one of dew_point, relative_humidity, water_fraction, humidity_ratio");
         const bool fluid_unknown = assembly.keys.has("fluid") && !assembly.fluid;
-        if (!fluid_unknown && !(assembly.fluid && assembly.fluid->traits().is_air)) {
+        if (!fluid_unknown && !assembly.type.reads_humidity && !(assembly.fluid && assembly.fluid->traits().is_air)) {
             assembly.input_entry(name).reject("humidity needs fluid = \"air\"");
         }
         seen = true;
@@ -83,6 +83,59 @@ std::string input_meant_by(const Setting& entry) {
     const bool is_kinematic = entry.name() == "viscosity" && entry.is_text() &&
                               Setting(entry.node(), "", ignored).written_value(Quantity::kinematic_viscosity);
     return is_kinematic ? "kinematic_viscosity" : entry.name();
+}
+
+/// The input `X_density` that makes the mass flow `X_flow` a volume flow; empty unless the cell file binds it.
+std::string density_of(Assembly& assembly, const Variable& flow) {
+    const std::string name = flow.name.substr(0, flow.name.rfind("_flow")) + "_density";
+    const bool is_bound = find_named(assembly.type.inputs, name) && assembly.keys.has("inputs") &&
+                          assembly.keys["inputs"].node()->find(name) != nullptr;
+    return is_bound && flow.name.ends_with("_flow") ? name : "";
+}
+
+void bind_input(Assembly& assembly, const Setting& entry, Variable variable) {
+    BindingReader reader = assembly.binding_reader();
+    const std::optional<Unit> stated = variable.is(Variable::may_be_by_mole) ? reader.stated_unit(entry) : std::nullopt;
+    if (stated && (stated->quantity == Quantity::molar_flow || stated->quantity == Quantity::standard_volume_flow))
+        variable.quantity = stated->quantity;
+    if (!density_of(assembly, variable).empty()) variable.quantity = Quantity::volume_flow;
+    reader.read(entry, variable, assembly.type.has_free_inputs);
+    Model& model = *assembly.model;
+    const Input& input = model.inputs.bound.back();
+    Reading& reading = model.inputs.readings[input.reading];
+    // Keys such as `zero` and `range` have been read as mass flows, so they rule out moles.
+    const bool has_mass_keys =
+        reading.zero != 0 || reading.range || reading.full_scale || reading.drift || input.fallback;
+    if (variable.is(Variable::may_be_by_mole) && !stated && !has_mass_keys)
+        reading.molar_volume = model.standard.molar_volume(nullptr);
+    assembly.variables.add_input(variable.name, input.slot);
+}
+
+/// A mass flow, from a volume flow and a density.
+class MassFromVolume final : public Meter {
+public:
+    MassFromVolume(Slot volume, Slot density, Slot mass) : volume_(volume), density_(density), mass_(mass) {}
+
+    void compute(Block& rows) const override {
+        for (std::size_t i = 0; i < rows.size(); ++i) rows[mass_][i] = rows[volume_][i] * rows[density_][i];
+    }
+
+private:
+    Slot volume_;
+    Slot density_;
+    Slot mass_;
+};
+
+void convert_volume_flows(Assembly& assembly) {
+    Model& model = *assembly.model;
+    for (const Input& flow : model.inputs.bound) {
+        const std::string name = density_of(assembly, flow.variable);
+        const std::optional<Slot> density = name.empty() ? std::nullopt : assembly.variables.find(name).slot;
+        if (!density) continue;
+        const Slot mass = model.layout.add();
+        model.equations.append(std::make_unique<MassFromVolume>(flow.slot, *density, mass));
+        assembly.variables.add_input(flow.variable.name, mass);
+    }
 }
 
 void reject_unclaimed(const Assembly& assembly, const Setting& entry) {
@@ -159,11 +212,11 @@ void bind_inputs(Assembly& assembly) {
         } else if (declared == nullptr || is_target || entry.name() == assembly.unknown) {
             assembly.unclaimed.push_back(entry);
         } else {
-            assembly.binding_reader().read(entry, *declared, type.has_free_inputs);
-            assembly.variables.add_input(declared->name, assembly.model->inputs.bound.back().slot);
+            bind_input(assembly, entry, *declared);
         }
     }
     check_humidity(assembly);
+    convert_volume_flows(assembly);
     if (assembly.variables.is_input("viscosity") && assembly.variables.is_input("kinematic_viscosity"))
         assembly.input_entry("kinematic_viscosity").reject("give only one of viscosity, kinematic_viscosity");
     move_pressure_tap(assembly);
@@ -193,6 +246,9 @@ void bind_target(Assembly& assembly) {
         assembly.binding_reader().read(entry, {variable.name, variable.quantity}, false);
         inverse.target = model.inputs.bound.back().slot;
         inverse.result = *found.slot;
+        // A flow meter at rest reads a little below zero, and a type with no signal takes a flow with its sign.
+        inverse.search.either_sign |=
+            assembly.signal.empty() && assembly.unknown.ends_with("_flow") && variable.is(Variable::directional);
         inverse.result_is_mirrored = variable.is(Variable::directional) && !assembly.signal.empty();
         if (inverse.unknown_is_signal && inverse.result_is_mirrored) model.direction.signed_signal = inverse.target;
     }

@@ -144,6 +144,21 @@ public:
         model_.smoothing = {shown, unsmoothed, has_window};
     }
 
+    std::optional<MassOrMoles> mass_or_moles(std::string_view name) override {
+        const std::optional<Slot> slot = optional_input(name);
+        const Input* bound = model_.inputs.find(name);
+        if (!slot) return std::nullopt;
+        if (bound == nullptr) return MassOrMoles{*slot};
+        const Quantity quantity = bound->variable.quantity;
+        const double moles = quantity == Quantity::molar_flow ? 1 : 1 / model_.standard.molar_volume(nullptr);
+        return MassOrMoles{*slot, bound->reading,
+                           quantity == Quantity::mass_flow ? std::nullopt : std::optional(moles)};
+    }
+
+    void mean_from_totals(Slot result, Slot dividend, Slot divisor) override {
+        model_.ratios.push_back({result, dividend, divisor});
+    }
+
 private:
     const Variable& declared_output(std::string_view name) const {
         const Variable* declared = general::find_output(assembly_.type, name);

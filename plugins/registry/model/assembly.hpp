@@ -45,6 +45,9 @@ void choose_trigger(Assembly& assembly);
 /// Reads the calibration's ranges, serial number and dates (assemble_calibration.cpp).
 void assemble_calibration(Assembly& assembly);
 
+/// As YYYY-MM-DD. Empty once a mistake has been reported.
+std::string read_date(const Setting& setting);
+
 /// assemble_outputs.cpp
 void assemble_uncertainty(Assembly& assembly);
 void choose_outputs(Assembly& assembly);

@@ -235,7 +235,7 @@ Input BindingReader::read_sensor_chain(const Setting& entry, Input input, Readin
 
 void BindingReader::read_free(const Setting& entry) { read_free(entry, Quantity::dimensionless); }
 
-void BindingReader::read_free(const Setting& entry, Quantity otherwise) {
+std::optional<Unit> BindingReader::stated_unit(const Setting& entry) const {
     std::optional<Unit> unit;
     const auto from = part(entry, "from");
     const auto scale = part(entry, "scale");
@@ -249,6 +249,11 @@ void BindingReader::read_free(const Setting& entry, Quantity otherwise) {
     } else if (const auto source = from && from->is_text() ? source_in(from->node()->text) : std::nullopt) {
         unit = published_(*source);
     }
+    return unit;
+}
+
+void BindingReader::read_free(const Setting& entry, Quantity otherwise) {
+    const std::optional<Unit> unit = stated_unit(entry);
     Quantity quantity = unit ? unit->quantity : otherwise;
     if (unit && unit->datum == Datum::gauge && !part(entry, "ambient")) quantity = Quantity::pressure_difference;
     const std::size_t first_reading = inputs_.readings.size();

@@ -26,6 +26,9 @@ public:
     void read_free(const Setting& entry);
     void read_free(const Setting& entry, Quantity otherwise);
 
+    /// The unit that the cell file gives an input's value, or in which the cell publishes its source.
+    std::optional<Unit> stated_unit(const Setting& entry) const;
+
 private:
     Input read_sensor_chain(const Setting& entry, Input input, Reading reading, int depth);
     std::size_t add_reading(const Setting& entry, Reading reading);

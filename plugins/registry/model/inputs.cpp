@@ -83,11 +83,26 @@ void judge_input(const Inputs& inputs, const Input& input, Block& rows) {
 }
 
 /// Whether a source's unit leaves room for the input's `unit`: it is unknown or garbled, or it is the bare height of a
-/// column of water or mercury.
+/// column of water or mercury. Loggers also write L/min for standard litres, and ppmC6 for ppm of carbon atoms.
 bool is_unclear_unit(std::string_view spelling, Quantity quantity) {
+    if (same_name(spelling, "ppmC3") || same_name(spelling, "ppmC6")) return true;
     if (find_unit(spelling, quantity)) return false;
     const std::optional<Unit> other = find_unit(spelling);
-    return !other || (other->quantity == Quantity::length && difference_of(quantity) == Quantity::pressure_difference);
+    return !other ||
+           (other->quantity == Quantity::length && difference_of(quantity) == Quantity::pressure_difference) ||
+           (other->quantity == Quantity::volume_flow && quantity == Quantity::standard_volume_flow);
+}
+
+/// The unit that turns a flow by mole or in standard volume into a nominal mass flow; nothing for any other unit.
+std::optional<Unit> nominal_mass_unit(std::string_view spelling, double molar_volume, const UnitContext& units) {
+    if (find_unit(spelling, Quantity::mass_flow)) return std::nullopt;
+    std::optional<Unit> unit = find_unit(spelling, Quantity::molar_flow, units);
+    if (!unit) unit = find_unit(spelling, Quantity::standard_volume_flow, units);
+    if (!unit) return std::nullopt;
+    unit->scale *= MassOrMoles::nominal_molar_mass / (unit->quantity == Quantity::molar_flow ? 1 : molar_volume);
+    unit->quantity = Quantity::mass_flow;
+    unit->basis = Basis::mole;
+    return unit;
 }
 
 }  // namespace
@@ -106,6 +121,8 @@ void Reading::check_datum(Datum given) const {
 }
 
 Unit Reading::unit_of(std::string_view source_unit, const UnitContext& units) const {
+    if (const auto nominal = molar_volume ? nominal_mass_unit(source_unit, *molar_volume, units) : std::nullopt)
+        return *nominal;
     const Quantity given = scale ? scale->signal : quantity;
     const bool is_unclear = is_unclear_unit(source_unit, given);
     const bool named = !trimmed(source_unit).empty() && !(is_unclear && !unit.empty());
@@ -170,7 +187,7 @@ void Inputs::judge(Block& rows) const {
     for (std::size_t r = 0; r < readings.size(); ++r) {
         const auto flags = rows.reading_flags(r);
 #pragma omp simd
-        for (std::size_t i = 0; i < flags.size(); ++i) inherited[i] |= flags[i];
+        for (std::size_t i = 0; i < flags.size(); ++i) inherited[i] |= flags[i] & ~flag::by_mole;
     }
     std::ranges::copy(inherited, rows.flags().begin());
 }

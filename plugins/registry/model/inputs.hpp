@@ -48,6 +48,9 @@ struct Reading {
     std::optional<Drift> drift;   ///< the corrected value is the reading times the gain, plus the offset
     bool states_max_age = false;  ///< `max_age_ns` is not the default
 
+    /// Set if the source may give moles or standard volumes for this mass flow: the standard volume of one mole.
+    std::optional<double> molar_volume;
+
     bool interpolates = false;
     bool reports_on_change = false;
     bool is_analyser = false;  ///< its type says so, or it has a `delay`

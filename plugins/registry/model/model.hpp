@@ -107,6 +107,13 @@ struct Model {
     };
     std::optional<Smoothing> smoothing;  ///< as in `Setup::smooths`
 
+    struct Ratio {
+        Slot result;
+        Slot dividend;
+        Slot divisor;
+    };
+    std::vector<Ratio> ratios;  ///< as in `Setup::mean_from_totals`
+
     std::vector<std::string> limits_of_every_row;  ///< the keys that give every row the reason `limit`
 
     const Result* find_result(std::string_view name) const;

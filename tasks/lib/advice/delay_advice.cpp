@@ -54,16 +54,13 @@ std::string effect_of(double delay, const CellMeter& meter, std::size_t reading,
 
 }  // namespace
 
-DelayAdvice::DelayAdvice(const Cell& cell) : cell_(cell) {
+DelayAdvice::DelayAdvice(const Cell& cell) : cell_(cell), traces_(cell) {
     for (const CellMeter& meter : cell.meters) {
         const std::vector<Reading>& readings = meter.model->inputs.readings;
         for (std::size_t r = 0; r < readings.size(); ++r) {
             if (!is_searched(meter, r)) continue;
-            for (const Reading* reading : {&readings[r], &readings[meter.model->trigger]}) {
-                const auto& [stream, name] = reading->source.value();
-                const StreamSettings* settings = cell.find(stream) == nullptr ? &cell.settings_of(stream) : nullptr;
-                variables_[stream].try_emplace(name, Variable{{*reading, meter.model->units, settings}});
-            }
+            traces_.add(readings[r], meter.model->units);
+            traces_.add(readings[meter.model->trigger], meter.model->units);
         }
     }
 }
@@ -73,25 +70,6 @@ bool DelayAdvice::is_searched(const CellMeter& meter, std::size_t reading) const
     const Reading& own = model.inputs.readings[reading];
     return reading != model.trigger && own.source && !meter.limit &&
            (own.is_analyser || input_timing(own, meter, cell_).has_other_clock);
-}
-
-const Trace& DelayAdvice::trace_of(const Reading& reading) const {
-    return variables_.at(reading.source.value().stream).at(reading.source->variable).trace;
-}
-
-void DelayAdvice::take(const std::string& stream, const Frame& frame) {
-    const auto found = variables_.find(stream);
-    if (found == variables_.end()) return;
-    const std::int64_t shift_ns =
-        cell_.find(stream) != nullptr ? 0 : cell_.settings_of(stream).time_offset_ns - frame.applied_offset_ns;
-    for (auto& [name, variable] : found->second) {
-        std::string ignored_problem;
-        variable.reader.open(frame, ignored_problem);
-        for (std::size_t row = 0; row < frame.rows(); ++row) {
-            if (variable.reader.has_sample(row))
-                variable.trace.take(variable.reader.sample(shifted(frame.time_ns[row], shift_ns), row));
-        }
-    }
 }
 
 std::vector<Finding> DelayAdvice::findings(const CellMeter& meter, const SampledRows& rows) const {
@@ -118,8 +96,8 @@ Finding DelayAdvice::finding(const CellMeter& meter, std::size_t reading, const 
     const double expected = present - trigger_delay;
     const double least =
         own.is_analyser ? std::max(least_analyser_lag - trigger_delay, expected - reach) : expected - reach;
-    const Trace& trace = trace_of(own);
-    const LagEstimate found = find_lag(trace_of(trigger), trace, {least, expected + reach}, expected);
+    const Trace& trace = traces_[*own.source];
+    const LagEstimate found = find_lag(traces_[*trigger.source], trace, {least, expected + reach}, expected);
 
     const double resolution = trace.size() > 1 && trace.mean_step() < 0.5 ? 0.01 : 0.1;
     const auto rounded = [&](double seconds) { return std::round(seconds / resolution) / (1 / resolution) + 0.0; };

@@ -1,13 +1,12 @@
 #pragma once
 
-#include <map>
 #include <string>
 #include <vector>
 
 #include "plugins/registry/cell/cell.hpp"
 #include "tasks/lib/advice/finding.hpp"
 #include "tasks/lib/advice/sampled_rows.hpp"
-#include "tasks/lib/advice/trace.hpp"
+#include "tasks/lib/advice/variable_traces.hpp"
 
 namespace cellflow {
 
@@ -18,23 +17,17 @@ public:
     explicit DelayAdvice(const Cell& cell);
 
     /// Takes the frames of measured streams and of meters alike.
-    void take(const std::string& stream, const Frame& frame);
+    void take(const std::string& stream, const Frame& frame) { traces_.take(stream, frame); }
 
     /// One finding for each such input of this meter.
     std::vector<Finding> findings(const CellMeter& meter, const SampledRows& rows) const;
 
 private:
-    struct Variable {
-        ColumnReader reader;
-        Trace trace;
-    };
-
     bool is_searched(const CellMeter& meter, std::size_t reading) const;
-    const Trace& trace_of(const Reading& reading) const;
     Finding finding(const CellMeter& meter, std::size_t reading, const SampledRows& rows) const;
 
     const Cell& cell_;
-    std::map<std::string, std::map<std::string, Variable>> variables_;  ///< by stream and name
+    VariableTraces traces_;
 };
 
 }  // namespace cellflow

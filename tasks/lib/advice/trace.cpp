@@ -2,11 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace cellflow {
 
 void Trace::take(const Sample& sample) {
     timeline_.take(sample.time_ns, sample, [this](const Sample& judged, const RowTime& time) { add(judged, time); });
+}
+
+void Trace::finish() {
+    timeline_.stop_waiting([this](const Sample& judged, const RowTime& time) { add(judged, time); });
 }
 
 void Trace::add(const Sample& sample, const RowTime& time) {
@@ -23,14 +28,18 @@ void Trace::add(const Sample& sample, const RowTime& time) {
     }
     samples_in_last_ += 1;
     seconds_.back() += (seconds - seconds_.back()) / samples_in_last_;
-    values_.back() += (sample.value - values_.back()) / samples_in_last_;
+    values_.back() = keeps_peaks_ ? std::max(values_.back(), sample.value)
+                                  : values_.back() + (sample.value - values_.back()) / samples_in_last_;
 }
 
 void Trace::join_neighbours() {
-    for (std::vector<double>* column : {&seconds_, &values_}) {
-        for (std::size_t i = 0; i < most_samples / 2; ++i) (*column)[i] = ((*column)[2 * i] + (*column)[2 * i + 1]) / 2;
-        column->resize(most_samples / 2);
+    for (std::size_t i = 0; i < most_samples / 2; ++i) {
+        seconds_[i] = std::midpoint(seconds_[2 * i], seconds_[2 * i + 1]);
+        values_[i] = keeps_peaks_ ? std::max(values_[2 * i], values_[2 * i + 1])
+                                  : std::midpoint(values_[2 * i], values_[2 * i + 1]);
     }
+    seconds_.resize(most_samples / 2);
+    values_.resize(most_samples / 2);
     samples_in_each_ *= 2;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "plugins/registry/timeline.hpp"
@@ -12,6 +13,10 @@ namespace cellflow {
 /// many samples, neighbours are averaged.
 class Trace {
 public:
+    Trace() = default;
+    /// With `keeps_peaks`, neighbours are joined by taking the greater one.
+    explicit Trace(bool keeps_peaks) : keeps_peaks_(keeps_peaks) {}
+
     /// Samples with a wrong time are left out, and so are those that repeat the time after a step back of the clock.
     void take(const Sample& sample);
 
@@ -21,6 +26,14 @@ public:
     std::int64_t origin_ns() const { return origin_ns_; }
     double length() const { return seconds_.back(); }
     double mean_step() const { return length() / static_cast<double>(size() - 1); }
+
+    /// The same time in seconds after the first sample.
+    double seconds_of(std::int64_t time_ns) const { return to_seconds(time_ns - origin_ns_); }
+    std::span<const double> seconds() const { return seconds_; }
+    std::span<const double> values() const { return values_; }
+
+    /// Call this after the last sample.
+    void finish();
 
     /// Beyond the ends, the nearest sample lasts.
     double value_at(double time) const;
@@ -34,6 +47,7 @@ private:
     void add(const Sample& sample, const RowTime& time);
     void join_neighbours();
 
+    bool keeps_peaks_ = false;
     SampleTimeline<Sample> timeline_;
     std::int64_t origin_ns_ = 0;
     std::vector<double> seconds_;

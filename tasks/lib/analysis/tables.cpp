@@ -130,8 +130,8 @@ SummaryTable summary_table(const CellSource& source, const LogRequest& logs, con
                        {logs.files, given_intervals(logs, intervals), intervals.by, intervals.variables,
                         logs_in_memory(logs, callbacks)},
                        with_defaults(callbacks).warn);
-    const std::vector<IntervalSummary> results = summary.run({}, callbacks.progress);
-    return {table_of_intervals(summary.cell(), results), summary_json(summary.cell(), results).text()};
+    const TestSummary test = summary.run({}, callbacks.progress);
+    return {table_of_intervals(summary.cell(), test.intervals), test_json(summary.cell(), test).text()};
 }
 
 DataTable read_table(const LogRequest& log, const StreamSettings& settings, const std::vector<std::string>& streams,

@@ -97,6 +97,10 @@ std::string advice_on(const DoubtCause& cause, const CellMeter& meter) {
     }
     if (cause.name == cause::undefined)
         return "The value has no meaning in some rows, as a ratio has none at zero flow";
+    if (cause.name == "reverse" || cause.name == "limit:reverse_flow")
+        return fmt::format(
+            R"(The flow reads below zero. If it is at rest, set reverse = "zero" in {}, or give the input its `zero`)",
+            table);
     if (cause.name == cause::mode)
         return "The mode number is bad, lacking or repeated near a cut. Give the times with --intervals";
     if (const std::optional<std::string> advice = advice_on_input(cause, *meter.model)) return *advice;

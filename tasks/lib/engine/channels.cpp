@@ -57,11 +57,22 @@ Channels::Channels(const Model& model) {
         }
         all[added.channel].is_level = !total && added.channel >= rates.size() && !model.smoothing;
     }
+    // A divisor that has a gated total, as the power has, counts as that total does.
+    const auto totalled_channel = [&](Slot slot) {
+        const auto gated =
+            std::ranges::find_if(rates, [&](const TotalledRate& each) { return each.gate && each.rate == slot; });
+        return gated != rates.end() ? static_cast<std::size_t>(gated - rates.begin()) : plain_channel(slot);
+    };
+    for (IntervalOutput& each : outputs) {
+        const auto ratio = std::ranges::find(model.ratios, each.output.slot, &Model::Ratio::result);
+        if (each.kind == Kind::level && ratio != model.ratios.end())
+            each.ratio = {totalled_channel(ratio->dividend), totalled_channel(ratio->divisor)};
+    }
 }
 
 bool Channels::has_same_outputs(const Channels& other) const {
     const auto key = [](const IntervalOutput& each) {
-        return std::tie(each.output.name, each.output.unit.quantity, each.channel, each.total_channel);
+        return std::tie(each.output.name, each.output.unit.quantity, each.channel, each.total_channel, each.ratio);
     };
     return size() == other.size() && std::ranges::equal(outputs, other.outputs, {}, key, key);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "plugins/registry/model/model.hpp"
@@ -24,6 +25,9 @@ struct IntervalOutput {
     Quantity total_quantity = Quantity::dimensionless;
     std::size_t channel = 0;        ///< of its values
     std::size_t total_channel = 0;  ///< another channel only if its total has a gate
+
+    /// If its mean is the ratio of two totals: the channels of the dividend and of the divisor.
+    std::optional<std::pair<std::size_t, std::size_t>> ratio;
 };
 
 /// The values of a meter that are integrated. The first channels are the rates of its totals, in their order.

@@ -26,7 +26,7 @@ bool ColumnReader::reads_like(const ColumnReader& other) const {
     const auto conversion = [](const ColumnReader& reader) {
         const Reading& reading = reader.reading_;
         return std::tie(*reading.source, reading.quantity, reading.datum, reading.unit, reading.scale, reading.basis,
-                        reading.full_scale, reading.frozen_after_ns, reader.units_.water_column,
+                        reading.full_scale, reading.frozen_after_ns, reading.molar_volume, reader.units_.water_column,
                         reader.units_.normal_volume, reader.failed_values_);
     };
     const auto range = [](const Reading& reading) {
@@ -37,7 +37,7 @@ bool ColumnReader::reads_like(const ColumnReader& other) const {
 }
 
 std::string ColumnReader::text_of(double si, int digits) const {
-    const std::string& named = unit_text_ && find_unit(*unit_text_, reading_.quantity) ? *unit_text_ : reading_.unit;
+    const std::string& named = reading_.unit.empty() && unit_text_ ? *unit_text_ : reading_.unit;
     const bool is_in_si = reading_.scale || !unit_error_.empty() || named.empty();
     const std::string_view unit = is_in_si ? si_unit(reading_.quantity) : named;
     const std::string number = fmt::format("{:.{}g}", is_in_si ? si : unit_.from_si(si), digits);
@@ -49,7 +49,8 @@ std::string ColumnReader::text_of(double si, int digits) const {
     const std::size_t first = samples.size();
     samples.resize(first + time_ns.size());
     const bool is_plain = column()->flags.empty() && failed_values_.empty() && !is_duplicated_ && unit_error_.empty() &&
-                          !reading_.scale && !reading_.full_scale && !(reading_.interpolates && reading_.range);
+                          !reading_.scale && !reading_.full_scale && !is_by_mole() &&
+                          !(reading_.interpolates && reading_.range);
     const Unit unit = unit_;
     for (std::size_t row = 0; row < time_ns.size(); ++row) {
         const double value = column()->values[row];

@@ -74,7 +74,8 @@ public:
         // A sample is flagged here too, so that a row which lies between it and another sample gets its flag.
         return {
             time_ns, scaled,
-            flags | (reading_.scale ? reading_.scale->flags_of(si) : 0) | reading_.flags_of(scaled) |
+            flags | flag_if(is_by_mole(), flag::by_mole) | (reading_.scale ? reading_.scale->flags_of(si) : 0) |
+                reading_.flags_of(scaled) |
                 flag_if(reading_.interpolates && reading_.range && !reading_.range->contains(scaled), flag::invalid)};
     }
 
@@ -107,6 +108,8 @@ private:
         if (!is_bad(flags)) return flag_if((flags & flag::uncertain) != 0, flag::input);
         return has(flags, flag::bad_bits) ? flags & flag::bad_bits : flag::invalid;
     }
+
+    bool is_by_mole() const { return reading_.molar_volume && unit_.basis == Basis::mole; }
 
     Reading reading_;
     UnitContext units_;

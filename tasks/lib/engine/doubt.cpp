@@ -37,6 +37,10 @@ void add_causes(const Doubt& part, double factor, Doubt& doubt) {
     }
 }
 
+void add_share(const Doubt& part, Doubt& doubt) {
+    add_causes(part, part.magnitude > 0 ? doubt.magnitude / part.magnitude : HUGE_VAL, doubt);
+}
+
 void StatusAmounts::add(Flags word, double amount) {
     const auto* const found = std::find_if(words, std::end(words) - 1, [&](Flags each) { return has(word, each); });
     amounts_[found - words] += amount;

@@ -34,6 +34,9 @@ void add_cause(const DoubtCause& added, Doubt& doubt);
 /// Adds every cause of `part`, with its amount times `factor`.
 void add_causes(const Doubt& part, double factor, Doubt& doubt);
 
+/// The doubt of a product or a quotient is the sum of the shares of its parts. This adds one part.
+void add_share(const Doubt& part, Doubt& doubt);
+
 /// The amounts behind each word of a status, from which the status follows.
 class StatusAmounts {
 public:

@@ -51,7 +51,9 @@ void HoldingCosts::add_smoothing(std::span<const std::int64_t> time_ns, Block& r
         holdings.push_back({{Holding::Kind::smoothed, {}, row, *from_ns, time_ns[row], weight},
                             &cause,
                             own_smoothing,
-                            difference / weight, false, true});
+                            difference / weight,
+                            false,
+                            true});
     }
 }
 

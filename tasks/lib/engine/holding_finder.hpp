@@ -19,8 +19,8 @@ struct InputHolding {
     Holding holding;                     ///< without `input` and `differences`
     const std::string* cause = nullptr;  ///< "held:pressure"
     std::size_t reading = 0;
-    double difference = 0;    ///< in SI; times the weight, this is the true value less the value that was used
-    bool lacks_data = false;  ///< as in SampleAge
+    double difference = 0;       ///< in SI; times the weight, this is the true value less the value that was used
+    bool lacks_data = false;     ///< as in SampleAge
     bool is_of_own_row = false;  ///< the row that shows it is also the row whose result it concerns
 };
 

@@ -58,6 +58,23 @@ IntervalValue value_of(const WindowSums& window, const IntervalOutput& output, s
     return value;
 }
 
+/// The mean of a ratio is the ratio of two totals. Its extremes and its deviation stay those of its rows.
+void take_mean_from_totals(const WindowSums& window, std::pair<std::size_t, std::size_t> channels, double tolerance,
+                           IntervalValue& value) {
+    const WindowSums::ChannelSums& dividend = window.sums[channels.first];
+    const WindowSums::ChannelSums& divisor = window.sums[channels.second];
+    if (is_bad(value.flags)) return;
+    if (!(divisor.value.value() > 0)) {
+        value = {.name = value.name, .flags = flag::missing};
+        return;
+    }
+    value.mean = dividend.value.value() / divisor.value.value();
+    value.covered_seconds = to_seconds(std::min(dividend.covered_ns, divisor.covered_ns));
+    value.doubt = {1};
+    for (const std::size_t channel : {channels.first, channels.second}) add_share(window.doubt(channel), value.doubt);
+    value.flags = flags_of(value.doubt, tolerance);
+}
+
 }  // namespace
 
 IntervalResult interval_result(WindowSums sums, const Channels& channels, const Gaps& gaps, double tolerance) {
@@ -77,8 +94,10 @@ IntervalResult interval_result(WindowSums sums, const Channels& channels, const 
     leave_out(sums.last_ns(), result.end_ns, sums.elapsed_end_ns());
     result.seconds = to_seconds(length_ns);
     for (std::size_t k = 0; k < channels.size(); ++k) add_final_doubts(sums, k);
-    for (const IntervalOutput& output : channels.outputs)
+    for (const IntervalOutput& output : channels.outputs) {
         result.values.push_back(value_of(sums, output, length_ns, tolerance));
+        if (output.ratio) take_mean_from_totals(sums, *output.ratio, tolerance, result.values.back());
+    }
     return result;
 }
 

@@ -38,10 +38,24 @@ public:
         if (find_named(headings_, "weight"))
             interval.weight = parse_value(number_in(cells, "weight"), Quantity::dimensionless).si();
         if (interval.weight < 0 && interval.weight) refuse("a weight cannot be negative");
+        const std::optional<double> before = value_in(cells, "filter_before", Quantity::mass);
+        const std::optional<double> after = value_in(cells, "filter_after", Quantity::mass);
+        if (before.has_value() != after.has_value()) refuse("a filter needs both `filter_before` and `filter_after`");
+        if (before && after) {
+            interval.filter = {*before, *after, value_in(cells, "pressure_before", Quantity::pressure),
+                               value_in(cells, "pressure_after", Quantity::pressure)};
+        }
         return interval;
     }
 
 private:
+    /// In SI. Nothing if the table has no such column, or the cell is empty.
+    std::optional<double> value_in(Cells cells, const char* column, Quantity quantity) const {
+        const auto index = find_named(headings_, column);
+        if (!index || trimmed(cell_at(cells, *index)).empty()) return std::nullopt;
+        return parse_value(number_in(cells, column), quantity).si();
+    }
+
     /// The cell, with the unit of its heading.
     std::string number_in(Cells cells, const char* column) const {
         const std::size_t index = *find_named(headings_, column);

@@ -8,6 +8,7 @@
 #include "conversions/error.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/formats/user_time.hpp"
+#include "tasks/lib/summary/interval_summary.hpp"
 
 /// Intervals that the user gives by their times.
 namespace cellflow {
@@ -19,9 +20,11 @@ struct GivenInterval {
     std::optional<UserTime> start;
     std::optional<UserTime> end;
     std::optional<double> weight;
+    std::optional<FilterWeighings> filter;
 };
 
-/// Reads a table with the columns `name`, `start`, `end`, and perhaps `weight`. Throws InputError.
+/// Reads a table with the columns `name`, `start`, `end`, and perhaps `weight` and a filter's weighings. Throws
+/// InputError.
 std::vector<GivenInterval> read_intervals(const std::string& file);
 
 }  // namespace cellflow

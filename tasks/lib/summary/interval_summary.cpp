@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "conversions/text.hpp"
+#include "plugins/meters/common/emissions.hpp"
 #include "plugins/registry/cell/point_variables.hpp"
 
 namespace cellflow {
@@ -61,13 +62,30 @@ void add_values(const CellMeter& meter, const IntervalResult* result, IntervalSu
         value.label = meter.type == point_variable_type() ? meter.model->inputs.readings[0].source.value().name()
                                                           : meter.name + "." + name;
         if (!index) continue;
-        value.coverage = value.covered_seconds / (is_short ? summary.seconds() : result->seconds);
+        value.seconds = is_short ? summary.seconds() : result->seconds;
+        value.coverage = value.covered_seconds / value.seconds;
+        value.rate = value.total / value.seconds;
         value.replayed = result->replayed;
         if (is_short && !is_bad(value.flags)) doubt_unseen_time(summary, *result, meter.model->totals.tolerance, value);
         // The shares of a row's uncertainty are systematic, so they are averaged and do not shrink with more rows.
         if (const auto uncertainty = find_named(result->values, "mass_flow_uncertainty");
             uncertainty && name == "mass_flow")
             value.uncertainty = result->values[*uncertainty].mean;
+    }
+}
+
+/// NMHC is the difference of two readings, and the regulation limits its mass.
+void limit_nmhc(const CellMeter& meter, IntervalSummary& summary) {
+    const ValueSummary* thc = summary.find(meter.name, "thc_flow");
+    const ValueSummary* nmhc = summary.find(meter.name, "nmhc_flow");
+    if (meter.type->name != "exhaust" || thc == nullptr || nmhc == nullptr) return;
+    const double most = largest_nmhc_share * thc->total;
+    if (!(nmhc->total > most)) return;
+    for (ValueSummary& value : summary.values) {
+        if (value.meter != meter.name || (value.name != "nmhc_flow" && value.name != "total_nmhc")) continue;
+        value.total = most;
+        value.rate = most / value.seconds;
+        if (value.name == "nmhc_flow") value.mean = most / value.covered_seconds;
     }
 }
 
@@ -83,7 +101,10 @@ IntervalSummary summarise_interval(const Cell& cell, const Mark& mark, const std
     IntervalSummary summary{mark.name, mark.weight};
     summary.is_marked = !mark.id.starts_with(window_id_prefix);
     find_times(cell, results, summary);
-    for (const CellMeter& meter : cell.meters) add_values(meter, result_of(meter.name, results), summary);
+    for (const CellMeter& meter : cell.meters) {
+        add_values(meter, result_of(meter.name, results), summary);
+        limit_nmhc(meter, summary);
+    }
     return summary;
 }
 

@@ -21,8 +21,20 @@ struct ValueSummary : IntervalValue {
     double uncertainty = no_value;  ///< of the mean, at 95 %
     bool replayed = false;
 
+    /// The total for each second of the interval. Time that is left out counts as no flow, and is in the doubt.
+    double rate = no_value;
+    double seconds = 0;  ///< by which that is divided
+
     /// "intake.mass_flow"; for a measured variable, its own name.
     std::string label;
+};
+
+/// The weighings of a particulate filter, in SI.
+struct FilterWeighings {
+    double before = 0;
+    double after = 0;
+    std::optional<double> pressure_before;
+    std::optional<double> pressure_after;
 };
 
 /// All of a cell's meters over one interval.
@@ -33,6 +45,10 @@ struct IntervalSummary {
     bool dates = false;
     bool is_marked = false;            ///< in a running cell
     std::vector<ValueSummary> values;  ///< the same list for every interval of one cell
+
+    bool has_times = true;  ///< else it is a part of a table of steady points, which has no totals
+    std::optional<FilterWeighings> filter;
+    std::optional<double> counted_power;  ///< the work for each second, if the reference cycle changes that
 
     double seconds() const { return times_ns ? to_seconds(times_ns->second - times_ns->first) : no_value; }
     /// Null if the meter has no such output.

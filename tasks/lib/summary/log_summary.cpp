@@ -3,120 +3,91 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <map>
 #include <optional>
 
 #include "conversions/text.hpp"
-#include "plugins/builtin/builtin.hpp"
-#include "plugins/registry/model/bindings.hpp"
+#include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/display/total_advice.hpp"
-#include "tasks/lib/results/csv.hpp"
-#include "tasks/lib/summary/mode_cutter.hpp"
+#include "tasks/lib/formats/rows.hpp"
+#include "tasks/lib/summary/cycle_weights.hpp"
+#include "tasks/lib/summary/reference_cycle.hpp"
+#include "tasks/lib/summary/verdict_tables.hpp"
 
 namespace cellflow {
 namespace {
 
-Source variable_named(const std::string& text) {
-    const std::optional<Source> variable = source_in(text);
-    if (!variable) refuse("'{}' is not of the form STREAM.VARIABLE", printable(text));
-    return *variable;
+/// The cell with no correction for drift; null if it has none.
+std::shared_ptr<const Cell> without_drift(Cell cell) {
+    bool has_drift = false;
+    for (CellMeter& meter : cell.meters) {
+        const auto is_corrected = [](const Reading& reading) { return reading.drift.has_value(); };
+        if (std::ranges::none_of(meter.model->inputs.readings, is_corrected)) continue;
+        Model model = *meter.model;
+        for (Reading& reading : model.inputs.readings) reading.drift.reset();
+        meter.model = std::make_shared<const Model>(std::move(model));
+        has_drift = true;
+    }
+    return has_drift ? std::make_shared<const Cell>(std::move(cell)) : nullptr;
 }
 
-std::string unit_in_logs(const LogSet& logs, const Source& variable) {
-    std::vector<std::string> names;
-    for (const LogContents& log : logs.contents()) {
-        if (log.stream != variable.stream) continue;
-        if (const auto index = find_named(log.columns, variable.variable)) return log.columns[*index].unit;
-        std::ranges::move(names_of(log.columns), std::back_inserter(names));
-    }
-    refuse("the logs have no variable {}{}", printable(variable.name()), suggestion(variable.variable, names));
+std::vector<IntervalSummary> weighted_or_all(std::vector<IntervalSummary> intervals) {
+    const auto has_weight = [](const IntervalSummary& each) { return each.weight > 0; };
+    if (std::ranges::any_of(intervals, has_weight)) std::erase_if(intervals, std::not_fn(has_weight));
+    return intervals;
+}
+
+/// A copy of the frame's last row, at a later time.
+Frame last_row_again(const Frame& frame, std::int64_t time_ns) {
+    Frame copy;
+    copy_rows(frame, frame.rows() - 1, frame.rows(), copy);
+    copy.time_ns = {time_ns};
+    copy.same_time_streams.clear();
+    return copy;
 }
 
 }  // namespace
 
+Json test_json(const Cell& cell, const TestSummary& test) {
+    Json json = summary_json(cell, test.intervals, test.composite);
+    return set_verdict(json, test.verdict);
+}
+
 LogSummary::LogSummary(CellSource source, SummaryRequest request, Warn warn)
     : request_(std::move(request)),
       warn_(std::move(warn)),
-      cell_(std::make_shared<const Cell>(build_cell(source, builtin_types()))) {
+      logs_(open_summary_logs(std::move(source), request_, warn_)) {
     for (GivenInterval& interval : request_.intervals) {
-        if (interval.start) interval.start->take_zone(cell_->streams);
-        if (interval.end) interval.end->take_zone(cell_->streams);
+        if (interval.start) interval.start->take_zone(cell().streams);
+        if (interval.end) interval.end->take_zone(cell().streams);
     }
-    std::vector<Source> variables;
-    for (const std::string& text : request_.variables) {
-        if (const Source variable = variable_named(text); cell_->find(variable.stream) == nullptr)
-            variables.push_back(variable);
-    }
-    std::vector<Source> more_variables = variables;
-    if (!request_.by.empty()) {
-        const Source mode = variable_named(request_.by);
-        if (cell_->find(mode.stream) == nullptr) more_variables.push_back(mode);
-        cut_by_mode(mode, more_variables);
-    }
-    logs_ = open_logs(*cell_, request_.logs, Supply::every_stream, warn_, more_variables, request_.logs_in_memory);
-    if (!variables.empty()) add_point_variables(source, variables);
 }
 
-void LogSummary::add_point_variables(CellSource& source, const std::vector<Source>& variables) {
-    Node& table = source.document.entry("cell").entry("point_variables");
-    for (const Source& variable : variables) {
-        const std::string unit = unit_in_logs(*logs_, variable);
-        if (!unit.empty() && !find_unit(unit))
-            refuse("{} is in the unknown unit '{}'", printable(variable.name()), printable(unit));
-        if (table.find(variable.name()) == nullptr) table.set(variable.name(), Node::of(unit.empty() ? "1" : unit));
-    }
-    cell_ = std::make_shared<const Cell>(build_cell(source, builtin_types()));
-}
-
-/// The cuts must be known before the rows are summed, so this reads the logs a first time.
-void LogSummary::cut_by_mode(const Source& mode, const std::vector<Source>& more_variables) {
-    const auto ignore = [](const std::string&) {};
-    const std::unique_ptr<LogSet> logs =
-        open_logs(*cell_, request_.logs, Supply::every_stream, ignore, more_variables, request_.logs_in_memory);
-    for (const std::string& file : logs->files()) {
-        if (file == "-" || !std::filesystem::is_regular_file(file))
-            refuse("cutting by a mode reads a log twice, so it must be a file and not a pipe");
-    }
-    const bool is_computed = cell_->find(mode.stream) != nullptr;
-    if (!is_computed) unit_in_logs(*logs, mode);
-    ModeCutter cutter(mode);
-    Engine engine(cell_, {}, [&](const std::string& meter, const Frame& frame) { cutter.take(meter, frame); });
-    feed_engine(engine, *logs, ignore, [&](const Message& message) {
-        cutter.take(message.stream, message.frame);
-        return is_computed;
-    });
-    modes_ = cutter.intervals();
-    if (modes_.empty()) refuse("{} has no sound sample; a mode must be a number, and not text", printable(mode.name()));
-}
-
-void LogSummary::add_windows(Engine& engine, Advisor& advisor, std::int64_t first_row_ns) {
+void LogSummary::choose_windows(std::int64_t first_row_ns, Advisor& advisor) {
     std::int64_t first_ns = latest_time_ns;
     std::int64_t last_ns = -latest_time_ns;
     const auto add = [&](const std::string& name, const TimeWindow& window, std::optional<double> weight) {
         first_ns = std::min(first_ns, window.start_ns.value_or(-latest_time_ns));
         last_ns = std::max(last_ns, window.end_ns.value_or(latest_time_ns));
-        engine.add_window(
-            windows_.emplace_back(
-                Mark{.name = name, .id = fmt::format("{}{}", window_id_prefix, windows_.size()), .weight = weight}),
-            window);
+        windows_.emplace_back(
+            Mark{.name = name, .id = fmt::format("{}{}", window_id_prefix, windows_.size()), .weight = weight}, window);
     };
     const auto resolved = [&](const std::optional<UserTime>& time) {
         return time ? std::optional(time->resolve(first_row_ns)) : std::nullopt;
     };
-    for (const auto& [name, start, end, weight] : request_.intervals) {
+    for (const auto& [name, start, end, weight, filter] : request_.intervals) {
         if (start && end && resolved(end) <= resolved(start))
             refuse("the interval '{}' must end after its start", printable(name));
         add(name, {resolved(start), resolved(end)}, weight);
     }
-    for (const auto& [name, window] : modes_) add(name, window, std::nullopt);
+    for (const auto& [name, window] : logs_.modes) add(name, window, std::nullopt);
     if (windows_.empty()) add("all", {}, std::nullopt);
     advisor.count_only(first_ns, last_ns);
 }
 
 /// Returns whether the engine is to have the event.
 bool LogSummary::follow_mark(const Event& event) {
-    if (!request_.intervals.empty() || !modes_.empty()) return false;
+    if (!request_.intervals.empty() || !logs_.modes.empty()) return false;
     if (event.kind == Event::Kind::interval_start) marks_.push_back(event.mark.value());
     const Mark& mark = event.mark.value();
     const bool is_first_stop = event.kind == Event::Kind::interval_stop && stopped_.insert(mark.id).second;
@@ -126,62 +97,118 @@ bool LogSummary::follow_mark(const Event& event) {
     return true;
 }
 
-std::vector<IntervalSummary> LogSummary::run(const Engine::Sink& take_rows,
-                                             const std::function<void(double)>& take_progress) {
+/// The first engine gives the results.
+TimingProblems LogSummary::feed(const std::vector<Engine*>& engines, Advisor& advisor, TestSignals& signals,
+                                const std::function<void(double)>& take_progress) {
+    std::map<std::string, Frame> repeated_rows;
+    TimingProblems timing = feed_engine(*engines[0], *logs_.logs, warn_, [&](const Message& message) {
+        const auto& [stream, frame] = message;
+        if (take_progress) take_progress(logs_.logs->progress());
+        if (windows_.empty() && frame.rows() > 0) {
+            choose_windows(frame.time_ns[0], advisor);
+            for (Engine* engine : engines) {
+                for (const auto& [mark, window] : windows_) engine->add_window(mark, window);
+            }
+        }
+        if (logs_.last_row_ns && frame.rows() > 0 && frame.time_ns.back() == logs_.last_row_ns->first)
+            repeated_rows[stream] = last_row_again(frame, logs_.last_row_ns->second);
+        if (auto repeated = frame.end ? repeated_rows.extract(stream) : decltype(repeated_rows)::node_type()) {
+            repeated.mapped().sequence = 0;
+            for (Engine* engine : engines) engine->take(stream, repeated.mapped());
+        }
+        advisor.take(stream, frame);
+        signals.take(stream, frame);
+        if (frame.event.mark && !follow_mark(frame.event)) return false;
+        for (Engine* engine : std::span(engines).subspan(1)) engine->take(stream, frame);
+        return true;
+    });
+    if (windows_.empty()) refuse("the logs have no rows");
+    for (Engine* engine : engines) {
+        engine->flush();
+        engine->finish_intervals();
+    }
+    signals.finish();
+    return timing;
+}
+
+TestSummary LogSummary::run(const Engine::Sink& take_rows, const std::function<void(double)>& take_progress) {
     std::map<std::pair<std::string, bool>, std::int64_t> last_ns;
     bool time_has_run_back = false;
-    Advisor advisor(*cell_, Advisor::Scope::warnings);
-    Engine engine(cell_, {.observe = advisor.observer()}, [&](const std::string& meter, const Frame& frame) {
+    Advisor advisor(cell(), Advisor::Scope::warnings);
+    TestSignals signals(cell(), logs_.reference_fault);
+    const auto observe = [&, advise = advisor.observer()](const CellMeter& meter, std::span<const std::int64_t> time_ns,
+                                                          Block& rows) {
+        advise(meter, time_ns, rows);
+        signals.observe(meter, time_ns, rows);
+    };
+    Engine engine(logs_.cell, {.observe = observe}, [&](const std::string& meter, const Frame& frame) {
         if (take_rows) take_rows(meter, frame);
+        signals.take(meter, frame);
         if (frame.rows() == 0) return;
         std::int64_t& last = last_ns.try_emplace({meter, frame.replayed}, frame.time_ns[0]).first->second;
         time_has_run_back |= frame.restart && frame.time_ns[0] < last;
         last = frame.time_ns.back();
     });
-    TimingProblems timing = feed_engine(engine, *logs_, warn_, [&](const Message& message) {
-        if (take_progress) take_progress(logs_->progress());
-        if (windows_.empty() && message.frame.rows() > 0) add_windows(engine, advisor, message.frame.time_ns[0]);
-        advisor.take(message.stream, message.frame);
-        return !message.frame.event.mark || follow_mark(message.frame.event);
-    });
-    if (windows_.empty()) refuse("the logs have no rows");
-    if (time_has_run_back && !(request_.intervals.empty() && modes_.empty())) {
+    std::vector<Engine*> engines = {&engine};
+    std::optional<Engine> uncorrected;
+    if (const std::shared_ptr<const Cell> plain = without_drift(cell()))
+        engines.push_back(&uncorrected.emplace(plain, Engine::Options{}, [](const std::string&, const Frame&) {}));
+    TimingProblems timing = feed(engines, advisor, signals, take_progress);
+    if (time_has_run_back && !(request_.intervals.empty() && logs_.modes.empty())) {
         std::string& problem = timing.empty() ? timing[""] = "time runs back in the logs" : timing.begin()->second;
         problem += ", so some times occur twice; an interval has only the first rows with its times";
     }
-    engine.finish_intervals();
-    std::vector<IntervalSummary> summaries = collect(engine);
-    warn_of_doubts(summaries, timing);
+
+    TestRecord record{.cell = cell(), .signals = signals, .today = today()};
+    TestSummary test{collect(engine, signals, record.weights_fault)};
+    record.intervals = weighted_or_all(test.intervals);
+    if (uncorrected) record.uncorrected = weighted_or_all(collect(*uncorrected, signals, record.weights_fault));
+    test.composite = composite_of(cell(), test.intervals);
+    test.verdict = judge_test(record);
+    warn_of_intervals(test.intervals, timing);
     advisor.warn_of_findings(engine, warn_);
+    return test;
+}
+
+std::vector<IntervalSummary> LogSummary::collect(Engine& engine, const TestSignals& signals,
+                                                 std::string& weights_fault) const {
+    std::map<std::string, std::vector<IntervalResult>> results;
+    for (FinishedInterval& each : engine.take_finished_intervals())
+        results[each.mark.id].push_back(std::move(each.result));
+    const TestSettings& test = test_of(cell());
+    std::vector<IntervalSummary> summaries;
+    for (std::size_t i = 0; i < (marks_.empty() ? windows_.size() : marks_.size()); ++i) {
+        const Mark& mark = marks_.empty() ? windows_[i].first : marks_[i];
+        IntervalSummary& summary = summaries.emplace_back(summarise_interval(cell(), mark, results[mark.id]));
+        if (i < request_.intervals.size()) summary.filter = request_.intervals[i].filter;
+        if (test.reference && signals.reference_fault().empty())
+            summary.counted_power = counted_power(*test.reference, signals, summary,
+                                                  summary.find(only_engine(cell())->name, "power")->rate);
+        summary.has_times = logs_.has_times;
+        for (ValueSummary& value : summary.values) value.total = summary.has_times ? value.total : no_value;
+    }
+    if (test.cycle) weights_fault = apply_cycle(*test.cycle, summaries);
     return summaries;
 }
 
-void LogSummary::warn_of_doubts(const std::vector<IntervalSummary>& summaries, const TimingProblems& timing) const {
+void LogSummary::warn_of_intervals(const std::vector<IntervalSummary>& summaries, const TimingProblems& timing) const {
+    for (const Mark& mark : marks_) {
+        if (!stopped_.contains(mark.id) && mark.duration_ns == 0)
+            warn_(fmt::format("the interval '{}' was never stopped, so it ends with the recording", mark.name));
+    }
     DoubtWarnings warnings;
     for (const IntervalSummary& summary : summaries) {
+        if (std::ranges::all_of(summary.values, [](const ValueSummary& value) { return is_bad(value.flags); }))
+            warn_(fmt::format("the interval '{}' has no sound rows", summary.name));
         for (const ValueSummary& value : summary.values) {
-            if (value.channel.kind == IntervalOutput::Kind::level) continue;
-            warnings.add(cell_->meter(value.meter),
+            // The flows of carbon matter only together, in the carbon balance.
+            if (value.channel.kind == IntervalOutput::Kind::level || value.name.ends_with("_carbon_flow")) continue;
+            warnings.add(cell().meter(value.meter),
                          summaries.size() == 1 ? value.label : fmt::format("{} in '{}'", value.label, summary.name),
                          value.doubt);
         }
     }
     for (const std::string& sentence : warnings.sentences(timing)) warn_(sentence);
-}
-
-std::vector<IntervalSummary> LogSummary::collect(Engine& engine) {
-    std::map<std::string, std::vector<IntervalResult>> results;
-    for (FinishedInterval& each : engine.take_finished_intervals())
-        results[each.mark.id].push_back(std::move(each.result));
-    std::vector<IntervalSummary> summaries;
-    for (const Mark& mark : marks_.empty() ? windows_ : marks_) {
-        const IntervalSummary& summary = summaries.emplace_back(summarise_interval(*cell_, mark, results[mark.id]));
-        if (summary.is_marked && !stopped_.contains(mark.id) && mark.duration_ns == 0)
-            warn_(fmt::format("the interval '{}' was never stopped, so it ends with the recording", mark.name));
-        if (std::ranges::all_of(summary.values, [](const ValueSummary& value) { return is_bad(value.flags); }))
-            warn_(fmt::format("the interval '{}' has no sound rows", mark.name));
-    }
-    return summaries;
 }
 
 }  // namespace cellflow

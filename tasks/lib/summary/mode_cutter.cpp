@@ -32,6 +32,7 @@ void ModeCutter::doubt_last_run(Flags word, std::int64_t from_ns, std::int64_t l
 void ModeCutter::add(const Sample& sample, const RowTime& time) {
     if (time.is(RowTime::Kind::outlier)) return;
     const std::int64_t before_ns = std::exchange(last_ns_, sample.time_ns);
+    last_step_ns_ = sample.time_ns - before_ns;
     if (time.is(RowTime::Kind::after_step_back)) {
         repeated_until_ns_ = std::max(repeated_until_ns_.value_or(before_ns), before_ns);
         doubt_last_run(flag::clock, before_ns, time.doubtful_ns);

@@ -23,6 +23,9 @@ public:
     /// Each interval's name, and its times.
     std::vector<std::pair<std::string, TimeWindow>> intervals();
 
+    /// From the sample before the last one to the last.
+    std::int64_t last_step_ns() const { return last_step_ns_; }
+
 private:
     struct Sample {
         std::int64_t time_ns = 0;
@@ -41,6 +44,7 @@ private:
     SampleTimeline<Sample> samples_;
     std::optional<std::int64_t> repeated_until_ns_;  ///< after a step back, times up to this one come a second time
     std::int64_t last_ns_ = 0;
+    std::int64_t last_step_ns_ = 0;
     std::int64_t last_sound_ns_ = 0;
     bool repeats_mode_ = false;  ///< the last two sound samples were equal
     int bad_samples_ = 0;        ///< since the last sound one

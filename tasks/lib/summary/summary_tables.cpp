@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 #include <string_view>
@@ -10,14 +11,13 @@
 
 #include "conversions/noticeable_error.hpp"
 #include "conversions/text.hpp"
+#include "plugins/registry/cell/test_section.hpp"
 #include "tasks/lib/results/csv.hpp"
 
 namespace cellflow {
 namespace {
 
 using Kind = IntervalOutput::Kind;
-
-constexpr double grams_per_kilowatt_hour = 3.6e9;  // in 1 kg/J
 
 bool has_mean(const ValueSummary& value) {
     return value.channel.kind == Kind::level || value.channel.kind == Kind::rate;
@@ -68,14 +68,18 @@ Json value_json(const ValueSummary& value) {
 }
 
 void add_emissions(const Emissions& emissions, Json& json) {
-    Json specific = Json::object();
-    for (const auto& [label, value, flags, doubt] : emissions.specific)
-        specific.set(label, with_doubt(Json::object()
-                                           .set("unit", "kg/J")
-                                           .set("value", value)
-                                           .set("g_per_kWh", value * grams_per_kilowatt_hour)
-                                           .set("status", status_text(flags)),
-                                       flags, doubt));
+    for (const SpecificBasis& basis : specific_bases) {
+        Json results = Json::object();
+        for (const SpecificMass& each : emissions.*basis.results) {
+            results.set(each.label, with_doubt(Json::object()
+                                                   .set("unit", basis.si_unit)
+                                                   .set("value", each.value)
+                                                   .set(std::string(basis.unit_key), each.value * basis.in_unit)
+                                                   .set("status", status_text(each.flags)),
+                                               each.flags, each.doubt));
+        }
+        if (!(emissions.*basis.results).empty()) json.set(std::string(basis.key), results);
+    }
     Json carbon = Json::object();
     for (const CarbonBalance& each : emissions.carbon) {
         carbon.set(each.meter, with_doubt(Json::object()
@@ -86,11 +90,16 @@ void add_emissions(const Emissions& emissions, Json& json) {
                                               .set("status", status_text(each.flags)),
                                           each.flags, each.doubt));
     }
-    if (!emissions.specific.empty()) json.set("brake_specific", specific);
     if (!emissions.carbon.empty()) json.set("carbon_balance", carbon);
 }
 
-std::vector<std::string> emission_row(const std::string& name, double weight, const Emissions& emissions) {
+/// People see a result that is not measured only if it has a standard.
+bool is_shown(const SpecificMass& result, const Cell& cell) {
+    return result.is_measured || test_of(cell).standards.contains(result.name);
+}
+
+std::vector<std::string> emission_row(const Cell& cell, const std::string& name, double weight,
+                                      const Emissions& emissions, const SpecificBasis& basis, bool has_carbon) {
     std::vector<std::string> row = {name, shown(weight)};
     Flags flags = 0;
     Doubt largest;
@@ -98,43 +107,91 @@ std::vector<std::string> emission_row(const std::string& name, double weight, co
         flags |= each.flags;
         if (each.flags != 0 && share_of(each.doubt) > share_of(largest)) largest = each.doubt;
     };
-    for (const BrakeSpecific& each : emissions.specific) {
-        row.push_back(shown(each.value * grams_per_kilowatt_hour));
+    for (const SpecificMass& each : emissions.*basis.results) {
+        if (!is_shown(each, cell)) continue;
+        row.push_back(shown(each.value * basis.in_unit));
         take_status(each);
     }
     for (const CarbonBalance& each : emissions.carbon) {
+        if (!has_carbon) break;
         row.push_back(each.passes ? fmt::format("{:+.2f} % {}", 100 * each.relative, each.verdict()) : "-");
         take_status(each);
     }
-    row.push_back(flags == flag::invalid ? "no work" : status_with_doubt(flags, largest));
+    row.push_back(flags == flag::invalid ? std::string(basis.if_none) : status_with_doubt(flags, largest));
     return row;
 }
 
-constexpr std::string_view doubt_heading = ".doubt [%]";
-
-/// These columns follow all others, so that the others keep their places.
-void add_doubt_cells(const Cell& cell, const IntervalSummary& interval, const Emissions& emissions,
-                     std::vector<SummaryCell>& cells) {
-    const auto add = [&](const std::string& label, const auto& each) {
-        cells.push_back({label + std::string(doubt_heading), doubt_in_per_cent(each.flags, each.doubt)});
-    };
-    for (const ValueSummary& value : interval.values) {
-        if (is_published(cell, value)) add(value.label, value);
+/// The headings, and the row of the standards. That row is empty if none of them is for this basis.
+std::pair<std::vector<std::string>, std::vector<std::string>> emission_headings(const Cell& cell,
+                                                                                const Emissions& names,
+                                                                                const SpecificBasis& basis,
+                                                                                bool has_carbon) {
+    const auto& standards = test_of(cell).standards;
+    std::vector<std::string> headings = {
+        basis.results == &Emissions::per_fuel ? "g/kg of fuel" : std::string(basis.unit), "weight"};
+    std::vector<std::string> limits = {"standard", "-"};
+    bool has_standard = false;
+    for (const SpecificMass& each : names.*basis.results) {
+        if (!is_shown(each, cell)) continue;
+        const auto standard = standards.find(each.name);
+        const bool applies =
+            standard != standards.end() &&
+            basis.results == (standard->second.is_per_distance ? &Emissions::per_distance : &Emissions::per_work);
+        headings.push_back(each.label);
+        limits.push_back(shown(applies ? standard->second.value * basis.in_unit : no_value));
+        has_standard |= applies;
     }
-    for (const BrakeSpecific& each : emissions.specific) add(each.label + ".brake_specific", each);
-    for (const CarbonBalance& each : emissions.carbon) add(each.meter + ".carbon_balance", each);
+    for (const CarbonBalance& each : names.carbon) {
+        if (has_carbon)
+            headings.push_back(names.carbon.size() == 1 ? "carbon balance" : each.meter + " carbon balance");
+    }
+    headings.emplace_back("status");
+    limits.resize(has_standard ? headings.size() : 0);
+    return {headings, limits};
 }
 
-std::vector<SummaryCell> table_cells(const Cell& cell, const IntervalSummary& interval, TableColumns columns) {
-    std::vector<SummaryCell> cells = summary_cells(cell, interval);
-    if (columns == TableColumns::without_doubts)
-        std::erase_if(cells, [](const SummaryCell& each) { return each.heading.ends_with(doubt_heading); });
-    return cells;
+/// Release 0.2 had these results, and a carbon balance only in a cell with an engine.
+bool is_of_release_0_2(const SpecificMass& result) {
+    return std::ranges::count(std::array{"co2", "co", "nox", "thc", "fuel"}, result.name) > 0;
+}
+
+void add_specific_cells(const SpecificMass& result, const SpecificBasis& basis, std::vector<SummaryCell>& cells) {
+    cells.push_back({fmt::format("{}.{} [{}]", result.label, basis.key, basis.unit), result.value * basis.in_unit});
+    cells.push_back({fmt::format("{}.{}.status", result.label, basis.key), status_text(result.flags)});
+}
+
+void add_carbon_cells(const Emissions& emissions, std::vector<SummaryCell>& cells) {
+    for (const CarbonBalance& each : emissions.carbon) {
+        cells.push_back({each.meter + ".carbon_balance [%]", 100 * each.relative});
+        cells.push_back({each.meter + ".carbon_balance.verdict", std::string(each.verdict())});
+        cells.push_back({each.meter + ".carbon_balance.status", status_text(each.flags)});
+    }
+}
+
+/// These columns follow those of release 0.2, so that those keep their places.
+void add_newer_cells(const Cell& cell, const IntervalSummary& interval, const Emissions& emissions,
+                     std::vector<SummaryCell>& cells) {
+    const auto add_doubt = [&](const std::string& label, const auto& each) {
+        cells.push_back({label + ".doubt [%]", doubt_in_per_cent(each.flags, each.doubt)});
+    };
+    for (const ValueSummary& value : interval.values) {
+        if (is_published(cell, value)) add_doubt(value.label, value);
+    }
+    if (only_engine(cell) == nullptr) add_carbon_cells(emissions, cells);
+    for (const CarbonBalance& each : emissions.carbon) add_doubt(each.meter + ".carbon_balance", each);
+    for (const SpecificBasis& basis : specific_bases) {
+        for (const SpecificMass& each : emissions.*basis.results) {
+            if (basis.results != &Emissions::per_work || !is_of_release_0_2(each))
+                add_specific_cells(each, basis, cells);
+            add_doubt(fmt::format("{}.{}", each.label, basis.key), each);
+        }
+    }
 }
 
 }  // namespace
 
-Json summary_json(const Cell& cell, const std::vector<IntervalSummary>& intervals) {
+Json summary_json(const Cell& cell, const std::vector<IntervalSummary>& intervals,
+                  const std::optional<Emissions>& composite) {
     Json list = Json::list();
     for (const IntervalSummary& interval : intervals) {
         Json values = Json::object();
@@ -149,7 +206,7 @@ Json summary_json(const Cell& cell, const std::vector<IntervalSummary>& interval
         list.add(json);
     }
     Json all = Json::object().set("intervals", list);
-    if (const std::optional<Emissions> composite = composite_of(cell, intervals)) {
+    if (composite) {
         Json json = Json::object();
         add_emissions(*composite, json);
         all.set("composite", json);
@@ -157,7 +214,7 @@ Json summary_json(const Cell& cell, const std::vector<IntervalSummary>& interval
     return all;
 }
 
-std::vector<SummaryCell> summary_cells(const Cell& cell, const IntervalSummary& interval) {
+std::vector<SummaryCell> summary_cells(const Cell& cell, const IntervalSummary& interval, TableColumns columns) {
     std::vector<SummaryCell> cells = {{"duration [s]", interval.seconds()},
                                       {"weight", interval.weight.value_or(no_value)}};
     for (const ValueSummary& value : interval.values) {
@@ -179,22 +236,17 @@ std::vector<SummaryCell> summary_cells(const Cell& cell, const IntervalSummary& 
         cells.push_back({value.label + ".status", status_text(value.flags)});
     }
     const Emissions emissions = emissions_of(cell, interval);
-    for (const auto& [label, value, flags, doubt] : emissions.specific) {
-        cells.push_back({label + ".brake_specific [g/kWh]", value * grams_per_kilowatt_hour});
-        cells.push_back({label + ".brake_specific.status", status_text(flags)});
+    for (const SpecificMass& each : emissions.per_work) {
+        if (is_of_release_0_2(each)) add_specific_cells(each, specific_bases[0], cells);
     }
-    for (const CarbonBalance& each : emissions.carbon) {
-        cells.push_back({each.meter + ".carbon_balance [%]", 100 * each.relative});
-        cells.push_back({each.meter + ".carbon_balance.verdict", std::string(each.verdict())});
-        cells.push_back({each.meter + ".carbon_balance.status", status_text(each.flags)});
-    }
-    add_doubt_cells(cell, interval, emissions, cells);
+    if (only_engine(cell) != nullptr) add_carbon_cells(emissions, cells);
+    if (columns == TableColumns::all) add_newer_cells(cell, interval, emissions, cells);
     return cells;
 }
 
 std::string csv_heading(const Cell& cell, TableColumns columns) {
     std::string text = "name,start,end";
-    for (const SummaryCell& each : table_cells(cell, summarise_interval(cell, {}, {}), columns))
+    for (const SummaryCell& each : summary_cells(cell, summarise_interval(cell, {}, {}), columns))
         text += "," + csv_cell(each.heading);
     return text + "\n";
 }
@@ -204,7 +256,7 @@ std::string csv_row(const Cell& cell, const IntervalSummary& interval, TableColu
     text += interval.times_ns ? time_text(interval.times_ns->first, interval.dates) + "," +
                                     time_text(interval.times_ns->second, interval.dates)
                               : ",";
-    for (const SummaryCell& each : table_cells(cell, interval, columns)) {
+    for (const SummaryCell& each : summary_cells(cell, interval, columns)) {
         const double* number = std::get_if<double>(&each.content);
         text += ",";
         text += number == nullptr     ? csv_cell(std::get<std::string>(each.content))
@@ -216,6 +268,7 @@ std::string csv_row(const Cell& cell, const IntervalSummary& interval, TableColu
 
 std::string interval_title(const IntervalSummary& interval) {
     if (!interval.times_ns) return interval.name + ": no rows";
+    if (!interval.has_times) return interval.name;
     const bool is_replayed = std::ranges::any_of(interval.values, &ValueSummary::replayed);
     return fmt::format("{}: {:.6g} s from {}{}{}", interval.name, interval.seconds(),
                        time_text(interval.times_ns->first, interval.dates), interval.dates ? "" : " s",
@@ -248,19 +301,24 @@ TextRows value_rows(const Cell& cell, const IntervalSummary& interval) {
     return rows;
 }
 
-TextRows emission_rows(const Cell& cell, const std::vector<IntervalSummary>& intervals) {
+std::vector<TextRows> emission_tables(const Cell& cell, const std::vector<IntervalSummary>& intervals,
+                                      const std::optional<Emissions>& composite) {
     const Emissions names = emissions_of(cell, summarise_interval(cell, {}, {}));
-    if (names.specific.empty()) return {};
-    TextRows rows = {{"g/kWh", "weight"}};
-    for (const BrakeSpecific& each : names.specific) rows[0].push_back(each.label);
-    for (const CarbonBalance& each : names.carbon)
-        rows[0].push_back(names.carbon.size() == 1 ? "carbon balance" : each.meter + " carbon balance");
-    rows[0].emplace_back("status");
-    for (const IntervalSummary& interval : intervals)
-        rows.push_back(emission_row(interval.name, interval.weight.value_or(no_value), emissions_of(cell, interval)));
-    if (const std::optional<Emissions> composite = composite_of(cell, intervals))
-        rows.push_back(emission_row("composite", no_value, *composite));
-    return rows;
+    std::vector<Emissions> results;
+    for (const IntervalSummary& interval : intervals) results.push_back(emissions_of(cell, interval));
+    std::vector<TextRows> tables;
+    for (const SpecificBasis& basis : specific_bases) {
+        if ((names.*basis.results).empty()) continue;
+        const bool has_carbon = tables.empty();
+        const auto [headings, standards] = emission_headings(cell, names, basis, has_carbon);
+        TextRows& rows = tables.emplace_back(TextRows{headings});
+        for (std::size_t i = 0; i < intervals.size(); ++i)
+            rows.push_back(emission_row(cell, intervals[i].name, intervals[i].weight.value_or(no_value), results[i],
+                                        basis, has_carbon));
+        if (composite) rows.push_back(emission_row(cell, "composite", no_value, *composite, basis, has_carbon));
+        if (!standards.empty()) rows.push_back(standards);
+    }
+    return tables;
 }
 
 }  // namespace cellflow

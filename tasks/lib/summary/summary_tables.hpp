@@ -10,13 +10,14 @@
 /// Summaries as JSON, as CSV, and as tables for people.
 namespace cellflow {
 
-/// A table that release 0.2 began has no columns for the doubts.
-enum class TableColumns { all, without_doubts };
+/// A table that release 0.2 began has only the columns of that release, which come first.
+enum class TableColumns { all, of_release_0_2 };
 
 using TextRows = std::vector<std::vector<std::string>>;
 
-/// All figures are in SI.
-Json summary_json(const Cell& cell, const std::vector<IntervalSummary>& intervals);
+/// All figures are in SI. A live point is only a part of its test, so it has no `composite`.
+Json summary_json(const Cell& cell, const std::vector<IntervalSummary>& intervals,
+                  const std::optional<Emissions>& composite = {});
 
 /// A column of the table that has one row for each interval. Each value is in its output's own unit.
 struct SummaryCell {
@@ -25,7 +26,8 @@ struct SummaryCell {
 };
 
 /// The headings depend on the cell alone. The name and the times are not among these.
-std::vector<SummaryCell> summary_cells(const Cell& cell, const IntervalSummary& interval);
+std::vector<SummaryCell> summary_cells(const Cell& cell, const IntervalSummary& interval,
+                                       TableColumns columns = TableColumns::all);
 std::string csv_heading(const Cell& cell, TableColumns columns = TableColumns::all);
 std::string csv_row(const Cell& cell, const IntervalSummary& interval, TableColumns columns = TableColumns::all);
 
@@ -33,7 +35,9 @@ std::string csv_row(const Cell& cell, const IntervalSummary& interval, TableColu
 std::string interval_title(const IntervalSummary& interval);
 /// A row for each published output.
 TextRows value_rows(const Cell& cell, const IntervalSummary& interval);
-/// A row for each interval, with g/kWh and the carbon balance, and one for the composite. Empty if the cell has none.
-TextRows emission_rows(const Cell& cell, const std::vector<IntervalSummary>& intervals);
+/// A table for each of g/kWh, g/km and g/kg that the cell has. Each has a row for each interval, and rows for the
+/// composite and the standards. The first also has the carbon balance.
+std::vector<TextRows> emission_tables(const Cell& cell, const std::vector<IntervalSummary>& intervals,
+                                      const std::optional<Emissions>& composite = {});
 
 }  // namespace cellflow

@@ -10,7 +10,7 @@
 #include "conversions/version.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/display/report/html.hpp"
-#include "tasks/lib/results/csv.hpp"
+#include "tasks/lib/summary/verdict_tables.hpp"
 
 namespace cellflow {
 namespace {
@@ -49,20 +49,32 @@ TextRows point_rows(const Cell& cell, const std::vector<IntervalSummary>& interv
     return rows;
 }
 
+/// What the user says about the test, its verdict, its results and its checks.
+std::string test_markup(const Cell& cell, const TestSummary& test) {
+    using namespace report;
+    TextRows about(1);
+    for (const auto& [name, text] : test_of(cell).about) about.push_back({name, text});
+    std::string markup =
+        (about.size() > 1 ? table(about) : "") + heading("Verdict: " + std::string(name_of(test.verdict.verdict)));
+    markup += table(check_rows(test.verdict));
+    if (const std::string text = not_checked_text(test.verdict); !text.empty()) markup += paragraph(text);
+    const std::vector<TextRows> results = emission_tables(cell, test.intervals, test.composite);
+    if (!results.empty()) markup += heading("Specific results");
+    for (const TextRows& rows : results) markup += table(rows);
+    return results.empty() ? markup : markup + paragraph(no_certification);
+}
+
 }  // namespace
 
-std::string test_report(const Cell& cell, const std::vector<std::string>& logs,
-                        const std::vector<IntervalSummary>& intervals, const report::RunReport& rows,
-                        const LimitTrips& trips) {
+std::string test_report(const Cell& cell, const std::vector<std::string>& logs, const TestSummary& test,
+                        const report::RunReport& rows, const LimitTrips& trips) {
     using namespace report;
     std::vector<std::pair<std::string, std::pair<std::int64_t, std::int64_t>>> shaded;
-    std::string test_date;
+    const std::vector<IntervalSummary>& intervals = test.intervals;
     for (const IntervalSummary& interval : intervals) {
-        if (!interval.times_ns) continue;
-        shaded.emplace_back(interval.name, *interval.times_ns);
-        if (interval.dates || to_seconds(interval.times_ns->first) > 1e9)
-            test_date = std::max(test_date, time_text(interval.times_ns->second, true).substr(0, 10));
+        if (interval.times_ns) shaded.emplace_back(interval.name, *interval.times_ns);
     }
+    const std::string test_date = date_of_test(cell, intervals);
     std::string markup = table({{},
                                 {"cell", cell.name},
                                 {"date of the test (UTC)", test_date.empty() ? "the logs have no dates" : test_date},
@@ -70,12 +82,8 @@ std::string test_report(const Cell& cell, const std::vector<std::string>& logs,
                                 {"release", "cellflow " + std::string(version())},
                                 {"logs", joined(logs)},
                                 {"standard volumes at", cell.standard.description()}});
-    markup +=
-        heading("Meters") + table(meter_rows(cell, test_date)) + heading("Points") + table(point_rows(cell, intervals));
-    if (const TextRows emissions = emission_rows(cell, intervals); !emissions.empty()) {
-        markup += heading("Brake-specific results") + table(emissions) +
-                  paragraph("These are calculations after 40 CFR part 1065. They are no certification.");
-    }
+    markup += test_markup(cell, test) + heading("Points") + table(point_rows(cell, intervals)) + heading("Meters") +
+              table(meter_rows(cell, test_date));
     if (const TextRows tripped = trips.table(); !tripped.empty()) markup += heading("Limit trips") + table(tripped);
     for (const IntervalSummary& interval : intervals)
         markup += section(heading(interval_title(interval)) + table(value_rows(cell, interval)));

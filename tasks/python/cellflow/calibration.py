@@ -31,9 +31,9 @@ class Fit:
 
 
 def fit(cell_file: FileName, meter: str, points: Log, *, terms: int | None = None, form: str = "",
-        all_points: bool = False, verify: bool = False) -> Fit:
+        all_points: bool = False, verify: bool = False, instrument: str = "", max: str = "") -> Fit:
     """Fits as `cellflow fit` does, with the same options. The meter's coefficients may be absent from the cell file."""
     source = _core.CellSource(os.fsencode(cell_file))
-    found = _core.fit(source, meter, logs_of([points], {}), terms, form, all_points, verify)
+    found = _core.fit(source, meter, logs_of([points], {}), terms, form, all_points, verify, instrument, max)
     found["points"] = [FitPoint(*point) for point in found["points"]]
     return Fit(**found)

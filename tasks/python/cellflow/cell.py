@@ -1,7 +1,9 @@
 """A cell file, and what can be computed from it and from logs."""
 from __future__ import annotations
 
+import contextlib
 import os
+import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -40,15 +42,19 @@ class Cell:
         """Returns the table of `cellflow summary`, with one row for each interval.
 
         `intervals` is a file, or rows of name, start, end and perhaps weight. `by` cuts wherever that mode number
-        changes. `variables` adds measured variables. The table's attrs["json"] has what --json prints.
+        changes. `variables` adds measured variables. The table's attrs["json"] has what --json prints, with
+        the test's "verdict" and its "checks".
         """
-        file, rows = b"", []
-        if isinstance(intervals, (str, os.PathLike)):
-            file = os.fsencode(intervals)
-        elif intervals is not None:
-            rows = interval_rows(intervals)
-        columns, text = _core.summary(self._source, logs_of(logs, streams, start, end), rows, file, by,
-                                      [variables] if isinstance(variables, str) else list(variables))
+        with contextlib.ExitStack() as stack:
+            file, rows = b"", []
+            if isinstance(intervals, (str, os.PathLike)):
+                file = os.fsencode(intervals)
+            elif any(str(name).startswith("filter_") for name in getattr(intervals, "columns", ())):
+                file = os.fsencode(interval_file(intervals, stack.enter_context(tempfile.TemporaryDirectory())))
+            elif intervals is not None:
+                rows = interval_rows(intervals)
+            columns, text = _core.summary(self._source, logs_of(logs, streams, start, end), rows, file, by,
+                                          [variables] if isinstance(variables, str) else list(variables))
         table = data_frame(columns)
         table["name"] = table["name"].astype(object)
         table.attrs["json"] = from_json(text)
@@ -68,6 +74,13 @@ class Cell:
     def connect(self) -> Bus:
         """Connects to this cell, which must be running."""
         return Bus(self.file)
+
+
+def interval_file(table: Any, folder: str) -> str:
+    """A filter's weighings have units in their headings, so such a table is read as the command reads it."""
+    file = os.path.join(folder, "intervals.csv")
+    table.assign(start=table["start"].map(time_text), end=table["end"].map(time_text)).to_csv(file, index=False)
+    return file
 
 
 def interval_rows(intervals: Any) -> list[tuple[str, str, str, float | None]]:

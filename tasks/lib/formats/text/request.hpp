@@ -6,9 +6,18 @@
 #include <string_view>
 #include <vector>
 
+#include "conversions/error.hpp"
 #include "plugins/registry/stream_settings.hpp"
 
 namespace cellflow {
+
+/// A text log has no column that is known to be the time.
+struct NoTimeColumn : InputError {
+    NoTimeColumn(const std::string& message, std::string of_stream)
+        : InputError(message), stream(std::move(of_stream)) {}
+
+    std::string stream;
+};
 
 /// What the caller wants from a text log, with the settings for reading the log.
 struct TextRequest {

@@ -63,8 +63,10 @@ std::size_t choose_column(const TextLayout& layout, const TextRequest& request, 
         best = std::ranges::max_element(likelihoods);
     }
     if (best == likelihoods.end() || *best == 0) {
-        refuse("{}: none of the columns ({}) is known to be the time: {}, or `period` if there is none", layout.file,
-               excerpt(joined(names_of(layout.columns))), request.advice("time"));
+        throw NoTimeColumn(
+            fmt::format("{}: none of the columns ({}) is known to be the time: {}, or `period` if there is none",
+                        layout.file, excerpt(joined(names_of(layout.columns))), request.advice("time")),
+            request.stream);
     }
     const auto index = static_cast<std::size_t>(best - likelihoods.begin());
     const LayoutColumn& chosen = layout.columns[index];
