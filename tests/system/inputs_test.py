@@ -68,7 +68,8 @@ class Inputs(LogCase):
                "n [rpm]": 1500, "t [N m]": 600, "air [kg/s]": 25 * flow}
         engine = ENGINE.replace(" }", ", air_flow = 'daq.air' }")
         for window in "", "window = '5 s'\n":
-            for mode, true in zip(self.intervals(SCALE + window + engine, "--by", "daq.mode", daq=log)[1:5], flow[300::300]):
+            modes = self.intervals(SCALE + window + engine, "--by", "daq.mode", daq=log)
+            for mode, true in zip(modes[1:5], flow[300::300]):
                 ratio, fuel = mode["values"]["e.air_fuel_ratio"], mode["brake_specific"]["e.fuel"]
                 self.assertTrue(ratio["min"] <= ratio["mean"] <= ratio["max"])
                 self.assertTrue(abs(ratio["mean"] / 25 - 1) <= 0.003 or ratio["status"] != "good")

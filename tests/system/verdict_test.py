@@ -207,7 +207,8 @@ class Verdicts(Case):
 
     def test_mistakes_in_the_test_are_named(self):
         for keys, message in (("cycle = 'C3'", "C1"), ("standards = { nxo = '1 g/kWh' }", "did you mean 'nox'"),
-                              ("distance = 'e.power'", "expected a velocity"), ("standards = { nox = 1 }", "expected a spec"),
+                              ("distance = 'e.power'", "expected a velocity"),
+                              ("standards = { nox = 1 }", "expected a spec"),
                               ("mass_flows = { soot = 'x.soot' }", "does not publish")):
             self.write(cell_with() + "[test]\n" + keys, [LOADED])
             self.assertIn(message, attempt("check", self.cell).stderr)
