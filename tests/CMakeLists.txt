@@ -7,6 +7,12 @@ cellflow_precompiled_header(test_header <random> <sstream>)
 set(precompiled_header test_header)
 add_subdirectory(support)
 
+# A process under the sanitizers takes far longer to start.
+set(test_timeout 600)
+if(CMAKE_BUILD_TYPE STREQUAL Sanitize)
+  set(test_timeout 1500)
+endif()
+
 # One doctest program from the current folder's sources: cellflow_tests(NAME LIBRARY...)
 function(cellflow_tests name)
   file(GLOB sources CONFIGURE_DEPENDS *.cpp)
@@ -17,7 +23,7 @@ function(cellflow_tests name)
   target_precompile_headers(${name}_tests REUSE_FROM test_header)
   add_dependencies(tests ${name}_tests)
   add_test(NAME ${name} COMMAND ${name}_tests)
-  set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+  set_tests_properties(${name} PROPERTIES TIMEOUT ${test_timeout})
 endfunction()
 
 file(GLOB folders CONFIGURE_DEPENDS */CMakeLists.txt)

@@ -11,12 +11,12 @@ add_dependencies(system_tests python_classes)
 
 foreach(name advice browser docs doubt emissions file_formats fit health inputs links modbus peer points results several_logs verdict)
   add_test(NAME ${name} COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py ${PROJECT_BINARY_DIR})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 300)
+  set_tests_properties(${name} PROPERTIES TIMEOUT ${test_timeout})
 endforeach()
 
 if(TARGET cellflow_python)
   add_dependencies(system_tests cellflow_python)
   add_test(NAME python COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/python_test.py ${PROJECT_BINARY_DIR})
-  set_tests_properties(python PROPERTIES TIMEOUT 300 ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+  set_tests_properties(python PROPERTIES TIMEOUT ${test_timeout} ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
 endif()
 set_tests_properties(system PROPERTIES COST 100)  # it takes longest, so it starts first

@@ -289,6 +289,8 @@ class Parts(CellTest):
         with self.run_cell("--record", self.recording, "--rotate-time", "0.2s", *options):
             with Daq(self.cell, steady) as daq:
                 until((self.folder / f"r.{count}.mcap").exists)
+                parts = set(self.folder.glob("*.mcap"))  # on a slow machine, these may have begun before the rows
+                until(lambda: len(set(self.folder.glob("*.mcap")) - parts) >= 2)
             until(lambda: tasks(self.cell)["formula"]["rows"] == daq.sent)
         return daq.sent, sorted(self.folder.glob("*.mcap"))
 
@@ -297,7 +299,7 @@ class Parts(CellTest):
         self.assertIn(f"fuel: {sent} rows identical\n", cellflow("verify", *parts))
         self.assertEqual(cellflow("compute", self.cell, *parts), cellflow("export", *reversed(parts)))
         self.assertIn("verified", cellflow("verify", self.folder / "r.2.mcap"))
-        self.assertIn("goes on in", attempt("compute", self.cell, self.recording).stderr)
+        self.assertTrue(any("goes on in" in attempt("compute", self.cell, part).stderr for part in parts[:-1]))
         self.assertIn("the part before it is not given", attempt("export", self.recording, parts[1]).stderr)
 
     def test_old_parts_are_deleted_only_within_their_own_recording(self):

@@ -178,7 +178,9 @@ class Results(Case):
             for point, torque, fuel in zip(points, (100, 200, 300), (4, 7, 10)):
                 self.assert_close(point["brake_specific"]["e.fuel"]["g_per_kWh"], 1000 * fuel / (torque * math.pi / 20))
                 self.assertEqual(point["values"]["e.work"]["total"] is None, not stream)
-        self.cell.write_text(cell)
+        self.cell.write_text(cell.replace("'d.fuel'", "{ from = 'd.fuel', delay = '1 s' }"))
+        first = json.loads(cellflow("summary", self.cell, self.log, "--json"))["intervals"][0]
+        self.assert_close(first["values"]["e.fuel_consumption"]["mean"], 4 / 3600)
         self.log.write_text("speed [rpm],torque [Nm],fuel [kg/h]\n" + "1500,100,4\n" * 1000)
         self.assertIn("`period`", attempt("summary", self.cell, self.log).stderr)
 

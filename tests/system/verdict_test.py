@@ -93,7 +93,7 @@ class Verdicts(Case):
         for key in ", full_scale = '1000 ppm'", ", range = ['0 ppm', '999 ppm']":
             self.judged(cell_with(key), rows, "--by", "d.mode")
             self.assertEqual(self.failed(), [("range", "x.nox", "1")])
-        self.assertEqual(self.judged(cell_with(", range = ['0 ppm', '1000 ppm']"), rows), "PASS")
+        self.assertEqual(self.judged(cell_with(", range = ['0 ppm', '1001 ppm']"), rows), "PASS")
 
     def cycle_rows(self, speed, torque, **more):
         n, t = reference(TIMES)
@@ -162,13 +162,32 @@ class Verdicts(Case):
 
     def test_every_named_cycle_sums_to_one_and_ftp_weights_masses(self):
         for cycle, count in ("C2", 7), ("D2", 5), ("E2", 4), ("E3", 4), ("G2", 6), ("FTP", 2):
-            rows = [LOADED | {"mode": mode, "nox [ppm]": 100 * (mode + 1)} for mode in range(count) for _ in range(3)]
+            rows = [LOADED | {"mode": mode, "nox [ppm]": 100 * (mode + 1), "torque [N m]": 900 / 30**mode}
+                    for mode in range(count) for _ in range(100)]
             self.assertEqual(self.judged(cell_with() + f"[test]\ncycle = '{cycle}'", rows, "--by", "d.mode"), "PASS")
             self.assertAlmostEqual(self.checks("weights")[0]["value"], 1)
         masses, works = ([each["values"][label]["total"] for each in self.test["intervals"]]
                          for label in ("x.nox_flow", "e.work"))
         self.assert_close(self.test["composite"]["brake_specific"]["x.nox"]["value"],
                           np.dot([1, 6], masses) / np.dot([1, 6], works))
+
+    def test_intervals_that_cannot_be_the_modes_of_their_cycle_fail(self):
+        def message(cycle, *lines):
+            (self.folder / "runs.csv").write_text("name,start,end\n" + "\n".join(lines))
+            cell = cell_with() + f"[test]\ncycle = '{cycle}'"
+            self.assertEqual(self.judged(cell, [LOADED] * 20, "--intervals", self.folder / "runs.csv"), "FAIL")
+            return self.checks("weights")[0]["message"]
+        self.assertIn("order of their times", message("FTP", "hot,10,19", "cold,0,9"))
+        self.assertIn("they last 9 s and 3 s", message("FTP", "cold,0,9", "hot,10,13"))
+        message("G2", *(f"m{mode},{2 * mode},{2 * mode + 2}" for mode in range(6)))
+        self.assertEqual(self.failed(), [("cycle", "idle", "m5")])
+        self.assertIn("'1' and '2' overlap", message("E2", "1,0,2", "2,1,3", "3,4,6", "4,6,8"))
+
+    def test_a_standard_of_no_gas_hides_no_drift_and_a_pedal_needs_its_unit(self):
+        self.judged(cell_with(drift(1400)) + "[test]\nstandards = { co = '3 g/kWh' }", [LOADED] * 3)
+        self.assertEqual(self.failed(), [("drift", "x.nox", "all"), ("doubt", "co", "")])
+        rows = self.cycle_rows(*reference(TIMES), pedal=50)
+        self.assertEqual(self.judged(ENGINE + REFERENCE + "demand = 'd.pedal'", rows), "UNKNOWN")
 
     def sampling(self, total, sample):
         (self.folder / "filters.csv").write_text(

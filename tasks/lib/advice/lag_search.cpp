@@ -117,6 +117,7 @@ LagEstimate estimate_from(const Correlation& correlation, const Grid& grid, doub
     const std::vector<Hill> hills = best_hills(correlation);
     if (hills.empty()) return {Verdict::too_flat};
     std::vector<double> lags;
+    lags.reserve(hills.size());
     for (const Hill& hill : hills) lags.push_back(grid.first_lag + hill.top(r) * grid.step);
     // A reading lags, so a lag below zero is the last choice.
     const auto distance = [&](double lag) { return std::pair(lag < -largest_margin, std::abs(lag - expected)); };

@@ -48,6 +48,7 @@ struct IntervalSummary {
 
     bool has_times = true;  ///< else it is a part of a table of steady points, which has no totals
     std::optional<FilterWeighings> filter;
+    std::optional<double> idle_load;      ///< if a named cycle has it as idle: its power over the largest of any mode
     std::optional<double> counted_power;  ///< the work for each second, if the reference cycle changes that
 
     double seconds() const { return times_ns ? to_seconds(times_ns->second - times_ns->first) : no_value; }

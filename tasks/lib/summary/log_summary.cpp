@@ -11,6 +11,7 @@
 #include "tasks/lib/display/total_advice.hpp"
 #include "tasks/lib/formats/rows.hpp"
 #include "tasks/lib/summary/cycle_weights.hpp"
+#include "tasks/lib/summary/particulates.hpp"
 #include "tasks/lib/summary/reference_cycle.hpp"
 #include "tasks/lib/summary/verdict_tables.hpp"
 
@@ -187,7 +188,7 @@ std::vector<IntervalSummary> LogSummary::collect(Engine& engine, const TestSigna
         summary.has_times = logs_.has_times;
         for (ValueSummary& value : summary.values) value.total = summary.has_times ? value.total : no_value;
     }
-    if (test.cycle) weights_fault = apply_cycle(*test.cycle, summaries);
+    if (test.cycle) weights_fault = apply_cycle(*test.cycle, cell(), summaries);
     return summaries;
 }
 
@@ -200,6 +201,11 @@ void LogSummary::warn_of_intervals(const std::vector<IntervalSummary>& summaries
     for (const IntervalSummary& summary : summaries) {
         if (std::ranges::all_of(summary.values, [](const ValueSummary& value) { return is_bad(value.flags); }))
             warn_(fmt::format("the interval '{}' has no sound rows", summary.name));
+        // The filter of a clean engine may lose a few micrograms.
+        constexpr double largest_filter_loss = 10e-9;
+        const std::optional<ParticulateSampler>& sampler = test_of(cell()).particulates;
+        if (sampler && summary.filter && filter_gain(*summary.filter, *sampler) < -largest_filter_loss)
+            warn_(fmt::format("the filter of '{}' has lost mass; check its two weighings", summary.name));
         for (const ValueSummary& value : summary.values) {
             // The flows of carbon matter only together, in the carbon balance.
             if (value.channel.kind == IntervalOutput::Kind::level || value.name.ends_with("_carbon_flow")) continue;

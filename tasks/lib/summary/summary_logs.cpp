@@ -37,6 +37,18 @@ std::string unit_in_logs(const LogSet& logs, const Source& variable) {
     refuse("the logs have no variable {}{}", printable(variable.name()), suggestion(variable.variable, names));
 }
 
+/// Steady points do not follow each other in time, so no input is late, and none can be frozen.
+void erase_input_timing(Node& table) {
+    for (const char* key : {"delay", "frozen_after"}) {
+        if (table.find("from") != nullptr) table.erase(key);
+    }
+    for (Node& child : table.children) erase_input_timing(child);
+}
+
+bool depends_on_earlier_rows(const CellMeter& meter) {
+    return meter.type->name == "filter" || meter.model->gives_step_means || (meter.limit && meter.limit->has_delay);
+}
+
 class LogOpener {
 public:
     LogOpener(CellSource source, const SummaryRequest& request) : source_(std::move(source)), request_(request) {
@@ -105,6 +117,8 @@ private:
             const bool is_one_table =
                 result_.cell->measured().size() == 1 && request_.logs.size() + request_.logs_in_memory.size() == 1;
             if (!is_one_table || !request_.intervals.empty() || !std::ranges::all_of(request_.logs, is_file)) throw;
+            if (std::ranges::any_of(result_.cell->meters, depends_on_earlier_rows)) throw;
+            erase_input_timing(source_.document);
             source_.document.entry("stream").entry(error.stream).set("period", Node::of("1 s"));
             build();
             result_.has_times = false;

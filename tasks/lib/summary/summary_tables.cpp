@@ -305,6 +305,7 @@ std::vector<TextRows> emission_tables(const Cell& cell, const std::vector<Interv
                                       const std::optional<Emissions>& composite) {
     const Emissions names = emissions_of(cell, summarise_interval(cell, {}, {}));
     std::vector<Emissions> results;
+    results.reserve(intervals.size());
     for (const IntervalSummary& interval : intervals) results.push_back(emissions_of(cell, interval));
     std::vector<TextRows> tables;
     for (const SpecificBasis& basis : specific_bases) {

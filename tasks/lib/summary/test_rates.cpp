@@ -50,7 +50,7 @@ void add_gases(const IntervalSummary& interval, const std::string& exhaust, std:
         const std::string name(gas.name);
         std::optional<Rate> rate = rate_of(interval, exhaust, name + "_flow");
         if (!rate) continue;
-        masses.push_back({exhaust + "." + name, name, exhaust, *rate, name != "nmhc" || measures_methane});
+        masses.push_back({Source{exhaust, name}.name(), name, exhaust, *rate, name != "nmhc" || measures_methane});
         if (name != "nox" && name != "nmhc") continue;
         rate->value = std::max(rate->value, 0.0);
         nox_and_nmhc.add(*rate, 1);

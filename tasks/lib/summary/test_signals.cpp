@@ -1,7 +1,6 @@
 #include "tasks/lib/summary/test_signals.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "conversions/error.hpp"
 #include "tasks/lib/summary/test_rates.hpp"
@@ -9,12 +8,10 @@
 namespace cellflow {
 namespace {
 
-/// A reading may lie on the end of its `range`, but not on its `full_scale`.
+/// A row between two samples is at the full scale if one of those samples is.
 double share_of_top(const Reading& reading, double value, Flags flags) {
-    if (reading.full_scale)
-        return has(flags, flag::limit) ? std::max(value / *reading.full_scale, 1.0) : value / *reading.full_scale;
-    const double high = reading.range.value().high;
-    return value > high ? value / high : std::min(value / high, std::nextafter(1.0, 0.0));
+    if (!reading.full_scale) return value / reading.range.value().high;
+    return has(flags, flag::limit) ? std::max(value / *reading.full_scale, 1.0) : value / *reading.full_scale;
 }
 
 bool has_top(const Reading& reading) {

@@ -55,7 +55,8 @@ TextRows check_rows(const TestVerdict& verdict) {
     for (const Check& check : verdict.checks) {
         const auto same = std::ranges::find_if(listed, [&](const auto& each) {
             return check.verdict == Verdict::pass && each.first->verdict == Verdict::pass &&
-                   each.first->name == check.name && (each.first->subject == check.subject || check.name == "doubt");
+                   check.message == each.first->message && each.first->name == check.name &&
+                   (each.first->subject == check.subject || check.name == "doubt");
         });
         if (same == listed.end()) {
             listed.emplace_back(&check, 1);

@@ -7,6 +7,7 @@
 
 #include "plugins/registry/fit/least_squares.hpp"
 #include "tasks/lib/summary/checks/check.hpp"
+#include "tasks/lib/summary/cycle_weights.hpp"
 #include "tasks/lib/summary/reference_cycle.hpp"
 
 namespace cellflow {
@@ -101,7 +102,9 @@ void add_regression(const std::vector<CyclePoint>& points, CycleQuantity quantit
     };
     const double slope = line->coefficients[1];
     const double r2 = r_squared(y, line->fitted);
-    add(".slope", slope, criteria.least_slope, greatest_slope).judge(to_three_decimals(slope));
+    const std::size_t omitted = points.size() - references.size();
+    add(".slope", slope, criteria.least_slope, greatest_slope).judge(to_three_decimals(slope)).message =
+        omitted > 0 ? fmt::format("{} of {} points are left out", omitted, points.size()) : "";
     add_share_of(".intercept", line->coefficients[0], criteria.intercept, criteria.intercept_key, true);
     add_share_of(".see", standard_error(y - line->fitted, 2), criteria.standard_error, criteria.standard_error_key,
                  false);
@@ -112,6 +115,8 @@ void add_regression(const std::vector<CyclePoint>& points, CycleQuantity quantit
 std::string coverage_fault(std::vector<CyclePoint>& points, const IntervalSummary& interval,
                            const ReferenceCycle& cycle) {
     if (points.empty()) return "the reference has no point in this interval";
+    if (std::ranges::any_of(points, [](const CyclePoint& each) { return each.demand > 1.5; }))
+        return "the demand is far above 100 %; give its column the unit %";
     const double span = to_seconds(points.back().time_ns - points[0].time_ns);
     const double step = points.size() > 1 ? span / static_cast<double>(points.size() - 1) : interval.seconds();
     // The engine's log may run on for a little longer than the cycle.
@@ -124,10 +129,8 @@ std::string coverage_fault(std::vector<CyclePoint>& points, const IntervalSummar
     return "";
 }
 
-}  // namespace
-
 /// 40 CFR 1065.514. Steady modes are joined into one series, and an engine at one speed is judged by its torque alone.
-std::vector<Check> check_cycle(const TestRecord& test) {
+std::vector<Check> compare_with_reference(const TestRecord& test) {
     if (!test_of(test.cell).reference) return {};
     if (!test.signals.reference_fault().empty()) return {Check{"reference"}.lacks(test.signals.reference_fault())};
     ReferenceCycle cycle = test_of(test.cell).reference.value();
@@ -141,21 +144,40 @@ std::vector<Check> check_cycle(const TestRecord& test) {
                 add_regression(points, quantity, cycle, name, checks);
         }
     };
+    // A mode may begin with the ramp that leads to it, so a named cycle of modes or one steady interval decides for
+    // all.
+    const std::optional<NamedCycle>& named = test_of(test.cell).cycle;
+    const auto is_mode = [&](const IntervalSummary& interval) {
+        const std::vector<CyclePoint> points = cycle_points(cycle, test.signals, interval, false);
+        return !points.empty() && is_steady(points, &CyclePoint::reference_speed) &&
+               is_steady(points, &CyclePoint::reference_torque);
+    };
+    const bool has_modes = named ? !named->weights_masses : std::ranges::any_of(test.intervals, is_mode);
     std::vector<CyclePoint> modes;
     for (const IntervalSummary& interval : test.intervals) {
-        std::vector<CyclePoint> points = cycle_points(cycle, test.signals, interval, false);
-        const bool is_mode =
-            is_steady(points, &CyclePoint::reference_speed) && is_steady(points, &CyclePoint::reference_torque);
-        if (!is_mode) points = cycle_points(cycle, test.signals, interval, true);
+        std::vector<CyclePoint> points = cycle_points(cycle, test.signals, interval, !has_modes);
         if (const std::string fault = coverage_fault(points, interval, cycle); !fault.empty()) {
             checks.push_back(Check{"reference", interval.name}.lacks(fault));
-        } else if (is_mode) {
+        } else if (has_modes) {
             modes.insert(modes.end(), points.begin(), points.end());
         } else {
             judge_series(points, interval.name);
         }
     }
     if (!modes.empty()) judge_series(modes, "");
+    return checks;
+}
+
+}  // namespace
+
+std::vector<Check> check_cycle(const TestRecord& test) {
+    std::vector<Check> checks = compare_with_reference(test);
+    for (const IntervalSummary& interval : test.intervals) {
+        if (interval.idle_load > largest_idle_load) {
+            checks.push_back({"idle", interval.name, *interval.idle_load, no_value, largest_idle_load, Verdict::fail,
+                              "the cycle's last mode is idle, but this interval has a load", "%"});
+        }
+    }
     return checks;
 }
 

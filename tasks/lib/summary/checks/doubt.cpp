@@ -59,6 +59,13 @@ std::vector<Check> doubts_of_results(const Cell& cell, const IntervalSummary& in
 /// For each interval, the result that has the most doubt.
 std::vector<Check> check_doubt(const TestRecord& test) {
     std::vector<Check> checks;
+    const Emissions names = emissions_of(test.cell, test.intervals[0]);
+    for (const auto& [name, standard] : test_of(test.cell).standards) {
+        if (std::ranges::count(standard.is_per_distance ? names.per_distance : names.per_work, name,
+                               &SpecificMass::name) == 0)
+            checks.push_back(Check{name}.lacks(std::string("it has a standard, but the cell gives no such result in ") +
+                                               (standard.is_per_distance ? "g/km" : "g/kWh")));
+    }
     for (const IntervalSummary& interval : test.intervals) {
         const std::vector<Check> all = doubts_of_results(test.cell, interval);
         const auto worst = std::ranges::max_element(

@@ -24,9 +24,13 @@ bool is_corrected(const MassRate& mass, const Cell& cell) {
 
 /// The regulation judges each gas that has a standard, and CO2, which the chemical balance needs. If the cell file
 /// gives no standard, any gas may have one.
-bool is_judged(const MassRate& mass, const Cell& cell) {
+bool is_judged(const MassRate& mass, const std::vector<MassRate>& all, const Cell& cell) {
     const auto& standards = test_of(cell).standards;
-    if (!standards.empty()) return standards.contains(mass.name) || (mass.name == "co2" && is_corrected(mass, cell));
+    const auto is_regulated_gas = [&](const MassRate& each) {
+        return !each.meter.empty() && standards.contains(each.name);
+    };
+    if (std::ranges::any_of(all, is_regulated_gas))
+        return standards.contains(mass.name) || (mass.name == "co2" && is_corrected(mass, cell));
     return mass.name != "nox_nmhc" && mass.is_measured && is_corrected(mass, cell);
 }
 
@@ -66,7 +70,7 @@ std::vector<Check> check_drift(const TestRecord& test) {
     std::vector<Check> checks;
     for (std::size_t k = 0; k < rates[0].first.masses.size(); ++k) {
         const MassRate& gas = rates[0].first.masses[k];
-        if (gas.meter.empty() || gas.name == "fuel" || !is_judged(gas, cell)) continue;
+        if (gas.meter.empty() || gas.name == "fuel" || !is_judged(gas, rates[0].first.masses, cell)) continue;
         if (!is_corrected(gas, cell)) {
             checks.push_back(Check{gas.label}.lacks("it has a standard, but its analyser has no `drift`"));
             continue;
