@@ -4,10 +4,25 @@
 
 #include <tuple>
 
+#include "conversions/elementary.hpp"
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
 
 namespace cellflow {
+namespace {
+
+/// Returns whether no number is a failed reading.
+CELLFLOW_VECTORISED bool convert_all(std::span<const double> numbers, Unit unit, double* si) {
+    int failed = 0;
+#pragma omp simd reduction(+ : failed)
+    for (std::size_t i = 0; i < numbers.size(); ++i) {
+        failed += is_failed_reading(numbers[i], {}) ? 1 : 0;
+        si[i] = unit.to_si(numbers[i]);
+    }
+    return failed == 0;
+}
+
+}  // namespace
 
 void ColumnFinder::open(const Frame& frame) {
     const auto index = find_named(frame.columns, source_.variable);
@@ -44,13 +59,22 @@ std::string ColumnReader::text_of(double si, int digits) const {
     return unit == "1" ? number : fmt::format("{} {}", number, unit);
 }
 
+bool ColumnReader::is_plain() const {
+    return column()->flags.empty() && failed_values_.empty() && !is_duplicated_ && unit_error_.empty() &&
+           !reading_.scale && !reading_.full_scale && !is_by_mole() && !(reading_.interpolates && reading_.range);
+}
+
+bool ColumnReader::read_plain_values(std::vector<double>& values) const {
+    if (!is_plain()) return false;
+    values.resize(column()->values.size());
+    return convert_all(column()->values, unit_, values.data());
+}
+
 [[gnu::flatten]] void ColumnReader::append_samples(std::span<const std::int64_t> time_ns,
                                                    std::vector<Sample>& samples) const {
     const std::size_t first = samples.size();
     samples.resize(first + time_ns.size());
-    const bool is_plain = column()->flags.empty() && failed_values_.empty() && !is_duplicated_ && unit_error_.empty() &&
-                          !reading_.scale && !reading_.full_scale && !is_by_mole() &&
-                          !(reading_.interpolates && reading_.range);
+    const bool is_plain = this->is_plain();
     const Unit unit = unit_;
     for (std::size_t row = 0; row < time_ns.size(); ++row) {
         const double value = column()->values[row];

@@ -98,6 +98,10 @@ public:
     /// Appends the sample of each row, with these times.
     void append_samples(std::span<const std::int64_t> time_ns, std::vector<Sample>& samples) const;
 
+    /// Overwrites `values` with the value of each row in SI, if all rows have sound samples that need nothing else.
+    /// Returns whether they do.
+    bool read_plain_values(std::vector<double>& values) const;
+
     /// Whether both readers give the same sample for the same frame.
     bool reads_like(const ColumnReader& other) const;
 
@@ -109,6 +113,8 @@ private:
         return has(flags, flag::bad_bits) ? flags & flag::bad_bits : flag::invalid;
     }
 
+    /// Whether the open frame's numbers need only their unit converted.
+    bool is_plain() const;
     bool is_by_mole() const { return reading_.molar_volume && unit_.basis == Basis::mole; }
 
     Reading reading_;

@@ -56,20 +56,24 @@ const SensorSignal* SensorSignals::find(const ColumnReader& reader) const {
     return found == stream->second.end() ? nullptr : &*found;
 }
 
+void SensorSignals::take_rows(const Frame& frame, SensorSignal& signal) {
+    const bool is_plain = signal.reader.read_plain_values(values_);
+    for (std::size_t row = is_plain ? signal.finder.skip_changing(values_) : 0; row < frame.rows(); ++row) {
+        const std::int64_t time_ns = frame.time_ns[row] - frame.applied_offset_ns;
+        const Sample sample = is_plain ? Sample{time_ns, values_[row]} : signal.reader.sample(time_ns, row);
+        if (!is_sound(sample) || !signal.reader.has_sample(row)) continue;
+        const std::optional<Standstill> ended = signal.finder.take(time_ns, sample.value);
+        if (ended && signal.ended.size() < most_standstills) signal.ended.push_back(*ended);
+    }
+}
+
 void SensorSignals::take(const std::string& stream, const Frame& frame) {
     const auto found = signals.find(stream);
     if (found == signals.end()) return;
     for (SensorSignal& signal : found->second) {
         std::string ignored_problem;
         signal.reader.open(frame, ignored_problem);
-        samples_.clear();
-        if (signal.reader.column() != nullptr) signal.reader.append_samples(frame.time_ns, samples_);
-        for (std::size_t row = 0; row < samples_.size(); ++row) {
-            if (!is_sound(samples_[row]) || !signal.reader.has_sample(row)) continue;
-            const std::optional<Standstill> ended =
-                signal.finder.take(samples_[row].time_ns - frame.applied_offset_ns, samples_[row].value);
-            if (ended && signal.ended.size() < most_standstills) signal.ended.push_back(*ended);
-        }
+        if (signal.reader.column() != nullptr) take_rows(frame, signal);
         if (frame.end) signal.end();
     }
 }

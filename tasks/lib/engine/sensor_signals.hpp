@@ -45,7 +45,9 @@ public:
     const SensorSignal* find(const ColumnReader& reader) const;
 
 private:
-    std::vector<Sample> samples_;
+    void take_rows(const Frame& frame, SensorSignal& signal);
+
+    std::vector<double> values_;
 };
 
 }  // namespace cellflow

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <vector>
 
+#include "conversions/elementary.hpp"
+
 namespace cellflow {
 namespace {
 
@@ -11,7 +13,44 @@ constexpr std::int64_t least_frozen_ns = 3'000'000'000;
 constexpr double rest_share = 0.02;     ///< of the signal's mean magnitude
 constexpr double coarse_share = 0.005;  ///< a reading is coarse if its resolution is over this share of its value
 
+struct Spread {
+    double least_change = HUGE_VAL;
+    double greatest = -HUGE_VAL;
+    double magnitudes = 0;
+};
+
+/// Of all values but the first.
+CELLFLOW_VECTORISED Spread spread_of(std::span<const double> values) {
+    double least_change = HUGE_VAL;
+    double greatest = -HUGE_VAL;
+    double magnitudes = 0;
+#pragma omp simd reduction(min : least_change) reduction(max : greatest) reduction(+ : magnitudes)
+    for (std::size_t i = 1; i < values.size(); ++i) {
+        const double change = std::abs(values[i] - values[i - 1]);
+        least_change = change < least_change ? change : least_change;
+        greatest = values[i] > greatest ? values[i] : greatest;
+        magnitudes += std::abs(values[i]);
+    }
+    return {least_change, greatest, magnitudes};
+}
+
 }  // namespace
+
+std::size_t StandstillFinder::skip_changing(std::span<const double> values) {
+    if (values.size() <= 2 * kept_runs || run_.samples != 1 || values[0] == run_.value) return 0;
+    const Spread spread = spread_of(values);
+    if (spread.least_change == 0) return 0;
+    // The samples that are left fill the ring anew.
+    const std::size_t count = values.size() - kept_runs - 1;
+    const Spread left = spread_of(values.subspan(count - 1));
+    resolution_ = std::min(resolution_, spread.least_change);
+    greatest_ = std::max({greatest_, values[0], spread.greatest});
+    magnitudes_ += std::abs(values[0]) + spread.magnitudes - left.magnitudes;
+    runs_ += count;
+    keep_run(false, values[0]);
+    run_ = {.value = NAN};
+    return count;
+}
 
 bool StandstillFinder::is_at_rest() const {
     return std::abs(run_.value) * static_cast<double>(runs_) <= rest_share * magnitudes_;

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <utility>
 
 namespace cellflow {
@@ -38,6 +39,10 @@ public:
         run_ = {time_ns, time_ns, value, 1};
         return ended;
     }
+
+    /// A shortcut for many samples that follow the last one. It passes over those in which the signal keeps changing,
+    /// but for the last few, and returns how many it has passed over. The caller must `take` the others.
+    std::size_t skip_changing(std::span<const double> values);
 
     /// The standstill that goes on at the last sample, if any.
     std::optional<Standstill> current() const;
