@@ -181,6 +181,10 @@ class Results(Case):
         self.cell.write_text(cell.replace("'d.fuel'", "{ from = 'd.fuel', delay = '1 s' }"))
         first = json.loads(cellflow("summary", self.cell, self.log, "--json"))["intervals"][0]
         self.assert_close(first["values"]["e.fuel_consumption"]["mean"], 4 / 3600)
+        self.log.write_text("speed [rpm],torque [Nm],fuel [kg/h]\n1500,100,4\n,200,7\n1500,,9\n1500,300,10\n")
+        points = json.loads(cellflow("summary", self.cell, self.log, "--json"))["intervals"]
+        self.assertEqual([point["values"]["e.power"]["status"] for point in points],
+                         ["good", "bad missing", "bad missing", "good"])
         self.log.write_text("speed [rpm],torque [Nm],fuel [kg/h]\n" + "1500,100,4\n" * 1000)
         self.assertIn("`period`", attempt("summary", self.cell, self.log).stderr)
 

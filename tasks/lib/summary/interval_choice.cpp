@@ -20,6 +20,7 @@ public:
         : splitter_(separator), has_decimal_comma_(separator != ',') {
         for (const std::string_view cell : splitter_.split(heading_line))
             headings_.push_back(read_heading(as_utf8(cell)));
+        for (Heading& heading : headings_) std::ranges::replace(heading.name, ' ', '_');
         for (const char* name : {"name", "start", "end"}) {
             if (!find_named(headings_, name))
                 refuse("there is no column '{}'; the first line must be name,start,end and perhaps weight", name);

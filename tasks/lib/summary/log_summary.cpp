@@ -9,10 +9,10 @@
 #include "conversions/text.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/display/total_advice.hpp"
-#include "tasks/lib/formats/rows.hpp"
 #include "tasks/lib/summary/cycle_weights.hpp"
 #include "tasks/lib/summary/particulates.hpp"
 #include "tasks/lib/summary/reference_cycle.hpp"
+#include "tasks/lib/summary/steady_points.hpp"
 #include "tasks/lib/summary/verdict_tables.hpp"
 
 namespace cellflow {
@@ -36,15 +36,6 @@ std::vector<IntervalSummary> weighted_or_all(std::vector<IntervalSummary> interv
     const auto has_weight = [](const IntervalSummary& each) { return each.weight > 0; };
     if (std::ranges::any_of(intervals, has_weight)) std::erase_if(intervals, std::not_fn(has_weight));
     return intervals;
-}
-
-/// A copy of the frame's last row, at a later time.
-Frame last_row_again(const Frame& frame, std::int64_t time_ns) {
-    Frame copy;
-    copy_rows(frame, frame.rows() - 1, frame.rows(), copy);
-    copy.time_ns = {time_ns};
-    copy.same_time_streams.clear();
-    return copy;
 }
 
 }  // namespace
@@ -101,7 +92,7 @@ bool LogSummary::follow_mark(const Event& event) {
 /// The first engine gives the results.
 TimingProblems LogSummary::feed(const std::vector<Engine*>& engines, Advisor& advisor, TestSignals& signals,
                                 const std::function<void(double)>& take_progress) {
-    std::map<std::string, Frame> repeated_rows;
+    SteadyPoints points(logs_.last_row_ns);
     TimingProblems timing = feed_engine(*engines[0], *logs_.logs, warn_, [&](const Message& message) {
         const auto& [stream, frame] = message;
         if (take_progress) take_progress(logs_.logs->progress());
@@ -111,17 +102,17 @@ TimingProblems LogSummary::feed(const std::vector<Engine*>& engines, Advisor& ad
                 for (const auto& [mark, window] : windows_) engine->add_window(mark, window);
             }
         }
-        if (logs_.last_row_ns && frame.rows() > 0 && frame.time_ns.back() == logs_.last_row_ns->first)
-            repeated_rows[stream] = last_row_again(frame, logs_.last_row_ns->second);
-        if (auto repeated = frame.end ? repeated_rows.extract(stream) : decltype(repeated_rows)::node_type()) {
-            repeated.mapped().sequence = 0;
-            for (Engine* engine : engines) engine->take(stream, repeated.mapped());
-        }
         advisor.take(stream, frame);
         signals.take(stream, frame);
         if (frame.event.mark && !follow_mark(frame.event)) return false;
-        for (Engine* engine : std::span(engines).subspan(1)) engine->take(stream, frame);
-        return true;
+        if (logs_.has_times && !logs_.last_row_ns) {
+            for (Engine* engine : std::span(engines).subspan(1)) engine->take(stream, frame);
+            return true;
+        }
+        for (const Frame& each : points.frames_for(stream, frame)) {
+            for (Engine* engine : engines) engine->take(stream, each);
+        }
+        return false;
     });
     if (windows_.empty()) refuse("the logs have no rows");
     for (Engine* engine : engines) {
