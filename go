@@ -6,7 +6,7 @@ cd "$(dirname "$0")"
 build_packages=(g++ cmake ninja-build pkg-config libzmq3-dev cppzmq-dev libprotobuf-dev protobuf-compiler
     libtomlplusplus-dev libcli11-dev libfmt-dev libspdlog-dev nlohmann-json3-dev libeigen3-dev libmuparser-dev
     libzstd-dev liblz4-dev zlib1g-dev libcpp-httplib-dev libjs-dygraphs libcctz-dev tzdata libsystemd-dev
-    libmodbus-dev libmosquitto-dev libzip-dev libexpat1-dev pybind11-dev python3-dev python3-numpy)
+    libmodbus-dev libmosquitto-dev libzip-dev libexpat1-dev libsodium-dev pybind11-dev python3-dev python3-numpy)
 test_packages=(doctest-dev python3 python3-zmq python3-protobuf python3-fluids python3-selenium
     chromium chromium-driver python3-pymodbus python3-serial-asyncio mbpoll mosquitto mosquitto-clients openssl
     python3-openpyxl zstd python3-pandas python3-matplotlib)

@@ -32,4 +32,9 @@ std::optional<TimeZone::Candidates> TimeZone::to_utc(std::int64_t local_ns) cons
     return Candidates{with_fraction(found.pre), with_fraction(found.post)};
 }
 
+std::int64_t TimeZone::utc_offset_ns(std::int64_t utc_ns) const {
+    const auto seconds = std::chrono::floor<std::chrono::seconds>(std::chrono::nanoseconds(utc_ns));
+    return std::int64_t{1'000'000'000} * rules_->zone.lookup(cctz::time_point<cctz::seconds>(seconds)).offset;
+}
+
 }  // namespace cellflow

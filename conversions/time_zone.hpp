@@ -23,6 +23,9 @@ public:
     /// clocks skip when daylight saving begins.
     std::optional<Candidates> to_utc(std::int64_t local_ns) const;
 
+    /// By how much the local clock is ahead of UTC at this time.
+    std::int64_t utc_offset_ns(std::int64_t utc_ns) const;
+
 private:
     struct Rules;
     std::shared_ptr<const Rules> rules_;

@@ -23,7 +23,7 @@ int clear(const Arguments& arguments) {
     const Instant now = Clock::now();
     for (const Alarm& alarm :
          cell_alarms(bus.peers(), health_table(bus.peers(), *cell, now), now, wall_clock_ns()).current)
-        std::fputs(("still active: " + alarm_line(alarm) + "\n").c_str(), stderr);
+        std::fputs(("still active: " + alarm_line(alarm, *cell) + "\n").c_str(), stderr);
     return 0;
 }
 

@@ -6,7 +6,7 @@
 #include "tasks/cli/log_settings.hpp"
 #include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
-#include "tasks/lib/display/alarm_text.hpp"
+#include "tasks/lib/display/moment_text.hpp"
 #include "tasks/lib/formats/log_description.hpp"
 #include "tasks/lib/formats/mcap/record_walk.hpp"
 #include "tasks/lib/formats/mcap_description.hpp"
@@ -89,7 +89,7 @@ std::string mcap_info(const McapDescription& file) {
     for (const Alarm& alarm : file.recording ? file.recording->alarms : std::vector<Alarm>{}) {
         const std::int64_t time_ns = alarm.is_active() ? alarm.raised_ns : alarm.ended_ns;
         facts.push_back({fmt::format("{}{}", alarm.severity(), alarm.is_active() ? "" : " ended"),
-                         fmt::format("{} {}", alarm_time_text(time_ns), alarm.cause)});
+                         fmt::format("{} {}", date_text(time_ns, Cell{}), alarm.cause)});
     }
     for (const std::string& problem : file.problems) facts.push_back({"DAMAGE", problem});
     Rows channels = {{"channel", "messages", "encoding", "schema"}};

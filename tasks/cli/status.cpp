@@ -33,15 +33,15 @@ int status(const Arguments& arguments) {
         Json tasks = Json::list();
         for (const Health& health : table) tasks.add(to_json(health));
         Json all = Json::object().set("cell", cell->name).set("tasks", tasks).set("links", to_json(links_of(table)));
-        add_alarms(alarms, all);
+        add_alarms(alarms, *cell, all);
         print_now(all.text() + "\n");
     } else {
         print_now(in_columns(health_rows(table)));
         if (const Rows links = link_rows(table); links.size() > 1) print_now("\n" + in_columns(links));
-        for (const Alarm& alarm : alarms.current) print_now(alarm_line(alarm) + "\n");
+        for (const Alarm& alarm : alarms.current) print_now(alarm_line(alarm, *cell) + "\n");
         Rows history;
         for (const Alarm& alarm : alarms.history)
-            history.push_back({alarm_time_text(alarm.raised_ns), "to", alarm_time_text(alarm.ended_ns), alarm.cause});
+            history.push_back({date_text(alarm.raised_ns, *cell), "to", date_text(alarm.ended_ns, *cell), alarm.cause});
         if (arguments.has("--history")) print_now("\n" + in_columns(history));
     }
     return alarms.is_alarmed() ? 1 : 0;

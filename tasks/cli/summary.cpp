@@ -1,20 +1,21 @@
 #include <algorithm>
+#include <cstdio>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "conversions/error.hpp"
-#include "tasks/cli/columns.hpp"
+#include "conversions/text.hpp"
 #include "tasks/cli/subcommands.hpp"
-#include "tasks/cli/summary_output.hpp"
+#include "tasks/cli/summary_text.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/display/progress.hpp"
 #include "tasks/lib/os/output_file.hpp"
 #include "tasks/lib/os/process.hpp"
 #include "tasks/lib/summary/log_summary.hpp"
+#include "tasks/lib/summary/summary_tables.hpp"
 #include "tasks/lib/summary/test_report.hpp"
-#include "tasks/lib/summary/verdict_tables.hpp"
 
 namespace cellflow::cli {
 namespace {
@@ -30,23 +31,18 @@ SummaryRequest request_in(const Arguments& arguments) {
     return request;
 }
 
-/// If a cell has nothing to check but its doubts, the statuses say all that a verdict could say.
-std::string test_text(const Cell& cell, const TestSummary& test, bool is_strict) {
-    std::string text = summary_text(cell, test.intervals, test.composite);
-    const bool has_results = !emission_tables(cell, {}).empty();
-    const auto is_doubt = [](const Check& check) { return check.name == "doubt"; };
-    if (!is_strict && !has_results && !cell.test && std::ranges::all_of(test.verdict.checks, is_doubt)) return text;
-    text += "\n" + in_columns(check_rows(test.verdict)) + "\n";
-    if (const std::string others = not_checked_text(test.verdict); !others.empty()) text += others + "\n";
-    if (has_results) text += std::string(no_certification) + "\n";
-    return text + verdict_text(test.verdict) + "\n";
-}
-
 int summary(const Arguments& arguments) {
     const CellSource source = CellSource::read(arguments["CELL"]);
-    LogSummary logs(source, request_in(arguments), print_warning);
+    const bool is_for_people = !arguments.has("--json") && arguments["--output"] != "-";
+    std::vector<std::string> warnings;
+    const auto warn = [&](const std::string& message) {
+        warnings.push_back(message);
+        if (!is_for_people) return print_warning(message);
+        std::fputs((wrapped("warning: " + printable(message), summary_width) + "\n").c_str(), stderr);
+    };
+    LogSummary logs(source, request_in(arguments), warn);
     const Cell& cell = logs.cell();
-    print_warnings(cell);
+    std::ranges::for_each(cell.warnings, warn);
     std::vector<std::string> inputs = logs.files();
     inputs.insert(inputs.end(), source.files.begin(), source.files.end());
     if (arguments.has("--intervals")) inputs.push_back(arguments["--intervals"]);
@@ -73,12 +69,12 @@ int summary(const Arguments& arguments) {
         table->commit();
     }
     if (page) {
-        page->write(test_report(cell, logs.files(), test, rows, trips));
+        page->write(test_report({cell, test, rows, trips, inputs, warnings}));
         page->commit();
     }
     if (arguments["--output"] != "-")
         print_now(arguments.has("--json") ? test_json(cell, test).text() + "\n"
-                                          : test_text(cell, test, arguments.has("--strict")));
+                                          : test_text(cell, test, detail_in(arguments), arguments.has("--strict")));
     return arguments.has("--strict") && test.verdict.verdict != Verdict::pass ? 1 : 0;
 }
 
@@ -97,6 +93,7 @@ Subcommand summary_subcommand() {
                  {"-o,--output", "write a table with one row for each interval; - is standard output", "FILE.csv"},
                  {"--report", "write a test report", "FILE.html"},
                  {"--strict", "exit with 1 unless the verdict is PASS"},
+                 details_parameter(),
                  {"--json", "print JSON, in SI"}}),
             {"cellflow summary cell.toml test-42.mcap --report test-42.html",
              "cellflow summary cell.toml log.csv --from 60 --to 90",

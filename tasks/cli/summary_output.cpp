@@ -10,31 +10,21 @@
 #include <string_view>
 
 #include "conversions/text.hpp"
-#include "tasks/cli/columns.hpp"
 #include "tasks/lib/os/output_file.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 
-std::string summary_text(const Cell& cell, const std::vector<IntervalSummary>& intervals,
-                         const std::optional<Emissions>& composite) {
-    std::vector<std::string> parts;
-    parts.reserve(intervals.size() + 1);
-    for (const IntervalSummary& interval : intervals)
-        parts.push_back(printable(interval_title(interval)) + "\n" + in_columns(value_rows(cell, interval), "  "));
-    for (const TextRows& table : emission_tables(cell, intervals, composite)) parts.push_back(in_columns(table));
-    return joined(parts, "\n");
-}
-
 std::vector<Parameter> PointOutput::parameters(std::vector<Parameter> others) {
     others.insert(others.end(), {{"--weight", "the interval's weight in a composite result", "NUMBER"},
                                  {"-o,--output", "also append the interval to this table", "FILE.csv"},
+                                 details_parameter(),
                                  {"--json", "print JSON, in SI"}});
     return others;
 }
 
 PointOutput::PointOutput(const Arguments& arguments, const Cell& cell)
-    : file_(arguments["--output"]), prints_json_(arguments.has("--json")) {
+    : file_(arguments["--output"]), prints_json_(arguments.has("--json")), detail_(detail_in(arguments)) {
     if (file_.empty()) return;
     const OutputFile can_be_written(file_, {arguments["CELL"]});
     text_so_far(cell);
@@ -55,7 +45,7 @@ std::pair<std::string, TableColumns> PointOutput::text_so_far(const Cell& cell) 
 }
 
 int PointOutput::give(const Cell& cell, const IntervalSummary& interval) const {
-    print_now(prints_json_ ? summary_json(cell, {interval}).text() + "\n" : summary_text(cell, {interval}));
+    print_now(prints_json_ ? summary_json(cell, {interval}).text() + "\n" : summary_text(cell, {interval}, detail_));
     if (!file_.empty()) {
         // Two points that end together must both get their row. The file is replaced, so its folder holds the lock.
         const Descriptor folder(open(std::filesystem::absolute(file_).parent_path().c_str(), O_RDONLY | O_CLOEXEC),

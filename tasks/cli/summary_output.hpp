@@ -4,14 +4,10 @@
 #include <vector>
 
 #include "conversions/error.hpp"
-#include "tasks/cli/subcommand.hpp"
+#include "tasks/cli/summary_text.hpp"
 #include "tasks/lib/summary/summary_tables.hpp"
 
 namespace cellflow::cli {
-
-/// The intervals as people read them, and then any specific results.
-std::string summary_text(const Cell& cell, const std::vector<IntervalSummary>& intervals,
-                         const std::optional<Emissions>& composite = {});
 
 /// What `mark stop` and `point` do with their interval: they print it, and append it to any `--output`.
 class PointOutput {
@@ -30,6 +26,7 @@ private:
 
     std::string file_;
     bool prints_json_;
+    Detail detail_;
 };
 
 }  // namespace cellflow::cli

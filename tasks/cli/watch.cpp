@@ -1,102 +1,150 @@
 #include <fmt/format.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <sstream>
 
 #include "conversions/text.hpp"
 #include "tasks/cli/health_rows.hpp"
+#include "tasks/cli/screen.hpp"
 #include "tasks/cli/subcommands.hpp"
 #include "tasks/lib/bus/health_query.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
 #include "tasks/lib/display/alarm_text.hpp"
+#include "tasks/lib/display/cell_health.hpp"
 #include "tasks/lib/display/doubt_text.hpp"
-#include "tasks/lib/display/latest_results.hpp"
 #include "tasks/lib/display/latest_samples.hpp"
-#include "tasks/lib/engine/row_status.hpp"
 #include "tasks/lib/os/process.hpp"
 
 namespace cellflow::cli {
 namespace {
 
 using namespace std::chrono_literals;
+using Lines = std::vector<ScreenLine>;
 
-struct Line {
-    std::string text;
-    std::string_view style;  ///< an ANSI code, or none
-};
-
+constexpr std::string_view bold = "1";
+constexpr std::string_view bold_green = "1;32";
 constexpr std::string_view bold_yellow = "1;33";
 constexpr std::string_view bold_red = "1;31";
+
+/// If the terminal is too small for all values, it gets fewer. What is not good is always shown.
+enum class Extent { all, meters, first_outputs };
 
 std::string_view style_of(MeterState state) {
     if (state == MeterState::good) return "";
     return state == MeterState::uncertain || state == MeterState::waiting ? bold_yellow : bold_red;
 }
 
-std::string_view style_of(ProcessState state) {
-    if (state == ProcessState::running) return "";
-    return state == ProcessState::starting ? bold_yellow : bold_red;
+/// The first row is the heading, and `styles` are for the others.
+Lines table_lines(const Rows& rows, const std::vector<std::string_view>& styles) {
+    Lines lines;
+    std::istringstream text(in_columns(rows));
+    for (std::string line; std::getline(text, line);)
+        lines.push_back({line, lines.empty() ? bold : styles.at(lines.size() - 1)});
+    return lines;
 }
 
-void add_table(std::vector<Line>& lines, const Rows& rows, const std::vector<std::string_view>& styles) {
-    std::istringstream text(in_columns(rows));
-    for (const std::string_view style : styles) std::getline(text, lines.emplace_back(Line{"", style}).text);
+void add_table(Lines& lines, const Rows& rows, const std::vector<std::string_view>& styles) {
+    if (styles.empty()) return;
+    lines.emplace_back();
+    std::ranges::move(table_lines(rows, styles), std::back_inserter(lines));
+}
+
+/// It is so wide that the columns do not move when a value gains a digit.
+constexpr std::string_view value_heading = "VALUE      ";
+
+std::string age_text(double seconds) { return std::isnan(seconds) ? "" : fmt::format("{:.1f} s", seconds); }
+
+/// "10/s" while rows arrive, and "4.2 s ago" once they have stopped.
+std::string pace_text(const MeterView& view) {
+    if (view.rate > 0) return fmt::format("{:.{}f}/s", view.rate, view.rate < 9.95 ? 1 : 0);
+    return std::isnan(view.age) ? "" : age_text(view.age) + " ago";
+}
+
+/// What is wrong with a meter and its totals, as lines that go beneath its values.
+Lines notes_of(const MeterView& view, const Cell& cell) {
+    Lines notes;
+    if (!view.reasons.empty()) notes.push_back({printable("  ^ " + cause_text(view)), style_of(view.state), true});
+    for (const MeterView::TotalView& total : view.totals) {
+        if (total.is_good()) continue;
+        notes.push_back({fmt::format("  ^ {} is {}", total.name, status_with_doubt(total.flags, total.doubt, cell)),
+                         bold_yellow, true});
+    }
+    return notes;
 }
 
 /// The most important columns are on the left, where a narrow terminal does not cut them off.
-void add_meters(std::vector<Line>& lines, const std::vector<MeterView>& views) {
-    Rows rows = {{"METER", "STATUS", "OUTPUT", "       VALUE", "UNIT", "AGE", "RATE"}};
-    std::vector<std::string_view> styles = {"1"};
+void add_meters(Lines& lines, const std::vector<MeterView>& views, const Cell& cell, Extent extent) {
+    Rows rows = {{"METER", "STATUS   ", "OUTPUT", std::string(value_heading), "UNIT", "ROWS"}};
+    std::vector<std::string_view> styles;
+    std::vector<std::size_t> last_rows;
+    // The first line says that there is a replay. Only if some meters are live must the table say which are not.
+    const bool is_mixed = !std::ranges::all_of(views, &MeterView::replayed);
     for (const MeterView& view : views) {
         for (const MeterView::Value& each : view.values) {
-            const bool first = &each == view.values.data();
+            const bool is_first = &each == view.values.data();
             const auto total = find_named(view.totals, each.name);
-            const double number = total ? view.totals[*total].value : each.value;
-            const std::string value = std::isnan(number) ? "-" : fmt::format("{:#.6g}", number);
-            rows.push_back(
-                {first ? view.meter->name + (view.replayed ? " (replay)" : "") : "",
-                 std::string(first ? name_of(view.state) : ""), each.name, fmt::format("{:>12}", value),
-                 each.unit == "1" ? "" : each.unit,
-                 first && !std::isnan(view.age) ? fmt::format("{:.1f} s", view.age) : "",
-                 first && view.rate > 0 ? fmt::format("{:.{}f}/s", view.rate, view.rate < 9.95 ? 1 : 0) : ""});
+            if (extent == Extent::first_outputs && !is_first && !total) continue;
+            rows.push_back({is_first ? view.meter->name + (view.replayed && is_mixed ? " (replay)" : "") : "",
+                            std::string(is_first ? name_of(view.state) : ""), each.name,
+                            total ? view.totals[*total].text() : each.text(), each.unit == "1" ? "" : each.unit,
+                            is_first ? pace_text(view) : ""});
             styles.push_back(style_of(view.state));
         }
-        for (const MeterView::TotalView& total : view.totals) {
-            if (total_status(total.flags) == name_of(Quality::good)) continue;
-            rows.push_back({"", fmt::format("^ {} is {}", total.name, status_with_doubt(total.flags, total.doubt))});
-            styles.push_back(bold_yellow);
-        }
-        if (view.reasons.empty()) continue;
-        const std::string advice = view.suspects.empty() ? "" : "; check " + joined(view.suspects);
-        rows.push_back({"", "^ " + joined(view.reasons, " ") + advice});
-        styles.push_back(style_of(view.state));
+        last_rows.push_back(rows.size() - 1);
     }
-    add_table(lines, rows, styles);
+    const Lines table = table_lines(rows, styles);
+    lines.emplace_back();
+    for (std::size_t row = 0, meter = 0; row < table.size(); ++row) {
+        lines.push_back(table[row]);
+        for (; meter < views.size() && last_rows[meter] == row; ++meter)
+            std::ranges::move(notes_of(views[meter], cell), std::back_inserter(lines));
+    }
 }
 
-void add_links(std::vector<Line>& lines, const std::vector<Health>& health) {
-    std::vector<std::string_view> styles = {"1"};
+void add_links(Lines& lines, const std::vector<Health>& health) {
+    std::vector<std::string_view> styles;
     for (const LinkHealth& link : links_of(health))
         styles.push_back(link.state == LinkState::up ? "" : link.state >= LinkState::failing ? bold_red : bold_yellow);
-    if (styles.size() == 1) return;
-    lines.emplace_back();
     add_table(lines, link_rows(health), styles);
 }
 
-void add_measured(std::vector<Line>& lines, const std::vector<SampleView>& views) {
-    Rows rows = {{"MEASURED", "STATUS", "       VALUE", "UNIT", "AGE"}};
-    std::vector<std::string_view> styles = {"1"};
+/// "orifice is running, with 2 restarts, 14 lost frames"; empty if there is nothing to say about the process.
+std::string trouble_of(const Health& process) {
+    std::vector<std::string> parts;
+    for (const auto& [count, what] : {std::pair<std::uint64_t, const char*>(process.restarts, "restart"),
+                                      {process.lost_frames, "lost frame"},
+                                      {process.malformed_frames, "malformed frame"}}) {
+        if (count > 0) parts.push_back(fmt::format("{} {}{}", count, what, count == 1 ? "" : "s"));
+    }
+    if (process.is_running() && parts.empty()) return "";
+    return fmt::format("{} is {}{}{}", process.name, name_of(process.state), parts.empty() ? "" : ", with ",
+                       joined(parts));
+}
+
+/// The healthy processes share one line. Each other process has its own.
+void add_processes(Lines& lines, const std::vector<Health>& health) {
+    std::size_t healthy = 0;
+    for (const Health& each : health) {
+        const std::string trouble = trouble_of(each);
+        healthy += trouble.empty() ? 1 : 0;
+        const bool is_down = !each.is_running() && each.state != ProcessState::starting;
+        if (!trouble.empty()) lines.push_back({printable(trouble), is_down ? bold_red : bold_yellow, true});
+    }
+    if (healthy == 0) return;
+    lines.push_back({healthy == health.size() ? fmt::format("All {} processes are running", healthy)
+                                              : fmt::format("{} of {} processes are healthy", healthy, health.size())});
+}
+
+void add_measured(Lines& lines, const std::vector<SampleView>& views, Extent extent) {
+    Rows rows = {{"MEASURED", "STATUS   ", std::string(value_heading), "UNIT", "AGE"}};
+    std::vector<std::string_view> styles;
     for (const SampleView& view : views) {
-        rows.push_back({view.variable.name() + (view.replayed ? " (replay)" : ""), std::string(name_of(view.state)),
-                        fmt::format("{:>12}", std::isnan(view.value) ? "-" : fmt::format("{:#.6g}", view.value)),
-                        view.unit, std::isnan(view.age) ? "" : fmt::format("{:.1f} s", view.age)});
+        if (extent != Extent::all && view.state != MeterState::bad && view.state != MeterState::uncertain) continue;
+        rows.push_back(
+            {view.variable.name(), std::string(name_of(view.state)), view.text(), view.unit, age_text(view.age)});
         styles.push_back(style_of(view.state));
     }
-    lines.emplace_back();
     add_table(lines, rows, styles);
 }
 
@@ -106,86 +154,26 @@ std::set<std::string> watched_streams(const Cell& cell) {
     return streams;
 }
 
-std::vector<Line> screen_of(const Cell& cell, const BusClient& bus, const LatestResults& latest,
-                            const LatestSamples& samples) {
+Lines lines_of(const Cell& cell, const BusClient& bus, const LatestResults& latest, const LatestSamples& samples,
+               Extent extent) {
     const Instant now = Clock::now();
     const std::vector<Health> health = health_table(bus.peers(), cell, now);
     const std::vector<MeterView> views = latest.views(cell, health, now);
-    const auto good = std::ranges::count(views, MeterState::good, &MeterView::state);
-    std::vector<Line> lines = {{fmt::format("cell {}: {} of {} meters good", cell.name, good, views.size()),
-                                good == std::ssize(views) ? "1;32" : bold_yellow}};
     const CellAlarms alarms = cell_alarms(bus.peers(), health, now, wall_clock_ns());
-    if (!alarms.current.empty()) {
-        lines[0] = {fmt::format("{}; {} alarms or warnings", lines[0].text, alarms.current.size()),
-                    alarms.is_alarmed() ? bold_red : bold_yellow};
-    }
-    if (now - bus.handshake().hub_heard() > heartbeat_timeout) {
-        lines[0] = {fmt::format("cell {} is gone: its hub does not answer", cell.name), bold_red};
-    }
-    if (const std::string page = page_address(bus.peers(), now); !page.empty()) lines.push_back({"page: " + page});
+    const bool is_connected = now - bus.handshake().hub_heard() <= heartbeat_timeout;
+    const auto [state, sentence] = cell_health(cell, is_connected, alarms, views);
+    Lines lines = {
+        {printable(cell.name + ": " + sentence), state == MeterState::good ? bold_green : style_of(state), true}};
     for (const Alarm& alarm : alarms.current)
-        lines.push_back({alarm_line(alarm), alarm.is_warning ? bold_yellow : bold_red});
-    lines.emplace_back();
-    add_meters(lines, views);
+        lines.push_back({alarm_line(alarm, cell), alarm.is_warning ? bold_yellow : bold_red, true});
+    add_processes(lines, health);
+    if (const std::string page = page_address(bus.peers(), now); !page.empty())
+        lines.push_back({"The page is at " + page});
+    add_meters(lines, views, cell, extent);
     add_links(lines, health);
-    lines.emplace_back();
-    std::vector<std::string_view> styles = {"1"};
-    for (const Health& each : health) styles.push_back(style_of(each.state));
-    add_table(lines, health_rows(health), styles);
-    add_measured(lines, samples.measured_views(cell, now));
+    add_measured(lines, samples.measured_views(cell, now), extent);
     return lines;
 }
-
-/// Standard output: a terminal, whose screen is redrawn in place, or anything else, which gets plain lines.
-class Display {
-public:
-    Display() {
-        if (terminal_) print_now("\x1b[?1049h\x1b[?25l");  // the alternate screen, with no cursor
-    }
-    ~Display() {
-        if (terminal_) std::fputs("\x1b[?25h\x1b[?1049l", stdout);
-    }
-
-    Clock::duration period() const { return terminal_ ? 250ms : 1000ms; }
-
-    void show(std::vector<Line> lines) const {
-        std::string text;
-        if (!terminal_) {
-            for (const Line& line : lines) text += line.text + "\n";
-            return print_now(text + "\n");
-        }
-        winsize size{};
-        if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) != 0 || size.ws_col == 0 || size.ws_row == 0) size = {24, 80};
-        if (lines.size() > size.ws_row) {
-            const Line notice{fmt::format("({} more lines)", lines.size() - size.ws_row + 1)};
-            lines.resize(size.ws_row);
-            lines.back() = notice;
-        }
-        for (Line& line : lines) {
-            if (!text.empty()) text += "\n";
-            const bool styled = colour_ && !line.style.empty();
-            text += "\x1b[2K" + (styled ? fmt::format("\x1b[{}m{}\x1b[0m", line.style, cut(line.text, size.ws_col - 1))
-                                        : cut(line.text, size.ws_col - 1));
-        }
-        print_now("\x1b[H" + text + "\x1b[J");
-    }
-
-private:
-    static std::string cut(const std::string& text, std::size_t width) {
-        if (width_of(text) <= width) return text;
-        std::size_t end = 0;
-        while (width_of({text.data(), end + 1}) < width) ++end;
-        return text.substr(0, end) + "…";
-    }
-
-    static bool is_set(const char* variable, std::string_view unless = "") {
-        const char* value = std::getenv(variable);
-        return value != nullptr && *value != 0 && value != unless;
-    }
-
-    bool terminal_ = isatty(STDOUT_FILENO) != 0 && is_set("TERM", "dumb");
-    bool colour_ = !is_set("NO_COLOR");
-};
 
 int watch(const Arguments& arguments) {
     std::uint64_t remaining =
@@ -197,10 +185,11 @@ int watch(const Arguments& arguments) {
     bus.listen_to(watched_streams(*cell));
     bus.join();
     bus.ping();
-    const Display display;
+    const Screen screen;
+    const Clock::duration period = screen.is_terminal() ? 250ms : 1000ms;
     LatestResults latest;
     LatestSamples samples;
-    for (auto due = Clock::now() + display.period(); !stop_requested() && !take_reload_request() && remaining > 0;) {
+    for (auto due = Clock::now() + period; !stop_requested() && !take_reload_request() && remaining > 0;) {
         if (const ReceivedFrame* received = bus.next(50ms)) {
             if (cell->find(received->stream) != nullptr) {
                 latest.take(*received, Clock::now());
@@ -211,8 +200,13 @@ int watch(const Arguments& arguments) {
         }
         if (Clock::now() < due) continue;
         latest.take_reports(bus.peers());
-        display.show(screen_of(*cell, bus, latest, samples));
-        due = Clock::now() + display.period();
+        Lines lines;
+        for (const Extent extent : {Extent::all, Extent::meters, Extent::first_outputs}) {
+            lines = lines_of(*cell, bus, latest, samples, extent);
+            if (screen.has_room_for(lines)) break;
+        }
+        screen.show(lines);
+        due = Clock::now() + period;
         --remaining;
     }
     return 0;
@@ -222,7 +216,7 @@ int watch(const Arguments& arguments) {
 
 Subcommand watch_subcommand() {
     return {"watch",
-            "A live table of each meter's outputs and status, and of the tasks' health",
+            "The cell's health, and a live table of each meter's outputs and status",
             {cell_parameter(), {"-n,--count", "end after this many tables", "N"}},
             {"cellflow watch cell.toml", "cellflow watch cell.toml -n 1 | grep intake"},
             watch};

@@ -5,6 +5,7 @@
 #include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "tasks/lib/bus/health_query.hpp"
+#include "tasks/lib/display/cell_health.hpp"
 #include "tasks/lib/display/doubt_text.hpp"
 #include "tasks/lib/engine/row_status.hpp"
 #include "tasks/web/metrics.hpp"
@@ -14,18 +15,24 @@ namespace {
 
 std::int64_t wall_ms() { return wall_clock_ns() / 1'000'000; }
 
-Json named_value(std::string_view name, double value, std::string_view unit) {
-    return Json::object().set("name", name).set("value", value).set("unit", unit);
+/// `text` is the value as people read it.
+Json named_value(std::string_view name, double value, std::string_view unit, const std::string& text) {
+    return Json::object().set("name", name).set("value", value).set("unit", unit).set("text", text);
 }
 
-Json meter_json(const MeterView& view) {
+Json si_value(std::string_view name, double value, Quantity quantity) {
+    return named_value(name, value, si_unit(quantity), number_text(value));
+}
+
+Json meter_json(const MeterView& view, const Cell& cell) {
     const CellMeter& meter = *view.meter;
     Json outputs = Json::list();
-    for (const MeterView::Value& each : view.values) outputs.add(named_value(each.name, each.value, each.unit));
+    for (const MeterView::Value& each : view.values)
+        outputs.add(named_value(each.name, each.value, each.unit, each.text()));
     Json totals = Json::list();
     for (const MeterView::TotalView& each : view.totals) {
-        Json total = named_value(each.name, each.value, each.unit).set("status", total_status(each.flags));
-        totals.add(set_doubt(total, each.doubt).set("status_text", status_with_doubt(each.flags, each.doubt)));
+        Json total = named_value(each.name, each.value, each.unit, each.text()).set("status", total_status(each.flags));
+        totals.add(set_doubt(total, each.doubt).set("status_text", status_with_doubt(each.flags, each.doubt, cell)));
     }
     Json sources = Json::list();
     for (const Reading& reading : meter.model->inputs.readings) {
@@ -42,6 +49,7 @@ Json meter_json(const MeterView& view) {
         .set("state", name_of(view.state))
         .set("reasons", view.reasons)
         .set("suspects", view.suspects)
+        .set("cause_text", cause_text(view))
         .set("outputs", outputs)
         .set("totals", totals)
         .set("replayed", view.replayed)
@@ -62,14 +70,13 @@ Json factors_json(MeterRunner& runner, bool current) {
     Json inputs = Json::list();
     for (std::size_t r = 0; r < model.inputs.readings.size(); ++r) {
         const Reading& reading = model.inputs.readings[r];
-        inputs.add(named_value(reading.name, current ? rows[reading.slot][last] : no_value, si_unit(reading.quantity))
+        inputs.add(si_value(reading.name, current ? rows[reading.slot][last] : no_value, reading.quantity)
                        .set("source", reading.source ? reading.source->name() : "constant")
                        .set("reasons", reason_names(current ? rows.reading_flags(r)[last] : 0)));
     }
     Json factors = Json::list();
     for (const auto& [variable, slot] : model.results) {
-        factors.add(
-            named_value(variable.name, current ? evaluator.result(slot, last) : no_value, si_unit(variable.quantity)));
+        factors.add(si_value(variable.name, current ? evaluator.result(slot, last) : no_value, variable.quantity));
     }
     Json method = Json::list();
     for (const auto& [label, text] : model.description) method.add(Json::list().add(label).add(text));
@@ -124,18 +131,21 @@ void Observer::take_health(const Peers& peers) {
 std::string Observer::values() const {
     const std::lock_guard lock(mutex_);
     Json meters = Json::list();
-    for (const MeterView& view : latest_.views(*cell_, health_, Clock::now())) meters.add(meter_json(view));
+    const std::vector<MeterView> views = latest_.views(*cell_, health_, Clock::now());
+    for (const MeterView& view : views) meters.add(meter_json(view, *cell_));
+    const CellHealth overall = cell_health(*cell_, connected_, alarms_, views);
     Json tasks = Json::list();
     for (const Health& health : health_) tasks.add(to_json(health));
     Json measured = Json::list();
     for (const SampleView& view : samples_.measured_views(*cell_, Clock::now()))
-        measured.add(named_value(view.variable.name(), view.value, view.unit)
+        measured.add(named_value(view.variable.name(), view.value, view.unit, view.text())
                          .set("state", name_of(view.state))
                          .set("age", view.age));
     Json all = Json::object();
     all.set("cell", cell_->name)
         .set("revision", fmt::format("{:016x}", fingerprint(cell_->text)))
         .set("connected", connected_)
+        .set("health", Json::object().set("state", name_of(overall.state)).set("text", overall.sentence))
         .set("now_ms", wall_ms())
         .set("meters", meters)
         .set("tasks", tasks)
@@ -143,7 +153,7 @@ std::string Observer::values() const {
         .set("measured", measured)
         .set("open_intervals", std::vector(open_intervals_.begin(), open_intervals_.end()))
         .set("points_revision", points_.revision());
-    add_alarms(alarms_, all);
+    add_alarms(alarms_, *cell_, all);
     return all.text();
 }
 

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "tasks/lib/summary/emission_tables.hpp"
+#include "tasks/lib/summary/interval_tables.hpp"
+
 namespace cellflow::web {
 namespace {
 
@@ -25,11 +28,11 @@ void PointList::take(const Event& event, const Cell& cell) {
     if (!point->is_open && !point->results.empty()) {
         const IntervalSummary summary = summarise_interval(cell, point->mark, point->results);
         Flags flags = 0;
-        for (const ValueSummary& value : summary.values) flags |= value.flags;
+        for (const ValueSummary& value : summary.values) flags |= lacks_divisor(value) ? 0 : value.flags;
         const std::vector<TextRows> emissions = emission_tables(cell, {summary});
-        point->shown.set("title", interval_title(summary))
+        point->shown.set("title", interval_title(cell, summary))
             .set("state", name_of(quality_of(flags)))
-            .set("values", rows_json(value_rows(cell, summary)))
+            .set("values", rows_json(value_rows(cell, summary, Detail::full)))
             .set("emissions", rows_json(emissions.empty() ? TextRows{} : emissions[0]));
     }
     if (points_.size() > most_points) points_.pop_front();

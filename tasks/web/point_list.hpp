@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "tasks/lib/summary/summary_tables.hpp"
+#include "tasks/lib/summary/interval_summary.hpp"
 
 namespace cellflow::web {
 

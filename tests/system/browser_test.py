@@ -8,7 +8,7 @@ import signal
 import unittest
 from urllib.parse import urlparse
 
-from rig import CELLFLOW, Daq, cellflow, running, site, tasks
+from rig import CELLFLOW, Daq, cellflow, free_port, running, site, tasks
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
@@ -32,6 +32,13 @@ type = "formula"
 inputs.m = "intake.mass_flow"
 formulas.y = { expression = "2 * m", unit = "1" }
 """
+CLIPPED = """return [...document.querySelectorAll('html, .panel, .tile, #points')]
+    .filter((node) => node.scrollWidth > node.clientWidth).map((node) => node.textContent)"""
+BROKEN_NUMBERS = """return [...document.querySelectorAll('.decimal, .number')].filter((node) => {
+  const range = document.createRange();
+  range.selectNodeContents(node);
+  return new Set([...range.getClientRects()].map((line) => line.top)).size > 1;
+}).map((node) => node.textContent)"""
 EDGE_CROSSES_A_BOX = """
 const boxes = [...document.querySelectorAll('#pipeline rect')].map((box) => box.getBoundingClientRect());
 return [...document.querySelectorAll('#pipeline path')].some((path) => Array.from({ length: 99 }, (_, i) =>
@@ -67,6 +74,10 @@ class Page(unittest.TestCase):
     def open(self):
         self.driver = self.enterContext(browser())
         self.driver.get(self.url)
+
+    def use_a_phone(self):
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
+                                    {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": True})
 
     def text(self, selector):
         return self.driver.execute_script("return document.querySelector(arguments[0])?.textContent ?? ''", selector)
@@ -120,15 +131,14 @@ class Page(unittest.TestCase):
         self.until_shown("#verdict", "(replay)")
         meter = json.loads(self.request("/api/values")[1])["meters"][0]
         self.assertEqual(meter["totals"], [{"name": "total_mass", "value": 2, "unit": "kg", "status": "good",
-                                            "status_text": "good", "doubt": 0, "causes": []}])
+                                            "text": "2", "status_text": "good", "doubt": 0, "causes": []}])
 
     def test_alarms_are_on_top_and_nothing_is_clipped_on_a_phone(self):
         self.cell.write_text(CELL + FOLLOWER + f'[limit.high]\ninput = "daq.{HOSTILE}"\nabove = "2 Pa"\n'
                              'enable = { input = "twice.y", above = 0 }')
         cellflow("reload", self.cell)
         self.open()
-        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
-                                    {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": True})
+        self.use_a_phone()
         level = [3]
         with Daq(self.cell, lambda row: [(HOSTILE, "Pa", level[0] + row % 2 * 1e-12)]):
             self.until_shown("#alarms", f"daq.{HOSTILE} went above 2 Pa")
@@ -136,13 +146,37 @@ class Page(unittest.TestCase):
             self.assertIn('cellflow_alarm{cell="bed \\"7\\"",kind="limit"', self.request("/metrics")[1])
             labels = "[data-meter=intake] .dygraph-axis-label-y"
             self.until(lambda: len(self.driver.find_elements(By.CSS_SELECTOR, labels)) > 1)
-            clipped = """return [...document.querySelectorAll('html, .panel, .tile')]
-                .filter((node) => node.scrollWidth > node.clientWidth).map((node) => node.textContent)"""
-            self.assertEqual(self.driver.execute_script(clipped), [])
+            self.assertEqual(self.driver.execute_script(CLIPPED), [])
             self.assertFalse(self.driver.execute_script(EDGE_CROSSES_A_BOX))
             level[0] = 1
             self.until_shown("#history", "the limit high has tripped")
             self.until_shown("#verdict", "are good")
+
+    def test_points_and_links_read_on_a_phone_and_watch_leads_with_the_same_sentence(self):
+        self.cell.write_text(CELL + 'outputs = { mass_flow = "g/h", total_mass = "g" }\n[sink.plc]\n'
+                             f"type = 'modbus_server'\nendpoint = 'tcp://127.0.0.1:{free_port()}'\nvariables.air = "
+                             "{ from = 'intake.mass_flow', unit = 'kg/h', address = 0, type = 'f32', order = 'ABCD' }")
+        cellflow("reload", self.cell)
+        self.open()
+        self.use_a_phone()
+        level = [1.2345678]
+        with Daq(self.cell, lambda row: [(HOSTILE, "Pa", level[0])]):
+            self.until_shown("#verdict", "The meter is good")
+            self.assertIn(': The meter is good\n', cellflow("watch", self.cell, "-n", "1"))
+            cellflow("point", self.cell, HOSTILE, "--for", "0.2 s")
+            self.until_shown("#points summary", HOSTILE)
+            self.assertIn("8888888 g/h", self.text("#points"))
+            self.until_shown("#links", "✓ up")
+            level[0] = float("nan")
+            self.until_shown("#verdict", "intake is bad")
+            first_line = cellflow("watch", self.cell, "-n", "1").splitlines()[0]
+            self.assertEqual(first_line, 'bed "7": ' + self.text("#verdict").removeprefix("✕ "))
+            level[0] = 1.2345678
+            self.until_shown("#verdict", "intake.total_mass is uncertain")
+            self.assertRegex(cellflow("watch", self.cell, "-n", "1"), "^.*: intake.total_mass is uncertain: .* doubt")
+            self.assertEqual(self.driver.execute_script(CLIPPED), [])
+            self.assertEqual(self.driver.execute_script(BROKEN_NUMBERS), [])
+        self.assertEqual(self.driver.find_elements(By.TAG_NAME, "img"), [])
 
     def test_five_pages_under_a_kilohertz_cost_the_tasks_no_frame(self):
         self.open()
@@ -167,7 +201,7 @@ class Page(unittest.TestCase):
             self.assertEqual(max(point[3] for point in trend() if len(point) > 1), 100)
             self.assertIn(1, [len(point) for point in trend()[1:]])
             meter = json.loads(self.request("/api/values")[1])["meters"][0]
-            self.assertEqual(meter["outputs"][0], {"name": "mass_flow", "value": 6, "unit": "kg/s"})
+            self.assertEqual(meter["outputs"][0], {"name": "mass_flow", "value": 6, "unit": "kg/s", "text": "6"})
             self.assertIn('cellflow_value{cell="bed \\"7\\"",meter="intake",output="mass_flow",unit="kg/s"} 6\n',
                           self.request("/metrics")[1])
 

@@ -68,7 +68,7 @@ TEST_CASE("compute prints the table, and its summary apart; flagged rows are res
     const Finished computed = site.call("compute", {log, "--report", site.path("r.html")});
     CHECK(computed.status == 0);
     CHECK(computed.out == "time [s],a.mass_flow [g/s],a.status\n0,0,good cutoff\n1,6000,good\n2,,bad invalid:dp\n");
-    CHECK(computed.err == Has{"3 kg"});
+    CHECK(computed.err == Has{"3000 g"});
     CHECK(computed.err == Has{"invalid 1, cutoff 1"});
     CHECK(contents(site.path("r.html")) == Has{"<td>good cutoff</td><td>1</td><td>1 s</td><td>50.0 %</td>"});
     CHECK(site.call("compute", {log, "-o", "/dev/full"}).status == 1);
@@ -99,7 +99,7 @@ TEST_CASE("calc gives each factor with its unit, and the limit that was passed")
     const Site site(linear_meter("a", 2, "calibrated_range = ['0 Pa', '1 kPa']\noutputs = { mass_flow = 'kg/h' }"));
     const std::string text = site.call("calc", {"a", "dp=2 kPa"}).out;
     for (const char* part :
-         {"lfe.8", "4000 kg/s", "= 1.44e+07 kg/h", "status: uncertain calibration", "dp 2000 Pa is above 1000 Pa"}) {
+         {"lfe.8", "4000 kg/s", "= 14400000 kg/h", "status: uncertain calibration", "dp 2000 Pa is above 1000 Pa"}) {
         CHECK(text == Has{part});
     }
     const std::string json = site.call("calc", {"a", "--solve", "dp", "mass_flow=1 kg/s", "--json"}).out;

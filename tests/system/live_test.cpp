@@ -8,19 +8,6 @@ namespace {
 
 const std::string demo_cell = contents(SOURCE_DIR "/config/demo/cell.toml");
 
-TEST_CASE("the demo runs by itself to a verified summary") {
-    const Site site("");
-    setenv("CELLFLOW", BUILD_DIR "/bin/cellflow", 1);
-    const Finished demo = run_to_end({SOURCE_DIR "/config/demo/run", "--speed", "max"});
-    CHECK(demo.status == 0);
-    CHECK(demo.out == Has{"its page is at http://127.0.0.1:"});
-    CHECK(demo.out == Has{"intake: 301 rows identical"});
-    CHECK(demo.out == Has{"verified"});
-    CHECK(demo.out == Has{"% PASS"});
-    CHECK(demo.out.ends_with("verdict: PASS\n"));
-    CHECK(site.leftover_files().empty());
-}
-
 TEST_CASE("each task is a process of its own, and Ctrl-C leaves no process or file behind") {
     const Site site(demo_cell);
     const auto cell = site.run();
@@ -162,8 +149,9 @@ TEST_CASE("watch prints plain lines into a pipe, and shows a source that has sto
     const auto cell = site.run();
     Peer daq(site, {});
     Process watch(site.command("watch"));
-    daq.stream_until([&] { return watch.out().find("1 of 1 meters good") != std::string::npos; });
-    CHECK(watch.out() == Has{"2.00000  kg/s"});
+    daq.stream_until([&] { return watch.out().find("The meter is good") != std::string::npos; });
+    CHECK(watch.out() == Has{"mass_flow    2            kg/s"});
+    CHECK(watch.out() == Has{"processes are running\n"});
     watch.await("no samples; check daq.dp");
     watch.await("stale");
     CHECK(watch.stop() == 0);

@@ -52,7 +52,7 @@ std::vector<Finding> Advisor::findings(const Engine& engine) {
         for (SensorSignal& signal : signals) {
             signal.end();
             add(standstill_findings(signal, counted_standstills(signal),
-                                    meters_.at(cell_.meter(signal.meter).model.get()).sampled));
+                                    meters_.at(cell_.meter(signal.meter).model.get()).sampled, cell_));
         }
     }
     for (const CellMeter& meter : cell_.meters) {

@@ -124,7 +124,7 @@ std::optional<Finding> BadRows::finding(const MeterRunner& runner, const Cell& c
               : Advice{"Check the inputs at that time. `cellflow calc` explains a row with their values"};
     std::string message = fmt::format("{} of the {} rows of '{}' are bad because of {}{}. The first is at {}",
                                       cause.rows, rows_, meter.name, joined(reason_names(reasons), " "),
-                                      index ? ":" + reading.name : "", moment_text(cause.first_ns));
+                                      index ? ":" + reading.name : "", moment_text(cause.first_ns, cell));
     if (!cause.first_breach.empty()) {
         message += ", where " + cause.first_breach;
     } else if (std::isfinite(cause.first_value)) {

@@ -14,7 +14,8 @@ namespace {
 constexpr std::uint64_t least_clipped_samples = 10;
 
 /// "for 330 s from 270 s, in which 72 % of fuel.total_mass was counted"
-std::string extent_of(const std::vector<Standstill>& standstills, const std::string& meter, const SampledRows& rows) {
+std::string extent_of(const std::vector<Standstill>& standstills, const std::string& meter, const SampledRows& rows,
+                      const Cell& cell) {
     double seconds = 0;
     for (const Standstill& each : standstills) seconds += to_seconds(each.to_ns - each.from_ns);
     const SampledRows::Trial trial = rows.evaluate();
@@ -23,14 +24,15 @@ std::string extent_of(const std::vector<Standstill>& standstills, const std::str
         const bool is_within = later != standstills.end() && later->from_ns <= rows.time_ns(row);
         return is_within ? std::abs(trial.amounts[total][row]) : 0;
     });
-    std::string text = fmt::format("for {:.6g} s", seconds);
+    std::string text = "for " + duration_text(seconds);
     if (standstills.size() > 1) text += fmt::format(" in {} stretches", standstills.size());
-    text += " from " + moment_text(standstills[0].from_ns);
+    text += " from " + moment_text(standstills[0].from_ns, cell);
     if (effect.total.empty()) return text;
     return fmt::format("{}, in which {} of {}.{} was counted", text, share_text(effect.share), meter, effect.total);
 }
 
-Finding frozen_finding(const SensorSignal& signal, const std::vector<Standstill>& frozen, const SampledRows& rows) {
+Finding frozen_finding(const SensorSignal& signal, const std::vector<Standstill>& frozen, const SampledRows& rows,
+                       const Cell& cell) {
     const Reading& reading = signal.reader.reading();
     // The time must catch each of these standstills, and lie far above the signal's ordinary repeats.
     double seconds = 10;
@@ -48,10 +50,11 @@ Finding frozen_finding(const SensorSignal& signal, const std::vector<Standstill>
             fmt::format("{} is frozen: it has lost its noise, and stands at {} {}. Check that sensor. To put such rows "
                         "in doubt, give the input '{}' of '{}' {}",
                         reading.source->name(), signal.reader.text_of(frozen[0].value),
-                        extent_of(frozen, signal.meter, rows), reading.name, signal.meter, suggest)};
+                        extent_of(frozen, signal.meter, rows, cell), reading.name, signal.meter, suggest)};
 }
 
-Finding clipped_finding(const SensorSignal& signal, const std::vector<Standstill>& tops, const SampledRows& rows) {
+Finding clipped_finding(const SensorSignal& signal, const std::vector<Standstill>& tops, const SampledRows& rows,
+                        const Cell& cell) {
     const Reading& reading = signal.reader.reading();
     const std::string top = signal.reader.text_of(tops[0].value);
     const std::string suggest = key_text("full_scale", top);
@@ -63,8 +66,8 @@ Finding clipped_finding(const SensorSignal& signal, const std::vector<Standstill
             fmt::format("{} is clipped: this noisy signal has a flat top at {} {}. The true value was probably higher. "
                         "Use a larger range, or list a code for a failed sensor in `failed_values`. To put such rows "
                         "in doubt, give the input '{}' of '{}' {}",
-                        reading.source->name(), top, extent_of(tops, signal.meter, rows), reading.name, signal.meter,
-                        suggest)};
+                        reading.source->name(), top, extent_of(tops, signal.meter, rows, cell), reading.name,
+                        signal.meter, suggest)};
 }
 
 /// A difference of the reading with three digits, in the unit of its log if possible.
@@ -86,7 +89,7 @@ std::string key_text(std::string_view key, const std::string& value) {
 }
 
 std::vector<Finding> standstill_findings(const SensorSignal& signal, std::vector<Standstill> standstills,
-                                         const SampledRows& rows) {
+                                         const SampledRows& rows, const Cell& cell) {
     if (signal.rests_at_any_value) return {};
     const Reading& reading = signal.reader.reading();
     std::ranges::stable_sort(standstills, {}, &Standstill::to_ns);
@@ -107,8 +110,8 @@ std::vector<Finding> standstill_findings(const SensorSignal& signal, std::vector
 
     std::vector<Finding> findings;
     if (!standstills.empty() && reading.frozen_after_ns == 0)
-        findings.push_back(frozen_finding(signal, standstills, rows));
-    if (is_clipped && !reading.full_scale) findings.push_back(clipped_finding(signal, tops, rows));
+        findings.push_back(frozen_finding(signal, standstills, rows, cell));
+    if (is_clipped && !reading.full_scale) findings.push_back(clipped_finding(signal, tops, rows, cell));
     return findings;
 }
 

@@ -12,7 +12,7 @@ namespace cellflow {
 
 /// The signal's `frozen` and `clipped` findings. `standstills` have the times of the rows of `signal.meter`.
 std::vector<Finding> standstill_findings(const SensorSignal& signal, std::vector<Standstill> standstills,
-                                         const SampledRows& rows);
+                                         const SampledRows& rows, const Cell& cell);
 
 /// A finding if the meter's cutoff removes more than its tolerance from a total.
 std::optional<Finding> cutoff_finding(const CellMeter& meter, const Cell& cell, const SensorSignals& signals,

@@ -26,7 +26,7 @@ void warn_of_totals(const Engine& engine, const TimingProblems& timing, const Wa
         for (const auto& [label, runner] : labelled_runners(engine.meter(meter.name)))
             warnings.add_totals(label, *runner);
     }
-    for (const std::string& sentence : warnings.sentences(timing)) warn(sentence);
+    for (const std::string& sentence : warnings.sentences(engine.cell(), timing)) warn(sentence);
 }
 
 }  // namespace

@@ -2,16 +2,14 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "conversions/status.hpp"
 #include "conversions/text.hpp"
-#include "tasks/lib/results/csv.hpp"
+#include "proto/frame.hpp"
 
 namespace cellflow {
 namespace {
 
-Json alarms_json(const std::vector<Alarm>& alarms, bool are_current) {
+Json alarms_json(const std::vector<Alarm>& alarms, bool are_current, const Cell& cell) {
     Json list = Json::list();
     for (const Alarm& alarm : alarms) {
         list.add(Json::object()
@@ -24,27 +22,24 @@ Json alarms_json(const std::vector<Alarm>& alarms, bool are_current) {
                      .set("cause", alarm.cause)
                      .set("advice", alarm.advice)
                      .set("raised", to_seconds(alarm.raised_ns))
-                     .set("ended", alarm.is_active() ? no_value : to_seconds(alarm.ended_ns)));
+                     .set("ended", alarm.is_active() ? no_value : to_seconds(alarm.ended_ns))
+                     .set("raised_text", date_text(alarm.raised_ns, cell)));
     }
     return list;
 }
 
 }  // namespace
 
-std::string alarm_time_text(std::int64_t time_ns) {
-    return time_text(std::clamp<std::int64_t>(time_ns - time_ns % 1'000'000'000, 0, latest_time_ns), true);
-}
-
-std::string alarm_line(const Alarm& alarm) {
+std::string alarm_line(const Alarm& alarm, const Cell& cell) {
     return printable(fmt::format("{}: {} (raised {}{})", alarm.is_warning ? "WARNING" : "ALARM", alarm.sentence(),
-                                 alarm_time_text(alarm.raised_ns),
+                                 date_text(alarm.raised_ns, cell),
                                  alarm.is_active() ? "" : "; latched until `cellflow clear`"));
 }
 
-void add_alarms(const CellAlarms& alarms, Json& object) {
+void add_alarms(const CellAlarms& alarms, const Cell& cell, Json& object) {
     object.set("alarms", alarms.sentences())
-        .set("alarm_details", alarms_json(alarms.current, true))
-        .set("alarm_history", alarms_json(alarms.history, false));
+        .set("alarm_details", alarms_json(alarms.current, true, cell))
+        .set("alarm_history", alarms_json(alarms.history, false, cell));
 }
 
 }  // namespace cellflow

@@ -5,8 +5,9 @@
 #include <cmath>
 
 #include "conversions/text.hpp"
+#include "proto/frame.hpp"
+#include "tasks/lib/display/number_text.hpp"
 #include "tasks/lib/engine/doubt.hpp"
-#include "tasks/lib/results/csv.hpp"
 
 namespace cellflow {
 
@@ -21,17 +22,11 @@ std::string share_text(double share) {
     const double per_cent = 100 * share;
     if (per_cent > 999) return "over 999 %";
     if (per_cent < 1e-4) return "under 0.0001 %";
-    return per_cent >= 10 ? fmt::format("{:.0f} %", per_cent) : fmt::format("{:.2g} %", per_cent);
+    // A doubt is only an estimate, so it is rounded first, and gets no zero at its end.
+    return value_text(std::stod(number_text(per_cent, {.digits = 2})), "%");
 }
 
-std::string moment_text(std::int64_t time_ns) {
-    constexpr std::int64_t second_ns = 1'000'000'000;
-    const bool is_date = time_ns > second_ns * second_ns;  // after the year 2001
-    return is_date ? time_text(time_ns - time_ns % second_ns, true)
-                   : fmt::format("{} s", std::round(to_seconds(time_ns) * 1e3) / 1e3);
-}
-
-std::string status_with_doubt(Flags flags, const Doubt& doubt) {
+std::string status_with_doubt(Flags flags, const Doubt& doubt, const Cell& cell) {
     if (quality_of(flags) != Quality::uncertain || doubt.causes.empty()) return status_text(flags);
     constexpr std::size_t most_causes = 3;
     std::vector<std::string> causes;
@@ -40,7 +35,7 @@ std::string status_with_doubt(Flags flags, const Doubt& doubt) {
         if (causes.size() == most_causes || each.amount < doubt.causes[0].amount / 20) break;
         const double share = share_of(each.amount, doubt);
         causes.push_back(printable(each.name) + (std::isfinite(share) ? " " + share_text(share) : "") +
-                         (each.first_ns ? ", from " + moment_text(*each.first_ns) : ""));
+                         (each.first_ns ? ", from " + moment_text(*each.first_ns, cell) : ""));
     }
     return fmt::format("uncertain: {} in doubt ({})", share_text(share_of(doubt)), joined(causes, "; "));
 }

@@ -5,6 +5,7 @@
 #include "conversions/status.hpp"
 #include "proto/doubt.hpp"
 #include "tasks/lib/display/json.hpp"
+#include "tasks/lib/display/moment_text.hpp"
 
 /// A doubt as people and programs get it.
 namespace cellflow {
@@ -14,13 +15,10 @@ std::string status_text(Flags flags);
 
 /// The same, but an uncertain value has its doubt and the main causes in place of the words:
 /// "uncertain: 1.2 % in doubt (reynolds 1.1 %, from 12.4 s)".
-std::string status_with_doubt(Flags flags, const Doubt& doubt);
+std::string status_with_doubt(Flags flags, const Doubt& doubt, const Cell& cell);
 
 /// "1.2 %", or "an unknown share" for a share that has no bound.
 std::string share_text(double share);
-
-/// "12.4 s", or a date and a time to the second.
-std::string moment_text(std::int64_t time_ns);
 
 /// Sets the fields `doubt` and `causes`.
 Json& set_doubt(Json& json, const Doubt& doubt);

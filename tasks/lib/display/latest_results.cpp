@@ -50,9 +50,11 @@ void LatestResults::take(const ReceivedFrame& received, Instant now) {
     const std::size_t row = frame.rows() - 1;
     latest.values.resize(frame.columns.size());
     for (std::size_t k = 0; k < frame.columns.size(); ++k) {
-        latest.values[k].name = frame.columns[k].name;
-        latest.values[k].unit = frame.columns[k].unit;
-        latest.values[k].value = frame.columns[k].values[row];
+        const Column& column = frame.columns[k];
+        MeterView::Value& shown = latest.values[k];
+        if (shown.name != column.name || shown.unit != column.unit) shown = {column.name, column.unit};
+        shown.value = column.values[row];
+        if (!column.is_total) shown.scatter.take(shown.value);
     }
     latest.flags = row_flags(frame, row);
     latest.reasons = latest.flags != 0 ? row_reasons_with_limits(frame, row) : std::vector<std::string>{};

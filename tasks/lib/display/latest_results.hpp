@@ -5,6 +5,7 @@
 #include "plugins/registry/cell/cell.hpp"
 #include "tasks/lib/bus/arrival_pace.hpp"
 #include "tasks/lib/bus/bus_client.hpp"
+#include "tasks/lib/display/number_text.hpp"
 
 namespace cellflow {
 
@@ -28,11 +29,16 @@ struct MeterView {
         std::string name;
         std::string unit;
         double value = no_value;
+        Scatter scatter;
+
+        std::string text() const { return number_text(value, scatter.precision()); }
     };
 
     struct TotalView : Value {
         Flags flags = 0;
         Doubt doubt;  ///< from the last health report, so it may be half a second older than the value
+
+        bool is_good() const { return quality_of(flags) == Quality::good; }
     };
 
     const CellMeter* meter = nullptr;

@@ -41,6 +41,7 @@ void LatestSamples::take(const ReceivedFrame& received, const Cell& cell, Instan
         view.flags = column.flags_at(end - 1);
         if (!is_bad(view.flags) && is_failed_reading(view.value, cell.settings_of(received.stream).failed_values))
             view.flags |= flag::invalid;
+        if (!is_bad(view.flags)) view.scatter.take(view.value);
         view.is_total = column.is_total;
         view.replayed = frame.replayed;
         view.time = to_seconds(frame.time_ns[end - 1]);

@@ -23,6 +23,9 @@ struct SampleView {
     double time = no_value;  ///< the data time, in seconds
     double age = no_value;   ///< in seconds by the wall clock
     std::uint64_t samples = 0;
+    Scatter scatter;
+
+    std::string text() const { return number_text(value, scatter.precision()); }
 };
 
 /// The latest sample of each variable of some streams.

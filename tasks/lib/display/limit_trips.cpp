@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
-#include "tasks/lib/results/csv.hpp"
+#include "tasks/lib/display/moment_text.hpp"
 
 namespace cellflow {
 
-LimitTrips::LimitTrips(const Cell& cell) {
+LimitTrips::LimitTrips(const Cell& cell) : cell_(cell) {
     for (const CellMeter& meter : cell.meters) {
         if (meter.limit) limits_[meter.name].meter = &meter;
     }
@@ -16,7 +16,6 @@ void LimitTrips::take(const std::string& meter, const Frame& frame) {
     const auto found = limits_.find(meter);
     if (found == limits_.end()) return;
     Limit& limit = found->second;
-    limit.dates |= frame.dates;
     limit.rows += frame.rows();
     for (std::size_t row = 0; row < frame.rows(); ++row) {
         const double active = frame.columns[0].values[row];
@@ -27,8 +26,8 @@ void LimitTrips::take(const std::string& meter, const Frame& frame) {
     }
 }
 
-std::vector<std::vector<std::string>> LimitTrips::table() const {
-    std::vector<std::vector<std::string>> rows;
+TextRows LimitTrips::table() const {
+    TextRows rows;
     if (!limits_.empty()) rows.push_back({"limit", "severity", "condition", "tripped at", "ended at"});
     for (const auto& entry : limits_) {
         const Limit& limit = entry.second;
@@ -38,9 +37,7 @@ std::vector<std::vector<std::string>> LimitTrips::table() const {
             rows.push_back({entry.first, settings.is_warning ? "warning" : "alarm",
                             model.inputs.readings[model.trigger].source->name() + " " + settings.bounds, start, end});
         };
-        const auto time = [&](std::int64_t time_ns) {
-            return time_text(time_ns, limit.dates) + (limit.dates ? "" : " s");
-        };
+        const auto time = [&](std::int64_t time_ns) { return moment_text(time_ns, cell_); };
         for (const Trip& trip : limit.trips) add(time(trip.start_ns), trip.end_ns ? time(*trip.end_ns) : "not ended");
         if (limit.count > max_listed) add(fmt::format("{} more times", limit.count - max_listed), "");
         if (limit.count == 0 && limit.rows > limit.bad_rows) add("never", "");

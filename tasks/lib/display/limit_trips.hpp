@@ -5,6 +5,7 @@
 
 #include "plugins/registry/cell/cell.hpp"
 #include "proto/frame.hpp"
+#include "tasks/lib/display/text_table.hpp"
 
 namespace cellflow {
 
@@ -17,7 +18,7 @@ public:
     void take(const std::string& meter, const Frame& frame);
 
     /// A heading, and for each limit a row for each trip. Empty if the cell has no limit.
-    std::vector<std::vector<std::string>> table() const;
+    TextRows table() const;
 
 private:
     struct Trip {
@@ -32,11 +33,11 @@ private:
         std::uint64_t rows = 0;
         std::uint64_t bad_rows = 0;
         bool is_active = false;
-        bool dates = false;
     };
 
     static constexpr std::size_t max_listed = 100;
 
+    const Cell& cell_;
     std::map<std::string, Limit> limits_;
 };
 

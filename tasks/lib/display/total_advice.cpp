@@ -142,16 +142,16 @@ void DoubtWarnings::add_totals(const std::string& label, const MeterRunner& runn
         add(runner.meter(), label + "." + rates[k].name, runner.totals().doubt(k));
 }
 
-std::vector<std::string> DoubtWarnings::sentences(TimingProblems timing) const {
+std::vector<std::string> DoubtWarnings::sentences(const Cell& cell, TimingProblems timing) const {
     std::vector<std::string> all;
     for (const auto& [key, worst] : causes_) {
         const DoubtCause& cause = worst.cause;
         const auto problem = take_timing_problem(cause, *worst.meter, timing);
         all.push_back(fmt::format(
             "{} is uncertain: {} is in doubt because of {}{}{}{}. {}", worst.label, share_text(worst.share), cause.name,
-            cause.seconds > 0 && std::isfinite(cause.seconds) ? fmt::format(", for {:.6g} s", cause.seconds) : "",
-            cause.first_ns ? " from " + moment_text(*cause.first_ns) : "", problem ? " (" + problem.mapped() + ")" : "",
-            advice_on(cause, *worst.meter)));
+            cause.seconds > 0 && std::isfinite(cause.seconds) ? ", for " + duration_text(cause.seconds) : "",
+            cause.first_ns ? " from " + moment_text(*cause.first_ns, cell) : "",
+            problem ? " (" + problem.mapped() + ")" : "", advice_on(cause, *worst.meter)));
     }
     for (const auto& [stream, problem] : timing) all.push_back(problem);
     return all;

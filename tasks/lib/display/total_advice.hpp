@@ -27,7 +27,7 @@ public:
 
     /// Each warning has the size of the doubt, its first time, and what helps. `timing` are the faults in the streams'
     /// times, which get a warning even if they have lowered no value.
-    std::vector<std::string> sentences(TimingProblems timing = {}) const;
+    std::vector<std::string> sentences(const Cell& cell, TimingProblems timing = {}) const;
 
 private:
     struct Worst {

@@ -97,6 +97,10 @@ const ValueSummary* IntervalSummary::find(std::string_view meter, std::string_vi
     return found == values.end() ? nullptr : &*found;
 }
 
+bool is_published(const Cell& cell, const ValueSummary& value) {
+    return find_named(cell.meter(value.meter).model->outputs, value.name).has_value();
+}
+
 IntervalSummary summarise_interval(const Cell& cell, const Mark& mark, const std::vector<IntervalResult>& results) {
     IntervalSummary summary{mark.name, mark.weight};
     summary.is_marked = !mark.id.starts_with(window_id_prefix);

@@ -29,6 +29,13 @@ struct ValueSummary : IntervalValue {
     std::string label;
 };
 
+inline bool has_mean(const ValueSummary& value) {
+    return value.channel.kind == IntervalOutput::Kind::level || value.channel.kind == IntervalOutput::Kind::rate;
+}
+
+/// A ratio rightly has no value if its divisor is zero, as the bsfc of an engine that is motored.
+inline bool lacks_divisor(const ValueSummary& value) { return value.channel.ratio && is_bad(value.flags); }
+
 /// The weighings of a particulate filter, in SI.
 struct FilterWeighings {
     double before = 0;
@@ -55,6 +62,9 @@ struct IntervalSummary {
     /// Null if the meter has no such output.
     const ValueSummary* find(std::string_view meter, std::string_view output) const;
 };
+
+/// An interval also has values that only its specific results need, and that the cell file does not ask for.
+bool is_published(const Cell& cell, const ValueSummary& value);
 
 /// Begins the id of an interval that was not marked, but given by its times.
 inline constexpr std::string_view window_id_prefix = "window ";

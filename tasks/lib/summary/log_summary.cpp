@@ -13,6 +13,7 @@
 #include "tasks/lib/summary/particulates.hpp"
 #include "tasks/lib/summary/reference_cycle.hpp"
 #include "tasks/lib/summary/steady_points.hpp"
+#include "tasks/lib/summary/summary_tables.hpp"
 #include "tasks/lib/summary/verdict_tables.hpp"
 
 namespace cellflow {
@@ -205,7 +206,7 @@ void LogSummary::warn_of_intervals(const std::vector<IntervalSummary>& summaries
                          value.doubt);
         }
     }
-    for (const std::string& sentence : warnings.sentences(timing)) warn_(sentence);
+    for (const std::string& sentence : warnings.sentences(cell(), timing)) warn_(sentence);
 }
 
 }  // namespace cellflow

@@ -9,9 +9,6 @@
 #include <string_view>
 #include <utility>
 
-#include "conversions/noticeable_error.hpp"
-#include "conversions/text.hpp"
-#include "plugins/registry/cell/test_section.hpp"
 #include "tasks/lib/results/csv.hpp"
 
 namespace cellflow {
@@ -19,26 +16,14 @@ namespace {
 
 using Kind = IntervalOutput::Kind;
 
-bool has_mean(const ValueSummary& value) {
-    return value.channel.kind == Kind::level || value.channel.kind == Kind::rate;
-}
-
-bool is_published(const Cell& cell, const ValueSummary& value) {
-    return find_named(cell.meter(value.meter).model->outputs, value.name).has_value();
-}
-
 bool has_uncertainty(const IntervalSummary& interval, const ValueSummary& value) {
     return value.name == "mass_flow" && interval.find(value.meter, "mass_flow_uncertainty") != nullptr;
 }
 
 /// A rate's total is in SI. A total that is an output of its own is in that output's unit.
-std::pair<double, std::string> shown_total(const ValueSummary& value) {
+std::pair<double, std::string> table_total(const ValueSummary& value) {
     if (value.channel.kind == Kind::rate) return {value.total, std::string(si_unit(value.channel.total_quantity))};
     return {value.channel.output.unit.from_si(value.total), value.channel.output.unit_text};
-}
-
-std::string shown(double number, const std::string& unit = "") {
-    return std::isnan(number) ? "-" : fmt::format("{:.6g}{}", number, unit.empty() || unit == "1" ? "" : " " + unit);
 }
 
 /// A bad value has no bound on its doubt.
@@ -91,63 +76,6 @@ void add_emissions(const Emissions& emissions, Json& json) {
                                           each.flags, each.doubt));
     }
     if (!emissions.carbon.empty()) json.set("carbon_balance", carbon);
-}
-
-/// People see a result that is not measured only if it has a standard.
-bool is_shown(const SpecificMass& result, const Cell& cell) {
-    return result.is_measured || test_of(cell).standards.contains(result.name);
-}
-
-std::vector<std::string> emission_row(const Cell& cell, const std::string& name, double weight,
-                                      const Emissions& emissions, const SpecificBasis& basis, bool has_carbon) {
-    std::vector<std::string> row = {name, shown(weight)};
-    Flags flags = 0;
-    Doubt largest;
-    const auto take_status = [&](const auto& each) {
-        flags |= each.flags;
-        if (each.flags != 0 && share_of(each.doubt) > share_of(largest)) largest = each.doubt;
-    };
-    for (const SpecificMass& each : emissions.*basis.results) {
-        if (!is_shown(each, cell)) continue;
-        row.push_back(shown(each.value * basis.in_unit));
-        take_status(each);
-    }
-    for (const CarbonBalance& each : emissions.carbon) {
-        if (!has_carbon) break;
-        row.push_back(each.passes ? fmt::format("{:+.2f} % {}", 100 * each.relative, each.verdict()) : "-");
-        take_status(each);
-    }
-    row.push_back(flags == flag::invalid ? std::string(basis.if_none) : status_with_doubt(flags, largest));
-    return row;
-}
-
-/// The headings, and the row of the standards. That row is empty if none of them is for this basis.
-std::pair<std::vector<std::string>, std::vector<std::string>> emission_headings(const Cell& cell,
-                                                                                const Emissions& names,
-                                                                                const SpecificBasis& basis,
-                                                                                bool has_carbon) {
-    const auto& standards = test_of(cell).standards;
-    std::vector<std::string> headings = {
-        basis.results == &Emissions::per_fuel ? "g/kg of fuel" : std::string(basis.unit), "weight"};
-    std::vector<std::string> limits = {"standard", "-"};
-    bool has_standard = false;
-    for (const SpecificMass& each : names.*basis.results) {
-        if (!is_shown(each, cell)) continue;
-        const auto standard = standards.find(each.name);
-        const bool applies =
-            standard != standards.end() &&
-            basis.results == (standard->second.is_per_distance ? &Emissions::per_distance : &Emissions::per_work);
-        headings.push_back(each.label);
-        limits.push_back(shown(applies ? standard->second.value * basis.in_unit : no_value));
-        has_standard |= applies;
-    }
-    for (const CarbonBalance& each : names.carbon) {
-        if (has_carbon)
-            headings.push_back(names.carbon.size() == 1 ? "carbon balance" : each.meter + " carbon balance");
-    }
-    headings.emplace_back("status");
-    limits.resize(has_standard ? headings.size() : 0);
-    return {headings, limits};
 }
 
 /// Release 0.2 had these results, and a carbon balance only in a cell with an engine.
@@ -230,7 +158,7 @@ std::vector<SummaryCell> summary_cells(const Cell& cell, const IntervalSummary& 
             add("max", unit.from_si(value.greatest));
         }
         if (has_uncertainty(interval, value)) add("uncertainty", value.uncertainty / unit.scale);
-        if (const auto [total, total_unit] = shown_total(value); value.channel.kind != Kind::level)
+        if (const auto [total, total_unit] = table_total(value); value.channel.kind != Kind::level)
             cells.push_back({fmt::format("{}.total [{}]", value.label, total_unit), total});
         cells.push_back({value.label + ".coverage [%]", 100 * value.coverage});
         cells.push_back({value.label + ".status", status_text(value.flags)});
@@ -264,62 +192,6 @@ std::string csv_row(const Cell& cell, const IntervalSummary& interval, TableColu
                                       : fmt::format("{}", *number);
     }
     return text + "\n";
-}
-
-std::string interval_title(const IntervalSummary& interval) {
-    if (!interval.times_ns) return interval.name + ": no rows";
-    if (!interval.has_times) return interval.name;
-    const bool is_replayed = std::ranges::any_of(interval.values, &ValueSummary::replayed);
-    return fmt::format("{}: {:.6g} s from {}{}{}", interval.name, interval.seconds(),
-                       time_text(interval.times_ns->first, interval.dates), interval.dates ? "" : " s",
-                       is_replayed && interval.is_marked ? ", in a replay" : "");
-}
-
-TextRows value_rows(const Cell& cell, const IntervalSummary& interval) {
-    TextRows rows = {{"output", "mean", "std", "min", "max", "total", "status"}};
-    for (const ValueSummary& value : interval.values) {
-        if (!is_published(cell, value) || value.name == "mass_flow_uncertainty") continue;
-        const Unit& unit = value.channel.output.unit;
-        const std::string& unit_text = value.channel.output.unit_text;
-        const std::string mean = std::isnan(value.uncertainty)
-                                     ? shown(unit.from_si(value.mean), unit_text)
-                                     : fmt::format("{:.6g} ± {:.2g} {}", unit.from_si(value.mean),
-                                                   value.uncertainty / unit.scale, unit_text);
-        const auto [total, total_unit] = shown_total(value);
-        // Rounded down, so that a gap never reads as 100 %.
-        std::string coverage = value.coverage < 1 && value.coverage > 0
-                                   ? fmt::format(", {:.1f} % covered", std::floor(1000 * value.coverage) / 10)
-                                   : "";
-        // Each meter starts and stops at a row of its own. In a short interval that can move a total noticeably.
-        if (value.coverage == 1 && value.covered_seconds < (1 - noticeable_error) * interval.seconds())
-            coverage = fmt::format(", over {:.6g} s", value.covered_seconds);
-        rows.push_back({value.label, mean,
-                        std::isnan(value.deviation) ? "-" : fmt::format("{:.3g}", value.deviation / unit.scale),
-                        shown(unit.from_si(value.least)), shown(unit.from_si(value.greatest)), shown(total, total_unit),
-                        status_with_doubt(value.flags, value.doubt) + coverage});
-    }
-    return rows;
-}
-
-std::vector<TextRows> emission_tables(const Cell& cell, const std::vector<IntervalSummary>& intervals,
-                                      const std::optional<Emissions>& composite) {
-    const Emissions names = emissions_of(cell, summarise_interval(cell, {}, {}));
-    std::vector<Emissions> results;
-    results.reserve(intervals.size());
-    for (const IntervalSummary& interval : intervals) results.push_back(emissions_of(cell, interval));
-    std::vector<TextRows> tables;
-    for (const SpecificBasis& basis : specific_bases) {
-        if ((names.*basis.results).empty()) continue;
-        const bool has_carbon = tables.empty();
-        const auto [headings, standards] = emission_headings(cell, names, basis, has_carbon);
-        TextRows& rows = tables.emplace_back(TextRows{headings});
-        for (std::size_t i = 0; i < intervals.size(); ++i)
-            rows.push_back(emission_row(cell, intervals[i].name, intervals[i].weight.value_or(no_value), results[i],
-                                        basis, has_carbon));
-        if (composite) rows.push_back(emission_row(cell, "composite", no_value, *composite, basis, has_carbon));
-        if (!standards.empty()) rows.push_back(standards);
-    }
-    return tables;
 }
 
 }  // namespace cellflow

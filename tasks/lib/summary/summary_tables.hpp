@@ -7,13 +7,11 @@
 #include "tasks/lib/display/json.hpp"
 #include "tasks/lib/summary/emissions.hpp"
 
-/// Summaries as JSON, as CSV, and as tables for people.
+/// Summaries for programs: as JSON and as CSV.
 namespace cellflow {
 
 /// A table that release 0.2 began has only the columns of that release, which come first.
 enum class TableColumns { all, of_release_0_2 };
-
-using TextRows = std::vector<std::vector<std::string>>;
 
 /// All figures are in SI. A live point is only a part of its test, so it has no `composite`.
 Json summary_json(const Cell& cell, const std::vector<IntervalSummary>& intervals,
@@ -30,14 +28,5 @@ std::vector<SummaryCell> summary_cells(const Cell& cell, const IntervalSummary& 
                                        TableColumns columns = TableColumns::all);
 std::string csv_heading(const Cell& cell, TableColumns columns = TableColumns::all);
 std::string csv_row(const Cell& cell, const IntervalSummary& interval, TableColumns columns = TableColumns::all);
-
-/// "idle: 10 s to 40 s"
-std::string interval_title(const IntervalSummary& interval);
-/// A row for each published output.
-TextRows value_rows(const Cell& cell, const IntervalSummary& interval);
-/// A table for each of g/kWh, g/km and g/kg that the cell has. Each has a row for each interval, and rows for the
-/// composite and the standards. The first also has the carbon balance.
-std::vector<TextRows> emission_tables(const Cell& cell, const std::vector<IntervalSummary>& intervals,
-                                      const std::optional<Emissions>& composite = {});
 
 }  // namespace cellflow

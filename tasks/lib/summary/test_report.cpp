@@ -8,93 +8,187 @@
 
 #include "conversions/text.hpp"
 #include "conversions/version.hpp"
-#include "tasks/lib/cell/running_cell.hpp"
+#include "plugins/registry/cell/point_variables.hpp"
+#include "tasks/lib/display/number_text.hpp"
 #include "tasks/lib/display/report/html.hpp"
+#include "tasks/lib/os/checksum.hpp"
+#include "tasks/lib/os/clock.hpp"
+#include "tasks/lib/summary/emission_tables.hpp"
 #include "tasks/lib/summary/verdict_tables.hpp"
 
 namespace cellflow {
 namespace {
 
-TextRows meter_rows(const Cell& cell, const std::string& test_date) {
-    TextRows rows = {{"meter", "type", "serial number", "calibrated", "due"}};
-    for (const CellMeter& meter : cell.meters) {
-        const auto& [serial, date, due] = meter.model->certificate;
-        const bool was_overdue = !due.empty() && due < test_date;
-        if (!meter.limit)
-            rows.push_back(
-                {meter.name, meter.type->name, serial, date, due + (was_overdue ? ": OVERDUE at the test" : "")});
+using namespace report;
+
+std::string tables_markup(const std::vector<TextRows>& tables, std::size_t headings = 1) {
+    std::string markup;
+    for (const TextRows& rows : tables) {
+        for (const TextTable& part : cut_to_width({rows, headings}, page_width)) markup += table(part.rows, headings);
     }
-    return rows;
+    return markup;
 }
 
-/// A row for each interval, with the mean of each meter's first output.
-TextRows point_rows(const Cell& cell, const std::vector<IntervalSummary>& intervals) {
-    TextRows rows = {{"interval", "duration [s]"}};
-    for (const IntervalSummary& interval : intervals)
-        rows.push_back({interval.name, fmt::format("{:.6g}", interval.seconds())});
-    for (const CellMeter& meter : cell.meters) {
-        const Output& output = meter.model->outputs.at(0);
-        if (meter.limit) continue;
-        rows[0].push_back(fmt::format("{} {} [{}]", meter.name, output.name, output.unit_text));
-        for (std::size_t i = 0; i < intervals.size(); ++i) {
-            const ValueSummary& value = *intervals[i].find(meter.name, output.name);
-            const double number = output.unit.from_si(output.kind == Output::Kind::plain ? value.mean : value.total);
-            rows[i + 1].push_back(
-                is_bad(value.flags)
-                    ? "bad"
-                    : fmt::format("{:.6g}{}", number,
-                                  value.flags != 0 ? " (" + share_text(share_of(value.doubt)) + " in doubt)" : ""));
-        }
-    }
-    return rows;
+std::string points_markup(const Cell& cell, const std::vector<IntervalSummary>& intervals) {
+    if (intervals.size() == 1)
+        return subheading(interval_title(cell, intervals[0])) + table(value_rows(cell, intervals[0], Detail::brief));
+    const TextTable points = interval_table(cell, intervals, page_width);
+    return tables_markup({points.rows}, points.headings) +
+           (rows_in_doubt(cell, intervals).empty() ? "" : small_print("* This value is in doubt, or is bad."));
 }
 
-/// What the user says about the test, its verdict, its results and its checks.
-std::string test_markup(const Cell& cell, const TestSummary& test) {
-    using namespace report;
-    TextRows about(1);
-    for (const auto& [name, text] : test_of(cell).about) about.push_back({name, text});
+std::string about_markup(const Cell& cell, const TestSummary& test) {
+    TextRows rows(1);
+    for (const auto& [name, text] : test_of(cell).about) rows.push_back({name, text});
+    if (const std::string date = date_of_test(cell, test.intervals); !date.empty())
+        rows.push_back({"date of the test", date});
+    if (test_of(cell).cycle) rows.push_back({"cycle", test_of(cell).cycle->name});
+    rows.push_back({"report made", fmt::format("{}, by cellflow {}", date_text(wall_clock_ns(), cell), version())});
+    return table(rows);
+}
+
+std::string verdict_markup(const Cell& cell, const TestVerdict& verdict) {
+    const auto passed = std::ranges::count(verdict.checks, Verdict::pass, &Check::verdict);
+    std::string text = fmt::format("{} of {} checks of the test pass.", passed, verdict.checks.size());
+    if (!test_of(cell).standards.empty()) text += " The verdict does not compare the results with their standards.";
+    const std::string_view state = verdict.verdict == Verdict::pass   ? "good"
+                                   : verdict.verdict == Verdict::fail ? "bad"
+                                                                      : "uncertain";
+    const std::string not_checked = not_checked_text(verdict);
+    return banner(state, "V" + verdict_text(verdict).substr(1), text) +
+           (not_checked.empty() ? "" : small_print("N" + not_checked.substr(1) + "."));
+}
+
+/// A test has one result if it has a composite or only one interval. A test with no specific result shows its points.
+std::string results_markup(const Cell& cell, const TestSummary& test) {
+    if (emission_tables(cell, {}).empty()) return heading("Results") + points_markup(cell, test.intervals);
+    std::string markup;
+    if (test.composite) {
+        markup = heading("Results: the weighted composite") + table(rows_against_standards(cell, *test.composite));
+    } else if (test.intervals.size() == 1) {
+        markup = heading("Results of " + interval_title(cell, test.intervals[0])) +
+                 table(rows_against_standards(cell, emissions_of(cell, test.intervals[0])));
+    } else {
+        markup = heading("Results") + tables_markup(emission_tables(cell, test.intervals));
+    }
+    return markup + small_print(no_certification);
+}
+
+/// The first page has room for only so many rows. The later pages have them all.
+std::string shortened_table(TextRows rows) {
+    constexpr std::size_t most_rows = 8;
+    const std::size_t count = rows.size() - 1;
+    if (count <= most_rows + 1) return count == 0 ? "" : table(rows);
+    rows.resize(most_rows + 1);
+    return table(rows) + small_print(fmt::format("{} more are on the following pages.", count - most_rows));
+}
+
+std::string faults_markup(const TestReportParts& parts) {
+    TestVerdict failed = parts.test.verdict;
+    std::erase_if(failed.checks, [](const Check& check) { return check.verdict == Verdict::pass; });
+    std::ranges::stable_sort(failed.checks, std::greater(), &Check::verdict);
+    TextRows doubts = rows_in_doubt(parts.cell, parts.test.intervals);
+    doubts.insert(doubts.begin(), {"interval", "value", "status"});
+    std::string markup = shortened_table(check_rows(failed, Detail::full)) + shortened_table(doubts);
+    for (const std::string& warning : parts.warnings) markup += small_print("Warning: " + warning + ".");
+    return heading("Failed or in doubt") +
+           (markup.empty() ? paragraph("Nothing. No check has failed, and every value is good.") : markup);
+}
+
+std::string intervals_markup(const Cell& cell, const TestSummary& test) {
+    std::string markup = heading("Points");
+    if (test.intervals.size() > 1) markup += points_markup(cell, test.intervals);
+    markup += tables_markup(emission_tables(cell, test.intervals, test.composite));
+    for (const IntervalSummary& interval : test.intervals)
+        markup += subheading(interval_title(cell, interval)) + table(value_rows(cell, interval, Detail::full));
+    return markup;
+}
+
+std::string charts_markup(const TestReportParts& parts) {
+    if (!parts.test.intervals[0].has_times) return "";
+    std::vector<std::pair<std::string, std::pair<std::int64_t, std::int64_t>>> shaded;
+    for (const IntervalSummary& interval : parts.test.intervals) {
+        if (interval.times_ns) shaded.emplace_back(interval.name, *interval.times_ns);
+    }
+    std::string markup = heading("Charts") + small_print(std::string(chart_legend) + " The intervals are blue.");
+    for (const CellMeter& meter : parts.cell.meters)
+        markup += subheading(meter.name + " (" + meter.type->name + ")") + parts.rows.trends(meter, shaded);
+    return markup;
+}
+
+/// At most about so many points are drawn, evenly spread over the test.
+std::vector<Point> thinned(const std::vector<Point>& points, std::size_t most) {
+    std::vector<Point> kept;
+    for (std::size_t i = 0; i < points.size(); i += points.size() / most + 1) kept.push_back(points[i]);
+    return kept;
+}
+
+std::string regression_svg(const Regression& fit) {
+    const auto [least, greatest] = std::ranges::minmax(fit.points, {}, &Point::x);
+    const auto on_line = [&](double x) { return Point{x, fit.intercept + fit.slope * x}; };
+    using enum Plot::Style;
+    return Plot{.x_label = fmt::format("reference [{}]", fit.unit),
+                .y_label = fmt::format("{}: slope {}", fit.quantity, number_text(fit.slope, {.digits = 4})),
+                .series = {{rings, thinned(fit.omitted, 300)},
+                           {specks, thinned(fit.points, 3000)},
+                           {dashed, {{least.x, least.x}, {greatest.x, greatest.x}}},
+                           {line, {on_line(least.x), on_line(greatest.x)}}},
+                .width = 290}
+        .svg();
+}
+
+std::string regressions_markup(const std::vector<Check>& checks) {
+    std::vector<std::pair<std::string, std::string>> plots_by_interval;
+    for (const Check& check : checks) {
+        if (!check.regression) continue;
+        if (plots_by_interval.empty() || plots_by_interval.back().first != check.interval)
+            plots_by_interval.emplace_back(check.interval, "");
+        plots_by_interval.back().second += regression_svg(*check.regression);
+    }
+    std::string markup;
+    for (const auto& [interval, plots] : plots_by_interval)
+        markup += subheading(interval.empty() ? "all modes" : interval) + side_by_side(plots);
+    if (markup.empty()) return "";
+    return heading("The engine against its reference cycle") + markup +
+           small_print("The blue line is the regression, and the dashed one is 1:1. Rings are left out of it.");
+}
+
+std::string meters_markup(const Cell& cell, const std::string& test_date) {
     std::string markup =
-        (about.size() > 1 ? table(about) : "") + heading("Verdict: " + std::string(name_of(test.verdict.verdict)));
-    markup += table(check_rows(test.verdict));
-    if (const std::string text = not_checked_text(test.verdict); !text.empty()) markup += paragraph(text);
-    const std::vector<TextRows> results = emission_tables(cell, test.intervals, test.composite);
-    if (!results.empty()) markup += heading("Specific results");
-    for (const TextRows& rows : results) markup += table(rows);
-    return results.empty() ? markup : markup + paragraph(no_certification);
+        heading("Meters and calibrations") + paragraph("Standard volumes are at " + cell.standard.description() + ".");
+    for (const CellMeter& meter : cell.meters) {
+        if (meter.limit || meter.type == point_variable_type()) continue;
+        TextRows facts(1);
+        const auto& [serial, date, due] = meter.model->certificate;
+        if (!due.empty() && due < test_date) facts.push_back({"calibration", "OVERDUE at the test"});
+        for (const auto& [label, text] : meter.model->description) facts.push_back({label, text});
+        markup += subheading(meter.name + " (" + meter.type->name + ")") + table(facts);
+    }
+    return markup;
+}
+
+std::string files_markup(const std::vector<std::string>& files) {
+    std::vector<std::string> lines;
+    lines.reserve(files.size());
+    for (const std::string& file : files)
+        lines.push_back(sha256_of(file).value_or("none, because it was a pipe:") + "  " + file);
+    return heading("Files") + paragraph("The SHA-256 of each file, in the form that `sha256sum --check` reads:") +
+           listing(joined(lines, "\n"));
 }
 
 }  // namespace
 
-std::string test_report(const Cell& cell, const std::vector<std::string>& logs, const TestSummary& test,
-                        const report::RunReport& rows, const LimitTrips& trips) {
-    using namespace report;
-    std::vector<std::pair<std::string, std::pair<std::int64_t, std::int64_t>>> shaded;
-    const std::vector<IntervalSummary>& intervals = test.intervals;
-    for (const IntervalSummary& interval : intervals) {
-        if (interval.times_ns) shaded.emplace_back(interval.name, *interval.times_ns);
-    }
-    const std::string test_date = date_of_test(cell, intervals);
-    std::string markup = table({{},
-                                {"cell", cell.name},
-                                {"date of the test (UTC)", test_date.empty() ? "the logs have no dates" : test_date},
-                                {"report made", today()},
-                                {"release", "cellflow " + std::string(version())},
-                                {"logs", joined(logs)},
-                                {"standard volumes at", cell.standard.description()}});
-    markup += test_markup(cell, test) + heading("Points") + table(point_rows(cell, intervals)) + heading("Meters") +
-              table(meter_rows(cell, test_date));
-    if (const TextRows tripped = trips.table(); !tripped.empty()) markup += heading("Limit trips") + table(tripped);
-    for (const IntervalSummary& interval : intervals)
-        markup += section(heading(interval_title(interval)) + table(value_rows(cell, interval)));
-    for (const CellMeter& meter : cell.meters) {
-        TextRows facts(1);
-        for (const auto& [label, text] : meter.model->description) facts.push_back({label, text});
-        markup +=
-            section(heading(meter.name + " (" + meter.type->name + ")") + table(facts) + rows.trends(meter, shaded));
-    }
-    return page("Test report of cell " + cell.name,
-                markup + section(heading("The cell file, as used") + listing(cell.text)));
+std::string test_report(const TestReportParts& parts) {
+    const Cell& cell = parts.cell;
+    const TestSummary& test = parts.test;
+    std::string markup = about_markup(cell, test) + verdict_markup(cell, test.verdict) + results_markup(cell, test) +
+                         faults_markup(parts) + std::string(page_break);
+    markup += intervals_markup(cell, test) + heading("Checks") + table(check_rows(test.verdict, Detail::full));
+    if (const TextRows tripped = parts.trips.table(); !tripped.empty())
+        markup += heading("Limit trips") + table(tripped);
+    markup += charts_markup(parts) + regressions_markup(test.verdict.checks) +
+              meters_markup(cell, date_of_test(cell, test.intervals)) + files_markup(parts.files);
+    return page("Test report of cell " + cell.name, markup + heading("The cell file, as used") + listing(cell.text));
 }
 
 }  // namespace cellflow

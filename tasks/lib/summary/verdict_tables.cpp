@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "conversions/text.hpp"
+#include "tasks/lib/display/number_text.hpp"
 
 namespace cellflow {
 namespace {
@@ -14,8 +15,8 @@ std::string figure_text(double si, const std::string& unit) {
     if (std::isnan(si)) return "-";
     if (std::isinf(si)) return "no bound";
     const double value = unit.empty() ? si : find_unit(unit).value().from_si(si);
-    // Fixed decimals first, so that a remainder of rounding reads as 0.
-    return fmt::format("{:.5g}{}{}", std::round(value * 1e4) / 1e4 + 0.0, unit.empty() ? "" : " ", unit);
+    // A fixed number of decimals first, so that a remainder of rounding reads as 0.
+    return value_text(std::round(value * 1e4) / 1e4, unit, {.digits = 4});
 }
 
 std::string limit_text(const Check& check) {
@@ -50,13 +51,14 @@ Json& set_verdict(Json& json, const TestVerdict& verdict) {
     return json.set("verdict", name_of(verdict.verdict)).set("checks", checks).set("not_checked", not_checked);
 }
 
-TextRows check_rows(const TestVerdict& verdict) {
+TextRows check_rows(const TestVerdict& verdict, Detail detail) {
     std::vector<std::pair<const Check*, int>> listed;  // each with the number of checks that it stands for
     for (const Check& check : verdict.checks) {
         const auto same = std::ranges::find_if(listed, [&](const auto& each) {
             return check.verdict == Verdict::pass && each.first->verdict == Verdict::pass &&
                    check.message == each.first->message && each.first->name == check.name &&
-                   (each.first->subject == check.subject || check.name == "doubt");
+                   (each.first->subject == check.subject || check.name == "doubt" ||
+                    (detail == Detail::brief && limit_text(*each.first) == limit_text(check)));
         });
         if (same == listed.end()) {
             listed.emplace_back(&check, 1);
@@ -67,7 +69,7 @@ TextRows check_rows(const TestVerdict& verdict) {
     TextRows rows = {{"check", "subject", "interval", "value", "limit", "verdict"}};
     for (const auto& [check, count] : listed) {
         rows.push_back({check->name, check->subject,
-                        count > 1                 ? fmt::format("{} (worst of {})", check->interval, count)
+                        count > 1 ? std::string(trimmed(fmt::format("{} (worst of {})", check->interval, count)))
                         : check->interval.empty() ? "-"
                                                   : check->interval,
                         figure_text(check->value, check->unit), limit_text(*check),

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "tasks/lib/summary/checks/check.hpp"
-#include "tasks/lib/summary/summary_tables.hpp"
+#include "tasks/lib/summary/interval_tables.hpp"
 
 /// A test's checks and its verdict, as JSON and for people.
 namespace cellflow {
@@ -12,7 +12,8 @@ namespace cellflow {
 Json& set_verdict(Json& json, const TestVerdict& verdict);
 
 /// A row for each check. Where one subject passes in several intervals, only the one nearest to its limit is listed.
-TextRows check_rows(const TestVerdict& verdict);
+/// With `brief`, that also holds for the subjects of one kind of check, if they pass and have the same limits.
+TextRows check_rows(const TestVerdict& verdict, Detail detail);
 
 /// "not checked: drift needs `drift` on the analysers; ...", or empty.
 std::string not_checked_text(const TestVerdict& verdict);

@@ -1,19 +1,17 @@
 // The cell's alarms, and the history of those that are over.
 import { byId, html, signed } from './dom.js';
 
-const timeText = (seconds) => new Date(seconds * 1000).toLocaleString();
-
-export const stateOf = ({ severity }) => (severity === 'warning' ? 'uncertain' : 'bad');
+const stateOf = ({ severity }) => (severity === 'warning' ? 'uncertain' : 'bad');
 
 function alarmNode(alarm) {
   const latch = alarm.state === 'latched' ? ' It is over, and latched until `cellflow clear`.' : '';
   return html('div', { 'data-state': stateOf(alarm) },
     html('strong', {}, signed(stateOf(alarm), `${alarm.severity === 'warning' ? 'Warning' : 'Alarm'}: ${alarm.cause}`)),
-    html('p', {}, `${alarm.advice}. Raised ${timeText(alarm.raised)}.${latch}`));
+    html('p', {}, `${alarm.advice}. Raised ${alarm.raised_text}.${latch}`));
 }
 
-const historyRow = ({ raised, ended, cause }) => html('tr', {},
-  html('td', {}, timeText(raised)), html('td', { class: 'number' }, `${(ended - raised).toFixed(1)} s`), html('td', {}, cause));
+const historyRow = ({ raised, raised_text: raisedText, ended, cause }) => html('tr', {},
+  html('td', {}, raisedText), html('td', { class: 'number' }, `${(ended - raised).toFixed(1)} s`), html('td', {}, cause));
 
 let shown = '';
 

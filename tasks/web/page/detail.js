@@ -1,5 +1,5 @@
 // One meter in full: a trend to zoom in, and the inputs and factors of its last row.
-import { byId, fetchJson, html, signed, unitText, valueRow } from './dom.js';
+import { byId, fetchJson, fillTable, html, signed, unitText, valueRow } from './dom.js';
 import { Trend } from './trend.js';
 
 const inputRow = (input) => valueRow(input, html('td', {}, input.source),
@@ -41,8 +41,8 @@ export class Detail {
     if (!meter) return;
     const [row] = await Promise.all([fetchJson('api/factors', { meter }), this.trend.update(nowMs)]);
     if (!row || meter !== this.meter) return;
-    byId('inputs').replaceChildren(...row.inputs.map(inputRow));
-    byId('factors').replaceChildren(...row.factors.map((factor) => valueRow(factor)));
+    fillTable(byId('inputs'), row.inputs.map(inputRow));
+    fillTable(byId('factors'), row.factors.map((factor) => valueRow(factor)));
     byId('method').replaceChildren(...row.method.map((cells) => html('tr', {}, ...cells.map((text) => html('td', {}, text)))));
   }
 }

@@ -1,5 +1,5 @@
 // The sources and sinks, and the measured variables.
-import { byId, html, signed, valueRow } from './dom.js';
+import { byId, fillTable, html, signed, valueRow } from './dom.js';
 
 const LINK_STATES = { up: 'good', connecting: 'waiting', waiting: 'waiting' };
 
@@ -17,5 +17,5 @@ export function showLinks({ links, measured }) {
   byId('links').replaceChildren(html('tr', { class: 'headings' }, html('th', {}, 'Link'), html('th', {}, 'State'), ...headings),
     ...links.flatMap(linkRows));
   byId('measured').parentElement.hidden = measured.length === 0;
-  byId('measured').replaceChildren(...measured.map((each) => valueRow(each, html('td', { 'data-state': each.state }, signed(each.state)))));
+  fillTable(byId('measured'), measured.map((each) => valueRow(each, html('td', { 'data-state': each.state }, signed(each.state)))));
 }

@@ -1,36 +1,17 @@
 // Asks the server for the cell's state twice a second, and shows it.
-import { showAlarms, stateOf } from './alarms.js';
+import { showAlarms } from './alarms.js';
 import { Detail } from './detail.js';
-import { byId, fetchJson, html, signed } from './dom.js';
+import { byId, fetchJson, html, sentenceNodes, signed } from './dom.js';
 import { showLinks } from './links.js';
 import { drawPipeline } from './pipeline.js';
 import { showPoints } from './points.js';
-import { causeOf, Tile } from './tile.js';
+import { Tile } from './tile.js';
 
-const WORST_FIRST = ['bad', 'stale', 'uncertain', 'waiting'];
 const COUNTS = { restarts: 'Restarts', rows: 'Rows', bad_rows: 'Bad', lost_frames: 'Lost', malformed_frames: 'Malformed' };
 
 const detail = new Detail();
 let tiles = new Map();
 let cell = null;
-
-function verdictOf({ connected, meters, alarm_details: alarms }) {
-  if (!connected) return ['bad', 'The cell is gone: nothing on this page is current'];
-  const worstAlarm = alarms.find(({ severity }) => severity === 'alarm') ?? alarms[0];
-  if (worstAlarm) {
-    const count = alarms.filter(({ severity }) => severity === worstAlarm.severity).length;
-    return [stateOf(worstAlarm), `The cell has ${count} ${worstAlarm.severity}${count === 1 ? '' : 's'}`];
-  }
-  const troubled = WORST_FIRST.flatMap((state) => meters.filter((meter) => meter.state === state));
-  if (troubled.length === 0) {
-    const doubted = meters.flatMap(({ name, totals }) => totals.map((total) => [name, total])).find(([, total]) => total.status !== 'good');
-    if (doubted) return ['uncertain', `${doubted[0]}.${doubted[1].name} is ${doubted[1].status}`];
-    return ['good', meters.length === 1 ? 'The meter is good' : `All ${meters.length} meters are good`];
-  }
-  const [worst] = troubled;
-  const more = troubled.length > 1 ? ` (and ${troubled.length - 1} more not good)` : '';
-  return [worst.state, `${worst.name} is ${worst.state}: ${causeOf(worst)}${more}`];
-}
 
 function taskRows(task) {
   const number = (label, value) => html('td', { class: 'number', 'data-label': label }, value);
@@ -53,11 +34,11 @@ function rebuild() {
 }
 
 function show() {
-  const [state, words] = verdictOf(cell);
+  const { state, text } = cell.health;
   document.title = signed(state, `${cell.cell} · cellflow`);
   byId('cell').textContent = cell.cell;
   byId('verdict').dataset.state = state;
-  byId('verdict').textContent = signed(state, words) + (cell.meters.some(({ replayed }) => replayed) ? ' (replay)' : '');
+  byId('verdict').replaceChildren(...sentenceNodes(signed(state, text)));
   showAlarms(cell);
   showLinks(cell);
   showPoints(cell);
@@ -71,10 +52,11 @@ function show() {
 /** The last known state of the cell, with every value removed, so that none looks current. */
 function withoutServer() {
   const lapsed = (meter) => ({
-    ...meter, state: 'stale', reasons: ['no connection'], suspects: [], age: null,
+    ...meter, state: 'stale', reasons: ['no connection'], suspects: [], cause_text: 'no connection', age: null,
     outputs: meter.outputs.map((output) => ({ ...output, value: null })),
   });
-  return { ...cell, connected: false, meters: cell.meters.map(lapsed), tasks: [], links: [], measured: [] };
+  const health = { state: 'bad', text: 'The cell is gone: nothing here is current' };
+  return { ...cell, health, connected: false, meters: cell.meters.map(lapsed), tasks: [], links: [], measured: [] };
 }
 
 async function pollValues() {

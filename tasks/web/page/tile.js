@@ -1,14 +1,13 @@
 // A meter at a glance: its first output large, its status with the cause, and its last minute.
-import { figure, html, signed, unitText, valueRow } from './dom.js';
+import { figure, fillTable, html, sentenceNodes, signed, unitText, valueRow } from './dom.js';
 import { Trend } from './trend.js';
 
-export function causeOf({ reasons, suspects }) {
-  return reasons.join(', ') + (suspects.length > 0 ? ` — check ${suspects.join(', ')}` : '');
-}
+const isInDoubt = (output) => output.status && output.status !== 'good';
 
-/** An element with the status of a total that is not good. It is empty for any other output. */
-const totalStatus = (tag, output) => html(tag, { class: 'total-status', 'data-state': 'uncertain' },
-  output?.status && output.status !== 'good' ? signed('uncertain', output.status_text) : '');
+const totalStatus = (tag, total, attributes = {}) =>
+  html(tag, { class: 'total-status', 'data-state': 'uncertain', ...attributes }, ...sentenceNodes(signed('uncertain', total.status_text)));
+
+const statusRows = (output) => (isInDoubt(output) ? [html('tr', {}, totalStatus('td', output, { colspan: 3 }))] : []);
 
 export class Tile {
   constructor(meter, onChoose) {
@@ -36,10 +35,11 @@ export class Tile {
     this.node.setAttribute('aria-pressed', chosen);
     this.badge.textContent = tripped ? signed('bad', 'tripped') : signed(meter.state);
     this.replay.hidden = !meter.replayed;
-    this.main.replaceChildren(html('span', { class: 'value' }, figure(first?.value ?? null)),
-      html('span', {}, unitText(first?.unit ?? '')), html('span', { class: 'what' }, first?.name ?? ''), totalStatus('span', first));
-    this.cause.textContent = causeOf(meter);
-    this.others.replaceChildren(...others.map((output) => valueRow(output, totalStatus('td', output))));
+    this.main.replaceChildren(html('span', { class: 'value' }, figure(first)),
+      html('span', {}, unitText(first.unit)), html('span', { class: 'what' }, first.name),
+      ...(isInDoubt(first) ? [totalStatus('span', first)] : []));
+    this.cause.textContent = meter.cause_text;
+    fillTable(this.others, others.flatMap((output) => [valueRow(output), ...statusRows(output)]));
     this.foot.textContent = meter.age === null ? 'no rows'
       : `${meter.rate.toFixed(meter.rate < 9.95 ? 1 : 0)} rows/s · last ${meter.age.toFixed(1)} s ago`;
   }

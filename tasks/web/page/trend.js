@@ -1,5 +1,7 @@
 // One output against the wall clock: its mean with a band for its uncertainty, and its extremes as thin lines.
-import { fetchJson, figure } from './dom.js';
+import { fetchJson } from './dom.js';
+
+const READING = new Intl.NumberFormat('en', { maximumSignificantDigits: 5, useGrouping: false, signDisplay: 'negative' });
 
 const KEPT_MS = 30 * 60 * 1000;
 
@@ -73,7 +75,7 @@ export class Trend {
         y: { axisLabelWidth: 3.8 * size, ticker: (low, high, pixels) => axisTicks(low, high, pixels / (1.7 * size)) },
       },
       highlightCallback: (event, ms, points) =>
-        this.onPoint(`${new Date(ms).toLocaleTimeString()}: ${figure(Number.isFinite(points.at(-1).yval) ? points.at(-1).yval : null)}`),
+        this.onPoint(`${new Date(ms).toLocaleTimeString()}: ${Number.isFinite(points.at(-1).yval) ? READING.format(points.at(-1).yval) : '—'}`),
       unhighlightCallback: () => this.onPoint(''),
     };
   }

@@ -8,6 +8,7 @@
 #include "conversions/text.hpp"
 #include "conversions/version.hpp"
 #include "tasks/lib/cell/running_cell.hpp"
+#include "tasks/lib/display/number_text.hpp"
 #include "tasks/lib/display/report/html.hpp"
 #include "tasks/lib/display/report/plot.hpp"
 
@@ -19,12 +20,11 @@ std::string signed_per_cent(double value) { return std::isnan(value) ? "-" : fmt
 /// Inserts each point's pressure and temperature after its number.
 std::vector<std::vector<std::string>> with_states(std::vector<std::vector<std::string>> rows,
                                                   const Assessment& assessment) {
-    const auto text = [](double value) { return std::isnan(value) ? "-" : fmt::format("{:.6g}", value); };
     rows[0].insert(rows[0].begin() + 1, {"pressure [kPa]", "temperature [degC]"});
     for (std::size_t i = 0; i < assessment.rows.size(); ++i) {
         const Assessment::Row& point = assessment.rows[i];
         rows[i + 1].insert(rows[i + 1].begin() + 1,
-                           {text(point.pressure / 1000), text(point.temperature - constants::ice_point)});
+                           {number_text(point.pressure / 1000), number_text(point.temperature - constants::ice_point)});
     }
     return rows;
 }
@@ -35,10 +35,10 @@ std::vector<std::vector<std::string>> point_rows(const Assessment& assessment) {
     std::vector<std::vector<std::string>> rows = {
         {"point", assessment.signal_label, assessment.reference_label, "meter", "residual", ""}};
     for (const Assessment::Row& row : assessment.rows) {
-        rows.push_back({std::to_string(rows.size()), fmt::format("{:.7g}", row.signal),
-                        fmt::format("{:.7g}", row.reference),
-                        std::isnan(row.meter) ? "-" : fmt::format("{:.7g}", row.meter), signed_per_cent(row.residual()),
-                        row.left_out.empty() ? "" : "left out: " + row.left_out});
+        // A residual is a hundredth of a per cent, so these need more digits than usual.
+        const auto text = [](double value) { return number_text(value, {.digits = 7}); };
+        rows.push_back({std::to_string(rows.size()), text(row.signal), text(row.reference), text(row.meter),
+                        signed_per_cent(row.residual()), row.left_out.empty() ? "" : "left out: " + row.left_out});
     }
     return rows;
 }

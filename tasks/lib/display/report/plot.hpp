@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,13 +12,21 @@ namespace cellflow::report {
 struct Plot {
     enum class Style {
         line,  ///< a line with a gap wherever y is NaN
+        dashed,
         dots,
-        rings,  ///< points that were left out
-        ticks,  ///< marks along the bottom, at each x
+        specks,  ///< small dots, for thousands of points
+        rings,   ///< points that were left out
     };
     struct Series {
         Style style = Style::line;
         std::vector<Point> points;
+    };
+
+    /// Stretches of x that are tinted. Beneath the chart they get a row of bars, which has the label.
+    struct Marks {
+        std::string label;
+        bool is_bad = false;
+        std::vector<Interval> stretches;
     };
 
     std::string x_label;
@@ -26,6 +35,9 @@ struct Plot {
     bool shows_zero = false;
     int height = 260;
     std::vector<std::pair<std::string, Interval>> shaded;  ///< stretches of x, each with a label
+    std::vector<Marks> marks;
+    int width = 800;
+    std::optional<Interval> x_range;  ///< if not set, the range of the points
 
     std::string svg() const;
 };

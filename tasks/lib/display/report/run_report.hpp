@@ -4,35 +4,15 @@
 
 #include "plugins/registry/cell/cell.hpp"
 #include "tasks/lib/display/limit_trips.hpp"
-#include "tasks/lib/display/report/plot.hpp"
+#include "tasks/lib/display/report/trend.hpp"
 #include "tasks/lib/engine/engine.hpp"
 
 namespace cellflow::report {
 
-/// Summarises a column of any length in bounded memory. The envelope keeps the least and the greatest value of each
-/// group of consecutive rows, so no peak is lost.
-class Envelope {
-public:
-    void add(Point point);
-
-    /// Returns the two extremes of each group of rows, in order of x. A NaN point follows each group that had a bad
-    /// row.
-    std::vector<Point> line() const;
-    std::vector<Point> bad_rows() const;
-
-private:
-    struct Stretch {
-        Point least{0, HUGE_VAL};
-        Point greatest{0, -HUGE_VAL};
-        std::optional<double> bad_at;
-
-        void join(const Stretch& other);
-    };
-
-    std::vector<Stretch> stretches_;
-    std::uint64_t rows_each_ = 1;
-    std::uint64_t rows_ = 0;
-};
+/// What the marks in the charts mean.
+inline constexpr std::string_view chart_legend =
+    "The charts keep every peak. A red stretch is bad or has no rows, and an amber one is in doubt. Its cause stands "
+    "beneath the chart. Where time starts again, the runs are laid end to end.";
 
 /// An HTML report of one `compute` run: trends, totals, the time in each status, and the calibration that was used.
 class RunReport {
@@ -44,7 +24,7 @@ public:
     /// The totals come from `engine`, which has computed the rows.
     std::string html(const Engine& engine, const LimitTrips& trips) const;
 
-    /// A plot of each of the meter's outputs that is no total, with these stretches of data time shaded.
+    /// A plot of the meter's first output and of each other that is no total, with these stretches of data time shaded.
     std::string trends(const CellMeter& meter,
                        const std::vector<std::pair<std::string, std::pair<std::int64_t, std::int64_t>>>& shaded) const;
 
@@ -54,7 +34,7 @@ private:
         double seconds = 0;
     };
     struct Record {
-        std::vector<Envelope> columns;
+        std::vector<Trend> columns;
         std::map<std::string, Share> statuses;
         Share* current = nullptr;  ///< the share of the latest row's status, which holds until the next row
         std::int64_t last_ns = 0;
@@ -62,7 +42,9 @@ private:
         Timeline timeline;
     };
 
-    Plot plot_of(const Output& output, const Envelope& column) const;
+    double x_of(std::int64_t time_ns, const Record& record) const;
+    void take_step(const CellMeter& meter, std::int64_t time_ns, const RowTime& time, Record& record) const;
+    Plot plot_of(const Output& output, const Trend& column) const;
     std::string meter_section(const EngineMeter& local, const Record& record) const;
 
     const Cell& cell_;
@@ -70,6 +52,7 @@ private:
     std::map<std::string, Record> meters_;
     /// The zero of the time axis: the first row's date, or 0 if the times are not dates.
     std::optional<std::int64_t> origin_ns_;
+    Interval x_range_{HUGE_VAL, -HUGE_VAL};  ///< of all meters, so that their charts have one time axis
 };
 
 }  // namespace cellflow::report

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <chrono>
 
-#include "tasks/lib/results/csv.hpp"
 #include "tasks/lib/summary/checks/check.hpp"
 
 namespace cellflow {
@@ -19,8 +18,8 @@ std::chrono::sys_days day_of(const std::string& date) {
 std::string date_of_test(const Cell& cell, const std::vector<IntervalSummary>& intervals) {
     std::string date;
     for (const IntervalSummary& interval : intervals) {
-        if (interval.times_ns && (interval.dates || to_seconds(interval.times_ns->first) > 1e9))
-            date = std::max(date, time_text(interval.times_ns->second, true).substr(0, 10));
+        if (interval.times_ns && (interval.dates || is_date(interval.times_ns->first)))
+            date = std::max(date, date_text(interval.times_ns->second, cell).substr(0, 10));
     }
     return date.empty() ? test_of(cell).date : date;
 }

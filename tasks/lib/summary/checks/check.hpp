@@ -1,10 +1,12 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "conversions/table.hpp"
 #include "tasks/lib/summary/emissions.hpp"
 #include "tasks/lib/summary/test_signals.hpp"
 
@@ -15,6 +17,16 @@ namespace cellflow {
 enum class Verdict { pass, unknown, fail };
 std::string_view name_of(Verdict verdict);
 
+/// A straight line through what the engine did, against what it was to do. The figures are in `unit`.
+struct Regression {
+    std::string quantity;
+    std::string unit;
+    std::vector<Point> points;
+    std::vector<Point> omitted;
+    double slope = 0;
+    double intercept = 0;
+};
+
 /// One value, held against its limits.
 struct Check {
     std::string subject;
@@ -23,9 +35,10 @@ struct Check {
     double low = no_value;
     double high = no_value;
     Verdict verdict = Verdict::unknown;
-    std::string message;  ///< what a check that cannot be made lacks, or why one fails
-    std::string unit;     ///< in which people read the value; empty for a plain number
-    std::string name;     ///< of the kind of check
+    std::string message;                           ///< what a check that cannot be made lacks, or why one fails
+    std::string unit;                              ///< in which people read the value; empty for a plain number
+    std::string name;                              ///< of the kind of check
+    std::shared_ptr<const Regression> regression;  ///< set if the value is its slope
 
     /// Sets the verdict. A limit includes its end.
     Check& judge() { return judge(value); }
@@ -56,7 +69,8 @@ std::vector<Check> check_doubt(const TestRecord& test);
 std::vector<Check> check_limits(const TestRecord& test);
 std::vector<Check> check_calibration_due(const TestRecord& test);
 
-/// The day on which the last interval ended, as YYYY-MM-DD in UTC; or else the test's `date`; or else empty.
+/// The day on which the last interval ended, as YYYY-MM-DD in the cell's zone; or else the test's `date`; or else
+/// empty.
 std::string date_of_test(const Cell& cell, const std::vector<IntervalSummary>& intervals);
 
 struct TestVerdict {

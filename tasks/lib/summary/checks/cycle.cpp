@@ -77,10 +77,15 @@ void add_regression(const std::vector<CyclePoint>& points, CycleQuantity quantit
     };
     std::vector<double> references;
     std::vector<double> feedbacks;
+    const Unit unit = find_unit(criteria.unit).value();
+    Regression shown{std::string(criteria.name), std::string(criteria.unit)};
     for (const CyclePoint& point : points) {
-        if (omissions(point, cycle)[quantity]) continue;
-        references.push_back(reference_and_feedback(point, quantity).first);
-        feedbacks.push_back(reference_and_feedback(point, quantity).second);
+        const auto [reference, feedback] = reference_and_feedback(point, quantity);
+        const bool is_omitted = omissions(point, cycle)[quantity];
+        (is_omitted ? shown.omitted : shown.points).push_back({unit.from_si(reference), unit.from_si(feedback)});
+        if (is_omitted) continue;
+        references.push_back(reference);
+        feedbacks.push_back(feedback);
     }
     const Series y(feedbacks.data(), feedbacks.size());
     const std::optional<LinearFit> line =
@@ -105,6 +110,9 @@ void add_regression(const std::vector<CyclePoint>& points, CycleQuantity quantit
     const std::size_t omitted = points.size() - references.size();
     add(".slope", slope, criteria.least_slope, greatest_slope).judge(to_three_decimals(slope)).message =
         omitted > 0 ? fmt::format("{} of {} points are left out", omitted, points.size()) : "";
+    shown.slope = slope;
+    shown.intercept = unit.from_si(line->coefficients[0]);
+    checks.back().regression = std::make_shared<const Regression>(std::move(shown));
     add_share_of(".intercept", line->coefficients[0], criteria.intercept, criteria.intercept_key, true);
     add_share_of(".see", standard_error(y - line->fitted, 2), criteria.standard_error, criteria.standard_error_key,
                  false);

@@ -1,6 +1,5 @@
 #include <algorithm>
 
-#include "conversions/text.hpp"
 #include "tasks/lib/summary/checks/check.hpp"
 
 namespace cellflow {
@@ -45,10 +44,7 @@ std::vector<Check> doubts_of_results(const Cell& cell, const IntervalSummary& in
     for (std::size_t i = 0; i < interval.values.size() && rates.masses.empty(); ++i) {
         const ValueSummary& value = interval.values[i];
         const CellMeter& meter = cell.meter(value.meter);
-        // A ratio may rightly have no value, as in an interval of motoring.
-        if (meter.limit || (value.channel.ratio && is_bad(value.flags)) ||
-            !find_named(meter.model->outputs, value.name))
-            continue;
+        if (meter.limit || lacks_divisor(value) || !is_published(cell, value)) continue;
         all.push_back(doubt_check(value.label, value.flags, value.doubt, meter.model->totals.tolerance));
     }
     return all;

@@ -1,0 +1,1 @@
+cellflow_tests(display cellflow_report)
