@@ -79,18 +79,26 @@ std::vector<Key> value_keys() {
              "the bytes as they are sent; A is the most significant"}};
 }
 
-std::uint16_t read_address(Keys& keys, std::size_t registers, const std::string& prefix) {
+std::uint16_t read_address(Keys& keys, std::size_t registers, const std::string& prefix, int function) {
     constexpr int addresses = 65536;
     const std::string key = keys.either({prefix + "address", prefix + "register"});
     if (key.empty()) return 0;
     const bool counts_from_one = key.ends_with("register");
     const int number = keys[key].count();
     const int address = number - (counts_from_one ? 1 : 0);
-    const char* advice = "if the manual puts a 4 or 3 before its register numbers, as in 40001, leave that digit out";
+    // Many manuals put a digit before a register's number, which names its table.
+    const char table_digit = std::to_string(number)[0];
+    const char* table = function == 0 ? "" : table_digit == '3' ? "input" : table_digit == '1' ? "discrete" : "holding";
+    const std::string advice =
+        fmt::format("if the manual puts a {0} before its register numbers, as in {0}0001, leave that digit out{1}",
+                    table_digit == '3' || table_digit == '1' ? table_digit : '4',
+                    *table == 0 ? "" : fmt::format(R"( and set table = "{}")", table));
+    const bool may_name_table =
+        (number > 30000 && number < 50000) || (function == 2 && number > 10000 && number < 20000);
     if (address < 0 && keys[key].is_number()) keys[key].reject("registers count from 1; `address` counts from 0");
     if (address > addresses - static_cast<int>(registers)) {
         keys[key].reject(fmt::format("the last address is {}; {}", addresses - 1, advice));
-    } else if (counts_from_one && number > 30000 && number < 50000) {
+    } else if (counts_from_one && may_name_table) {
         keys[key].warn(fmt::format("{}; otherwise write {}address = {}", advice, prefix, address));
     }
     return static_cast<std::uint16_t>(std::clamp(address, 0, addresses - static_cast<int>(registers)));

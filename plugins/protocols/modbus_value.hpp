@@ -42,8 +42,9 @@ Format format_of(NumberType type, std::string_view order);
 
 /// The keys that `read_address` and `read_format` read.
 std::vector<Key> value_keys();
-/// The address on the wire, from `address` or `register`, with this prefix before each.
-std::uint16_t read_address(Keys& keys, std::size_t registers, const std::string& prefix = "");
+/// The address on the wire, from `address` or `register`, with this prefix before each. `function` is the one that
+/// reads it, or 0 if the keys have no `table`.
+std::uint16_t read_address(Keys& keys, std::size_t registers, const std::string& prefix = "", int function = 0);
 /// `default_order` serves a number of several registers that has no `order`. It may be empty.
 Format read_format(Keys& keys, const std::string& default_order);
 

@@ -149,7 +149,11 @@ void MqttClient::connect(const std::optional<Message>& will) {
         check_mosquitto(mosquitto_will_set(client, will->topic.c_str(), static_cast<int>(will->payload.size()),
                                            will->payload.data(), 1, will->is_retained));
     }
-    check_mosquitto(mosquitto_connect(client, endpoint_.host.c_str(), endpoint_.port, keep_alive_seconds));
+    // Only the call that blocks tries each address of a name. It gives up after about two minutes.
+    const bool is_address = endpoint_.host.find(':') != std::string::npos ||
+                            endpoint_.host.find_first_not_of("0123456789.") == std::string::npos;
+    check_mosquitto((is_address ? mosquitto_connect_async : mosquitto_connect)(client, endpoint_.host.c_str(),
+                                                                               endpoint_.port, keep_alive_seconds));
     serve_until(session_->connect_answer);
 }
 
@@ -158,11 +162,12 @@ void MqttClient::disconnect() {
     session_.reset();
 }
 
-void MqttClient::subscribe(const std::string& topic) {
+void MqttClient::subscribe(const std::string& topic, int quality_of_service) {
     session_->granted_quality.reset();
-    check_mosquitto(mosquitto_subscribe(session_->client.get(), nullptr, topic.c_str(), 0));
+    check_mosquitto(mosquitto_subscribe(session_->client.get(), nullptr, topic.c_str(), quality_of_service));
     serve_until(session_->granted_quality);
-    if (session_->granted_quality != 0) lose_broker(fmt::format("the broker refuses the topic '{}'", topic));
+    if (session_->granted_quality != 0 && session_->granted_quality != 1)
+        lose_broker(fmt::format("the broker refuses the topic '{}'", topic));
 }
 
 void MqttClient::publish(const Message& message) {

@@ -34,7 +34,7 @@ public:
     void connect(const std::optional<Message>& will = std::nullopt);
     void disconnect();
     /// Returns once the broker has accepted the subscription.
-    void subscribe(const std::string& topic);
+    void subscribe(const std::string& topic, int quality_of_service);
     void publish(const Message& message);
     /// Handles the network for `longest_wait` at most.
     void serve(std::chrono::milliseconds longest_wait);

@@ -44,7 +44,8 @@ LinkReport read_once(const std::shared_ptr<const SourceLink>& source, Clock::dur
         print_now(std::string(trimmed(label).empty() ? "" : fmt::format("{:<11} {}", printable(label), trimmed(text))) +
                   "\n");
     };
-    SourceReader reader({source}, port);
+    ConnectionAttempt attempt;
+    SourceReader reader({source}, port, attempt);
     LinkReport result{.samples = std::vector(source->variables.size(), SourceSample{no_value, flag::no_sample})};
     const auto is_unread = [](const SourceSample& sample) { return sample.flags == flag::no_sample; };
     for (const Instant deadline = Clock::now() + longest_wait;

@@ -42,6 +42,12 @@ std::vector<ScreenLine> fitted(const std::vector<ScreenLine>& lines, std::size_t
 
 }  // namespace
 
+std::optional<std::size_t> terminal_width() {
+    const char* columns = std::getenv("COLUMNS");
+    if (const std::size_t given = columns != nullptr ? std::strtoul(columns, nullptr, 10) : 0; given > 0) return given;
+    return isatty(STDOUT_FILENO) != 0 ? std::optional<std::size_t>(terminal_size().ws_col) : std::nullopt;
+}
+
 Screen::Screen()
     : is_terminal_(isatty(STDOUT_FILENO) != 0 && is_set("TERM", "dumb")), has_colour_(!is_set("NO_COLOR")) {
     if (is_terminal_) print_now("\x1b[?1049h\x1b[?25l");  // the alternate screen, with no cursor

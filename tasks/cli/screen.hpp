@@ -1,10 +1,14 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace cellflow::cli {
+
+/// The width that COLUMNS gives, or else that of the terminal. Nothing if standard output is no terminal.
+std::optional<std::size_t> terminal_width();
 
 struct ScreenLine {
     std::string text;

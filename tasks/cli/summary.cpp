@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "conversions/error.hpp"
-#include "conversions/text.hpp"
 #include "tasks/cli/subcommands.hpp"
 #include "tasks/cli/summary_text.hpp"
 #include "tasks/lib/cell/cell_logs.hpp"
@@ -38,7 +37,7 @@ int summary(const Arguments& arguments) {
     const auto warn = [&](const std::string& message) {
         warnings.push_back(message);
         if (!is_for_people) return print_warning(message);
-        std::fputs((wrapped("warning: " + printable(message), summary_width) + "\n").c_str(), stderr);
+        std::fputs(line_of("warning: " + message).c_str(), stderr);
     };
     LogSummary logs(source, request_in(arguments), warn);
     const Cell& cell = logs.cell();

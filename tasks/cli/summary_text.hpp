@@ -9,7 +9,8 @@
 /// What `summary`, `point` and `mark stop` print for people.
 namespace cellflow::cli {
 
-inline constexpr std::size_t summary_width = 120;
+/// Breaks a sentence into lines that fit the terminal, or into lines of 120 columns if there is none.
+std::string line_of(const std::string& sentence);
 
 Parameter details_parameter();
 Detail detail_in(const Arguments& arguments);

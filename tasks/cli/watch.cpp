@@ -164,11 +164,13 @@ Lines lines_of(const Cell& cell, const BusClient& bus, const LatestResults& late
     const auto [state, sentence] = cell_health(cell, is_connected, alarms, views);
     Lines lines = {
         {printable(cell.name + ": " + sentence), state == MeterState::good ? bold_green : style_of(state), true}};
-    for (const Alarm& alarm : alarms.current)
-        lines.push_back({alarm_line(alarm, cell), alarm.is_warning ? bold_yellow : bold_red, true});
-    add_processes(lines, health);
-    if (const std::string page = page_address(bus.peers(), now); !page.empty())
-        lines.push_back({"The page is at " + page});
+    if (is_connected) {
+        for (const Alarm& alarm : alarms.current)
+            lines.push_back({alarm_line(alarm, cell), alarm.is_warning ? bold_yellow : bold_red, true});
+        add_processes(lines, health);
+        if (const std::string page = page_address(bus.peers(), now); !page.empty())
+            lines.push_back({"The page is at " + page});
+    }
     add_meters(lines, views, cell, extent);
     add_links(lines, health);
     add_measured(lines, samples.measured_views(cell, now), extent);

@@ -35,6 +35,7 @@ struct RunningLink {
     LinkMonitor monitor;
     Frame frame;  ///< of a source: its columns, and the rows that are not yet published
     std::int64_t last_time_ns = 0;
+    std::int64_t source_clock_lead_ns = 0;
 };
 
 class LinkProcess {
@@ -104,7 +105,8 @@ private:
             if (source->process == name_) sources.push_back(keep_or_add(source, old));
         }
         if (!sources.empty() && (has_changed_ || sources.size() != old.size()))
-            thread_.assign([sources](SystemPort& port) { return std::make_unique<SourceReader>(sources, port); });
+            thread_.assign(
+                [this, sources](SystemPort& port) { return std::make_unique<SourceReader>(sources, port, attempt_); });
         for (const auto& each : cell_->sinks) {
             if (each->process != name_) continue;
             const std::shared_ptr<const SinkLink> sink = keep_or_add(each, old);
@@ -113,12 +115,27 @@ private:
             bus_.listen_to(streams);
             const TakeSnapshot take_snapshot = [this, sink] { return feed_.snapshot(*sink, Clock::now()); };
             if (has_changed_)
-                thread_.assign([=](SystemPort&) { return std::make_unique<SinkWriter>(sink, take_snapshot); });
+                thread_.assign(
+                    [=, this](SystemPort&) { return std::make_unique<SinkWriter>(sink, take_snapshot, attempt_); });
+        }
+    }
+
+    /// The thread that connects cannot report while it waits. So this one reports the failure, once a second.
+    void report_overdue_connection(Instant now, std::vector<LinkReport>& reports) {
+        if (attempt_.age(now) < 3s || now - last_overdue_report_ < 1s) return;
+        last_overdue_report_ = now;
+        for (const RunningLink& each : links_) {
+            LinkReport& report = reports.emplace_back(LinkReport{each.link, LinkState::down, now});
+            report.error = "the host, or the name server, does not answer";
+            if (role_of(name_) == ProcessRole::sink) continue;
+            report.samples.assign(static_cast<const SourceLink&>(*each.link).variables.size(),
+                                  {no_value, flag::missing});
         }
     }
 
     void take_reports(Instant now) {
-        const std::vector<LinkReport> reports = thread_.take_reports();
+        std::vector<LinkReport> reports = thread_.take_reports();
+        report_overdue_connection(now, reports);
         for (const LinkReport& report : reports) {
             // A row that was read with the settings from before a reload is dropped.
             const auto running = std::ranges::find(links_, report.link, &RunningLink::link);
@@ -137,9 +154,12 @@ private:
         Frame& frame = running.frame;
         for (std::size_t v = frame.columns.size(); v < source.variables.size(); ++v)
             frame.columns.push_back({source.variables[v].name, source.variables[v].unit});
-        const std::int64_t time_ns =
+        const std::int64_t own_time_ns =
             std::chrono::nanoseconds(report.time.time_since_epoch()).count() + clock_offset_ns_;
-        running.last_time_ns = frame.time_ns.emplace_back(std::max(time_ns, running.last_time_ns + 1000));
+        // A row with no stated time, such as one for a failure, stays on the clock of the rows that have one.
+        if (report.stated_time_ns) running.source_clock_lead_ns = *report.stated_time_ns - own_time_ns;
+        running.last_time_ns = frame.time_ns.emplace_back(report.stated_time_ns.value_or(
+            std::max(own_time_ns + running.source_clock_lead_ns, running.last_time_ns + 1000)));
         Flags all_flags = 0;
         for (std::size_t v = 0; v < frame.columns.size(); ++v) {
             frame.columns[v].values.push_back(report.samples[v].value);
@@ -190,6 +210,8 @@ private:
     std::map<std::string, std::uint64_t> sequences_;
     Instant adopted_;
     SinkFeed feed_;
+    ConnectionAttempt attempt_;
+    Instant last_overdue_report_;
     LinkThread thread_;  ///< last, so that it ends before what it uses
 };
 

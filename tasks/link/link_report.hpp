@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,7 @@ struct LinkReport {
     std::uint64_t exchanges = 0;
     std::uint64_t missed_polls = 0;
     bool is_new_connection = false;
+    std::optional<std::int64_t> stated_time_ns;  ///< the time that the source itself gives its samples
 };
 
 /// The part of a link process that may block.

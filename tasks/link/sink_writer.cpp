@@ -24,7 +24,7 @@ Instant SinkWriter::step(std::vector<LinkReport>& reports) {
     if (Clock::now() < reconnect_.next_try()) return reconnect_.next_try();
     try {
         if (!is_connected_) {
-            sink_->driver->connect();
+            attempt_.run([&] { sink_->driver->connect(); });
             is_connected_ = true;
             schedule_ = {};
             schedule_.add(sink_->period, Clock::now() + sink_->period);

@@ -20,12 +20,14 @@ void take_row(SourceRow row, LinkReport& report) {
     report.exchanges = row.error.empty() ? 1 : 0;
     report.samples = std::move(row.samples);
     report.error = std::move(row.error);
+    report.stated_time_ns = row.time_ns;
 }
 
 }  // namespace
 
-SourceReader::SourceReader(std::vector<std::shared_ptr<const SourceLink>> sources, SystemPort& port)
-    : sources_(std::move(sources)), port_(port) {
+SourceReader::SourceReader(std::vector<std::shared_ptr<const SourceLink>> sources, SystemPort& port,
+                           ConnectionAttempt& attempt)
+    : sources_(std::move(sources)), port_(port), attempt_(attempt) {
     for (const auto& source : sources_) schedule_.add(source->period, Clock::now());
 }
 
@@ -41,10 +43,15 @@ bool SourceReader::connect_if_due(std::vector<LinkReport>& reports) {
     Clock::duration connect_pause{};
     for (const auto& source : sources_) connect_pause = std::max(connect_pause, source->connect_pause);
     try {
-        if (!first.type->opens_own_connection) port_.open(first.endpoint, first.timeout, connect_pause);
-        for (const auto& source : sources_) source->driver->connect(port_);
+        if (first.type->opens_own_connection) {
+            attempt_.run([&] { first.driver->connect(port_); });
+        } else {
+            attempt_.run([&] { port_.open(first.endpoint, first.timeout, connect_pause); });
+            for (const auto& source : sources_) source->driver->connect(port_);
+        }
         is_connected_ = true;
         last_streamed_ = Clock::now();
+        arrivals_.assign(first.variables.size(), {last_streamed_});
         for (const auto& source : sources_)
             reports.push_back({.link = source, .state = LinkState::waiting, .is_new_connection = true});
     } catch (const LinkError& error) {
@@ -107,6 +114,24 @@ void SourceReader::poll(std::size_t index, std::vector<LinkReport>& reports) {
     reports.push_back(std::move(report));
 }
 
+/// Each variable may come in a message of its own, so one can fall silent while the others go on.
+void SourceReader::note_silent_variables(SourceRow& row) {
+    const SourceLink& source = *sources_[0];
+    const Instant now = Clock::now();
+    for (std::size_t v = 0; v < arrivals_.size(); ++v) {
+        Arrival& arrival = arrivals_[v];
+        if (row.samples[v].flags != flag::no_sample) {
+            arrival = {now};
+        } else if (now - arrival.last_sample > source.timeout) {
+            arrival = {now, true};
+            row.samples[v] = {no_value, flag::missing};
+        }
+        if (arrival.is_silent && row.error.empty())
+            row.error = fmt::format("nothing has come for '{}' within the timeout of {} s", source.variables[v].name,
+                                    seconds_of(source.timeout));
+    }
+}
+
 void SourceReader::read_stream(std::vector<LinkReport>& reports) {
     const SourceLink& source = *sources_[0];
     LinkReport report = failed_row(0);
@@ -117,6 +142,7 @@ void SourceReader::read_stream(std::vector<LinkReport>& reports) {
             report.error = connection_error_;
         } else if (SourceRow row{std::vector(source.variables.size(), SourceSample{no_value, flag::no_sample})};
                    source.driver->read(port_, row)) {
+            if (source.type->opens_own_connection && source.timeout.count() > 0) note_silent_variables(row);
             take_row(std::move(row), report);
             reconnect_.take_success();
         } else if (source.timeout.count() > 0 && Clock::now() - last_streamed_ > source.timeout) {

@@ -29,6 +29,8 @@ void PointList::take(const Event& event, const Cell& cell) {
         const IntervalSummary summary = summarise_interval(cell, point->mark, point->results);
         Flags flags = 0;
         for (const ValueSummary& value : summary.values) flags |= lacks_divisor(value) ? 0 : value.flags;
+        for (const CarbonBalance& each : emissions_of(cell, summary).carbon)
+            flags |= flag_if(!each.passes.value_or(true), flag::invalid);
         const std::vector<TextRows> emissions = emission_tables(cell, {summary});
         point->shown.set("title", interval_title(cell, summary))
             .set("state", name_of(quality_of(flags)))

@@ -126,8 +126,9 @@ void parse_frames(std::string_view bytes) {
 }
 
 void parse_line_reply(std::string_view bytes) {
-    static const auto source =
-        source_with("type = 'line'\npoll = 'A'\nvariables = { a = { field = 2, unit = 'g' }, b.after = 'T=' }");
+    static const auto source = source_with(
+        "type = 'line'\npoll = 'A'\nvariables = { a = { field = 2, unit = 'g' }, b.after = 'T=', c.characters = [3, 9] "
+        "}");
     row_from(*source, bytes);
 }
 

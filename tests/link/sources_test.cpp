@@ -68,6 +68,52 @@ TEST_CASE("line: a sign, a decimal comma or a unit is never lost") {
     CHECK(line_values(weight, std::string(5000, '1')).starts_with("no line has ended"));
 }
 
+TEST_CASE("line: an instrument's own word for a fault makes the sample bad") {
+    const std::string second = "variables.x = { field = 2 }";
+    CHECK(line_values(second, "ST,+00123.45  g") == "123.45");
+    for (const char* line : {"OL,+9999999E+19", "OL,-9999999E+19", "A +014.70 +025.00 Air ADC", "^ 0.000 g"})
+        CHECK(line_values(second, line) == "bad");
+}
+
+TEST_CASE("line: a sign that stands apart from its number is kept, or else the sample is bad") {
+    CHECK(line_values("variables.x.field = 3", "ST,GS-   1.25 kg") == "-1.25");
+    CHECK(line_values("variables.x.field = 1", "-   .25") == "-0.25");
+    CHECK(line_values("separator = ','\nvariables.x.field = 2", "ST,-   1.25") == "-1.25");
+    CHECK(line_values("variables.x.field = 3", "001 +  12.5 g") == "12.5");
+    CHECK(line_values("variables.x.field = 3", "001 -  12.5 g") == "bad");
+    CHECK(line_values("separator = ','\nvariables.x.field = 3", "ST,-,12.5") == "bad");
+    CHECK(line_values("variables.x.field = 3", "1.0 --- 3.0") == "3");
+}
+
+TEST_CASE("line: a line of fixed width") {
+    const std::string weight = "variables.w = { characters = [5, 11], unit = 'g' }";
+    CHECK(line_values(weight, "001 -  12.5 g") == "-12.5");
+    CHECK(line_values(weight, "       12.5 g") == "12.5");
+    for (const char* line : {"001    12.5 kg", "001    12", "001-   12.5 g", "001  1 12.5 g", "001    12,5 g"})
+        CHECK(line_values(weight, line) == "bad");
+    const auto packed =
+        source_with("type = 'line'\npoll = 'A'\nvariables = { a.characters = [1, 4], b.characters = [5, 8] }");
+    CHECK(values_from(*packed, "0012-034\r") == "12 -34");
+    CHECK(values_from(*packed, "001200340\r") == "bad bad");
+}
+
+TEST_CASE("line: a word with no number is the reply only if nothing follows it") {
+    CHECK(line_values("variables.x.field = 1", "OK\r\n12.5") == "12.5");
+    CHECK(line_values("variables.x.field = 1", "OK") == "bad");
+}
+
+TEST_CASE("ak: every analyser of a bench must be in the required state") {
+    const auto value = [](const std::string& states) {
+        return values_from(*source_with("type = 'ak'\nrequired_state = 'SMGA'\nvariables.a.field = 1"),
+                           "\x02 ASTZ 0 " + states + "\x03\x02 AKON 0 7\x03");
+    };
+    for (const char* states : {"SMGA", "SMAN SMGA SNOX SARE SDRY", "KV SREM STBY K1 SREM SMGA K2 SREM SMGA K3 #"})
+        CHECK(value(states) == "7");
+    for (const char* states :
+         {"", "SREM", "K1 SREM SMGA K2 SREM SNAB", "K1 SMGA K2 SLIN", "SREM SMGA SMAN SPAU", "SATK SMGA"})
+        CHECK(value(states) == "bad");
+}
+
 TEST_CASE("a reply that has lost or gained a field gives no value under the wrong name") {
     const auto line = source_with("type = 'line'\npoll = 'A'\nvariables = { t = { field = 3 }, q = { field = 4 } }");
     const auto values = [&](const std::string& reply) { return values_from(*line, reply + "\r"); };
@@ -115,6 +161,11 @@ TEST_CASE("mistakes in sources and sinks are named when the cell file is checked
         {modbus + "endpoint = 'serial:///dev/ttyS0'\nunit_id = 0\n" + x, "broadcast"},
         {modbus + "endpoint = '127.0.0.1:502'\n" + x, "starts with tcp://"},
         {tcp + "variables.x = { register = 40001, type = 'u16' }", "leave that digit out"},
+        {tcp + "variables.x = { register = 30001, type = 'u16' }", R"(set table = "input")"},
+        {tcp + "variables.x = { register = 300001, type = 'u16' }", R"(set table = "input")"},
+        {tcp + "variables.x = { register = 10001, table = 'discrete' }", "leave that digit out"},
+        {tcp + "variables.x = { address = 0, table = 'coil', type = 'u32' }", "is 0 or 1"},
+        {"[source.t]\ntype = 'line'\nendpoint = 'tcp://:1'\nvariables.x.characters = [9, 5]", "as in [5, 14]"},
         {tcp + "variables.x = { address = 0, type = 'f32' }", "is taken as ABCD"},
         {tcp + "variables.x = { address = 0, type = 'u16', no_value = [-1] }", "cannot hold"},
         {tcp + x + meter + "'s.y'", "has no variable 'y'"},

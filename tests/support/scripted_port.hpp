@@ -21,7 +21,7 @@ public:
         unread_.remove_prefix(piece.size());
         return piece;
     }
-    std::string_view receive_if_any() override { return receive(); }
+    std::string_view receive_if_any() override { return unread_.empty() ? "" : receive(); }
     void begin_request(std::size_t /*bytes_on_wire*/) override { unread_ = reply_; }
     void write(std::string_view /*bytes*/) override {}
     void wait_for_reply() override {}

@@ -1,6 +1,7 @@
 """Instruments for the tests, on loopback or a pseudo-terminal, with faults on demand."""
 import contextlib
 import os
+import queue
 import socket
 import struct
 import subprocess
@@ -92,6 +93,39 @@ class ModbusUnits(Instrument):
                 reply.transaction_id, reply.unit_id = request.transaction_id, request.unit_id
                 fault = next(self.faults.get(request.unit_id, iter(())), lambda _, packet, send: send(packet))
                 fault(data[start:start + size], framer.buildPacket(reply), send)
+
+
+class Gateway(Instrument):
+    """Modbus TCP to RTU. It gives the next reply from its serial line the number of the current request, as it must.
+
+    The units take each item of `delays` as the time for one reply. A unit that is not in `units` never answers.
+    """
+
+    def __init__(self, units, gives_up_after):
+        self.units, self.gives_up_after, self.delays, self.units_asked = units, gives_up_after, [], []
+        self.to_units, self.from_units = queue.Queue(), queue.Queue()
+        self.start(self.serve_serial_line)
+        super().__init__()
+
+    def serve_serial_line(self):
+        while True:
+            unit, function, address, count = self.to_units.get()
+            if unit in self.units:
+                time.sleep(self.delays.pop() if self.delays else 0.01)
+                words = [self.units[unit].get(address + i) for i in range(count)]
+                self.from_units.put(bytes([function | 0x80, 2]) if None in words
+                                    else struct.pack(f">BB{count}H", function, 2 * count, *words))
+
+    def answer(self, request, send):
+        while not self.from_units.empty():
+            self.from_units.get()
+        self.units_asked.append(request[6])
+        self.to_units.put(struct.unpack(">BBHH", request[6:12]))
+        try:
+            reply = self.from_units.get(timeout=self.gives_up_after)
+        except queue.Empty:
+            reply = bytes([request[7] | 0x80, 11])
+        send(request[:4] + struct.pack(">HB", len(reply) + 1, request[6]) + reply)
 
 
 def silent(request, reply, send):

@@ -2,6 +2,7 @@
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -34,6 +35,17 @@ class Text(LinkCase):
         self.assertEqual({row["p"] for row in a.take(25)} | {None}, {14.7, None})
         self.assertEqual({row["p"] for row in b.take(25)} | {None}, {30, None})
         self.assertIn(None, [row["p"] for row in a.rows + b.rows])
+
+    def test_the_answer_to_a_start_text_shifts_no_poll(self):
+        def instruments(requests, send):
+            for request in requests.split():
+                time.sleep(0.03)
+                send({b"INIT": b"OK 1\r", b"P?": b"111\r", b"T?": b"222\r"}[request])
+        device = Instrument("serial", instruments)
+        keys = "start = \"INIT\\r\"\nperiod = '10 ms'\nvariables.x.field = 1"
+        self.run_cell("".join(source("line", device.endpoint, f'poll = "{name}?\\r"\n{keys}', name) for name in "PT"))
+        for name, value in ("P", 111), ("T", 222):
+            self.assertEqual({row["x"] for row in self.listen(name).take(10)}, {value})
 
     def test_a_stream_is_started_and_its_silence_is_a_bad_sample(self):
         device = Instrument("tcp", lambda request, send: send(b"0.00 g\r\nS S  100.00 g\r\nS +\r\nS D 99.5 g\r\n"))
@@ -107,6 +119,46 @@ class Mqtt(LinkCase):
             self.cell.write_text(self.cell.read_text().replace("'t'", "'new'"))
             cellflow("reload", self.cell)
             self.first_row(port, "new")
+
+    def test_a_broker_that_does_not_answer_raises_an_alarm(self):
+        """A listener whose queue is full drops the request to connect, as a firewall does."""
+        listener = self.enterContext(socket.create_server(("127.0.0.1", 0), backlog=0))
+        for _ in range(3):
+            filler = self.enterContext(socket.socket())
+            filler.setblocking(False)
+            filler.connect_ex(listener.getsockname())
+        port = listener.getsockname()[1]
+        self.run_cell(source("mqtt", f"mqtt://127.0.0.1:{port}", self.VARIABLES)
+                      + source("mqtt", f"mqtt://localhost:{port}", self.VARIABLES, "by_name")
+                      + f"[sink.k]\ntype = 'mqtt'\nendpoint = 'mqtt://127.0.0.1:{port}'\ntopic = 'c'\nstreams = ['s']")
+        until(lambda: set(self.alarms()) == {("link_down", name) for name in ("s", "by_name", "k")})
+        self.assertEqual(self.listen("by_name").next()["p"], None)
+
+    def test_a_silent_topic_does_not_hide_behind_a_live_one(self):
+        port = self.enterContext(broker(self.folder))
+        self.run_cell(source("mqtt", f"mqtt://127.0.0.1:{port}", "timeout = '2 s'\n" + self.VARIABLES))
+        until(lambda: publish(port, "t", "1") or "nothing has come for 'p'" in str(self.alarms()))
+        until(lambda: publish(port, "t", "1") or publish(port, "met", '{"a": [1]}') or not self.alarms())
+
+    def test_qos_1_and_a_time_in_the_payload(self):
+        port = self.enterContext(broker(self.folder))
+        self.run_cell(source("mqtt", f"mqtt://127.0.0.1:{port}",
+                             "qos = 1\ntime_pointer = '/ts'\nvariables.t = { topic = 't', pointer = '/t' }"),
+                      "--record", self.folder / "run.mcap")
+        rows = self.listen("s")
+        until(lambda: publish(port, "t", '{"t": 0, "ts": 1774965900}') or rows.socket.poll(100))
+        times = [1774965901.25, 1774965902250, 1774965903250000, "2026-03-31T16:05:04.25+02:00",
+                 "2026-03-31T14:05:05", 7]
+        for number, stamp in enumerate(times, 1):
+            publish(port, "t", json.dumps({"t": number, "ts": stamp}), "-q", "1")
+        rows.until(lambda row: row["t"] == 4)
+        self.assertEqual([row["t"] for row in rows.take(2)], [None, None])
+
+        def recorded():
+            return attempt("export", self.folder / "run.mcap", "--stream", "s").stdout
+        until(lambda: ",4," in recorded())
+        for number in range(1, 5):
+            self.assertRegex(recorded(), rf"2026-03-31T14:05:0{number}\.250*Z,{number},")
 
     def test_tls_and_a_password_from_a_file(self):
         def run(command):

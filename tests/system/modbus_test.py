@@ -10,7 +10,7 @@ import sys
 import time
 import unittest
 
-from instruments import ModbusUnits, is_listening, late, late_without_blocking, silent, words_of
+from instruments import Gateway, ModbusUnits, is_listening, late, late_without_blocking, silent, words_of
 from link_case import LinkCase
 from rig import Daq, attempt, cellflow, free_port, status, tasks, until
 
@@ -43,7 +43,8 @@ class Source(LinkCase):
         port = free_port()
         code = ("from pymodbus.server import StartTcpServer; from pymodbus.datastore import *\n"
                 f"unit = ModbusSlaveContext(hr=ModbusSequentialDataBlock(0, {registers}), "
-                "ir=ModbusSequentialDataBlock(0, [7]), zero_mode=True)\n"
+                "ir=ModbusSequentialDataBlock(0, [7]), co=ModbusSequentialDataBlock(0, [0] * 8 + [1, 0]), "
+                "di=ModbusSequentialDataBlock(0, [0, 1]), zero_mode=True)\n"
                 f"StartTcpServer(context=ModbusServerContext(unit), address=('127.0.0.1', {port}))")
         server = self.enterContext(subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.DEVNULL))
         self.addCleanup(server.kill)
@@ -59,6 +60,11 @@ class Source(LinkCase):
             wide=("address = 17, type = 'u64', order = 'ABCDEFGH'", 2**40),
             overload=("address = 21, type = 'f32', order = 'ABCD'", None),
             other_table=("address = 0, type = 'u16', table = 'input'", 7),
+            reverse=("address = 8, type = 'u16', negative_above = 41942", -2),
+            forward=("address = 9, type = 'u16', negative_above = 41942", 0x8000),
+            switch=("register = 2, table = 'discrete'", 1),
+            tripped=("address = 8, type = 'u16', status = { table = 'coil', address = 8, good = 0 }", None),
+            **{f"coil_{n}": (f"address = {n}, table = 'coil'", int(n == 8)) for n in range(10)},
             unmapped=("address = 500, type = 'u16'", None))
         keys = "".join(f"variables.{name} = {{ {keys} }}\n" for name, (keys, _) in variables.items())
         self.run_cell(source(f"tcp://localhost:{port}", keys))
@@ -114,6 +120,42 @@ class Source(LinkCase):
         self.assertIn("locked this port", attempt("probe", self.cell, "u1").stderr)
         del device.faults[2]
         dead.until(is_good)
+
+    def test_a_late_reply_through_a_gateway_goes_to_no_other_variable(self):
+        for name, registers in ("all mapped", OWN_ADDRESSES), ("only two mapped", {100: 100, 200: 200}):
+            gateway = Gateway({1: registers}, gives_up_after=0.1)
+            with self.case(name):
+                self.run_cell(source(gateway).replace("50 ms", "5 ms"))
+                rows = self.listen("s")
+                for delay in 0.12, 0.13, 0.25:
+                    rows.until(is_good)
+                    gateway.delays.append(delay)
+                    seen = rows.until(is_bad) + rows.until(is_good) + rows.take(10)
+                    self.assertEqual({row["a"] for row in seen} | {None}, {100, None})
+                    self.assertEqual({row["b"] for row in seen} | {None}, {200, None})
+
+    def test_a_dead_unit_behind_a_gateway_does_not_starve_the_others(self):
+        gateway = Gateway({1: OWN_ADDRESSES}, gives_up_after=0.1)
+        self.run_cell(source(gateway, name="alive") + source(gateway, name="dead", unit=2))
+        self.assertTrue(all(map(is_good, self.listen("alive").take(60))))
+        self.assertLessEqual(gateway.units_asked.count(2), 6)
+        self.assertIn("exception 11", self.alarms()["read_failed", "dead"])
+
+    def test_a_unit_that_ignores_unusual_requests_is_read_again_after_a_fault(self):
+        def usual(request, reply, send):
+            if request[5] == 1:
+                send(reply)
+
+        def wrong_checksum(request, reply, send):
+            send(reply[:-1] + bytes([reply[-1] ^ 1]))
+        device = ModbusUnits("serial", {1: OWN_ADDRESSES})
+        self.run_cell(source(device))
+        rows = self.listen("s")
+        for fault, most_bad_rows in (wrong_checksum, 1), (silent, 20):
+            rows.until(is_good)
+            device.faults[1] = itertools.chain([fault], itertools.repeat(usual))
+            seen = rows.until(is_bad) + rows.until(is_good)
+            self.assertLessEqual(sum(map(is_bad, seen)), most_bad_rows)
 
     def test_a_server_that_stops_or_falls_silent(self):
         device = ModbusUnits("tcp", {1: OWN_ADDRESSES})

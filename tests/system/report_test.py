@@ -70,6 +70,12 @@ class Report(unittest.TestCase):
         self.assertRegex(printed, r"m.mass_flow +120 g/h +0 +120 +120 +1000 mg +good")
         self.assertNotIn("total_mass", printed)
 
+    def test_work_says_so_if_it_leaves_out_motoring(self):
+        self.cell.write_text("[meter.e]\ntype = 'engine'\ninputs = { speed = '1500 rpm', torque = 'daq.t' }\n"
+                             "outputs = { power = 'kW', work = 'kWh' }")
+        self.log.write_text("time [s],t [N m]\n0,500\n1,500\n2,-400\n3,-400\n")
+        self.assertRegex(cellflow("summary", self.cell, self.log), r"e.power .* kWh without motoring +good")
+
     def test_the_summary_of_the_demo_fits_a_screen(self):
         finished = attempt("summary", DEMO / "cell.toml", DEMO / "cycle.csv", "--intervals", DEMO / "modes.csv")
         lines = (finished.stderr + finished.stdout).splitlines()
@@ -99,6 +105,8 @@ class Report(unittest.TestCase):
         for text in "&lt;img src=x", "Verdict: FAIL (cycle, doubt)", "%: ABOVE", "torque.slope", "invalid:nox":
             self.assertIn(text, first_page)
         self.assertNotIn("speed.slope", first_page)
+        for text in printed, first_page:
+            self.assertIn("nox is ABOVE its standard of 0.4 g/kWh", text)
         for text in ">gap: no rows</text>", ">bad invalid:nox</text>", "torque: slope 0.8<":
             self.assertIn(text, rest)
         for file in self.cell, self.log:

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,8 +24,9 @@ struct SourceSample {
 /// The result of one read. Before the read, each sample of a polled source is `missing`, and each sample of a
 /// streaming source is `no_sample`.
 struct SourceRow {
-    std::vector<SourceSample> samples;  ///< in the order of the variables
-    std::string error;                  ///< why some of the variables could not be read; it raises an alarm
+    std::vector<SourceSample> samples;    ///< in the order of the variables
+    std::string error;                    ///< why some of the variables could not be read; it raises an alarm
+    std::optional<std::int64_t> time_ns;  ///< since 1970, if a streaming source knows when its samples were taken
 
     void set_failed(std::size_t variable, const std::string& why) {
         samples[variable] = {no_value, flag::invalid};

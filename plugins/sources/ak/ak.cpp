@@ -67,6 +67,33 @@ void throw_if_refusal(const Reply& reply, const std::string& command) {
     }
 }
 
+/// A bench lists its analysers as in "K1 SREM SMGA K2 SREM SNGA". Each begins with its channel, or else with the word
+/// for remote or manual operation. The channel KV is the bench's own computer.
+std::vector<std::vector<std::string>> states_by_analyser(const std::vector<std::string>& words) {
+    std::vector<std::vector<std::string>> analysers(1);
+    bool is_computer = false;
+    for (const std::string& word : words) {
+        const bool is_channel = word.starts_with('K');
+        if (is_channel || word == "SREM" || word == "SMAN") analysers.emplace_back();
+        if (is_channel) is_computer = word == "KV" && std::ranges::count(words, "K1") > 0;
+        if (word.starts_with('S') && !is_computer) analysers.back().push_back(word);
+    }
+    std::erase(analysers, std::vector<std::string>{});
+    return analysers;
+}
+
+bool are_all_in_state(const std::vector<std::string>& words, const std::string& required) {
+    // An analyser's other words are its settings, which differ by maker. But these four overrule any state.
+    const auto is_other_gas = [&](const std::string& word) {
+        return word != required && (word == "SNGA" || word == "SEGA" || word == "SATK" || word == "SSPL");
+    };
+    const auto has_state = [&](const std::vector<std::string>& states) {
+        return std::ranges::count(states, required) > 0;
+    };
+    const auto analysers = states_by_analyser(words);
+    return !analysers.empty() && std::ranges::all_of(analysers, has_state) && std::ranges::none_of(words, is_other_gas);
+}
+
 class AkSource final : public SourceDriver {
 public:
     explicit AkSource(LinkSetup& setup) : command_(setup.keys["command"].text()) {
@@ -122,11 +149,7 @@ private:
         if (required_state_.empty()) return true;
         const Reply state = exchange(port, "ASTZ " + channel_);
         throw_if_refusal(state, "ASTZ " + channel_);
-        // A whole bench lists the state of each analyser. None of them may be on zero gas, span gas or purge.
-        const auto is_other_gas = [&](const std::string& word) {
-            return word != required_state_ && (word == "SNGA" || word == "SEGA" || word == "SATK" || word == "SSPL");
-        };
-        return std::ranges::count(state.data, required_state_) > 0 && std::ranges::none_of(state.data, is_other_gas);
+        return are_all_in_state(state.data, required_state_);
     }
 
     /// A reply does not name its channel, so a late reply could be taken for another request's. After a missing reply,
@@ -183,12 +206,13 @@ SourceType type() {
         {.name = "ak",
          .summary = "the AK protocol of emission analysers and fuel meters; it only reads",
          .schemes = {{"tcp"}, {"serial"}},
-         .keys = {{"command", "text", "AKON K0", "a read command and its channel; `K0` is the whole bench"},
-                  {"required_state", "text", "",
-                   "samples are bad unless `ASTZ` reports this state, such as `SMGA` for sample gas"},
-                  {"with_errors", one_of({"uncertain", "bad", "good"}), "uncertain",
-                   "the samples' status while the status digit is not 0"},
-                  {"second_byte", "one character", "", "the byte after STX; else a space"}},
+         .keys =
+             {{"command", "text", "AKON K0", "a read command and its channel; `K0` is the whole bench"},
+              {"required_state", "text", "",
+               "samples are bad unless `ASTZ` reports this state for every analyser, such as `SMGA` for sample gas"},
+              {"with_errors", one_of({"uncertain", "bad", "good"}), "uncertain",
+               "the samples' status while the status digit is not 0"},
+              {"second_byte", "one character", "", "the byte after STX; else a space"}},
          .variable_keys = {{"field", "whole number", "", "the place of the number after the status digit, from 1"}}},
         false,
         [](LinkSetup& setup) -> std::unique_ptr<SourceDriver> { return std::make_unique<AkSource>(setup); }};

@@ -47,7 +47,9 @@ public:
         pending_.clear();
         is_inside_line_ = is_streaming();  // the connection may have been opened in the middle of a line
         port.shared_state<PollCommands>().emplace(trimmed(poll_));
-        if (!start_.empty()) port.send(start_);
+        if (start_.empty()) return;
+        port.send(start_);
+        if (!is_streaming()) skip_answer_to_start(port);
     }
 
     bool read(Port& port, SourceRow& row) override {
@@ -64,7 +66,16 @@ public:
     }
 
 private:
-    /// Takes the next line that is not blank from the bytes that have come.
+    /// An instrument may answer the `start` text, as with "OK". That must not be taken for the reply to a poll.
+    void skip_answer_to_start(Port& port) {
+        try {
+            while (!take_line()) pending_ += port.receive();
+        } catch (const LinkError& error) {
+            if (error.kind() != Kind::no_answer) throw;
+        }
+    }
+
+    /// Takes the next line that is not blank from the bytes that have come. It keeps its blanks, for `characters`.
     std::optional<std::string> take_line() {
         while (true) {
             const std::size_t end = terminator_.empty() ? pending_.find_first_of("\r\n") : pending_.find(terminator_);
@@ -76,9 +87,10 @@ private:
                                             longest_line));
             }
             if (end == pending_.npos) return std::nullopt;
-            const std::string line(trimmed(std::string_view(pending_).substr(0, end)));
+            std::string line = pending_.substr(0, end);
+            line.erase(0, line.find_first_not_of("\r\n"));
             pending_.erase(0, end + std::max<std::size_t>(terminator_.size(), 1));
-            if (!std::exchange(is_inside_line_, false) && !line.empty()) return line;
+            if (!std::exchange(is_inside_line_, false) && !trimmed(line).empty()) return line;
         }
     }
 
@@ -88,7 +100,7 @@ private:
             pending_ += port.receive_if_any();
             line = take_line();
         }
-        return line && line->starts_with(reply_start_) ? line : std::nullopt;
+        return line && trimmed(*line).starts_with(reply_start_) ? line : std::nullopt;
     }
 
     std::string poll(Port& port) {
@@ -96,11 +108,22 @@ private:
         pending_.clear();
         if (port.explain) port.explain("request", printable(poll_));
         port.send(poll_, usual_reply_size);
+        // A line with no digit may be the reply, as "?" is. But it may also be a late "OK", which the reply will
+        // follow.
+        std::optional<std::string> without_number;
         while (true) {
             const std::optional<std::string> line = take_line();
-            if (line && is_reply(*line, port)) return *line;
-            if (line && port.explain) port.explain("ignored", printable(*line));
-            if (!line) pending_ += port.receive();
+            if (!line) {
+                const std::string_view more = without_number ? port.receive_if_any() : port.receive();
+                if (without_number && (more.empty() || port.time_left().count() < 0)) return *without_number;
+                pending_ += more;
+            } else if (!is_reply(trimmed(*line), port)) {
+                if (port.explain) port.explain("ignored", printable(*line));
+            } else if (line->find_first_of("0123456789") == line->npos) {
+                without_number = line;
+            } else {
+                return *line;
+            }
         }
     }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <tuple>
 
 #include "conversions/noticeable_error.hpp"
 #include "conversions/text.hpp"
@@ -29,7 +30,7 @@ std::size_t end_of_label(std::string_view line, const std::string& label) {
 void join_signs(std::vector<std::string>& fields) {
     for (std::size_t i = 0; i + 1 < fields.size(); ++i) {
         const bool is_sign = fields[i] == "-" || fields[i] == "+";
-        if (!is_sign || fields[i + 1].empty() || !is_digit(fields[i + 1][0]) ||
+        if (!is_sign || fields[i + 1].empty() || !(is_digit(fields[i + 1][0]) || fields[i + 1][0] == '.') ||
             (i > 0 && number_in_reply(fields[i - 1])))
             continue;
         fields[i] += fields[i + 1];
@@ -68,21 +69,33 @@ bool may_mark_thousands(std::string_view line, std::size_t at) {
            line[at + 4] == '.';
 }
 
+/// The first character from 0, and how many there are.
+std::pair<std::size_t, std::size_t> read_place(const Setting& setting) {
+    const std::vector<Setting> ends = setting.is_list() ? setting.items() : std::vector<Setting>{};
+    if (ends.size() == 2 && ends[0].count() >= 1 && ends[1].count() >= ends[0].count())
+        return {ends[0].count() - 1, ends[1].count() - ends[0].count() + 1};
+    setting.reject("expected the first and the last character, counted from 1, as in [5, 14]");
+    return {0, 1};
+}
+
 }  // namespace
 
 std::vector<Key> LineFormat::keys() {
     return {{"separator", "one character", "", "between fields; else blanks, commas and semicolons all separate"},
             {"decimal", "`.` or `,`", "", "the decimal mark; else a point"},
             {"bad_words", "list of text", "",
-             "a field that makes the whole row bad; else Alicat's `MOV`, `VOV`, `POV` and `TOV`"}};
+             "a field that makes the whole row bad; else Alicat's `MOV`, `VOV`, `POV`, `TOV` and `ADC`, and a "
+             "balance's `OL` and `^`"}};
 }
 
 std::vector<Key> LineFormat::variable_keys() {
     return {{"field", "whole number", "", "the place of the number in the line, from 1"},
-            {"after", "text", "", "in place of `field`: the label before the number, such as `RH=`"}};
+            {"after", "text", "", "in place of `field`: the label before the number, such as `RH=`"},
+            {"characters", "two whole numbers", "",
+             "in place of `field`: the first and the last character of the number and its sign, from 1"}};
 }
 
-LineFormat::LineFormat(LinkSetup& setup) : bad_words_{"MOV", "VOV", "POV", "TOV"} {
+LineFormat::LineFormat(LinkSetup& setup) : bad_words_{"MOV", "VOV", "POV", "TOV", "ADC", "OL", "^"} {
     Keys& keys = setup.keys;
     states_its_marks_ = keys.has("separator") || keys.has("decimal");
     has_decimal_comma_ = keys.has("decimal") && keys["decimal"].choice({".", ","}) == 1;
@@ -93,7 +106,9 @@ LineFormat::LineFormat(LinkSetup& setup) : bad_words_{"MOV", "VOV", "POV", "TOV"
     for (Keys& table : setup.variables) {
         Variable& variable = variables_.emplace_back(Variable{table.table().name()});
         if (table.has("unit") && table["unit"].is_text()) variable.unit = table["unit"].text();
-        const std::string key = table.either({"field", "after"});
+        const std::string key = table.either({"field", "after", "characters"});
+        if (key == "characters") std::tie(variable.first_character, variable.characters) = read_place(table[key]);
+        needed_characters_ = std::max(needed_characters_, variable.first_character + variable.characters);
         if (key == "after") variable.label = table[key].text();
         if (key == "field") variable.field = table[key].count() - 1;
         if (key == "field") needed_fields_ = std::max(needed_fields_, variable.field + 1);
@@ -130,7 +145,7 @@ std::vector<std::string> LineFormat::fields_of(std::string_view line) const {
 void LineFormat::refuse_if_comma_is_unclear(std::string_view line) const {
     const bool is_list = trimmed(line).find_first_of(" \t;") == line.npos &&
                          (std::ranges::count(line, ',') > 1 || variables_.size() > 1 || variables_[0].field > 0);
-    if (states_its_marks_ || is_list) return;
+    if (states_its_marks_ || is_list || std::ranges::all_of(variables_, &Variable::characters)) return;
     for (std::size_t at = line.find(',', 1); at < line.size() - 1; at = line.find(',', at + 1)) {
         if (!is_digit(line[at - 1]) || !is_digit(line[at + 1])) continue;
         if (may_mark_thousands(line, at)) {
@@ -144,13 +159,41 @@ void LineFormat::refuse_if_comma_is_unclear(std::string_view line) const {
     }
 }
 
-std::string LineFormat::read_value(const Variable& variable, const std::vector<std::string>& fields,
+std::string LineFormat::read_field(const Variable& variable, const std::vector<std::string>& fields,
                                    double& value) const {
-    if (variable.field >= fields.size()) return "is missing";
-    std::string field = fields[variable.field];
+    const std::size_t at = variable.field;
+    if (at >= fields.size()) return "is missing";
+    const std::string before = at > 0 ? fields[at - 1] : "";
+    const bool has_own_sign = fields[at].starts_with('-') || fields[at].starts_with('+');
+    const auto reads_before = [&](const Variable& other) { return other.is_by_place() && other.field + 1 == at; };
+    if (before == "-" && !has_own_sign && std::ranges::none_of(variables_, reads_before))
+        return "follows a '-', which may be its sign or a missing value; use `characters`, or give that field a "
+               "variable";
+    // As in "GS-   1.234", where the sign stands at the left edge of the number's place.
+    const bool has_sign_before = !has_own_sign && before.size() > 1 && before.ends_with('-') && !before.ends_with("--");
+    return read_number(variable, (has_sign_before ? "-" : "") + fields[at],
+                       at + 1 < fields.size() ? fields[at + 1] : "", value);
+}
+
+std::string LineFormat::read_characters(const Variable& variable, std::string_view line, double& value) const {
+    const std::size_t first = variable.first_character;
+    const std::size_t end = first + variable.characters;
+    if (line.size() <= first || (line.size() < end && !is_letter(line.back()))) return "is missing";
+    const std::size_t before = first == 0 ? line.npos : line.find_last_not_of(' ', first - 1);
+    const auto reads_before = [&](const Variable& other) { return before - other.first_character < other.characters; };
+    if (before != line.npos && line[before] == '-' && std::ranges::none_of(variables_, reads_before))
+        return "has a '-' before its `characters`; they must include the sign";
+    const std::string_view rest = trimmed(line.substr(std::min(end, line.size())));
+    return read_number(variable, std::string(trimmed(line.substr(first, variable.characters))),
+                       std::string(rest.substr(0, rest.find_first_of(" \t,;"))), value);
+}
+
+/// `unit` is the word that follows the text, which may be a unit.
+std::string LineFormat::read_number(const Variable& variable, std::string field, std::string unit,
+                                    double& value) const {
     if (has_decimal_comma_ && field.find('.') != field.npos) return "has a point, although the decimal mark is a comma";
     if (has_decimal_comma_) std::ranges::replace(field, ',', '.');
-    std::string unit = variable.field + 1 < fields.size() ? fields[variable.field + 1] : "";
+    if (field.starts_with('-') || field.starts_with('+')) field.erase(1, field.find_first_not_of(' ', 1) - 1);
     // The unit may follow with no blank: "12.5g".
     if (const std::size_t end = field.find_last_of("0123456789.") + 1;
         end > 0 && end < field.size() && find_unit(field.substr(end))) {
@@ -173,15 +216,24 @@ void LineFormat::parse(std::string_view line, SourceRow& row) {
     const std::vector<std::string> fields = fields_of(line);
     const Flags flags = flag_if(std::ranges::find_first_of(fields, bad_words_) != fields.end(), flag::invalid);
     const bool fields_are_in_place = shape_.fits(fields, needed_fields_);
+    std::vector<std::string> characters;
+    for (const char each : line.substr(0, needed_characters_ > 0 ? line.size() : 0)) characters.emplace_back(1, each);
+    const bool characters_are_in_place = width_.fits(characters, needed_characters_);
     for (std::size_t v = 0; v < variables_.size(); ++v) {
         const Variable& variable = variables_[v];
         row.samples[v] = {no_value, flags};
-        const std::size_t start = variable.label.empty() ? 0 : end_of_label(line, variable.label);
-        std::string fault =
-            start == line.npos
-                ? "is missing"
-                : read_value(variable, start == 0 ? fields : fields_of(line.substr(start)), row.samples[v].value);
-        if (fault.empty() && variable.label.empty() && !fields_are_in_place) fault = moved_field_text;
+        double& value = row.samples[v].value;
+        std::string fault = "is missing";
+        if (variable.characters > 0) {
+            fault = read_characters(variable, line, value);
+            if (fault.empty() && !characters_are_in_place)
+                fault = "may have moved, because the line's length has changed";
+        } else if (variable.is_by_place()) {
+            fault = read_field(variable, fields, value);
+            if (fault.empty() && !fields_are_in_place) fault = moved_field_text;
+        } else if (const std::size_t start = end_of_label(line, variable.label); start != line.npos) {
+            fault = read_field(variable, fields_of(line.substr(start)), value);
+        }
         if (!fault.empty()) row.set_failed(v, fmt::format("in {}, {} {}", quoted_reply(line), variable.name, fault));
     }
 }

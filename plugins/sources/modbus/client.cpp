@@ -27,11 +27,11 @@ using std::chrono::steady_clock;
 constexpr std::size_t tcp_header_size = 6;
 constexpr std::size_t checksum_size = 2;
 
-/// What the sources on an RTU line know of one unit.
+/// What the sources on a line know of one unit.
 struct UnitState {
-    std::set<std::size_t> counts_in_use;
+    std::set<std::size_t> reply_sizes;  ///< in bytes, of all requests that the sources send
     std::optional<Span> unanswered;
-    steady_clock::time_point unanswered_since;
+    int recovery_attempts = 0;
     std::size_t last_address = 0;  ///< of the last request that was answered
     std::vector<std::uint16_t> last_words;
     steady_clock::duration last_reply_time{};
@@ -39,11 +39,17 @@ struct UnitState {
 
 using UnitStates = std::map<std::uint8_t, UnitState>;
 
+/// With these two codes, a gateway says that the unit behind it has not answered.
+bool is_from_gateway(std::uint8_t code) {
+    return code == MODBUS_EXCEPTION_GATEWAY_PATH || code == MODBUS_EXCEPTION_GATEWAY_TARGET;
+}
+
 std::string exception_text(std::uint8_t code, const Span& span) {
     const char* advice = code == MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS ? "; check `address`, `register` and `table`"
                          : code == MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE ? "; try a lower `max_registers`"
-                         : code == MODBUS_EXCEPTION_ILLEGAL_FUNCTION   ? "; try the other `table`"
-                                                                       : "";
+                         : code == MODBUS_EXCEPTION_ILLEGAL_FUNCTION   ? "; try another `table`"
+                         : is_from_gateway(code) ? "; check `unit_id` and the gateway's serial line"
+                                                 : "";
     const bool has_name = code >= 1 && code < MODBUS_EXCEPTION_MAX && code != MODBUS_EXCEPTION_NOT_DEFINED;
     return fmt::format("exception {} ({}) for the addresses {} to {}{}", code,
                        has_name ? lowered(modbus_strerror(MODBUS_ENOBASE + code)) : "unknown", span.address,
@@ -73,19 +79,20 @@ Client::Client(bool is_rtu, std::uint8_t unit, bool adapter_echoes)
 Client::~Client() = default;
 
 void Client::announce(Port& port, const std::vector<Span>& requests) const {
-    for (const Span& request : requests) port.shared_state<UnitStates>()[unit_].counts_in_use.insert(request.count);
+    for (const Span& request : requests)
+        port.shared_state<UnitStates>()[unit_].reply_sizes.insert(request.reply_bytes());
 }
 
 std::vector<std::uint16_t> Client::read(Port& port, const Span& span) {
-    if (!is_rtu_) return exchange(port, span);
+    has_met_wrong_reply_ = false;
     skip_late_replies(port);
     try {
         std::vector<std::uint16_t> words = exchange(port, span);
-        refuse_repeated_reply(port, span, words);
+        if (is_rtu_) refuse_repeated_reply(port, span, words);
         return words;
     } catch (const LinkError& error) {
         UnitState& unit = port.shared_state<UnitStates>()[unit_];
-        if (error.kind() != Kind::refused) unit = {unit.counts_in_use, span, steady_clock::now()};
+        if (error.kind() != Kind::refused) unit = {unit.reply_sizes, span};
         throw;
     }
 }
@@ -106,39 +113,60 @@ void Client::refuse_repeated_reply(Port& port, const Span& span, const std::vect
 }
 
 /// An RTU reply does not say which request it answers, so a late reply could be taken for another request's. After a
-/// missing reply, the unit is therefore asked for a number of registers that no source asks it for. A unit answers in
-/// order, so after that answer no late reply can follow. An exception is such an answer too.
+/// missing reply, the unit is therefore asked for a reply of a size that no source asks it for. A unit answers in
+/// order, so after that answer no late reply can follow.
+///
+/// Some units ignore such a request. So every second attempt repeats the unanswered request instead. Its answer is
+/// dropped, and nothing else may follow it within the timeout.
 void Client::skip_late_replies(Port& port) {
-    // A unit that ignores this request must not stay unread for ever, and no reply comes as late as this.
-    constexpr std::chrono::seconds latest_reply(30);
     UnitState& unit = port.shared_state<UnitStates>()[unit_];
-    if (unit.unanswered && steady_clock::now() - unit.unanswered_since < latest_reply) {
+    if (!unit.unanswered) return;
+    if (unit.recovery_attempts++ % 2 == 0) {
         Span unusual{unit.unanswered->function, unit.unanswered->address, 1};
-        while (unit.counts_in_use.contains(unusual.count)) ++unusual.count;
-        try {
-            exchange(port, unusual);
-        } catch (const LinkError& error) {
-            if (error.kind() != Kind::refused) throw;
-        }
+        while (unit.reply_sizes.contains(unusual.reply_bytes())) ++unusual.count;
+        get_any_answer(port, unusual);
+    } else {
+        get_any_answer(port, *unit.unanswered);
+        pollfd input{port.descriptor(), POLLIN};
+        const auto wait = std::chrono::ceil<std::chrono::milliseconds>(port.time_left());
+        if (poll(&input, 1, static_cast<int>(std::max<std::int64_t>(wait.count(), 0))) > 0)
+            throw LinkError(Kind::no_answer, "replies to earlier requests are still coming");
     }
     unit.unanswered.reset();
+}
+
+/// An exception from the unit is an answer too.
+void Client::get_any_answer(Port& port, const Span& span) {
+    try {
+        exchange(port, span);
+    } catch (const LinkError& error) {
+        // A wrong reply shows that the unit is behind, and not that it ignores the request. So that request is tried
+        // again.
+        if (has_met_wrong_reply_) port.shared_state<UnitStates>()[unit_].recovery_attempts = 0;
+        if (error.kind() != Kind::refused) throw;
+    }
 }
 
 std::vector<std::uint16_t> Client::exchange(Port& port, const Span& span) {
     send_request(port, span);
     std::optional<std::vector<std::uint8_t>> reply;
-    while (!reply) reply = receive_reply(port);
+    while (!reply) reply = receive_reply(port, span);
     const std::vector<std::uint8_t>& bytes = *reply;
+    const bool is_exception = bytes.size() == 3 && bytes[1] == (span.function | 0x80);
+    has_met_wrong_reply_ =
+        bytes[0] != unit_ || (!is_exception && (bytes[1] != span.function || bytes.size() != 3 + span.reply_bytes()));
     if (bytes[0] != unit_)
         throw LinkError(Kind::no_answer, fmt::format("unit {} has answered in place of unit {}", bytes[0], unit_));
-    if (bytes.size() == 3 && bytes[1] == (span.function | 0x80))
-        throw LinkError(Kind::refused, exception_text(bytes[2], span));
-    if (bytes[1] != span.function || bytes.size() != 3 + 2 * span.count)
+    if (has_met_wrong_reply_)
         throw LinkError(Kind::no_answer,
                         "the reply does not fit the request; it may be a late reply to an earlier one");
+    if (is_exception)
+        throw LinkError(is_from_gateway(bytes[2]) ? Kind::no_answer : Kind::refused, exception_text(bytes[2], span));
     std::vector<std::uint16_t> words(span.count);
-    for (std::size_t i = 0; i < span.count; ++i)
-        words[i] = static_cast<std::uint16_t>(bytes[3 + 2 * i] << 8 | bytes[4 + 2 * i]);
+    for (std::size_t i = 0; i < span.count; ++i) {
+        words[i] = static_cast<std::uint16_t>(span.is_bits() ? bytes[3 + i / 8] >> i % 8 & 1
+                                                             : bytes[3 + 2 * i] << 8 | bytes[4 + 2 * i]);
+    }
     return words;
 }
 
@@ -146,7 +174,7 @@ void Client::send_request(Port& port, const Span& span) {
     const auto high = [](std::size_t word) { return static_cast<std::uint8_t>(word >> 8); };
     const auto low = [](std::size_t word) { return static_cast<std::uint8_t>(word); };
     request_ = {unit_, span.function, high(span.address), low(span.address), high(span.count), low(span.count)};
-    port.begin_request(request_.size() + 3 + 2 * span.count + 2 * checksum_size);
+    port.begin_request(request_.size() + 3 + span.reply_bytes() + 2 * checksum_size);
     request_sent_ = steady_clock::now();
     modbus_set_socket(context_->modbus.get(), port.descriptor());
     explain_bytes(port, "request", request_);
@@ -176,7 +204,7 @@ void Client::skip_echo(Port& port) const {
         throw LinkError(Kind::no_answer, "the adapter has not sent the request back; remove `echo = true`");
 }
 
-std::optional<std::vector<std::uint8_t>> Client::receive_reply(Port& port) {
+std::optional<std::vector<std::uint8_t>> Client::receive_reply(Port& port, const Span& span) {
     port.wait_for_reply();
     const std::int64_t microseconds = std::max<std::int64_t>(port.time_left().count() / 1000, 1000);
     modbus_set_response_timeout(context_->modbus.get(), static_cast<std::uint32_t>(microseconds / 1'000'000),
@@ -190,8 +218,11 @@ std::optional<std::vector<std::uint8_t>> Client::receive_reply(Port& port) {
         throw LinkError(Kind::no_answer, "the adapter sends each request back as an echo; set `echo = true`");
     if (size < 0 && reason == ETIMEDOUT)
         throw LinkError(Kind::no_answer, "the reply was not complete within the `timeout`");
+    // A damaged reply that begins rightly is this request's, so no late reply will follow it.
+    const bool is_own =
+        reason == EMBBADCRC && bytes[0] == unit_ && bytes[1] == span.function && bytes[2] == span.reply_bytes();
     if (size < 0 && reason > MODBUS_ENOBASE)
-        throw LinkError(Kind::no_answer,
+        throw LinkError(is_own ? Kind::refused : Kind::no_answer,
                         fmt::format("the reply is damaged ({}); check the wiring and the endpoint's settings",
                                     modbus_strerror(reason)));
     if (size < 0) throw LinkError(Kind::disconnected, modbus_strerror(reason));

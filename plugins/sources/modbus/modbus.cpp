@@ -31,7 +31,7 @@ public:
           client_(setup.endpoint.scheme != "tcp", read_unit_id(setup),
                   setup.endpoint.scheme != "tcp" && setup.keys["echo"].boolean()) {}
 
-    bool numbers_its_requests() const override { return !client_.is_rtu(); }
+    bool numbers_its_requests() const override { return !client_.may_get_late_reply(); }
 
     void connect(Port& port) override { client_.announce(port, map_.requests); }
 
@@ -76,6 +76,7 @@ private:
         const auto explain = std::exchange(port.explain, nullptr);
         for (const MappedVariable& variable : map_.variables) {
             const Span& given = variable.item.span;
+            if (given.is_bits()) continue;
             explain("", "");
             explain(variable.name, fmt::format("is set to address {}, order {}; before `factor` and `offset`:",
                                                given.address, variable.item.format.order));

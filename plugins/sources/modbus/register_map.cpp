@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 #include <tuple>
@@ -15,8 +16,8 @@ namespace {
 constexpr std::size_t most_registers = 125;
 
 Key table_key(std::string fallback) {
-    return {"table", one_of({"holding", "input"}), std::move(fallback),
-            "holding registers are read by function 3, and input registers by 4"};
+    return {"table", one_of({"holding", "input", "coil", "discrete"}), std::move(fallback),
+            "registers of function 3 or 4, or bits of function 1 or 2, which need no `type`"};
 }
 
 Key status_key(std::string help) {
@@ -30,12 +31,16 @@ struct Defaults {
     std::string order;
 };
 
-std::uint8_t read_function(Keys& keys) { return static_cast<std::uint8_t>(3 + keys.choice<int>("table")); }
+std::uint8_t read_function(Keys& keys) { return std::array<std::uint8_t, 4>{3, 4, 1, 2}[keys.choice<int>("table")]; }
 
 Item read_item(Keys& keys, const Defaults& defaults) {
-    const modbus::Format format = modbus::read_format(keys, defaults.order);
-    const std::uint8_t function = keys.has("table") ? read_function(keys) : defaults.function;
-    return {{function, modbus::read_address(keys, format.registers()), format.registers()}, format};
+    Item item{{keys.has("table") ? read_function(keys) : defaults.function}};
+    if (!item.span.is_bits() || keys.has("type")) item.format = modbus::read_format(keys, defaults.order);
+    item.span.count = item.format.registers();
+    if (item.span.is_bits() && (item.span.count > 1 || item.format.order != "AB"))
+        keys["type"].reject("a coil or a discrete input is 0 or 1, so leave `type` and `order` out");
+    item.span.address = modbus::read_address(keys, item.span.count, "", item.span.function);
+    return item;
 }
 
 std::uint64_t read_bits(const Setting& setting, const modbus::Format& format) {
@@ -79,6 +84,10 @@ std::uint64_t read_no_value_code(const Setting& code, const modbus::Format& form
 MappedVariable read_variable(Keys& keys, const Defaults& defaults) {
     MappedVariable variable{keys.table().name(), read_item(keys, defaults)};
     if (keys.has("mask")) variable.mask = read_bits(keys["mask"], variable.item.format);
+    if (keys.has("negative_above")) {
+        variable.negative_above = read_bits(keys["negative_above"], variable.item.format);
+        if (variable.item.format.is_signed()) keys["negative_above"].reject("needs an unsigned `type`");
+    }
     variable.factor = keys["factor"].number();
     if (variable.factor == 0) keys["factor"].reject("must not be zero");
     variable.offset = keys["offset"].number();
@@ -101,7 +110,10 @@ Flags StatusRule::judge(std::uint64_t bits) const {
 
 SourceSample MappedVariable::sample_of(std::uint64_t bits) const {
     if (std::ranges::count(no_value_bits, bits) > 0) return {no_value, flag::invalid};
-    return {item.format.number_of(bits & mask) * factor + offset, 0};
+    bits &= mask;
+    const double number =
+        bits > negative_above ? -static_cast<double>(item.format.all_bits() - bits) - 1 : item.format.number_of(bits);
+    return {number * factor + offset, 0};
 }
 
 std::vector<Key> map_keys() {
@@ -119,6 +131,8 @@ std::vector<Key> variable_keys() {
                              {"no_value", "list of numbers", "",
                               "codes that make the sample bad; they are tested before `mask` and `factor`"},
                              {"mask", "whole number", "", "the bits to keep, such as `0x7FF8`; they are not shifted"},
+                             {"negative_above", "whole number", "",
+                              "for an unsigned type: higher codes are negative, in two's complement"},
                              {"factor", "number", "1", "the value is the number times `factor`, plus `offset`"},
                              {"offset", "number", "0", "in the variable's unit"},
                              status_key("a register that judges this variable")});

@@ -10,12 +10,14 @@
 /// Which registers a Modbus source reads, and what they mean.
 namespace cellflow::modbus_source {
 
-/// Some neighbouring registers of one table.
+/// Some neighbouring registers or bits of one table.
 struct Span {
-    std::uint8_t function = 3;  ///< 3 reads holding registers, and 4 reads input registers
+    std::uint8_t function = 3;  ///< 1 reads coils, 2 discrete inputs, 3 holding registers, and 4 input registers
     std::size_t address = 0;
     std::size_t count = 1;
 
+    bool is_bits() const { return function <= 2; }
+    std::size_t reply_bytes() const { return is_bits() ? (count + 7) / 8 : 2 * count; }
     std::size_t end() const { return address + count; }
     bool contains(const Span& other) const {
         return function == other.function && address <= other.address && other.end() <= end();
@@ -42,6 +44,7 @@ struct MappedVariable {
     std::string name;
     Item item;
     std::uint64_t mask = ~std::uint64_t{0};
+    std::uint64_t negative_above = ~std::uint64_t{0};
     double factor = 1;
     double offset = 0;
     std::vector<std::uint64_t> no_value_bits;

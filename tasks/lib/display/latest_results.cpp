@@ -158,6 +158,7 @@ MeterView LatestResults::view_of(const CellMeter& meter, const Health* task, Ins
     for (const Output& output : meter.model->outputs) view.values.push_back({output.name, output.unit_text});
     const bool ended = found != latest_.end() && found->second.ended;
     view.reasons = {!task_runs ? "task down" : ended ? "stream ended" : "no samples"};
+    if (task_runs && ended && view.replayed) return view;  // a replay is meant to end
     view.suspects = {task_runs ? meter.clock.name() : "task " + meter.task};
     return view;
 }

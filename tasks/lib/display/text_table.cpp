@@ -78,8 +78,10 @@ std::vector<TextTable> cut_to_width(const TextTable& table, std::size_t width) {
     std::vector<TextTable> parts;
     std::size_t used = 0;
     for (std::size_t column = 1; column < widths.size(); ++column) {
-        const bool is_status = column + 1 == widths.size() && table.rows[0].back() == "status";
-        if (parts.empty() || (used + widths[column] > width + 2 && !is_status)) {
+        // A status never gets a table of its own. It needs room only for its first word.
+        const std::size_t to_status = table.rows[0].back() == "status" ? widths.size() - 1 - column : widths.size();
+        const std::size_t needed = widths[column] + (to_status == 1 ? std::min<std::size_t>(widths.back(), 11) : 0);
+        if (parts.empty() || (to_status > 0 && used + needed > width + 2)) {
             TextTable& part = parts.emplace_back(TextTable{{}, table.headings});
             for (const std::vector<std::string>& row : table.rows) part.rows.push_back({row.at(0)});
             used = widths[0];
@@ -88,9 +90,7 @@ std::vector<TextTable> cut_to_width(const TextTable& table, std::size_t width) {
         for (std::size_t r = 0; r < table.rows.size(); ++r)
             parts.back().rows[r].push_back(column < table.rows[r].size() ? table.rows[r][column] : "");
     }
-    if (parts.empty()) return {table};
-    parts.back().notes = table.notes;
-    return parts;
+    return parts.empty() ? std::vector{table} : parts;
 }
 
 std::string wrapped(std::string_view line, std::size_t width) {

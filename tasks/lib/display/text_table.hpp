@@ -11,8 +11,7 @@ using TextRows = std::vector<std::vector<std::string>>;
 
 struct TextTable {
     TextRows rows;
-    std::size_t headings = 1;        ///< how many of the first rows are headings
-    std::vector<std::string> notes;  ///< sentences that go beneath it
+    std::size_t headings = 1;  ///< how many of the first rows are headings
 };
 
 /// The width of UTF-8 text in a terminal. Every character counts as one column.
@@ -25,8 +24,8 @@ std::size_t width_of(const TextRows& rows);
 /// a cell that is not in a column of numbers. The first column holds names.
 std::vector<std::vector<int>> decimal_indents(const TextRows& rows);
 
-/// Cuts a table that is too wide into several, which all begin with its first column. The last column may be longer.
-/// The last table has the notes.
+/// Cuts a table that is too wide into several, which all begin with its first column. A last column "status" may be
+/// longer.
 std::vector<TextTable> cut_to_width(const TextTable& table, std::size_t width);
 
 /// Breaks a line that is too long, after a sentence if it can, and indents what follows.

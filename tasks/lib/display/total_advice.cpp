@@ -34,8 +34,8 @@ std::optional<std::string> advice_on_input(const DoubtCause& cause, const Model&
     const auto is = [&](std::string_view prefix) { return cause.name.starts_with(prefix); };
     if (is(cause::held_prefix) && reading != nullptr && reading->source && reading->delay_ns > 0) {
         return fmt::format(
-            "The input '{}' has changed between its samples, or they have ended early: the log of {} must go on "
-            "for {:.6g} s more than the trigger's, because of its delay. To leave the last rows out, use --to",
+            "The input '{}' has changed between its samples, or some are missing. If that is at the end, the log of {} "
+            "must go on for {:.6g} s more than the trigger's, because of its delay; --to leaves the last rows out",
             input, reading->source->name(), to_seconds(reading->delay_ns));
     }
     if (is(cause::held_prefix)) {

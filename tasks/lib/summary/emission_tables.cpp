@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "plugins/registry/cell/test_section.hpp"
 #include "tasks/lib/display/number_text.hpp"
@@ -82,10 +83,10 @@ std::pair<std::vector<std::string>, std::vector<std::string>> emission_headings(
     return {headings, limits};
 }
 
-/// "112 %: ABOVE"
+/// "112.4 %: ABOVE"
 std::string comparison_text(double value, double standard) {
     if (std::isnan(value / standard)) return "-";
-    return value_text(100 * value / standard, "%", {.digits = 3}) + (value > standard ? ": ABOVE" : ": within");
+    return value_text(100 * value / standard, "%", {.digits = 4}) + (value > standard ? ": ABOVE" : ": within");
 }
 
 }  // namespace
@@ -112,6 +113,32 @@ std::vector<TextRows> emission_tables(const Cell& cell, const std::vector<Interv
         for (std::vector<std::string>& row : rows) row.erase(row.begin() + 1);
     }
     return tables;
+}
+
+std::vector<std::string> exceeded_standards(const Cell& cell, const std::vector<IntervalSummary>& intervals,
+                                            const std::optional<Emissions>& composite) {
+    std::vector<std::pair<std::string, Emissions>> results;
+    if (composite) results.emplace_back("the composite", *composite);
+    for (std::size_t i = 0; !composite && i < intervals.size(); ++i)
+        results.emplace_back("'" + intervals[i].name + "'", emissions_of(cell, intervals[i]));
+    std::map<std::string, std::pair<double, std::string>> worst;
+    for (const auto& [name, emissions] : results) {
+        for (const SpecificBasis& basis : specific_bases) {
+            for (const SpecificMass& each : emissions.*basis.results) {
+                const double value = each.value * basis.in_unit;
+                const double standard = standard_of(each, basis, cell);
+                if (!(value > standard) || value <= worst[each.label].first) continue;
+                worst[each.label] = {value, fmt::format("{} is ABOVE its standard of {}: it is {} in {}",
+                                                        heading_of(each, emissions.*basis.results),
+                                                        value_text(standard, basis.unit), number_text(value), name)};
+            }
+        }
+    }
+    std::vector<std::string> sentences;
+    for (const auto& [label, each] : worst) {
+        if (!each.second.empty()) sentences.push_back(each.second);
+    }
+    return sentences;
 }
 
 TextRows rows_against_standards(const Cell& cell, const Emissions& emissions) {

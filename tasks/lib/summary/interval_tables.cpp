@@ -49,10 +49,14 @@ std::string total_text(const Cell& cell, const ValueSummary& value) {
     const auto [unit, text] = value.channel.kind == Kind::rate ? total_unit(*cell.meter(value.meter).model, output.slot,
                                                                             value.channel.total_quantity)
                                                                : NamedUnit{output.unit, output.unit_text};
-    return value_text(unit.from_si(value.total), text);
+    // An engine's work leaves out the time in which it is motored, but its mean power does not.
+    const bool is_gated = value.channel.total_channel != value.channel.channel && value.least < 0;
+    return value_text(unit.from_si(value.total), text) +
+           (is_gated && !std::isnan(value.total) ? " without motoring" : "");
 }
 
 std::string status_and_coverage(const Cell& cell, const IntervalSummary& interval, const ValueSummary& value) {
+    if (lacks_divisor(value)) return "no value";
     const std::string status = status_with_doubt(value.flags, value.doubt, cell);
     // Rounded down, so that a gap never reads as 100 %.
     if (value.coverage < 1 && value.coverage > 0)

@@ -29,14 +29,6 @@ std::string tables_markup(const std::vector<TextRows>& tables, std::size_t headi
     return markup;
 }
 
-std::string points_markup(const Cell& cell, const std::vector<IntervalSummary>& intervals) {
-    if (intervals.size() == 1)
-        return subheading(interval_title(cell, intervals[0])) + table(value_rows(cell, intervals[0], Detail::brief));
-    const TextTable points = interval_table(cell, intervals, page_width);
-    return tables_markup({points.rows}, points.headings) +
-           (rows_in_doubt(cell, intervals).empty() ? "" : small_print("* This value is in doubt, or is bad."));
-}
-
 std::string about_markup(const Cell& cell, const TestSummary& test) {
     TextRows rows(1);
     for (const auto& [name, text] : test_of(cell).about) rows.push_back({name, text});
@@ -47,21 +39,36 @@ std::string about_markup(const Cell& cell, const TestSummary& test) {
     return table(rows);
 }
 
-std::string verdict_markup(const Cell& cell, const TestVerdict& verdict) {
+std::string verdict_markup(const Cell& cell, const TestSummary& test) {
+    const TestVerdict& verdict = test.verdict;
     const auto passed = std::ranges::count(verdict.checks, Verdict::pass, &Check::verdict);
     std::string text = fmt::format("{} of {} checks of the test pass.", passed, verdict.checks.size());
-    if (!test_of(cell).standards.empty()) text += " The verdict does not compare the results with their standards.";
+    if (!test_of(cell).standards.empty()) text += " The verdict says only whether the test is valid.";
+    const std::vector<std::string> exceeded = exceeded_standards(cell, test.intervals, test.composite);
     const std::string_view state = verdict.verdict == Verdict::pass   ? "good"
                                    : verdict.verdict == Verdict::fail ? "bad"
                                                                       : "uncertain";
     const std::string not_checked = not_checked_text(verdict);
     return banner(state, "V" + verdict_text(verdict).substr(1), text) +
+           (exceeded.empty() ? "" : banner("bad", "A standard is not met", joined(exceeded, ". ") + ".")) +
            (not_checked.empty() ? "" : small_print("N" + not_checked.substr(1) + "."));
+}
+
+/// The first page has room for only so many rows of each table. The later pages have them all.
+std::string shortened_table(TextTable whole) {
+    const std::size_t most_rows = whole.headings + 6;
+    const std::size_t count = whole.rows.size();
+    if (count == whole.headings) return "";
+    if (count <= most_rows + 1) return tables_markup({whole.rows}, whole.headings);
+    whole.rows.resize(most_rows);
+    return tables_markup({whole.rows}, whole.headings) +
+           small_print(fmt::format("{} more rows are on the following pages.", count - most_rows));
 }
 
 /// A test has one result if it has a composite or only one interval. A test with no specific result shows its points.
 std::string results_markup(const Cell& cell, const TestSummary& test) {
-    if (emission_tables(cell, {}).empty()) return heading("Results") + points_markup(cell, test.intervals);
+    if (emission_tables(cell, {}).empty())
+        return heading("Results") + shortened_table(interval_table(cell, test.intervals, page_width));
     std::string markup;
     if (test.composite) {
         markup = heading("Results: the weighted composite") + table(rows_against_standards(cell, *test.composite));
@@ -69,18 +76,9 @@ std::string results_markup(const Cell& cell, const TestSummary& test) {
         markup = heading("Results of " + interval_title(cell, test.intervals[0])) +
                  table(rows_against_standards(cell, emissions_of(cell, test.intervals[0])));
     } else {
-        markup = heading("Results") + tables_markup(emission_tables(cell, test.intervals));
+        markup = heading("Results") + shortened_table({emission_tables(cell, test.intervals)[0]});
     }
     return markup + small_print(no_certification);
-}
-
-/// The first page has room for only so many rows. The later pages have them all.
-std::string shortened_table(TextRows rows) {
-    constexpr std::size_t most_rows = 8;
-    const std::size_t count = rows.size() - 1;
-    if (count <= most_rows + 1) return count == 0 ? "" : table(rows);
-    rows.resize(most_rows + 1);
-    return table(rows) + small_print(fmt::format("{} more are on the following pages.", count - most_rows));
 }
 
 std::string faults_markup(const TestReportParts& parts) {
@@ -89,15 +87,18 @@ std::string faults_markup(const TestReportParts& parts) {
     std::ranges::stable_sort(failed.checks, std::greater(), &Check::verdict);
     TextRows doubts = rows_in_doubt(parts.cell, parts.test.intervals);
     doubts.insert(doubts.begin(), {"interval", "value", "status"});
-    std::string markup = shortened_table(check_rows(failed, Detail::full)) + shortened_table(doubts);
-    for (const std::string& warning : parts.warnings) markup += small_print("Warning: " + warning + ".");
+    std::string markup = shortened_table({check_rows(failed, Detail::full)}) + shortened_table({doubts});
+    if (!parts.warnings.empty())
+        markup +=
+            paragraph(fmt::format("Warnings of the calculation: {}. They follow the checks.", parts.warnings.size()));
     return heading("Failed or in doubt") +
            (markup.empty() ? paragraph("Nothing. No check has failed, and every value is good.") : markup);
 }
 
 std::string intervals_markup(const Cell& cell, const TestSummary& test) {
     std::string markup = heading("Points");
-    if (test.intervals.size() > 1) markup += points_markup(cell, test.intervals);
+    const TextTable points = interval_table(cell, test.intervals, page_width);
+    if (test.intervals.size() > 1) markup += tables_markup({points.rows}, points.headings);
     markup += tables_markup(emission_tables(cell, test.intervals, test.composite));
     for (const IntervalSummary& interval : test.intervals)
         markup += subheading(interval_title(cell, interval)) + table(value_rows(cell, interval, Detail::full));
@@ -181,9 +182,11 @@ std::string files_markup(const std::vector<std::string>& files) {
 std::string test_report(const TestReportParts& parts) {
     const Cell& cell = parts.cell;
     const TestSummary& test = parts.test;
-    std::string markup = about_markup(cell, test) + verdict_markup(cell, test.verdict) + results_markup(cell, test) +
+    std::string markup = about_markup(cell, test) + verdict_markup(cell, test) + results_markup(cell, test) +
                          faults_markup(parts) + std::string(page_break);
     markup += intervals_markup(cell, test) + heading("Checks") + table(check_rows(test.verdict, Detail::full));
+    if (!parts.warnings.empty()) markup += heading("Warnings");
+    for (const std::string& warning : parts.warnings) markup += paragraph(warning + ".");
     if (const TextRows tripped = parts.trips.table(); !tripped.empty())
         markup += heading("Limit trips") + table(tripped);
     markup += charts_markup(parts) + regressions_markup(test.verdict.checks) +

@@ -11,7 +11,6 @@
 namespace cellflow::report {
 namespace {
 
-constexpr double plot_left = 62;
 constexpr double marks_height = 22;
 constexpr double plot_top = 24;
 
@@ -112,8 +111,11 @@ std::string Plot::svg() const {
     const double bottom = height - 38;
     const double whole_height = height + marks_height * static_cast<double>(marks.size());
     const Interval x_extent = x_range.value_or(extent(*this, &Point::x));
-    const Axis x(x_extent, {plot_left, right}, width / 85.0);
     const Axis y(extent(*this, &Point::y), {bottom, plot_top}, height / 45.0);
+    double plot_left = 62;
+    for (const double tick : y.ticks())
+        plot_left = std::max(plot_left, 8 + 8 * static_cast<double>(tick_text(tick).size()));
+    const Axis x(x_extent, {plot_left, right}, width / 85.0);
     std::string markup = fmt::format(R"(<svg viewBox="0 0 {} {}" role="img" aria-label="{} against {}">)", width,
                                      whole_height, escaped(y_label), escaped(x_label));
     for (const auto& [label, stretch] : shaded) {
