@@ -47,8 +47,10 @@ constexpr QuantityNames quantity_names[] = {
     {"count per volume", "1/m3"},
     {"mass flow per time lag", "kg/s/s"},
     {"kinematic viscosity", "m2/s"},
+    {"force", "N"},
+    {"acceleration", "m/s2"},
 };
-static_assert(std::size(quantity_names) == static_cast<std::size_t>(Quantity::kinematic_viscosity) + 1);
+static_assert(std::size(quantity_names) == static_cast<std::size_t>(Quantity::acceleration) + 1);
 
 }  // namespace
 

@@ -42,6 +42,8 @@ enum class Quantity {
     per_volume,          ///< a pulse meter's K-factor
     mass_flow_per_time,  ///< a Coriolis meter's calibration factor
     kinematic_viscosity,
+    force,
+    acceleration,
 };
 
 std::span<const Quantity> all_quantities();

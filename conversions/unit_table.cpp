@@ -20,7 +20,7 @@ constexpr double foot_pound = foot * pound_force;
 constexpr double horsepower = 550 * foot_pound;
 
 constexpr Simple simple_table[] = {
-    {dimensionless, "1|-|none|ratio|fraction|pulse|pulses|count|counts", 1},
+    {dimensionless, "1|-|none|ratio|fraction|pulse|pulses|count|counts|r|rev|revs", 1},
     {dimensionless, "%|percent|pct|Prozent", 1e-2},
     {dimensionless, "ppm|ppmC|ppmC1", 1e-6},
     {dimensionless, "ppmC3", 3e-6},  // of propane and of hexane, counted by their carbon atoms
@@ -60,7 +60,7 @@ constexpr Simple simple_table[] = {
     {pressure, "inHg@32F|inHg@0C", 3386.38},
     {pressure, "inHg@60F", 3376.85},
 
-    {temperature, "K|kelvin", 1},
+    {temperature, "K|kelvin|degKelvin", 1},
     {temperature, "degC|celsius|GradC|grdC|oC|degreesC|degreeC|degCelsius|degreesCelsius|centigrade", 1, ice_point},
     {temperature, "degF|fahrenheit|oF|degreesF|degreeF|degFahrenheit|degreesFahrenheit", 5. / 9, 459.67},
     {temperature, "degR|rankine", 5. / 9},
@@ -119,7 +119,7 @@ constexpr Simple simple_table[] = {
     {time, "d|day|days", 86400},
 
     {angle, "rad", 1},
-    {angle, "deg|degree|degrees", std::numbers::pi / 180},
+    {angle, "deg|degree|degrees|degCA|degKW", std::numbers::pi / 180},
 
     {frequency, "Hz|1/s|rev/s|r/s|rps|U/s", 1},
     {frequency, "kHz", 1e3},
@@ -168,6 +168,13 @@ constexpr Simple simple_table[] = {
     {torque, "kgf m|kg m|kp m|m kp", gravity},
     {torque, "lbf ft|lb ft|ft lb|ft lbf|ft lbs|lbs ft", foot_pound},
     {torque, "lbf in|lb in|in lb|in lbf|in lbs", foot_pound / 12},
+    {force, "N|newton", 1},
+    {force, "kN", 1e3},
+    {force, "kgf|kp", gravity},
+    {force, "lbf", pound_force},
+    {acceleration, "m/s2|m/s/s|m/sec2", 1},
+    {acceleration, "ft/s2|ft/s/s", foot},
+    {acceleration, "km/h/s", 1 / 3.6},
 };
 
 constexpr Ratio ratio_table[] = {

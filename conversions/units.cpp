@@ -55,10 +55,12 @@ std::string plain(std::string_view spelling) {
     std::erase_if(text, [](char c) {
         return c == ' ' || c == '_' || c == '^' || c == '*' || c == '.' || c == '-' || c == '(' || c == ')';
     });
-    // "deg" goes from before a temperature scale's letter, and stays as the unit of angle.
+    // "deg" goes from before a temperature scale's letter. It stays as the unit of angle, as in °KW for a crank angle.
     const std::string lower = lowered(text);
     const std::size_t at = lower.find("deg");
-    if (at != lower.npos && lower.find_first_of("cfk", at) == at + 3) text.erase(at, 3);
+    const bool is_scale = at != lower.npos && lower.find_first_of("cfk", at) == at + 3 &&
+                          (at + 4 == lower.size() || lower[at + 4] < 'a' || lower[at + 4] > 'z');
+    if (is_scale) text.erase(at, 3);
     return text;
 }
 
@@ -213,10 +215,13 @@ std::string unit_advice(const std::string& spelling, std::optional<Quantity> qua
 std::optional<std::string> prepared(std::string_view spelling) {
     if (spelling.size() > longest_spelling) return std::nullopt;
     spelling = trimmed(spelling);
+    if (spelling.starts_with('[') && spelling.ends_with(']'))
+        spelling = trimmed(spelling.substr(1, spelling.size() - 2));
+    if (const std::size_t start = start_of_unit_after_symbol(spelling); start > 0) spelling.remove_prefix(start);
     if (spelling == "in_h2o" || spelling == "in_h20") spelling = "inH2O@60F";  // CyFlex has no other inch of water
     std::string text = plain(spelling.empty() ? "1" : spelling);
     if (may_be_mega_volume(text)) return std::nullopt;
-    return text == "r" || text == "R" ? "degR" : std::move(text);
+    return text == "R" ? "degR" : std::move(text);
 }
 
 std::optional<Unit> find_prepared(const std::string& text, Quantity quantity, const UnitContext& context) {
@@ -236,6 +241,20 @@ void refuse_if_ambiguous(const std::string& shown) {
 }
 
 }  // namespace
+
+std::size_t start_of_unit_after_symbol(std::string_view text) {
+    using enum Quantity;
+    constexpr std::pair<std::string_view, Quantity> symbols[] = {
+        {"I", current},   {"U", voltage},   {"p", pressure}, {"dp", pressure}, {"T", temperature}, {"P", power},
+        {"n", frequency}, {"f", frequency}, {"M", torque},   {"F", force},     {"v", velocity}};
+    const std::size_t slash = text.find('/');
+    if (slash == text.npos || text.size() > longest_spelling) return 0;
+    for (const auto& [symbol, quantity] : symbols) {
+        if (trimmed(text.substr(0, slash)) == symbol && find_plain(plain(text.substr(slash + 1)), quantity, {}))
+            return slash + 1;
+    }
+    return 0;
+}
 
 std::optional<Unit> find_unit(std::string_view spelling, Quantity quantity, const UnitContext& context) {
     const std::optional<std::string> text = prepared(spelling);

@@ -45,6 +45,9 @@ std::optional<Unit> find_unit(std::string_view spelling, Quantity quantity, cons
 /// The same, of whichever quantity has it first.
 std::optional<Unit> find_unit(std::string_view spelling, const UnitContext& context = {});
 
+/// A unit may follow the symbol of its quantity, as in "I/mA" or "p / bar". Returns where it begins, or else 0.
+std::size_t start_of_unit_after_symbol(std::string_view text);
+
 /// As find_unit, but throws an InputError that says what is wrong and what would be right.
 Unit parse_unit(std::string_view spelling, std::optional<Quantity> quantity, const UnitContext& context = {});
 

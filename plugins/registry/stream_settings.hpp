@@ -29,6 +29,7 @@ struct StreamSettings {
     std::string sheet;                       ///< of a workbook
     double period_rest_ns = 0;               ///< what rounding has taken from `period_ns`
     bool ignores_time_column = false;        ///< else the times from `period_ns` are checked against such a column
+    bool states_time_offset = false;  ///< even one of 0 s keeps the stream's logs from being lined up by their start
 };
 
 /// The time of a row, where rows lie one period apart. The product is rounded once, so that no error adds up.

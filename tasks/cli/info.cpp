@@ -36,7 +36,9 @@ std::string log_info(const LogDescription& log) {
                                                           log.skipped_rows)
                                             : to_string(log.rows)});
     facts.push_back({"time", log.time});
-    if (log.start_ns) facts.push_back({"began", time_text(*log.start_ns, true)});
+    if (log.start) facts.push_back({"began", time_text(log.start->time_ns, true)});
+    if (log.start && log.start->has_unknown_zone)
+        replace_all(facts.back().back(), "Z", ", in local time of no known zone");
     if (log.timed && log.rows > 0) facts.push_back({"span", span_text(log.earliest_ns, log.latest_ns, log.dates)});
     if (log.steps_back > 0) facts.push_back({"steps back", to_string(log.steps_back)});
     Rows columns = {{"column", "unit", "mean", "least", "greatest", "samples", "bad", "empty"}};
@@ -49,8 +51,9 @@ std::string log_info(const LogDescription& log) {
                                                          : "(refused)"});
             continue;
         }
-        columns.push_back({column.name, column.unit, figure(column.mean), figure(column.least), figure(column.greatest),
-                           to_string(column.samples), to_string(column.bad), to_string(column.empty)});
+        columns.push_back({column.name, column.unit, figure(column.mean()), figure(column.least),
+                           figure(column.greatest), to_string(column.samples), to_string(column.bad),
+                           to_string(column.empty)});
     }
     return in_columns(facts) + "\n" + in_columns(columns);
 }

@@ -70,6 +70,15 @@ TEST_CASE("spelling makes no difference") {
     for (const char* text : {"10 µP", "10 μP", "10 micropoise", "1 uPa·s", "0,001 cP"}) {
         CHECK(si(text, Quantity::viscosity) == within(1e-6, 1e-14));
     }
+    CHECK(si("2 [hPa]", Quantity::pressure) == 200);
+    CHECK(si("4 I/mA", Quantity::current) == 0.004);
+    CHECK(si("180 °KW", Quantity::angle) == within(std::numbers::pi, 1e-15));
+    CHECK(si("1 lbf", Quantity::force) == within(4.448222, 1e-7));  // NIST SP 811
+    CHECK(si("2 m/s²", Quantity::acceleration) == 2);
+    CHECK(find_unit("r").value().quantity == Quantity::dimensionless);
+    CHECK(find_unit("R").value().quantity == Quantity::temperature);
+    CHECK(!find_unit("°KW", Quantity::power));
+    CHECK(!find_unit("I/min"));
     CHECK(si("9 degF", Quantity::temperature_difference) == within(5, 1e-15));
     CHECK(si("1.2 ppm/kPa", Quantity::per_pressure) == within(1.2e-9, 1e-15));
     CHECK(si("1 kg/s/us", Quantity::mass_flow_per_time) == within(1e6, 1e-15));

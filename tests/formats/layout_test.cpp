@@ -115,7 +115,7 @@ TEST_CASE("names keep their own spelling, and match in any case") {
     CHECK(read_log("time,DP,dp\n0,1,2\n").rows == "0: 2");
     CHECK(read_log("time,dp [Pa],dp [psi]\n0,1,2\n", {"dp [psi]"}).columns == "dp [psi] [psi]");
     CHECK(log_refusal("time,dp [Pa],dp [psi]\n0,1,2\n") ==
-          Has{"log.csv:1: 'dp' could be column 2 ('dp [Pa]') or column 3"});
+          Has{"log.csv:1: 'dp' could be 'dp [Pa]' (column 2) or 'dp [psi]'"});
     CHECK(read_log("time,other\n0,1\n").rows == "0:");
 }
 

@@ -171,14 +171,14 @@ TEST_CASE("a description gives the layout and each column's mean and range") {
     CHECK(log.time == "'time', in ms");
     CHECK(fmt::format("{} {} {} {}", log.rows, log.skipped_rows, log.steps_back, log.latest_ns) == "4 1 1 30000000");
     const LogDescription::Column& dp = log.columns.at(1);
-    CHECK(fmt::format("{} {} {} {} {} {} {}", dp.unit, dp.samples, dp.bad, dp.empty, dp.mean, dp.least, dp.greatest) ==
-          "Pa 2 1 1 3 1.5 4.5");
+    CHECK(fmt::format("{} {} {} {} {} {} {}", dp.unit, dp.samples, dp.bad, dp.empty, dp.mean(), dp.least,
+                      dp.greatest) == "Pa 2 1 1 3 1.5 4.5");
     CHECK(log.columns.at(2).role == LogDescription::Column::Role::text);
 
     const LogDescription bare = describe_log(ByteSource("1\t2\n3\t6\n", "log.csv"), {}, [](const std::string&) {});
     CHECK(bare.time == Has{"no header names the 2 columns"});
     CHECK(bare.columns.at(1).name == "column 2");
-    CHECK(bare.columns.at(1).mean == 4);
+    CHECK(bare.columns.at(1).mean() == 4);
 }
 
 TEST_CASE("a small table needs no time") {

@@ -9,7 +9,7 @@ add_custom_command(OUTPUT cellflow/v1/frame_pb2.py DEPENDS ${frame_proto}
 add_custom_target(python_classes DEPENDS cellflow/v1/frame_pb2.py)
 add_dependencies(system_tests python_classes)
 
-foreach(name advice browser docs doubt emissions file_formats fit health inputs links modbus peer points report results
+foreach(name advice browser docs doubt emissions file_formats fit health inputs links log_clocks modbus peer points report results
              several_logs verdict)
   add_test(NAME ${name} COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py ${PROJECT_BINARY_DIR})
   set_tests_properties(${name} PROPERTIES TIMEOUT ${test_timeout})

@@ -4,13 +4,15 @@ import zlib
 
 import numpy as np
 
+TDMS_TYPES = {"int16": 2, "float32": 9, "float64": 10, "void128": 0x44}
+
 
 class Mdf4:
     """Blocks are appended one by one. Each method returns the link to its block."""
 
-    def __init__(self, start_ns=1_700_000_000 * 10**9):
+    def __init__(self, start_ns=1_700_000_000 * 10**9, is_local=False):
         self.bytes = bytearray(b"MDF     4.10    tests   " + struct.pack("<4xH34x", 410))
-        self.block("HD", [0] * 6, struct.pack("<QhhB19x", start_ns, 0, 0, 0))
+        self.block("HD", [0] * 6, struct.pack("<QhhB19x", start_ns, 0, 0, is_local))
 
     def block(self, name, links=(), body=b""):
         self.bytes += bytes(-len(self.bytes) % 8)
@@ -39,10 +41,12 @@ class Mdf4:
         return self.block("CN", [0, 0, self.text(name), 0, conversion, 0, self.text(unit), 0],
                           struct.pack("<4B4I52x", kind, kind == 2, data_type, bit_offset, offset, bits, *flags))
 
-    def group(self, channels, size, count, record_id=0, invalid_bytes=0):
+    def group(self, channels, size, count, record_id=0, invalid_bytes=0, name=None):
         """Each record begins with its time, as a double."""
         first = self.chain([self.channel("time", "s", 0, kind=2), *channels])
-        return self.block("CG", [0, first, 0, 0, 0, 0], struct.pack("<QQ8xII", record_id, count, size, invalid_bytes))
+        source = self.block("SI", [self.text(name), self.text(name), 0], bytes(8)) if name else 0
+        return self.block("CG", [0, first, self.text(name) if name else 0, source, 0, 0],
+                          struct.pack("<QQ8xII", record_id, count, size, invalid_bytes))
 
     def compressed(self, records, transposed_width=0):
         size = len(records)
@@ -76,8 +80,8 @@ def plain_mdf4(times, channels, **header):
     return mdf.finish(mdf.data_group([group], mdf.block("DT", body=records(times, *channels.values()))))
 
 
-def mdf3(times, name, unit, counts, offset, factor):
-    """One channel of big-endian 16-bit counts, with a linear conversion."""
+def mdf3(times, name, unit, counts, offset, factor, began=b"10:00:00", fault_code=None):
+    """One channel of big-endian 16-bit counts, with a linear conversion. With a fault code, that is in a text."""
     file = bytearray(b"MDF     3.00    tests   " + struct.pack("<4xH34x", 300) + bytes(164))
 
     def block(letters, body):
@@ -89,14 +93,18 @@ def mdf3(times, name, unit, counts, offset, factor):
                                         data_type))
 
     conversion = block(b"CC", struct.pack("<18x20sHHdd", unit.encode("latin-1"), 0, 2, offset, factor))
+    if fault_code:
+        formula, fault = block(b"TX", f'LINEAR_CONV "{factor}*{{X}}+{offset}"\0'.encode()), block(b"TX", b"SNA\0")
+        conversion = block(b"CC",
+                           struct.pack("<18x20sHH16xIddI", unit.encode(), 12, 2, formula, *[fault_code] * 2, fault))
     first = channel(channel(0, conversion, 0, name.encode(), 64, 16, 10), 0, 1, b"time", 0, 64, 3)
     group = block(b"CG", struct.pack("<IIIHHHI", 0, first, 0, 0, 2, 10, len(times)))
     data_group = block(b"DG", struct.pack("<IIIIHH4x", 0, group, 0, len(file) + 28, 1, 0))
-    struct.pack_into("<2sHI8xH10s8s", file, 64, b"HD", 164, data_group, 1, b"14:03:2024", b"10:00:00")
+    struct.pack_into("<2sHI8xH10s8s", file, 64, b"HD", 164, data_group, 1, b"14:03:2024", began)
     return bytes(file) + records(times, np.asarray(counts, ">i2"))
 
 
-def tdms_segment(channels, interleaved=False, order="<", daqmx=False):
+def tdms_segment(channels, interleaved=False, order="<", daqmx=False, group="rig", more_data=b""):
     """`channels` maps a name to (values, properties). With `daqmx`, the values must be 16-bit counts."""
     def pack(layout, *values):
         return struct.pack(order + layout, *values)
@@ -105,22 +113,29 @@ def tdms_segment(channels, interleaved=False, order="<", daqmx=False):
         return pack("I", len(value.encode())) + value.encode()
 
     def typed(value):
+        if isinstance(value, np.ndarray):
+            return pack("I", 0x44) + value.tobytes()
         return pack("I", 0x20) + text(value) if isinstance(value, str) else pack("Id", 10, value)
 
     metadata = pack("I", len(channels))
     for place, (name, (values, properties)) in enumerate(channels.items()):
-        metadata += text(f"/'rig'/'{name}'")
+        metadata += text(f"/'{group}'/'{name}'")
         if daqmx:
             metadata += pack("IIIQ8I", 0x1269, 0xFFFFFFFF, 1, len(values), 1, 3, 0, 2 * place, 0, 0, 1,
                              2 * len(channels))
         else:
-            metadata += pack("IIIQ", 20, {"int16": 2, "float32": 9, "float64": 10}[values.dtype.name], 1, len(values))
+            metadata += pack("IIIQ", 20, TDMS_TYPES[values.dtype.name], 1, len(values))
         metadata += pack("I", len(properties)) + b"".join(text(key) + typed(value) for key, value in properties.items())
     columns = [values.astype(values.dtype.newbyteorder(order)) for values, _ in channels.values()]
     data = records(*columns) if interleaved or daqmx else b"".join(column.tobytes() for column in columns)
+    data += more_data
     flags = 0x0E | 0x20 * interleaved | 0x40 * (order == ">") | 0x80 * daqmx
     return (b"TDSm" + struct.pack("<I", flags) + pack("IQQ", 4713, len(metadata) + len(data), len(metadata)) +
             metadata + data)
+
+
+def tdms_times(*unix_times):
+    return np.array([(int(time % 1 * 2**64), int(time) + 2_082_844_800) for time in unix_times], "<u8,<i8")
 
 
 def waveform(unit, increment, **more):

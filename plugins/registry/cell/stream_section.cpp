@@ -62,7 +62,8 @@ const std::vector<Key>& stream_keys() {
 
 StreamSettings read_stream(const Setting& table) {
     Keys keys(table, stream_keys());
-    StreamSettings stream{.time_offset_ns = keys["time_offset"].nanoseconds()};
+    StreamSettings stream{.time_offset_ns = keys["time_offset"].nanoseconds(),
+                          .states_time_offset = keys.has("time_offset")};
     if (keys.has("columns")) stream.columns = keys["columns"].texts();
     if (keys.has("time")) stream.time = keys["time"].text();
     if (keys.has("time_unit") && keys["time_unit"].unit(Quantity::time)) stream.time_unit = keys["time_unit"].text();

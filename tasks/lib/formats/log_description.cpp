@@ -2,10 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
+#include "tasks/lib/formats/channels/channel_description.hpp"
 #include "tasks/lib/formats/log_file.hpp"
 #include "tasks/lib/formats/text/text_log.hpp"
 
@@ -37,29 +36,6 @@ std::string time_in_words(const TextLog& log) {
     return words + (time.dates ? ", as dates" : ", as a clock with no date");
 }
 
-void add_values(const Column& values, LogDescription::Column& column, long double& sum) {
-    for (std::size_t row = 0; row < values.values.size(); ++row) {
-        if (values.flags_at(row) != 0) {
-            ++(is_bad(values.flags[row]) ? column.bad : column.empty);
-            continue;
-        }
-        ++column.samples;
-        sum += values.values[row];
-        column.least = std::fmin(column.least, values.values[row]);
-        column.greatest = std::fmax(column.greatest, values.values[row]);
-    }
-    if (column.samples > 0) column.mean = static_cast<double>(sum / static_cast<long double>(column.samples));
-}
-
-void add_times(const Frame& frame, LogDescription& description, std::int64_t& last_ns) {
-    for (const std::int64_t time : frame.time_ns) {
-        if (description.rows++ == 0) description.earliest_ns = description.latest_ns = last_ns = time;
-        description.earliest_ns = std::min(description.earliest_ns, time);
-        description.latest_ns = std::max(description.latest_ns, time);
-        if (time < std::exchange(last_ns, time)) ++description.steps_back;
-    }
-}
-
 void add_layout(const TextLog& log, LogDescription& description) {
     const TextLayout& layout = log.layout();
     description.encoding = layout.encoding;
@@ -76,14 +52,15 @@ void add_layout(const TextLog& log, LogDescription& description) {
     }
 }
 
-void add_rows(LogReader& log, bool timed, LogDescription& description) {
-    std::vector<long double> sums(log.used().size());
-    std::int64_t last_ns = 0;
+void add_rows(LogReader& log, LogDescription& description) {
+    std::optional<std::int64_t> last_ns;
     for (const std::size_t i : log.used()) description.columns[i].role = Role::numbers;
     for (Frame frame; log.read(frame);) {
-        if (timed == description.timed) add_times(frame, description, last_ns);
-        for (std::size_t i = 0; i < frame.columns.size(); ++i)
-            add_values(frame.columns[i], description.columns[log.used()[i]], sums[i]);
+        for (const std::int64_t time_ns : frame.time_ns) description.add_time(time_ns, last_ns);
+        for (std::size_t i = 0; i < frame.columns.size(); ++i) {
+            for (std::size_t row = 0; row < frame.rows(); ++row)
+                description.columns[log.used()[i]].add(frame.columns[i].values[row], frame.columns[i].flags_at(row));
+        }
     }
     log.conclude();
 }
@@ -95,22 +72,17 @@ LogDescription describe_log(ByteSource source, const StreamSettings& settings, c
     LogDescription description{.format = joined(file.layers, ", which holds "),
                                .is_text = file.text && !file.request.is_workbook,
                                .has_header = file.text.has_value()};
-    const auto readers = file.read_everything(warn, description.time);
-    const LogReader& first = *readers[0].first;
-    description.timed = readers[0].second;
-    description.dates = first.dates();
-    description.start_ns = first.start_ns();
-    for (const Column& column : first.columns()) description.columns.push_back({column.name, column.unit});
-    for (const auto& [reader, timed] : readers) add_rows(*reader, timed, description);
-    if (const auto* text = dynamic_cast<const TextLog*>(&first)) add_layout(*text, description);
-    if (!file.channels) return description;
-    description.time = readers.size() > 1 ? "some channels have none" : "from the file";
-    for (std::size_t i = 0; i < description.columns.size(); ++i) {
-        const Channel& channel = file.channels->channels[i];
-        if (!channel.is_text) description.columns[i].refusal = channel.refusal;
-        if (!description.timed && description.columns[i].role == Role::numbers)
-            description.time = file.channels->tables[channel.table].why_no_time;
+    if (file.channels) {
+        describe_channels(*file.channels, settings, warn, description);
+        return description;
     }
+    const auto readers = file.read_everything(warn, description.time);
+    auto& log = dynamic_cast<TextLog&>(*readers[0].first);
+    description.timed = readers[0].second;
+    description.dates = log.dates();
+    for (const Column& column : log.columns()) description.columns.push_back({column.name, column.unit});
+    add_rows(log, description);
+    add_layout(log, description);
     return description;
 }
 

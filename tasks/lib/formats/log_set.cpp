@@ -1,13 +1,12 @@
 #include "tasks/lib/formats/log_set.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <filesystem>
 #include <map>
 
 #include "conversions/error.hpp"
 #include "conversions/text.hpp"
+#include "tasks/lib/formats/line_up.hpp"
 #include "tasks/lib/formats/log_arguments.hpp"
 #include "tasks/lib/formats/log_source.hpp"
 #include "tasks/lib/formats/mcap/record_walk.hpp"
@@ -19,28 +18,6 @@
 
 namespace cellflow {
 namespace {
-
-/// Warns if one log has dates and another has none. Times that count from zero are read as dates in 1970, so the rows
-/// of the two logs would never overlap.
-void warn_of_separate_clocks(const std::vector<LogContents>& contents, const std::vector<WantedStream>& streams,
-                             const Warn& warn) {
-    const auto dated = std::ranges::find_if(contents, &LogContents::dates);
-    const auto undated = std::ranges::find(contents, false, &LogContents::dates);
-    const bool shifted =
-        std::ranges::any_of(streams, [](const auto& stream) { return stream.settings.time_offset_ns != 0; });
-    for (const LogContents& log : contents) {
-        const auto first =
-            std::ranges::find_if(contents, [](const LogContents& each) { return each.start_ns.has_value(); });
-        if (shifted || !log.start_ns || std::abs(*log.start_ns - *first->start_ns) < 1'000'000) continue;
-        warn(
-            fmt::format("{0} began {1} s after {2}, but the times of both count from zero; to align them, set "
-                        "time_offset = \"{1} s\" in [stream.{3}]",
-                        log.file, to_seconds(*log.start_ns - *first->start_ns), first->file, log.stream));
-    }
-    if (dated == contents.end() || undated == contents.end() || shifted) return;
-    warn(fmt::format("{} has dates and {} has none; unless its times are Unix times, set `time_offset` in [stream.{}]",
-                     dated->file, undated->file, undated->stream));
-}
 
 /// A stream's name, and whether its frames are replayed.
 using StreamKey = std::pair<std::string, bool>;
@@ -64,10 +41,11 @@ struct LogSet::State {
     bool marks_replayed = true;
     bool are_recordings = false;
     StopRequested stop_requested;
+    Warn warn;
     bool begun = false;
     bool merging = true;
 
-    void open(const std::vector<LogArgument>& arguments, const Warn& warn, LogUse use) {
+    void open(const std::vector<LogArgument>& arguments, const std::vector<WantedStream>& wanted, LogUse use) {
         std::vector<ByteSource> sources;
         for (const LogArgument& argument : arguments) {
             if (argument.file == "-" && std::ranges::count(files, "-") > 0)
@@ -86,38 +64,22 @@ struct LogSet::State {
             OpenLog& log =
                 logs.emplace_back(open_source(std::move(sources[i]), arguments[i], warn, !marks_replayed, use),
                                   arguments[i].file, weight, arguments.size() > 1);
-            for (LogContents& each : log.source->contents()) {
+            log.contents = log.source->contents();
+            for (const LogContents& each : log.contents) {
                 if (std::ranges::count(streams, each.stream) == 0) streams.push_back(each.stream);
                 log.first_stream = std::min(log.first_stream.value_or(each.stream), each.stream);
-                log.start_ns = each.start_ns;
-                contents.push_back(std::move(each));
+                contents.push_back(each);
             }
         }
-        share_time_zeros();
+        check_names_by_number(contents);
+        line_up(logs, wanted, warn);
         for (OpenLog& log : logs) log.fetch();
         std::ranges::sort(streams);
         std::ranges::stable_sort(logs, {}, [](const OpenLog& log) { return std::tie(log.first_stream, log.file); });
-        add_overlap_judges(warn);
+        add_overlap_judges();
     }
 
-    /// MDF and TDMS files count time from their own start. All files of a stream must count from the earliest start, or
-    /// consecutive files would overlap.
-    void share_time_zeros() {
-        std::map<std::string, std::int64_t> zero_ns;
-        for (const LogContents& each : contents) {
-            if (!each.start_ns) continue;
-            std::int64_t& earliest_ns = zero_ns.try_emplace(each.stream, *each.start_ns).first->second;
-            earliest_ns = std::min(earliest_ns, *each.start_ns);
-        }
-        for (LogContents& each : contents) {
-            if (each.start_ns) each.start_ns = zero_ns.at(each.stream);
-        }
-        for (OpenLog& log : logs) {
-            if (log.start_ns) log.shift_ns = shifted(*log.start_ns, -zero_ns.at(log.first_stream.value()));
-        }
-    }
-
-    void add_overlap_judges(const Warn& warn) {
+    void add_overlap_judges() {
         std::vector<std::string> names;
         names.reserve(logs.size());
         for (const OpenLog& log : logs) names.push_back(log.file);
@@ -213,6 +175,7 @@ struct LogSet::State {
             return true;
         }
         if (merging && !must_stop() && next_merged(message)) return true;
+        if (merging && !must_stop()) warn_if_apart(logs, warn);
         stop();
         return next_end(message);
     }
@@ -223,14 +186,13 @@ LogSet::LogSet(const std::vector<std::string>& arguments, const std::vector<Want
     : state_(std::make_unique<State>()) {
     state_->stop_requested = std::move(stop_requested);
     state_->in_memory = in_memory;
-    if (!warn) warn = [](const std::string&) {};
+    state_->warn = warn ? std::move(warn) : [](const std::string&) {};
     try {
-        state_->open(parse_log_arguments(arguments, in_memory, streams), warn, use);
+        state_->open(parse_log_arguments(arguments, in_memory, streams), streams, use);
     } catch (const InputError&) {
         // A stop request can interrupt a pipe in the middle of its header, which is not an error in the input.
         if (!state_->must_stop()) throw;
     }
-    warn_of_separate_clocks(state_->contents, streams, warn);
 }
 
 LogSet::~LogSet() = default;

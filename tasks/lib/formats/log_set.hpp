@@ -26,7 +26,8 @@ struct LogContents {
     std::string stream;
     std::vector<Column> columns;  ///< names and units, without values
     bool dates = false;
-    std::optional<std::int64_t> start_ns;  ///< the Unix time of the zero of its times, if the file states that
+    std::optional<LogStart> start;
+    std::map<std::string, std::string> names_by_number;  ///< as a LogReader gives them
 };
 
 /// A log in memory: UTF-8 with tabs and decimal points, and with the headings in its first line.

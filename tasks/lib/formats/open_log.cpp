@@ -9,6 +9,7 @@ bool OpenLog::read(Message& into, LogSource::Step& step_into) {
     ended_ = ended_ || !source->next(into);
     if (ended_) return false;
     step_into = source->step();
+    into.frame.dates |= gets_dates;
     if (shift_ns == 0) return true;
     for (std::int64_t& time_ns : into.frame.time_ns) time_ns = shifted(time_ns, shift_ns);
     return true;

@@ -33,12 +33,15 @@ public:
     std::optional<std::int64_t> first_ns() const { return first_ns_; }
     std::optional<std::int64_t> last_ns() const { return last_ns_; }
 
+    std::optional<LogStart> start() const { return contents.empty() ? std::nullopt : contents[0].start; }
+
     std::unique_ptr<LogSource> source;
     std::string file;
     double weight = 0;                        ///< the file size, which weights this log in the total progress
     std::optional<std::string> first_stream;  ///< by name, of the streams that the log supplies
-    std::optional<std::int64_t> start_ns;     ///< the Unix time of the zero of its times, if the file states that
-    std::int64_t shift_ns = 0;                ///< added to every time; set it before the first `fetch`
+    std::vector<LogContents> contents;
+    std::int64_t shift_ns = 0;  ///< added to every time; set it before the first `fetch`
+    bool gets_dates = false;    ///< the shift turns its times into dates
     Message message;
     LogSource::Step step = LogSource::Step::onward;  ///< at `message`
     std::size_t row = 0;                             ///< the first row of `message` that has not been passed on

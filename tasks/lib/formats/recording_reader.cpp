@@ -98,7 +98,6 @@ bool RecordingReader::next(Message& message) {
             wall_time_ns_ = static_cast<std::int64_t>(recorded->log_time);
             return true;
         }
-        ++undecodable_frames_;
         ++unreported_frames_;
     }
     if (const std::uint64_t count = std::exchange(unreported_frames_, 0); count > 0) {

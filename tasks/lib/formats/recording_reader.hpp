@@ -36,7 +36,6 @@ public:
 
     /// Returns the losses found so far. Each entry is a sentence that names the file.
     const std::vector<std::string>& problems() const { return mcap_.problems(); }
-    std::uint64_t undecodable_frames() const { return undecodable_frames_; }
 
     /// The share of the file that has been read, from 0 to 1.
     double progress() const { return mcap_.progress(); }
@@ -54,7 +53,6 @@ private:
     std::function<bool(std::string_view)> wanted_;
     bool has_crcs_ = false;
     std::int64_t wall_time_ns_ = 0;
-    std::uint64_t undecodable_frames_ = 0;
     std::uint64_t unreported_frames_ = 0;
 };
 

@@ -21,7 +21,7 @@ public:
                    .read(true, warn)) {}
 
     std::vector<LogContents> contents() const override {
-        return {{log_->name(), stream_, log_->columns(), log_->dates(), log_->start_ns()}};
+        return {{log_->name(), stream_, log_->columns(), log_->dates(), log_->start(), log_->names_by_number()}};
     }
 
     bool next(Message& message) override {

@@ -11,6 +11,7 @@
 
 #include "conversions/error.hpp"
 #include "proto/frame.hpp"
+#include "tasks/lib/formats/text/log_reader.hpp"
 #include "tasks/lib/formats/text/request.hpp"
 #include "tasks/lib/formats/text/warnings.hpp"
 
@@ -22,14 +23,15 @@ struct Channel {
     std::string unit;
     std::string group;  ///< tells apart two channels of one name
     std::size_t table = 0;
-    std::string refusal;   ///< why it cannot be read; empty if it can
-    bool is_text = false;  ///< it holds no numbers, so nobody misses it
+    std::string refusal;               ///< why it cannot be read; empty if it can
+    bool is_text = false;              ///< it holds no numbers, so nobody misses it
+    std::vector<std::string> sources;  ///< names of its group or its source, if `group` is only a number
+    std::string warning;               ///< about its times, for whoever reads it
 };
 
 struct ChannelTable {
     std::string why_no_time;  ///< empty if its rows have times
     bool dates = false;
-    std::string warning;  ///< about its times, for whoever reads it
 };
 
 /// Some rows of one table. A bad sample is NaN. A column may be shorter than the others, at the table's end.
@@ -58,12 +60,13 @@ class ChannelFile {
 public:
     virtual ~ChannelFile() = default;
 
-    /// Decodes only these channels, which must all be of one table. The file must outlive the reader.
+    /// Decodes only these channels, which must all be of one table. The file must outlive the reader. Readers that
+    /// are made before any of them reads may share one pass through the file.
     virtual std::unique_ptr<TableReader> read(const std::vector<std::size_t>& wanted) = 0;
 
     std::string name;
-    std::string format;                    ///< "MDF 4.10"
-    std::optional<std::int64_t> start_ns;  ///< the Unix time from which times that are no dates count
+    std::string format;             ///< "MDF 4.10"
+    std::optional<LogStart> start;  ///< from which times that are no dates count
     std::vector<Channel> channels;
     std::vector<ChannelTable> tables;
 };
@@ -72,5 +75,8 @@ inline constexpr std::size_t max_channels = 200'000;
 
 /// A name or a unit from a file, as trimmed and printable UTF-8.
 std::string label_in(std::string_view bytes);
+
+/// The file's start. If that is a local time, it is put into the zone that the settings give.
+std::optional<LogStart> start_of(const ChannelFile& file, const StreamSettings& settings);
 
 }  // namespace cellflow

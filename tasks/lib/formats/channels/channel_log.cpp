@@ -11,17 +11,14 @@
 
 #include "conversions/status.hpp"
 #include "conversions/text.hpp"
-#include "tasks/lib/formats/text/encoding.hpp"
+#include "tasks/lib/formats/channels/channel_names.hpp"
 
 namespace cellflow {
 
-std::string label_in(std::string_view bytes) {
-    return printable(trimmed(as_utf8(bytes.substr(0, std::min(bytes.find('\0'), longest_name / 4)))));
-}
-
 ChannelLog::ChannelLog(std::shared_ptr<ChannelFile> file, TextRequest request, Warn warn)
     : file_(std::move(file)), request_(std::move(request)), warn_(std::move(warn)) {
-    name_columns();
+    for (std::string& name : column_names(file_->channels, false))
+        columns_.push_back({std::move(name), file_->channels[columns_.size()].unit});
     for (const std::string& variable : request_.variables) use_variable(variable);
     if (request_.variables.empty() || request_.every_column) use_every_channel();
     if (request_.every_column && used_.size() > max_columns)
@@ -29,41 +26,35 @@ ChannelLog::ChannelLog(std::shared_ptr<ChannelFile> file, TextRequest request, W
     open_tables();
 }
 
-void ChannelLog::name_columns() {
-    std::map<std::string_view, int> counts;
-    for (const Channel& channel : file_->channels) counts[channel.name] += channel.is_text ? 0 : 1;
-    for (const Channel& channel : file_->channels)
-        columns_.push_back(
-            {counts[channel.name] > 1 ? channel.group + "/" + channel.name : channel.name, channel.unit});
+/// A number may stand for another channel in the next file, so a name is advised where there is one.
+void ChannelLog::note_name_by_number(const std::string& variable, std::size_t index) {
+    const Channel& channel = file_->channels[index];
+    const bool is_by_group_number = !channel.sources.empty() && variable.starts_with(channel.group + "/");
+    if (!is_by_group_number && !variable.starts_with('#')) return;
+    const std::string own = column_names(file_->channels, true)[index];
+    names_by_number_[variable] = own;
+    if (is_by_group_number && !same_name(own, variable))
+        warn_(fmt::format("{}: '{}' names a group by its number, which may differ in the next file; write '{}'", name(),
+                          printable(variable), own));
 }
 
 void ChannelLog::use_variable(const std::string& variable) {
-    std::vector<std::size_t> found;
-    for (const bool exactly : {true, false}) {
-        const auto is_it = [&](const std::string& name) {
-            return exactly ? name == variable : same_name(name, variable);
-        };
-        for (std::size_t i = 0; i < columns_.size(); ++i) {
-            const Channel& channel = file_->channels[i];
-            if (is_it(channel.name) ||
-                (variable.size() > channel.name.size() && is_it(channel.group + "/" + channel.name)))
-                found.push_back(i);
-        }
-        if (!found.empty()) break;
+    const std::optional<std::size_t> found = find_channel(*file_, variable);
+    if (!found) return;
+    if (std::ranges::count(used_, *found) > 0) {
+        if (same_name(columns_[*found].name, variable)) return;
+        refuse("{}: '{}' and '{}' are the same channel; use one name for it", name(), printable(columns_[*found].name),
+               printable(variable));
     }
-    if (found.size() > 1) std::erase_if(found, [&](std::size_t i) { return file_->channels[i].is_text; });
-    if (found.empty() || std::ranges::count(used_, found[0]) > 0) return;
-    const Channel& channel = file_->channels[found[0]];
-    if (found.size() > 1)
-        refuse("{}: '{}' could be '{}' or '{}': name the channel with its group", name(), printable(variable),
-               columns_[found[0]].name, columns_[found[1]].name);
+    const Channel& channel = file_->channels[*found];
     if (!channel.refusal.empty())
         refuse("{}: the channel '{}' cannot be read: {}", name(), channel.name, channel.refusal);
     const std::string& why_no_time = file_->tables[channel.table].why_no_time;
     if (request_.timed && !why_no_time.empty() && !request_.settings.period_ns)
         refuse("{}: the channel '{}' has no time: {}", name(), channel.name, why_no_time);
-    columns_[found[0]].name = variable;
-    used_.push_back(found[0]);
+    note_name_by_number(variable, *found);
+    columns_[*found] = {variable, unit_of(channel)};
+    used_.push_back(*found);
 }
 
 void ChannelLog::use_every_channel() {
@@ -88,6 +79,7 @@ void ChannelLog::open_tables() {
     if (places_by_table.size() > most_tables)
         refuse("{}: more than the limit of {} groups would be read at once", name(), most_tables);
     std::set<std::string> warnings;
+    Tally shown_warnings;
     for (auto& [index, places] : places_by_table) {
         const ChannelTable& table = file_->tables[index];
         std::vector<std::size_t> wanted;
@@ -100,8 +92,11 @@ void ChannelLog::open_tables() {
         if (cursors_.size() > 1 && has_dates != dates_)
             refuse("{}: some of these channels have dates and others have none, so they cannot be merged", name());
         dates_ = has_dates;
-        if (cursors_.back().has_time && !table.warning.empty() && warnings.insert(table.warning).second)
-            warn_(name() + ": " + table.warning);
+        for (const std::size_t channel : wanted) {
+            const std::string& warning = file_->channels[channel].warning;
+            if (cursors_.back().has_time && !warning.empty() && warnings.insert(warning).second && shown_warnings.add())
+                warn_(name() + ": " + warning);
+        }
     }
 }
 

@@ -27,11 +27,11 @@ public:
     std::vector<Column> columns() const override { return columns_; }
     const std::vector<std::size_t>& used() const override { return used_; }
     bool dates() const override { return dates_; }
-    std::optional<std::int64_t> start_ns() const override { return dates_ ? std::nullopt : file_->start_ns; }
+    std::optional<LogStart> start() const override {
+        return dates_ ? std::nullopt : start_of(*file_, request_.settings);
+    }
     std::uint64_t line_of(std::size_t row) const override { return rows_before_frame_ + row + 1; }
     double progress() const override;
-
-    std::size_t table_count() const { return cursors_.size(); }
 
 private:
     struct Cursor {
@@ -46,7 +46,7 @@ private:
         std::size_t agreeing_rows = 0;     ///< among `rows`, as `check` has found
     };
 
-    void name_columns();
+    void note_name_by_number(const std::string& variable, std::size_t index);
     void use_variable(const std::string& variable);
     void use_every_channel();
     void open_tables();

@@ -3,6 +3,8 @@
 #include <cmath>
 
 #include "conversions/status.hpp"
+#include "conversions/text.hpp"
+#include "tasks/lib/formats/text/decimal.hpp"
 
 namespace cellflow::mdf {
 namespace {
@@ -19,6 +21,36 @@ double look_up(std::span<const double> pairs, double raw, bool interpolates) {
 }
 
 }  // namespace
+
+std::shared_ptr<const Conversion> conversion_in_text(const std::string& text) {
+    const std::size_t x = lowered(text).find("{x}");
+    if (x == text.npos) return nullptr;
+    const auto compact = [](std::string part) {
+        std::erase(part, ' ');
+        return part;
+    };
+    std::string factor = compact(text.substr(0, x));
+    std::string offset = compact(text.substr(x + 3, text.find('"', x) - x - 3));
+    factor.erase(0, factor.rfind('"') + 1);
+    const bool has_form =
+        (factor.empty() || factor.ends_with('*')) && (offset.empty() || offset[0] == '+' || offset[0] == '-');
+    if (factor.ends_with('*')) factor.pop_back();
+    if (offset.starts_with('+')) offset.erase(0, 1);
+    Conversion linear{.kind = Conversion::Kind::linear, .numbers = {0, 1}};
+    if (!has_form || !(offset.empty() || read_double(offset, '.', linear.numbers[0])) ||
+        !(factor.empty() || read_double(factor, '.', linear.numbers[1])))
+        linear.refusal = "its conversion '" + text + "' is not implemented";
+    return std::make_shared<const Conversion>(std::move(linear));
+}
+
+void add_branch(std::shared_ptr<const Conversion> branch, Conversion& conversion) {
+    if (branch) {
+        conversion.is_text &= branch->is_text;
+        if (conversion.unit.empty()) conversion.unit = branch->unit;
+        if (!branch->refusal.empty()) conversion.refusal = branch->refusal;
+    }
+    conversion.branches.push_back(std::move(branch));
+}
 
 void Conversion::check() {
     bool fits = true;

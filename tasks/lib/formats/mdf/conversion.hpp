@@ -32,4 +32,11 @@ struct Conversion {
     void apply(std::span<double> values, bool is_integer) const;
 };
 
+/// In a table of texts, a text may hold a formula for the other numbers: LINEAR_CONV "0.05*{X}+0". Returns null for an
+/// ordinary text, and a conversion with a refusal for a formula that is not linear.
+std::shared_ptr<const Conversion> conversion_in_text(const std::string& text);
+
+/// Adds a branch, and takes over what it says about the whole.
+void add_branch(std::shared_ptr<const Conversion> branch, Conversion& conversion);
+
 }  // namespace cellflow::mdf

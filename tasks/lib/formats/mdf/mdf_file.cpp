@@ -3,13 +3,15 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cstring>
 #include <numeric>
 #include <string>
 #include <string_view>
 
 #include "conversions/status.hpp"
+#include "conversions/text.hpp"
 #include "conversions/units.hpp"
+#include "tasks/lib/formats/mdf/record_scan.hpp"
+#include "tasks/lib/formats/text/heading.hpp"
 
 namespace cellflow::mdf {
 namespace {
@@ -20,17 +22,16 @@ public:
         : mdf_(mdf),
           number_(mdf.channels[wanted[0]].table),
           group_(mdf.groups[number_]),
-          data_(mdf.data_groups[group_.data_group]),
-          stream_(mdf.file, data_.place),
+          stream_(mdf.file, mdf.data_groups[group_.data_group].place),
+          scan_(mdf.data_groups[group_.data_group].id_size > 0 ? RecordScan::for_reader(mdf, group_) : nullptr),
           wanted_(wanted) {}
 
     bool read(TableRows& rows) override {
         std::uint64_t most =
             std::clamp<std::uint64_t>((1 << 17) / std::max(group_.record_size, 8 * wanted_.size()), 1, 4096);
         if (group_.count) most = std::min(most, *group_.count - rows_);
-        const std::string_view records = has_ended_           ? ""
-                                         : data_.id_size == 0 ? stream_.peek(most * group_.record_size)
-                                                              : gather(most);
+        const std::string picked = scan_ ? scan_->take(group_, most) : "";
+        const std::string_view records = scan_ ? picked : stream_.peek(most * group_.record_size);
         const std::size_t count = records.size() / group_.record_size;
         if (count == 0 && group_.count > rows_)
             mdf_.warn(fmt::format("{} is cut short: group {} has {} of its {} records", mdf_.name, number_, rows_,
@@ -38,14 +39,15 @@ public:
         if (count == 0) return false;
         rows.time_ns.resize(count);
         if (group_.master) {
-            decode(*group_.master, records, count, seconds_);
+            std::vector<double> seconds;
+            decode(*group_.master, records, count, seconds);
             for (std::size_t i = 0; i < count; ++i)
-                rows.time_ns[i] = TableRows::time_of(seconds_[i] * group_.master_scale);
+                rows.time_ns[i] = TableRows::time_of(seconds[i] * group_.master_scale);
         }
         rows.columns.resize(wanted_.size());
         for (std::size_t k = 0; k < wanted_.size(); ++k)
             decode(mdf_.signals[wanted_[k]], records, count, rows.columns[k]);
-        if (data_.id_size == 0) stream_.skip(count * group_.record_size);
+        if (!scan_) stream_.skip(count * group_.record_size);
         rows_ += count;
         return true;
     }
@@ -55,30 +57,6 @@ public:
     }
 
 private:
-    /// Picks this group's records from among those of the other groups.
-    std::string_view gather(std::size_t most) {
-        gathered_.clear();
-        while (gathered_.size() < most * group_.record_size) {
-            const std::string_view head = stream_.peek(data_.id_size + 4);
-            if (head.size() < data_.id_size) break;
-            std::uint64_t id = 0;
-            std::memcpy(&id, head.data(), data_.id_size);
-            const auto known = data_.record_sizes.find(id);
-            has_ended_ = known == data_.record_sizes.end();
-            if (has_ended_)
-                mdf_.warn(
-                    fmt::format("{} is damaged: a record has the unknown id {}, so the rest of group {} is missing",
-                                mdf_.name, id, number_));
-            if (has_ended_) break;
-            const std::uint64_t size =
-                known->second.value_or(std::uint64_t{4} + number_at<std::uint32_t>(head, data_.id_size));
-            stream_.skip(data_.id_size);
-            if (id == group_.record_id && known->second) gathered_ += stream_.peek(size);
-            stream_.skip(size + data_.trailer_size);
-        }
-        return gathered_;
-    }
-
     void decode(const Signal& signal, std::string_view records, std::size_t count, std::vector<double>& values) const {
         values.resize(count);
         if (signal.is_record_number) {
@@ -98,13 +76,10 @@ private:
     MdfFile& mdf_;
     std::size_t number_;
     const Group& group_;
-    const DataGroup& data_;
     DataStream stream_;
+    std::shared_ptr<RecordScan> scan_;  ///< in place of that, if the records of several groups are mixed
     std::vector<std::size_t> wanted_;
     std::uint64_t rows_ = 0;
-    std::string gathered_;
-    std::vector<double> seconds_;
-    bool has_ended_ = false;
 };
 
 std::string refusal_of(const Signal& signal, const Group& group) {
@@ -150,21 +125,35 @@ void MdfFile::add_channel(Channel channel, const Signal& signal, bool is_master)
     channel.is_text |= signal.conversion && signal.conversion->is_text;
     if (channel.is_text) channel.refusal = "it holds text or bytes, and no numbers";
     if (channel.refusal.empty()) channel.refusal = refusal_of(signal, groups.back());
-    if (!is_master) {
+    channel.unit = read_unit(channel.unit);
+    Group& group = groups.back();
+    const bool is_stated = !request.settings.time.empty() && same_name(channel.name, request.settings.time);
+    if (!is_master && !is_stated) {
+        std::vector<std::string> names = std::exchange(channel.sources, {});
+        names.insert(names.end(), group.names.begin(), group.names.end());
+        for (const std::string& each : names) {
+            if (!each.empty() && std::ranges::count(channel.sources, each) == 0) channel.sources.push_back(each);
+        }
         channels.push_back(std::move(channel));
         signals.push_back(signal);
+    } else if (group.has_stated_master) {
+        return;
     } else if (channel.refusal.empty()) {
-        groups.back().master = signal;
-        groups.back().master_scale = find_unit(channel.unit, Quantity::time).value_or(Unit{}).scale;
+        const std::string unit = channel.unit.empty() && !is_master ? request.settings.time_unit : channel.unit;
+        if (!is_master && !find_unit(unit, Quantity::time))
+            refuse("{}: the channel '{}' has no unit of time: {}", name, channel.name, request.advice("time_unit"));
+        group.master = signal;
+        group.master_scale = find_unit(unit, Quantity::time).value_or(Unit{}).scale;
+        group.has_stated_master = is_stated;
         tables.back().why_no_time.clear();
-    } else if (!groups.back().master) {
+    } else if (!group.master) {
         tables.back().why_no_time =
             fmt::format("its master channel '{}' cannot be read: {}", channel.name, channel.refusal);
     }
 }
 
-std::shared_ptr<ChannelFile> open(ByteSource source, const TextRequest& /*request*/, const Warn& warn) {
-    const auto mdf = std::make_shared<MdfFile>(std::move(source), warn);
+std::shared_ptr<ChannelFile> open(ByteSource source, const TextRequest& request, const Warn& warn) {
+    const auto mdf = std::make_shared<MdfFile>(std::move(source), request, warn);
     if (mdf->file.size() < 64) refuse("{} is an MDF file that is cut short, and holds no readable data", mdf->name);
     const std::string identity(mdf->file.at(0, 64));
     const unsigned version = number_at<std::uint16_t>(identity, 28);
@@ -180,6 +169,9 @@ std::shared_ptr<ChannelFile> open(ByteSource source, const TextRequest& /*reques
         refuse("{}; this {} file holds no readable data", error.what(), mdf->format.substr(0, 8));
     }
     if (mdf->channels.empty()) refuse("{} is {}, and holds no readable data", mdf->name, mdf->format);
+    if (!request.settings.time.empty() && std::ranges::none_of(mdf->groups, &Group::has_stated_master))
+        refuse("{}: there is no channel '{}', which is `time` in [stream.{}]; an MDF file needs no such key", mdf->name,
+               printable(request.settings.time), request.stream);
     return mdf;
 }
 

@@ -34,8 +34,12 @@ struct Group {
     std::uint64_t record_size = 0;       ///< without ids
     std::optional<std::uint64_t> count;  ///< not set if the writer never stored it
     std::optional<Signal> master;
-    double master_scale = 1;  ///< to seconds
+    double master_scale = 1;         ///< to seconds
+    bool has_stated_master = false;  ///< the key `time` has named it
+    std::vector<std::string> names;  ///< of the group and of its source
 };
+
+class RecordScan;
 
 struct DataGroup {
     DataPlace place;
@@ -43,11 +47,14 @@ struct DataGroup {
     std::size_t trailer_size = 0;  ///< MDF 3 may repeat the id after a record
     std::map<std::uint64_t, std::optional<std::uint64_t>>
         record_sizes;  ///< by id; not set where each record states its own
+    std::size_t readers = 0;
+    std::weak_ptr<RecordScan> shared_scan;
 };
 
 class MdfFile final : public ChannelFile {
 public:
-    MdfFile(ByteSource source, Warn warn_user) : file(std::move(source)), warn(std::move(warn_user)) {
+    MdfFile(ByteSource source, TextRequest wanted, Warn warn_user)
+        : file(std::move(source)), request(std::move(wanted)), warn(std::move(warn_user)) {
         name = file.name();
     }
 
@@ -60,6 +67,7 @@ public:
     void add_channel(Channel channel, const Signal& signal, bool is_master);
 
     BinaryFile file;
+    TextRequest request;
     Warn warn;
     std::vector<DataGroup> data_groups;
     std::vector<Group> groups;    ///< one for each table

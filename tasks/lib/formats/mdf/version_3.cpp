@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <string>
@@ -9,6 +10,7 @@
 
 #include "conversions/error.hpp"
 #include "tasks/lib/formats/mdf/mdf_file.hpp"
+#include "tasks/lib/formats/text/timestamp.hpp"
 
 namespace cellflow::mdf {
 namespace {
@@ -30,7 +32,39 @@ struct Block3 {
     }
 };
 
-std::shared_ptr<const Conversion> conversion_in(const Block3& block) {
+using TextAt = std::function<std::string(std::uint64_t offset)>;
+
+/// Each range has its two ends and a link to its text. The first entry has only the text for all other numbers.
+void read_ranges(const Block3& block, const TextAt& text_at, Conversion& conversion) {
+    constexpr std::size_t first = 46;
+    constexpr std::size_t size = 20;
+    conversion.kind = Conversion::Kind::by_range;
+    for (std::size_t at = first + size; at < first + size * block.u16(44) && at + size <= block.bytes.size();
+         at += size) {
+        conversion.numbers.push_back(number_at<double>(block.bytes, at));
+        conversion.numbers.push_back(number_at<double>(block.bytes, at + 8));
+        add_branch(conversion_in_text(text_at(block.u32(at + 16))), conversion);
+    }
+    add_branch(conversion_in_text(text_at(block.u32(first + 16))), conversion);
+}
+
+/// The header has the start as "DD:MM:YYYY" and "HH:MM:SS", in local time. From version 3.20 on, it also has the start
+/// in local standard time, and the zone in hours.
+std::optional<LogStart> start_in(const Block3& header) {
+    if (const auto start_ns = number_at<std::int64_t>(header.bytes, 164); start_ns > 0 && start_ns < latest_time_ns)
+        return LogStart{
+            shifted(start_ns, -std::clamp<int>(number_at<std::int16_t>(header.bytes, 172), -24, 24) * hour_ns)};
+    std::string date = header.text(18, 10);
+    std::ranges::replace(date, ':', '.');
+    const Timestamp stamp = read_timestamp(date + " " + header.text(28, 8)).value_or(Timestamp{});
+    const std::int64_t days = stamp.date ? stamp.date->days(DateOrder::day_first).value_or(0) : 0;
+    // A writer with no clock gives the first day of 1970 or of 1980.
+    constexpr std::int64_t days_to_1981 = 4018;
+    if (days < days_to_1981 || days >= latest_time_ns / day_ns - 1 || !stamp.clock_ns) return std::nullopt;
+    return LogStart{days * day_ns + *stamp.clock_ns, true};
+}
+
+std::shared_ptr<const Conversion> conversion_in(const Block3& block, const TextAt& text_at) {
     using Kind = Conversion::Kind;
     static const std::map<unsigned, Kind> kinds = {
         {65535, Kind::none}, {0, Kind::linear}, {1, Kind::interpolated}, {9, Kind::rational}};
@@ -39,7 +73,9 @@ std::shared_ptr<const Conversion> conversion_in(const Block3& block) {
     const unsigned type = block.u16(42);
     Conversion conversion{.unit = block.text(22, 20),
                           .is_text = type == 11 || type == 12 || type == 132 || type == 133};
-    if (kinds.contains(type)) {
+    if (type == 12) {
+        read_ranges(block, text_at, conversion);
+    } else if (kinds.contains(type)) {
         conversion.kind = kinds.at(type);
         const std::size_t count = std::size_t{block.u16(44)} * (type == 1 ? 2 : 1);
         if (type != 65535 && 46 + 8 * count > block.bytes.size()) conversion.refusal = "its conversion is damaged";
@@ -59,9 +95,7 @@ public:
 
     void read() {
         const Block3 header(mdf_, 64, "HD");
-        // The start is in local standard time, and the next field has the zone in hours.
-        if (const auto start_ns = number_at<std::int64_t>(header.bytes, 164); start_ns > 0 && start_ns < latest_time_ns)
-            mdf_.start_ns = start_ns - number_at<std::int16_t>(header.bytes, 172) * std::int64_t{3'600'000'000'000};
+        mdf_.start = start_in(header);
         for (std::uint64_t offset = header.u32(4); offset != 0;) {
             const Block3 block = listed(offset, "DG");
             read_data_group(block);
@@ -83,13 +117,24 @@ private:
         return block;
     }
 
+    /// Many blocks may share one text. Empty if there is none at this offset.
+    std::string text_at(std::uint64_t offset) {
+        if (offset == 0 || !mdf_.file.contains(offset, 4) || !mdf_.file.at(offset, 2).starts_with("TX")) return "";
+        const std::uint64_t size = number_at<std::uint16_t>(mdf_.file.at(offset, 4), 2);
+        if (size < 4 || !mdf_.file.contains(offset, size)) return "";
+        return label_in(mdf_.file.at(offset + 4, std::min<std::uint64_t>(size - 4, longest_name)));
+    }
+
     void read_data_group(const Block3& block) {
         const unsigned ids = block.u16(22);
         if (ids > 2) refuse("{} is damaged: a record has {} ids", mdf_.name, ids);
         mdf_.data_groups.push_back({{block.u32(16), 0}, ids > 0 ? 1U : 0U, ids > 1 ? 1U : 0U});
         for (std::uint64_t offset = block.u32(8); offset != 0;) {
             const Block3 group = listed(offset, "CG");
-            mdf_.add_group({.record_id = group.u16(16), .record_size = group.u16(20), .count = group.u32(22)});
+            mdf_.add_group({.record_id = group.u16(16),
+                            .record_size = group.u16(20),
+                            .count = group.u32(22),
+                            .names = {text_at(group.u32(12))}});
             mdf_.data_groups.back().place.bare_length.value() += std::uint64_t{group.u32(22)} * (group.u16(20) + ids);
             for (std::uint64_t next = group.u32(8); next != 0;) {
                 const Block3 channel = listed(next, "CN");
@@ -114,7 +159,7 @@ private:
                                  block.u16(186) % 8, block.u16(188), type >= 9 && type <= 12}};
         if (const std::uint64_t offset = block.u32(8); offset != 0) {
             std::shared_ptr<const Conversion>& known = conversions_[offset];
-            if (!known) known = conversion_in(counted(offset, "CC"));
+            if (!known) known = conversion_in(counted(offset, "CC"), [&](std::uint64_t link) { return text_at(link); });
             signal.conversion = known;
         }
         mdf_.add_channel(std::move(channel), signal, block.u16(24) == 1);

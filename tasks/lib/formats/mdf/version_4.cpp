@@ -54,7 +54,7 @@ public:
     void read() {
         const Block4 header = block_at(64, "HD");
         if (const auto start_ns = header.at<std::int64_t>(0); start_ns > 0 && start_ns < latest_time_ns)
-            mdf_.start_ns = start_ns;
+            mdf_.start = {start_ns, (header.at<std::uint8_t>(12) & 1) != 0};
         for_each_in_list(header.link(0), "DG", [&](const Block4& block) { read_data_group(block); });
     }
 
@@ -92,6 +92,13 @@ private:
         return label_in(head.id == "MD" ? text_in_xml(bytes) : std::string(bytes));
     }
 
+    /// The name and the path of a source, such as an ECU.
+    std::vector<std::string> source_names(std::uint64_t offset) {
+        if (!mdf_.file.contains(offset, BlockHead::size) || id_at(offset) != "SI") return {};
+        const BlockHead head = BlockHead::read(mdf_.file, offset);
+        return {text_at(head.link(mdf_.file, 0)), text_at(head.link(mdf_.file, 1))};
+    }
+
     void read_data_group(const Block4& block) {
         const std::size_t id_size = block.at<std::uint8_t>(0);
         if (id_size > 8) refuse("{} is damaged: a record's id has {} bytes", mdf_.name, id_size);
@@ -108,7 +115,9 @@ private:
             data_bytes_ = group.at<std::uint32_t>(24);
             mdf_.add_group({.record_id = group.at<std::uint64_t>(0),
                             .record_size = data_bytes_ + group.at<std::uint32_t>(28),
-                            .count = has_counts_ ? std::optional(group.at<std::uint64_t>(8)) : std::nullopt});
+                            .count = has_counts_ ? std::optional(group.at<std::uint64_t>(8)) : std::nullopt,
+                            .names = source_names(group.link(3))});
+            mdf_.groups.back().names.insert(mdf_.groups.back().names.begin(), text_at(group.link(2)));
             for_each_in_list(group.link(1), "CN", [&](const Block4& channel) { read_channel(channel, 0); });
         });
     }
@@ -127,7 +136,8 @@ private:
         Channel channel{.name = text_at(block.link(2)),
                         .unit = text_at(block.link(6)),
                         .refusal = group_refusal_,
-                        .is_text = composition.empty() && ((type >= 6 && type <= 14) || kind == sync)};
+                        .is_text = composition.empty() && ((type >= 6 && type <= 14) || kind == sync),
+                        .sources = source_names(block.link(3))};
         if (type > 14) channel.refusal = "complex numbers are not implemented";
         if (kind == variable_length || kind == bounded_length || kind > virtual_data)
             channel.refusal = "numbers of variable length are not implemented";
@@ -177,12 +187,9 @@ private:
     void read_branches(const Block4& block, int depth, Conversion& conversion) {
         conversion.is_text = true;
         for (std::size_t i = 4; i < block.links.size(); ++i) {
-            const auto& branch = conversion.branches.emplace_back(
-                id_at(block.links[i]) == "CC" ? conversion_at(block.links[i], depth + 1) : nullptr);
-            if (!branch) continue;
-            conversion.is_text &= branch->is_text;
-            if (conversion.unit.empty()) conversion.unit = branch->unit;
-            if (!branch->refusal.empty()) conversion.refusal = branch->refusal;
+            const std::uint64_t link = block.links[i];
+            add_branch(id_at(link) == "CC" ? conversion_at(link, depth + 1) : conversion_in_text(text_at(link)),
+                       conversion);
         }
     }
 

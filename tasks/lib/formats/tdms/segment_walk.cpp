@@ -13,6 +13,7 @@ namespace cellflow::tdms {
 namespace {
 
 using Kind = NumberLayout::Kind;
+__extension__ using Wide = unsigned __int128;
 
 constexpr std::uint64_t lead_in_size = 28;
 constexpr std::uint32_t daqmx_index = 0x1269;
@@ -127,7 +128,7 @@ void SegmentWalk::read_properties(Fields& fields, Object& object) {
             refuse("{}: the TDMS property type 0x{:X} is not implemented", file_.name(), type);
         const std::string bytes = type == string_type ? fields.text() : std::string(fields.bytes(size_of_type(type)));
         if (!keeps_properties_ || !(name.starts_with("wf_") || name.starts_with("NI_Scal") ||
-                                    name.starts_with("NI_Number") || name == "unit_string"))
+                                    name.starts_with("NI_Number") || std::ranges::count(unit_properties, name) > 0))
             continue;
         Property value = type == string_type ? bytes : "";
         if (const auto time_ns = type == time_type ? time_at(bytes, is_big_endian_) : std::nullopt) value = *time_ns;
@@ -240,43 +241,70 @@ bool SegmentWalk::next() {
         for (std::uint32_t count = fields.u32(); count > 0; --count) read_object(fields);
     }
     if ((flags & 0x02) != 0 || was_interleaved != is_interleaved_) lay_out_chunk();
-    // In a whole segment, a partial chunk is clear only if its values come row by row.
-    const auto comes_by_rows = [&](std::size_t number) {
-        const Object& object = objects_[number];
-        return !object.has_data || object.stride * object.index->count == chunk_bytes_;
-    };
-    if (!is_cut && data_bytes_ > 0 &&
-        (chunk_bytes_ == 0 || (data_bytes_ % chunk_bytes_ != 0 && !std::ranges::all_of(list_, comes_by_rows)))) {
-        damage_ = fmt::format(
-            "has a segment at byte {} whose data does not fit its channels, so the end of the log is missing", start);
-        data_bytes_ = 0;
-    }
+    has_short_chunk_ = false;
+    if (!is_cut && data_bytes_ > 0 && (chunk_bytes_ == 0 || data_bytes_ % chunk_bytes_ != 0)) judge_last_chunk(start);
     return true;
 }
 
-Run SegmentWalk::run_of(std::size_t number) const {
+/// A whole segment may end with a partial chunk. That is clear if its values come row by row, or if it holds the same
+/// share of each object's values.
+void SegmentWalk::judge_last_chunk(std::uint64_t segment) {
+    spend(list_.size());
+    const std::uint64_t rest = chunk_bytes_ == 0 ? data_bytes_ : data_bytes_ % chunk_bytes_;
+    bool comes_by_rows = chunk_bytes_ > 0;
+    has_short_chunk_ = chunk_bytes_ > 0;
+    for (const std::size_t number : list_) {
+        const Object& object = objects_[number];
+        if (!object.has_data || chunk_bytes_ == 0) continue;
+        const RawIndex& index = object.index.value();
+        comes_by_rows &= object.stride * index.count == chunk_bytes_;
+        has_short_chunk_ &= index.value_size > 0 && !index.is_daqmx && Wide{index.count} * rest % chunk_bytes_ == 0;
+    }
+    has_short_chunk_ &= !comes_by_rows;
+    if (comes_by_rows || has_short_chunk_) return;
+    damage_ = fmt::format(
+        "has a segment at byte {} whose data does not fit its channels, so the end of the log is missing", segment);
+    data_bytes_ -= rest;
+}
+
+std::array<Run, 2> SegmentWalk::runs_of(std::size_t number) const {
     if (number >= objects_.size() || !objects_[number].has_data || chunk_bytes_ == 0 || objects_[number].stride == 0)
         return {};
     const Object& object = objects_[number];
     const RawIndex& index = object.index.value();
     const std::uint64_t rest = data_bytes_ % chunk_bytes_;
+    Run whole{data_offset_ + object.offset,
+              data_bytes_ / chunk_bytes_ * index.count,
+              index.count,
+              chunk_bytes_,
+              object.stride,
+              index.value_size,
+              index.number.value_or(NumberLayout{})};
+    whole.number.is_big_endian = is_big_endian_;
+    Run last = whole;
+    const auto share_of = [&](std::uint64_t all) {
+        return static_cast<std::uint64_t>(Wide{all} * rest / chunk_bytes_);
+    };
     const std::uint64_t first_end = object.offset + index.value_size;
-    const std::uint64_t in_rest = rest < first_end ? 0 : std::min(index.count, (rest - first_end) / object.stride + 1);
-    Run run{data_offset_ + object.offset,
-            data_bytes_ / chunk_bytes_ * index.count + in_rest,
-            index.count,
-            chunk_bytes_,
-            object.stride,
-            index.value_size,
-            index.number.value_or(NumberLayout{})};
-    run.number.is_big_endian = is_big_endian_;
-    return run;
+    last.offset = data_offset_ + data_bytes_ - rest + (has_short_chunk_ ? share_of(object.offset) : object.offset);
+    last.count = has_short_chunk_   ? share_of(index.count)
+                 : rest < first_end ? 0
+                                    : std::min(index.count, (rest - first_end) / object.stride + 1);
+    return {whole, last};
 }
 
 void SegmentWalk::count_values() {
     if (data_bytes_ == 0) return;
     spend(list_.size());
-    for (const std::size_t number : list_) objects_[number].values_so_far += run_of(number).count;
+    for (const std::size_t number : list_) {
+        Object& object = objects_[number];
+        for (const Run& run : runs_of(number)) {
+            if (run.count == 0) continue;
+            if (object.values_so_far == 0) object.first_run = run;
+            object.last_run = run;
+            object.values_so_far += run.count;
+        }
+    }
 }
 
 }  // namespace cellflow::tdms

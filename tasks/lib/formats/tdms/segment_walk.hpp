@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -15,6 +16,10 @@ namespace cellflow::tdms {
 
 inline constexpr std::uint32_t string_type = 0x20;
 inline constexpr std::uint32_t time_type = 0x44;
+
+/// The properties in which writers put a channel's unit. The first is the standard one.
+inline constexpr std::string_view unit_properties[] = {"unit_string", "NI_UnitDescription", "Unit", "unit", "Units",
+                                                       "units"};
 
 /// A time is kept as Unix nanoseconds.
 using Property = std::variant<double, std::string, std::int64_t>;
@@ -38,6 +43,21 @@ struct RawIndex {
     std::uint32_t scale_id = 0;
 };
 
+/// An object's values in the whole chunks of one segment, or in its shorter last chunk.
+struct Run {
+    std::uint64_t offset = 0;  ///< in the file
+    std::uint64_t count = 0;
+    std::uint64_t per_chunk = 0;
+    std::uint64_t chunk_bytes = 0;
+    std::uint64_t stride = 0;
+    std::uint64_t value_size = 0;
+    NumberLayout number;
+
+    std::uint64_t offset_of(std::uint64_t value) const {
+        return offset + value / per_chunk * chunk_bytes + value % per_chunk * stride;
+    }
+};
+
 /// The file, a group or a channel.
 struct Object {
     std::string path;
@@ -48,20 +68,11 @@ struct Object {
     std::uint64_t offset = 0;  ///< of its first value in a chunk
     std::uint64_t stride = 0;  ///< from one value to the next
     std::uint64_t values_so_far = 0;
+    Run first_run;
+    Run last_run;
     bool has_changed_increment = false;
     bool has_changed_start = false;
     bool has_changed_meaning = false;  ///< its unit or its scale
-};
-
-/// An object's values in one segment.
-struct Run {
-    std::uint64_t offset = 0;  ///< in the file
-    std::uint64_t count = 0;
-    std::uint64_t per_chunk = 0;
-    std::uint64_t chunk_bytes = 0;
-    std::uint64_t stride = 0;
-    std::uint64_t value_size = 0;
-    NumberLayout number;
 };
 
 /// Goes through a file's segments, and keeps the list of objects as each segment leaves it. Its memory does not grow
@@ -73,14 +84,15 @@ public:
     /// Returns false after the last segment that can be read.
     bool next();
     /// An object's values in the present segment. The objects are numbered in the order of their first mention.
-    Run run_of(std::size_t number) const;
+    std::array<Run, 2> runs_of(std::size_t number) const;
+    /// The objects that may have values in the present segment.
+    const std::vector<std::size_t>& listed() const { return list_; }
     /// Adds the present segment's values to each object's `values_so_far`.
     void count_values();
 
     const std::vector<Object>& objects() const { return objects_; }
     /// Why the walk has ended early, or has lost the end of the last segment.
     const std::string& damage() const { return damage_; }
-    double progress() const { return static_cast<double>(next_segment_) / static_cast<double>(file_.size()); }
 
 private:
     class Fields;
@@ -90,6 +102,7 @@ private:
     void read_properties(Fields& fields, Object& object);
     void lay_out_chunk();
     void lay_out_daqmx_chunk();
+    void judge_last_chunk(std::uint64_t segment);
     void spend(std::uint64_t work);
 
     BinaryFile& file_;
@@ -103,6 +116,7 @@ private:
     std::uint64_t chunk_bytes_ = 0;
     bool is_big_endian_ = false;
     bool is_interleaved_ = false;
+    bool has_short_chunk_ = false;  ///< the last chunk has the same share of every object's values
     std::uint64_t work_ = 0;
     std::size_t property_count_ = 0;
     std::string damage_;

@@ -2,23 +2,53 @@
 
 #include <algorithm>
 #include <deque>
+#include <map>
 #include <span>
 #include <string_view>
 
 #include "conversions/error.hpp"
 
 namespace cellflow::tdms {
+
+struct SharedWalk {
+    explicit SharedWalk(BinaryFile& file) : segments(file, false) {}
+
+    /// Gives the next segment's runs to those who read them.
+    void walk_on(const std::string& file) {
+        has_begun = true;
+        if (!segments.next()) refuse("{} has changed while it was read", file);
+        const auto give = [&](std::size_t object, std::deque<Run>& queue) {
+            for (const Run& run : segments.runs_of(object)) {
+                if (run.count > 0) queue.push_back(run);
+            }
+        };
+        if (queues.size() <= segments.listed().size()) {
+            for (auto& [object, queue] : queues) give(object, queue);
+            return;
+        }
+        for (const std::size_t object : segments.listed()) {
+            for (auto [each, end] = queues.equal_range(object); each != end; ++each) give(object, each->second);
+        }
+    }
+
+    SegmentWalk segments;
+    /// For each signal of each reader, by its object: the runs that the walk has passed, and that are not read yet.
+    std::multimap<std::size_t, std::deque<Run>> queues;
+    bool has_begun = false;
+};
+
 namespace {
 
 class SignalsReader final : public TableReader {
 public:
-    SignalsReader(BinaryFile& file, std::vector<Signal> signals, Timing timing)
-        : file_(file), walk_(file, false), timing_(std::move(timing)) {
+    SignalsReader(BinaryFile& file, std::shared_ptr<SharedWalk> walk, std::vector<Signal> signals, Timing timing)
+        : file_(file), walk_(std::move(walk)), timing_(std::move(timing)) {
+        for (const Signal& signal : signals) row_count_ = std::max(row_count_, signal.count);
+        if (timing_.channel) signals.push_back(*timing_.channel);
         for (Signal& signal : signals) {
-            row_count_ = std::max(row_count_, signal.count);
-            cursors_.push_back({std::move(signal)});
+            std::deque<Run>& runs = walk_->queues.emplace(signal.object, std::deque<Run>{})->second;
+            cursors_.push_back({std::move(signal), runs});
         }
-        if (timing_.channel) cursors_.push_back({*timing_.channel});
     }
 
     bool read(TableRows& rows) override {
@@ -33,12 +63,14 @@ public:
         return true;
     }
 
-    double progress() const override { return walk_.progress(); }
+    double progress() const override {
+        return static_cast<double>(rows_) / static_cast<double>(std::max<std::uint64_t>(row_count_, 1));
+    }
 
 private:
     struct Cursor {
         Signal signal;
-        std::deque<Run> runs;      ///< that the walk has passed, and that are not read yet
+        std::deque<Run>& runs;
         std::uint64_t in_run = 0;  ///< values of the first run that are read
     };
 
@@ -47,25 +79,16 @@ private:
     void for_each_piece(Cursor& cursor, std::size_t count, const Take& take) {
         count = std::min<std::uint64_t>(count, cursor.signal.count - std::min(cursor.signal.count, rows_));
         for (std::size_t done = 0; done < count;) {
-            while (cursor.runs.empty()) walk_on();
+            while (cursor.runs.empty()) walk_->walk_on(file_.name());
             const Run& run = cursor.runs.front();
             const std::uint64_t in_chunk = cursor.in_run % run.per_chunk;
             const std::size_t piece = std::min(
                 {count - done, run.count - cursor.in_run, run.per_chunk - in_chunk, (1 << 20) / run.stride + 1});
-            const std::uint64_t offset =
-                run.offset + cursor.in_run / run.per_chunk * run.chunk_bytes + in_chunk * run.stride;
-            take(run, file_.at(offset, (piece - 1) * run.stride + run.value_size), done, piece);
+            take(run, file_.at(run.offset_of(cursor.in_run), (piece - 1) * run.stride + run.value_size), done, piece);
             done += piece;
             if ((cursor.in_run += piece) < run.count) continue;
             cursor.runs.pop_front();
             cursor.in_run = 0;
-        }
-    }
-
-    void walk_on() {
-        if (!walk_.next()) refuse("{} has changed while it was read", file_.name());
-        for (Cursor& cursor : cursors_) {
-            if (const Run run = walk_.run_of(cursor.signal.object); run.count > 0) cursor.runs.push_back(run);
         }
     }
 
@@ -94,25 +117,28 @@ private:
                                                             .value_or(TableRows::no_time);
                            });
         } else {
-            read_numbers(cursors_.back(), time_ns.size(), numbers_);
-            for (std::size_t i = 0; i < numbers_.size(); ++i)
-                time_ns[i] = TableRows::time_of(numbers_[i] * timing_.scale);
+            std::vector<double> numbers;
+            read_numbers(cursors_.back(), time_ns.size(), numbers);
+            for (std::size_t i = 0; i < numbers.size(); ++i)
+                time_ns[i] = TableRows::time_of(numbers[i] * timing_.scale);
         }
     }
 
     BinaryFile& file_;
-    SegmentWalk walk_;
+    std::shared_ptr<SharedWalk> walk_;
     Timing timing_;
     std::vector<Cursor> cursors_;
     std::uint64_t row_count_ = 0;
     std::uint64_t rows_ = 0;
-    std::vector<double> numbers_;
 };
 
 }  // namespace
 
-std::unique_ptr<TableReader> read_table(BinaryFile& file, std::vector<Signal> signals, const Timing& timing) {
-    return std::make_unique<SignalsReader>(file, std::move(signals), timing);
+std::unique_ptr<TableReader> read_table(BinaryFile& file, std::weak_ptr<SharedWalk>& walk, std::vector<Signal> signals,
+                                        const Timing& timing) {
+    std::shared_ptr<SharedWalk> own = walk.lock();
+    if (!own || own->has_begun) walk = own = std::make_shared<SharedWalk>(file);
+    return std::make_unique<SignalsReader>(file, std::move(own), std::move(signals), timing);
 }
 
 }  // namespace cellflow::tdms

@@ -27,6 +27,11 @@ struct Timing {
     double increment = 0;
 };
 
-std::unique_ptr<TableReader> read_table(BinaryFile& file, std::vector<Signal> signals, const Timing& timing);
+struct SharedWalk;
+
+/// The reader joins `walk` if that has not begun, and otherwise replaces it with a new one. So the readers of many
+/// tables go through the file's segments only once.
+std::unique_ptr<TableReader> read_table(BinaryFile& file, std::weak_ptr<SharedWalk>& walk, std::vector<Signal> signals,
+                                        const Timing& timing);
 
 }  // namespace cellflow::tdms

@@ -1,6 +1,7 @@
 #include "tasks/lib/formats/text/heading.hpp"
 
 #include <algorithm>
+#include <charconv>
 
 #include "conversions/text.hpp"
 #include "conversions/units.hpp"
@@ -65,6 +66,10 @@ Heading with_unit_from_name(const Heading& heading) {
 Heading read_heading(std::string_view text) {
     const std::string whole = tidied(text);
     const std::size_t opening = opening_bracket(whole);
+    if (const std::size_t start = start_of_unit_after_symbol(whole); start > 0) {
+        const std::string_view both = whole;
+        return {std::string(trimmed(both.substr(0, start - 1))), std::string(trimmed(both.substr(start))), whole};
+    }
     if (opening == whole.npos || opening == 0) return {whole, "", whole};
     return {std::string(trimmed(std::string_view(whole).substr(0, opening))), within_brackets(whole, opening), whole};
 }
@@ -76,7 +81,7 @@ std::string read_unit(std::string_view text) {
 
 bool looks_like_unit(std::string_view text) {
     const bool only_marks = text.find_first_not_of("-_.* ") == text.npos;
-    return !only_marks && (opening_bracket(text) == 0 || find_unit(text).has_value());
+    return !only_marks && (opening_bracket(text) == 0 || (find_unit(text) && start_of_unit_after_symbol(text) == 0));
 }
 
 std::string_view uncommented(std::string_view text) {
@@ -90,6 +95,19 @@ bool names_time(const Heading& heading) {
     // A capital T is a temperature, unless its unit says otherwise.
     if (parted.unit.empty()) return parted.name == "t";
     return same_name(parted.name, "t") && find_unit(parted.unit, Quantity::time);
+}
+
+bool begins_with_time_word(const Heading& heading) {
+    const std::size_t end = heading.name.find_first_of(" _-./0123456789");
+    return end != std::string::npos && (is_time_word(heading.name.substr(0, end)) || heading.name.starts_with("t_"));
+}
+
+std::optional<std::size_t> place_named_by(std::string_view name, std::size_t count) {
+    std::size_t number = 0;
+    if (!name.starts_with('#')) return std::nullopt;
+    const auto [end, error] = std::from_chars(name.data() + 1, name.data() + name.size(), number);
+    const bool is_place = error == std::errc() && end == name.data() + name.size() && number >= 1 && number <= count;
+    return is_place ? std::optional(number - 1) : std::nullopt;
 }
 
 std::string time_unit_of(const Heading& heading) {

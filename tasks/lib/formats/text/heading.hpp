@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -26,6 +27,12 @@ std::string_view uncommented(std::string_view text);
 
 /// Whether loggers use this heading for their time column: "Time", "TimeStamp", "X_Value", "elapsed_ms".
 bool names_time(const Heading& heading);
+
+/// Whether the heading may be that of one of several clocks: "Time_fuel", "Zeit 2".
+bool begins_with_time_word(const Heading& heading);
+
+/// "#7" names the seventh of `count` columns. Returns its index.
+std::optional<std::size_t> place_named_by(std::string_view name, std::size_t count);
 
 /// Returns the unit of a time column: the heading's unit, or else the unit that ends its name ("time_ms"), or else "".
 std::string time_unit_of(const Heading& heading);

@@ -94,10 +94,23 @@ std::vector<LayoutColumn> read_header(const Table& table, std::size_t header, co
     };
     std::vector<LayoutColumn> columns;
     for (const std::string& cell : cells_of(header)) columns.push_back({read_heading(cell)});
-    if (!table.units) return columns;
-    const std::vector<std::string> units = cells_of(*table.units);
-    if (table.separator == blanks && units.size() != columns.size()) return columns;
-    for (std::size_t i = 0; i < std::min(units.size(), columns.size()); ++i) add_unit(columns[i], read_unit(units[i]));
+    const auto cells_beside_names = [&](std::size_t row) {
+        std::vector<std::string> cells = cells_of(row);
+        if (table.separator == blanks && cells.size() != columns.size()) cells.clear();
+        cells.resize(columns.size());
+        return cells;
+    };
+    const std::vector<std::string> units = table.units ? cells_beside_names(*table.units) : std::vector<std::string>{};
+    for (std::size_t i = 0; i < units.size(); ++i) add_unit(columns[i], read_unit(units[i]));
+    constexpr std::size_t most_header_rows = 8;
+    for (std::size_t row = header + 1; row < std::min(table.first_row, header + most_header_rows); ++row) {
+        const std::vector<std::string> cells =
+            row == table.units ? std::vector<std::string>{} : cells_beside_names(row);
+        for (std::size_t i = 0; i < cells.size(); ++i) {
+            if (const std::string text = read_unit(cells[i]); !text.empty())
+                columns[i].longer_names.push_back(fmt::format("{} ({})", columns[i].name, text));
+        }
+    }
     return columns;
 }
 
@@ -227,6 +240,19 @@ void warn_of_rows_above(const Table& table, const TextLayout& layout, const Warn
     }
 }
 
+/// "'p (inlet)' (column 3)", or "'#3'" if no text of the header names this column alone.
+std::string name_that_tells_apart(const std::vector<LayoutColumn>& columns, std::size_t index) {
+    std::vector<std::string> names = columns[index].longer_names;
+    names.insert(names.begin(), columns[index].whole);
+    for (const std::string& name : names) {
+        const auto has_it = [&](const LayoutColumn& each) {
+            return each.name == name || each.whole == name || std::ranges::count(each.longer_names, name) > 0;
+        };
+        if (std::ranges::count_if(columns, has_it) == 1) return fmt::format("'{}' (column {})", name, index + 1);
+    }
+    return fmt::format("'#{}'", index + 1);
+}
+
 }  // namespace
 
 TextLayout find_layout(LineReader& lines, const TextRequest& request, const Warn& warn) {
@@ -260,22 +286,25 @@ TextLayout find_layout(LineReader& lines, const TextRequest& request, const Warn
 }
 
 std::optional<std::size_t> find_column(const TextLayout& layout, std::string_view name, const TextRequest& request) {
-    for (const auto part : {&Heading::name, &Heading::whole}) {
+    for (const int part : {0, 1, 2}) {
         for (const bool exactly : {true, false}) {
-            const auto matches = [&](const Heading& column) {
-                return exactly ? column.*part == name : same_name(column.*part, name);
+            const auto is_it = [&](const std::string& text) { return exactly ? text == name : same_name(text, name); };
+            const auto matches = [&](const LayoutColumn& column) {
+                return part == 2 ? std::ranges::any_of(column.longer_names, is_it)
+                                 : is_it(part == 0 ? column.name : column.whole);
             };
             const auto first = std::ranges::find_if(layout.columns, matches);
             if (first == layout.columns.end()) continue;
-            const auto second = std::find_if(first + 1, layout.columns.end(), matches);
-            if (second == layout.columns.end()) return first - layout.columns.begin();
-            refuse("{}:{}: '{}' could be column {} ('{}') or column {} ('{}'): use one's whole heading, or {}",
-                   layout.file, layout.header_line, printable(name), first - layout.columns.begin() + 1,
-                   excerpt(first->whole), second - layout.columns.begin() + 1, excerpt(second->whole),
-                   request.advice("columns"));
+            if (std::none_of(first + 1, layout.columns.end(), matches)) return first - layout.columns.begin();
+            std::vector<std::string> choices;
+            for (std::size_t i = 0; i < layout.columns.size() && choices.size() < 8; ++i) {
+                if (matches(layout.columns[i])) choices.push_back(name_that_tells_apart(layout.columns, i));
+            }
+            refuse("{}:{}: '{}' could be {}: write one of these, or {}", layout.file, layout.header_line,
+                   printable(name), joined(choices, " or "), request.advice("columns"));
         }
     }
-    return std::nullopt;
+    return place_named_by(name, layout.columns.size());
 }
 
 }  // namespace cellflow

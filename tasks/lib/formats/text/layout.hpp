@@ -16,6 +16,8 @@ struct LayoutColumn : Heading {
     /// The most common kind of the column's cells in the sample: empty, number, timestamp or text.
     CellKind kind = CellKind::empty;
     std::vector<std::string> examples;  ///< the column's first few cells of that kind
+    /// The name with its cell of each further header row, as in "Air flow (ECU)".
+    std::vector<std::string> longer_names;
 };
 
 /// How a text log is laid out, as found from its first lines and the settings.
@@ -46,8 +48,8 @@ struct TextLayout {
 /// for more lines once a header and a row have arrived. Throws InputError if there is no table.
 TextLayout find_layout(LineReader& lines, const TextRequest& request, const Warn& warn);
 
-/// Returns the index of the column whose name, or whole heading with the unit, is `name`. Throws InputError if several
-/// columns match.
+/// Returns the index of the column whose name, whole heading with the unit, or longer name is `name`; or of the seventh
+/// column for "#7". Throws InputError if several columns match.
 std::optional<std::size_t> find_column(const TextLayout& layout, std::string_view name, const TextRequest& request);
 
 }  // namespace cellflow

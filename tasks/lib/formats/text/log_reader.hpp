@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -15,6 +16,12 @@ inline constexpr std::size_t max_frame_rows = 512;
 struct LostEnds {
     std::uint64_t lines_at_start = 0;
     std::uint64_t lines_at_end = 0;
+};
+
+/// The time from which a log's times count, as Unix time. A local time in an unknown zone is taken as UTC.
+struct LogStart {
+    std::int64_t time_ns = 0;
+    bool has_unknown_zone = false;
 };
 
 /// One log of any format, read as frames that all have the same columns.
@@ -34,13 +41,18 @@ public:
     /// The indexes into `columns()` of the columns that a frame holds.
     virtual const std::vector<std::size_t>& used() const = 0;
     virtual bool dates() const = 0;
-    /// The Unix time from which the log's times count, if it has no dates and states that.
-    virtual std::optional<std::int64_t> start_ns() const { return std::nullopt; }
+    /// Set if the log has no dates, and states its start.
+    virtual std::optional<LogStart> start() const { return std::nullopt; }
+    /// For each variable that names its column or its group by a number: the name that the log itself has for it.
+    const std::map<std::string, std::string>& names_by_number() const { return names_by_number_; }
     /// Call this after the last row has been read.
     virtual LostEnds lost_ends() const { return {}; }
     /// For messages: the line, or the number, of a row in the last frame.
     virtual std::uint64_t line_of(std::size_t row) const = 0;
     virtual double progress() const = 0;
+
+protected:
+    std::map<std::string, std::string> names_by_number_;
 };
 
 }  // namespace cellflow

@@ -76,16 +76,25 @@ void TextLog::check_period(Frame& frame) {
 }
 
 void TextLog::choose_columns() {
+    std::map<std::size_t, std::string> variables_by_column;
     for (const std::string& variable : request_.variables) {
         const std::optional<std::size_t> found = find_column(layout_, variable, request_);
-        if (!found || std::ranges::count(used_, *found) > 0) continue;
-        used_.push_back(*found);
-        // A column that is requested by its whole heading, such as "p (inlet)", takes that heading as its name. The
-        // text in brackets stays the unit only if it is a known unit.
-        LayoutColumn& column = layout_.columns[*found];
+        if (!found) continue;
+        const std::string& first = variables_by_column.try_emplace(*found, variable).first->second;
+        if (!same_name(first, variable))
+            refuse("{}: '{}' and '{}' are the same column; use one name for it", name(), printable(first),
+                   printable(variable));
+    }
+    for (const auto& [index, variable] : variables_by_column) {
+        used_.push_back(index);
+        LayoutColumn& column = layout_.columns[index];
         if (same_name(column.name, variable)) continue;
-        column.name = column.whole;
-        if (!find_unit(column.unit)) column.unit.clear();
+        if (variable.starts_with('#'))
+            names_by_number_[variable] = column.longer_names.empty() ? column.name : column.longer_names[0];
+        // The column takes the name by which it is requested. In a whole heading, such as "p (inlet)", the text in
+        // brackets stays the unit only if it is a known unit.
+        if (same_name(column.whole, variable) && !find_unit(column.unit)) column.unit.clear();
+        column.name = same_name(column.whole, variable) ? column.whole : variable;
     }
     for (std::size_t i = 0; i < layout_.columns.size() && (request_.variables.empty() || request_.every_column); ++i) {
         const LayoutColumn& column = layout_.columns[i];

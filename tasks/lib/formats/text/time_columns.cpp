@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "conversions/error.hpp"
@@ -45,6 +46,48 @@ bool is_measurement(const TextLayout& layout, std::size_t index, const TextReque
     });
 }
 
+std::vector<double> first_numbers(const LayoutColumn& column) {
+    std::vector<double> numbers;
+    for (const std::string& text : column.examples) {
+        if (double number = 0; read_double(text, '.', number) || read_double(text, ',', number))
+            numbers.push_back(number);
+    }
+    return numbers;
+}
+
+/// The seconds from row to row, if the column's first cells rise evenly, as those of a clock do.
+std::optional<double> even_step(const LayoutColumn& column) {
+    std::vector<double> seconds;
+    if (const std::optional<Unit> unit = find_unit(time_unit_of(column), Quantity::time)) {
+        for (const double number : first_numbers(column)) seconds.push_back(unit->to_si(number));
+    }
+    for (std::size_t i = 0; column.kind == CellKind::timestamp && i < column.examples.size(); ++i)
+        seconds.push_back(to_seconds(read_timestamp(column.examples[i]).value_or(Timestamp{}).clock_ns.value_or(0)));
+    if (seconds.size() < 3) return std::nullopt;
+    const double step = (seconds.back() - seconds[0]) / static_cast<double>(seconds.size() - 1);
+    const auto is_uneven = [&](double one, double next) { return !(std::abs(next - one - step) < step / 4); };
+    return std::ranges::adjacent_find(seconds, is_uneven) == seconds.end() ? std::optional(step) : std::nullopt;
+}
+
+/// Some loggers write a time column before each channel. The log can be read by only one of them.
+void refuse_second_clock(const TextLayout& layout, std::size_t chosen, const TextRequest& request) {
+    const std::optional<double> step = even_step(layout.columns[chosen]);
+    std::size_t last_used = 0;
+    for (const std::string& name : request.variables)
+        last_used = std::max(last_used, find_column(layout, name, request).value_or(0));
+    // Two columns side by side are two forms of one time.
+    for (std::size_t i = chosen + 2; step && i < last_used; ++i) {
+        const LayoutColumn& other = layout.columns[i];
+        const std::optional<double> other_step =
+            names_time(other) || begins_with_time_word(other) ? even_step(other) : std::nullopt;
+        if (!other_step || std::abs(std::log(*other_step / *step)) < std::log(1.5)) continue;
+        refuse(
+            "{}: both '{}' and '{}' could be the time, and they run at different rates: {} to one of them. For "
+            "variables of both clocks, give the file for two streams",
+            layout.file, excerpt(layout.columns[chosen].whole), excerpt(other.whole), request.advice("time"));
+    }
+}
+
 std::size_t choose_column(const TextLayout& layout, const TextRequest& request, const Warn& warn) {
     const std::string& stated = request.settings.time;
     if (!stated.empty()) {
@@ -73,8 +116,10 @@ std::size_t choose_column(const TextLayout& layout, const TextRequest& request, 
     for (const LayoutColumn& other : layout.columns) {
         if (other.whole != chosen.whole || other.examples == chosen.examples) continue;
         refuse("{}:{}: several columns are named '{}', and their times differ: to tell them apart, {}", layout.file,
-               layout.header_line, excerpt(chosen.whole), request.advice("columns` and `time"));
+               layout.header_line, excerpt(chosen.whole),
+               request.advice("time") + fmt::format(R"(, as time = "#{}")", index + 1));
     }
+    refuse_second_clock(layout, index, request);
     return index;
 }
 
@@ -129,14 +174,18 @@ TimeColumns timestamp_columns(const TextLayout& layout, std::size_t index, const
     return time;
 }
 
+/// Whether people would choose this step between rows.
+bool is_round(double step) {
+    const double digits = step / std::pow(10, std::floor(std::log10(step)));
+    return std::ranges::any_of(std::array{1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 10.0},
+                               [&](double round) { return std::abs(digits / round - 1) < 0.01; });
+}
+
 /// Checks a time column that has no unit, and so is read as seconds. Warns or throws InputError if the first few values
 /// suggest another unit.
 void question_seconds(const TextLayout& layout, const LayoutColumn& column, const TextRequest& request,
                       const Warn& warn) {
-    std::vector<double> times;
-    for (const std::string& text : column.examples) {
-        if (double time = 0; read_double(text, '.', time) || read_double(text, ',', time)) times.push_back(time);
-    }
+    const std::vector<double> times = first_numbers(column);
     if (times.empty()) return;
     const std::string place = fmt::format("{}:{}: the time '{}' has no unit", layout.file, layout.first_row_line,
                                           excerpt(column.examples[0]));
@@ -146,7 +195,11 @@ void question_seconds(const TextLayout& layout, const LayoutColumn& column, cons
         refuse("{}, and is too large for seconds: {}, such as \"ms\"", place, request.advice("time_unit"));
     }
     // Spreadsheets count days since 1900. This range of counts covers the years 1995 to 2064.
-    if (times[0] > 35000 && times[0] < 60000 && step < 0.05 && std::ranges::any_of(times, has_many_decimals)) {
+    const bool may_be_date = times[0] > 35000 && times[0] < 60000 && step < 0.05;
+    // A time of day is a fraction of one day. As seconds it would be a very fast log, with an odd rate or an odd start.
+    const bool may_be_time_of_day = times[0] >= 0 && times[0] < 1 && step >= 0 && step < 0.002 && !is_round(step) &&
+                                    (times[0] > 100 * step || is_round(step * 86400));
+    if ((may_be_date || may_be_time_of_day) && std::ranges::any_of(times, has_many_decimals)) {
         refuse("{}, and could be seconds or a spreadsheet's count of days: {} to \"s\" or \"d\"", place,
                request.advice("time_unit"));
     }

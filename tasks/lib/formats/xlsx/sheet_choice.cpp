@@ -1,6 +1,8 @@
 #include "tasks/lib/formats/xlsx/sheet_choice.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cstring>
 #include <map>
 #include <memory>
 #include <string>
@@ -35,6 +37,31 @@ int fit_of(const ByteSource& text, const TextRequest& request) {
            (request.timed && table_in(text, request) ? 1 : 0);
 }
 
+/// The % of "EGR at 50% load" belongs to its number.
+bool is_in_per_cent(const LayoutColumn& column) {
+    const std::string text = lowered(column.unit.empty() || column.unit == "fraction" ? column.whole : column.unit);
+    return std::ranges::any_of(std::array{"%", "％", "percent", "per cent", "pct", "prozent"}, [&](const char* word) {
+        const std::size_t at = text.rfind(word);
+        const std::size_t before = at == text.npos || at == 0 ? text.npos : text.find_last_not_of(' ', at - 1);
+        const bool follows_number = before != text.npos && text[before] >= '0' && text[before] <= '9';
+        return at != text.npos && !(follows_number && at + std::strlen(word) < text.size());
+    });
+}
+
+/// Only the table's headings say how a cell that shows "45%" is to be read, so the table is found first.
+ByteSource final_text(const std::shared_ptr<const Workbook>& workbook, const Workbook::Sheet& sheet,
+                      TextRequest& request) {
+    TextRequest untimed = request;
+    untimed.timed = false;
+    const ByteSource text = sheet_as_text(workbook, sheet, untimed);
+    const std::unique_ptr<TextLog> table = table_in(text, untimed);
+    std::set<std::size_t> columns_in_per_cent;
+    for (std::size_t i = 0; table && i < table->layout().columns.size(); ++i) {
+        if (is_in_per_cent(table->layout().columns[i])) columns_in_per_cent.insert(i);
+    }
+    return sheet_as_text(workbook, sheet, request, columns_in_per_cent);
+}
+
 }  // namespace
 
 ByteSource open_sheet(ZipArchive archive, TextRequest& request) {
@@ -42,7 +69,7 @@ ByteSource open_sheet(ZipArchive archive, TextRequest& request) {
     request.is_workbook = true;
     request.settings.separator = '\t';
     request.settings.encoding.clear();
-    const auto text_of = [&](const Workbook::Sheet& sheet) { return sheet_as_text(workbook, sheet, request); };
+    const auto text_of = [&](const Workbook::Sheet& sheet) { return final_text(workbook, sheet, request); };
     if (const std::string& name = request.settings.sheet; !name.empty()) {
         if (const auto index = find_named(workbook->sheets, name)) return text_of(workbook->sheets[*index]);
         refuse("{} has no sheet '{}'; it has {}", workbook->archive.name(), printable(name),
@@ -51,7 +78,7 @@ ByteSource open_sheet(ZipArchive archive, TextRequest& request) {
     if (workbook->sheets.size() == 1) return text_of(workbook->sheets[0]);
     std::map<std::pair<int, bool>, std::vector<Workbook::Sheet>> by_fit;
     for (const Workbook::Sheet& sheet : workbook->sheets)
-        by_fit[{fit_of(text_of(sheet), request), !sheet.is_hidden}].push_back(sheet);
+        by_fit[{fit_of(sheet_as_text(workbook, sheet, request), request), !sheet.is_hidden}].push_back(sheet);
     const auto& [fit, best] = *by_fit.rbegin();
     if (best.size() == 1 || fit.first == 0) return text_of(best[0]);
     refuse(

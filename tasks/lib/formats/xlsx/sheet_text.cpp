@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <chrono>
 #include <cmath>
 #include <cstdint>
@@ -45,23 +44,15 @@ void append_clock(std::int64_t time_ns, std::string& text) {
     if (time_ns % second_ns != 0) fmt::format_to(std::back_inserter(text), ".{:06}", time_ns % second_ns / 1000);
 }
 
-/// A heading lies among the rows that are searched for the table.
-constexpr std::size_t last_heading_row = 2000;
-
-bool speaks_of_per_cent(const std::string& text) {
-    const std::string lower = lowered(text);
-    return std::ranges::any_of(std::array{"%", "％", "percent", "per cent", "pct", "prozent"},
-                               [&](const char* word) { return lower.find(word) != lower.npos; });
-}
-
 class SheetReader final : public ByteProducer, private XmlReader {
 public:
     SheetReader(std::shared_ptr<const Workbook> workbook, const std::string& entry, char decimal_mark,
-                std::shared_ptr<std::set<std::size_t>> columns_of_fractions)
+                std::shared_ptr<std::set<std::size_t>> columns_of_fractions, std::set<std::size_t> columns_in_per_cent)
         : XmlReader(workbook->archive.open(entry)),
           workbook_(std::move(workbook)),
           decimal_mark_(decimal_mark),
-          columns_of_fractions_(std::move(columns_of_fractions)) {}
+          columns_of_fractions_(std::move(columns_of_fractions)),
+          columns_in_per_cent_(std::move(columns_in_per_cent)) {}
 
     void produce(std::string& bytes) override {
         lines_ = &bytes;
@@ -139,7 +130,6 @@ private:
         constexpr std::size_t longest_cell = 2048;
         text.resize(std::min(text.size(), longest_cell));
         replace_all(text, "_x000D_", " ");
-        if (rows_ < last_heading_row && speaks_of_per_cent(text)) columns_in_per_cent_.insert(column_);
         std::ranges::replace_if(
             text, [](char c) { return c >= 0 && c < ' '; }, ' ');
         if (text.find('"') == text.npos) {
@@ -214,10 +204,10 @@ private:
 }  // namespace
 
 ByteSource sheet_as_text(const std::shared_ptr<const Workbook>& workbook, const Workbook::Sheet& sheet,
-                         TextRequest& request) {
+                         TextRequest& request, const std::set<std::size_t>& columns_in_per_cent) {
     request.columns_of_fractions = std::make_shared<std::set<std::size_t>>();
     const auto make = [=, mark = request.settings.decimal.value_or('.'), fractions = request.columns_of_fractions] {
-        return std::make_unique<SheetReader>(workbook, sheet.entry, mark, fractions);
+        return std::make_unique<SheetReader>(workbook, sheet.entry, mark, fractions, columns_in_per_cent);
     };
     return {make, workbook->archive.name() + (workbook->sheets.size() > 1 ? "[" + printable(sheet.name) + "]" : ""),
             true};
