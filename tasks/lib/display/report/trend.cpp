@@ -70,7 +70,7 @@ std::vector<Plot::Marks> Trend::marks() const {
     std::vector<Plot::Marks> all;
     all.reserve(marks_.size());
     for (const auto& [cause, each] : marks_) all.push_back(each);
-    std::ranges::stable_partition(all, &Plot::Marks::is_bad);
+    std::stable_partition(all.begin(), all.end(), [](const Plot::Marks& marks) { return marks.is_bad; });
     return all;
 }
 

@@ -59,8 +59,8 @@ Candidates best_candidates(const Found& found, const std::vector<TimeChannel>& o
     if (elsewhere != nullptr && best_rank < 4 && is_about_as_long(*elsewhere, found)) return {elsewhere};
     // A length alone counts only against a clear time channel that does not fit.
     if (std::ranges::none_of(own, &TimeChannel::is_clear)) return {};
-    std::ranges::stable_partition(best,
-                                  [](const TimeChannel* time) { return time->why_no_time.empty() && time->step > 0; });
+    std::stable_partition(best.begin(), best.end(),
+                          [](const TimeChannel* time) { return time->why_no_time.empty() && time->step > 0; });
     return best;
 }
 
