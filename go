@@ -9,7 +9,7 @@ build_packages=(g++ cmake ninja-build pkg-config libzmq3-dev cppzmq-dev libproto
     libmodbus-dev libmosquitto-dev libzip-dev libexpat1-dev libsodium-dev pybind11-dev python3-dev python3-numpy)
 test_packages=(doctest-dev python3 python3-zmq python3-protobuf python3-fluids python3-selenium
     chromium chromium-driver python3-pymodbus python3-serial-asyncio mbpoll mosquitto mosquitto-clients openssl
-    python3-openpyxl zstd python3-pandas python3-matplotlib)
+    python3-openpyxl zstd python3-pandas python3-matplotlib git python3-pip python3-venv python3-wheel)
 lint_packages=(clang-format clang-tidy shellcheck flake8 mypy)
 jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
 python=/usr/bin/python3  # the one that Debian's packages are for
@@ -46,8 +46,10 @@ configure() {
 # compile FOLDER TARGET...
 compile() { cmake --build "$1" --parallel "$jobs" --target "${@:2}" >&2; }
 
+go_needs() { need "${build_packages[@]}"; }
+
 go_build() {
-    need "${build_packages[@]}"
+    go_needs
     configure build
     compile build all
 }
@@ -100,7 +102,7 @@ go_lint() {
     fi
     say "the compiler with warnings as errors, and mypy"
     "$python" -B tests/project/type_check.py build-lint/compile_commands.json "$jobs"
-    "$python" -m mypy --strict --ignore-missing-imports --cache-dir build-lint/mypy config
+    "$python" -m mypy --strict --ignore-missing-imports --cache-dir build-lint/mypy config tasks/python/setup.py
     "$python" -m mypy --strict --cache-dir build-lint/mypy tasks/python/cellflow
 }
 
@@ -142,6 +144,7 @@ usage: ./go COMMAND
 
   demo [--loop]      build, then run the demo cell on a synthetic test cycle
   build              build build/bin/cellflow and the Python module in build/python
+  needs              only install the packages that a build needs
   test [CTEST...]    build and run the tests
   lint               check format, lint and types; `format` mends the format
   docs               rewrite the docs' reference tables from the declarations

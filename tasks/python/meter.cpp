@@ -9,9 +9,9 @@
 
 #include "conversions/error.hpp"
 #include "tasks/lib/analysis/meter_function.hpp"
-#include "tasks/python/bindings.hpp"
+#include "tasks/python/buffers.hpp"
 
-/// A meter as a Python callable. The whole call is in C++, because a call with single numbers must be quick.
+/// A meter as a Python callable. A call with single numbers stays in C++, because it must be quick.
 namespace cellflow::python {
 namespace {
 
@@ -76,43 +76,20 @@ private:
         return forms_[signature] = form;
     }
 
-    py::dict call_with_arrays(const Form& form, const py::kwargs& given) const {
-        const py::module_ numpy = py::module_::import("numpy");
-        const py::module_ helpers = py::module_::import("cellflow.arrays");
-        helpers.attr("require_same_index")(given);
-        std::vector<Doubles> arrays;
-        py::list shapes;
-        for (const auto& [name, value] : given) {
-            if (PyUnicode_Check(value.ptr())) continue;
-            const py::object unmasked = helpers.attr("numbers_of")(value, name);
-            shapes.append(arrays.emplace_back(unmasked).attr("shape"));
-        }
-        const py::tuple shape = numpy.attr("broadcast_shapes")(*shapes);
-        std::vector<std::span<const double>> arguments;
-        for (Doubles& array : arrays) {
-            if (array.size() != 1) array = Doubles(numpy.attr("broadcast_to")(array, shape));
-            arguments.emplace_back(array.data(), array.size());
-        }
-
-        py::dict results;
-        std::vector<double*> places;
-        places.reserve(form.keys.size());
-        for (const py::str& key : form.keys) {
-            Doubles array(numpy.attr("empty")(shape));
-            places.push_back(array.mutable_data());
-            results[key] = array;
-        }
-        py::array statuses = numpy.attr("empty")(shape, "object");
-        const DataTable::Texts texts = [&, rows = statuses.size()] {
+    static py::dict call_with_arrays(const Form& form, const py::kwargs& given) {
+        const auto evaluate = [&form](const std::vector<py::buffer>& inputs, const std::vector<py::buffer>& outputs,
+                                      std::size_t rows) {
+            const std::vector<ArrayView<const double>> input_views(inputs.begin(), inputs.end());
+            const std::vector<ArrayView<double>> output_views(outputs.begin(), outputs.end());
+            std::vector<std::span<const double>> arguments(inputs.size());
+            std::vector<double*> places(outputs.size());
+            for (std::size_t i = 0; i < inputs.size(); ++i) arguments[i] = input_views[i].values();
+            for (std::size_t i = 0; i < outputs.size(); ++i) places[i] = output_views[i].values().data();
             const py::gil_scoped_release released;
-            return form.function.evaluate(arguments, places, rows);
-        }();
-        const std::vector<py::str> choices(texts.choices.begin(), texts.choices.end());
-        auto* cell = static_cast<PyObject**>(statuses.mutable_data());
-        for (const std::int32_t index : texts.indexes)
-            py::handle(std::exchange(*cell++, choices[index].inc_ref().ptr())).dec_ref();
-        results[status_key_] = statuses;
-        return results;
+            DataTable::Texts statuses = form.function.evaluate(arguments, places, rows);
+            return std::pair(Memory(std::move(statuses.indexes)), statuses.choices);
+        };
+        return py::module_::import("cellflow.arrays").attr("call_meter")(py::cpp_function(evaluate), given, form.keys);
     }
 
     CellSource source_;

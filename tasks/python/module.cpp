@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -6,20 +7,20 @@
 #include "conversions/units.hpp"
 #include "conversions/version.hpp"
 #include "plugins/builtin/builtin.hpp"
-#include "tasks/python/bindings.hpp"
+#include "tasks/python/buffers.hpp"
 
 namespace cellflow::python {
 namespace {
 
-/// Returns the values in the unit `to`, in the shape that they have.
-Doubles convert_values(const Doubles& values, const std::string& from, const std::string& to) {
+Memory convert_values(const py::buffer& array, const std::string& from, const std::string& to) {
     const Unit target = convert("1 " + from, to).unit;
     const Unit source = parse_unit(from, target.quantity);
     if (target.assumed_water_column) warn_in_python(std::string(water_column_warning));
-    Doubles results(std::vector(values.shape(), values.shape() + values.ndim()));
-    std::transform(values.data(), values.data() + values.size(), results.mutable_data(),
-                   [&](double value) { return target.from_si(source.to_si(value)); });
-    return results;
+    const ArrayView<const double> given(array);
+    std::vector<double> results(given.values().size());
+    std::ranges::transform(given.values(), results.begin(),
+                           [&](double value) { return target.from_si(source.to_si(value)); });
+    return Memory(std::move(results));
 }
 
 double convert_text(const std::string& text, const std::string& to) {
@@ -51,6 +52,7 @@ PYBIND11_MODULE(_core, module) {
     module.attr("version") = std::string(version());
     py::register_exception<InputError>(module, "InputError", PyExc_ValueError).doc() =
         "A cell file, a log or an argument is wrong. The message is the one that the command gives.";
+    py::class_<Memory>(module, "Memory", py::buffer_protocol()).def_buffer(&Memory::buffer);
     py::class_<CellSource>(module, "CellSource")
         .def(py::init([](const std::string& file) { return CellSource::read(file); }))
         .def("check", check_cell);

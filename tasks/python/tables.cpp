@@ -12,16 +12,18 @@
 #include "conversions/error.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "plugins/registry/fit/assessment.hpp"
-#include "tasks/lib/analysis/table_cells.hpp"
+#include "tasks/lib/advice/log_findings.hpp"
+#include "tasks/lib/analysis/table_log.hpp"
+#include "tasks/lib/analysis/table_text.hpp"
 #include "tasks/lib/formats/small_table.hpp"
 #include "tasks/lib/os/clock.hpp"
-#include "tasks/python/bindings.hpp"
+#include "tasks/python/buffers.hpp"
 
 /// The calls that take or return tables. In Python a table is a list of (heading, kind, array, choices).
 namespace cellflow::python {
 namespace {
 
-using PythonColumn = std::tuple<std::string, std::string, py::array, std::vector<std::string>>;
+using PythonColumn = std::tuple<std::string, std::string, py::buffer, std::vector<std::string>>;
 using PythonTable = std::vector<PythonColumn>;
 using PythonLogs =
     std::tuple<std::vector<std::string>, std::vector<std::pair<std::string, PythonTable>>, std::string, std::string>;
@@ -30,17 +32,14 @@ using PythonLogs =
 constexpr std::array<std::string_view, 3> time_kinds = {"seconds", "utc_dates", "local_dates"};
 
 template <typename Value>
-std::vector<Value> vector_of(const py::array& array) {
-    const auto values = array.cast<py::array_t<Value, py::array::c_style | py::array::forcecast>>();
-    return {values.data(), values.data() + values.size()};
+std::vector<Value> vector_of(const py::buffer& array) {
+    const ArrayView<const Value> view(array);
+    return {view.values().begin(), view.values().end()};
 }
 
-/// The array takes over the vector's memory.
 template <typename Value>
-py::array array_of(std::vector<Value>&& values) {
-    auto* owned = new std::vector<Value>(std::move(values));
-    const py::capsule owner(owned, [](void* vector) { delete static_cast<std::vector<Value>*>(vector); });
-    return py::array_t<Value>(std::ssize(*owned), owned->data(), owner);
+py::buffer array_of(std::vector<Value>&& values) {
+    return py::cast(Memory(std::move(values)));
 }
 
 DataTable from_python(const PythonTable& columns) {
@@ -112,6 +111,23 @@ std::pair<PythonTable, std::string> summary(
     return {to_python(std::move(result.table)), result.json};
 }
 
+std::string check(const CellSource& source, const PythonLogs& logs) {
+    const LogRequest request = request_of(logs);
+    return without_gil([&](const Callbacks& callbacks) {
+        const auto cell = std::make_shared<const Cell>(build_cell(source, builtin_types()));
+        const std::unique_ptr<LogSet> opened = open_logs(*cell, request.files, Supply::every_stream, callbacks.warn, {},
+                                                         logs_in_memory(request, callbacks.warn));
+        return findings_json(findings_in(cell, *opened, callbacks.warn, callbacks.progress));
+    });
+}
+
+SmallTable read_points(const LogRequest& points, const Warn& warn) {
+    if (!points.files.empty()) return read_small_table(ByteSource::open(points.files[0]), {}, warn);
+    const TableText table("", points.tables.at(0).second, warn);
+    const std::string text = table.text(table.rows);
+    return read_small_table({text, table.name}, TableText::own_settings({}), warn);
+}
+
 PythonTable read_log(const PythonLogs& log, const CellSource* source, const std::vector<std::string>& streams,
                      const std::string& sheet) {
     const LogRequest request = request_of(log);
@@ -128,11 +144,7 @@ py::dict fit(const CellSource& source, const std::string& meter, const PythonLog
     if (terms && (*terms < 1 || *terms > 10)) refuse("terms must be from 1 to 10");
     const LogRequest request = request_of(points);
     const Assessment result = without_gil([&](const Callbacks& callbacks) {
-        const MemoryLog log =
-            request.files.empty() ? as_log("", request.tables.at(0).second, callbacks.warn) : MemoryLog{};
-        const SmallTable table =
-            log.text ? read_small_table({*log.text, log.name}, MemoryLog::own_settings({}), callbacks.warn)
-                     : read_small_table(ByteSource::open(request.files[0]), {}, callbacks.warn);
+        const SmallTable table = read_points(request, callbacks.warn);
         const Calibration calibration(source, builtin_types(), meter, calibration_columns(table),
                                       {terms, form, all_points, instrument, max});
         for (const std::string& warning : calibration.warnings()) callbacks.warn(warning);
@@ -150,7 +162,7 @@ py::dict fit(const CellSource& source, const std::string& meter, const PythonLog
 }  // namespace
 
 void bind_tables(py::module_& module) {
-    module.def("compute", compute).def("summary", summary).def("read", read_log).def("fit", fit);
+    module.def("compute", compute).def("summary", summary).def("check", check).def("read", read_log).def("fit", fit);
 }
 
 }  // namespace cellflow::python

@@ -3,11 +3,14 @@
 A block with title="FILE" is written to that file, or added to it with `append`. Any other TOML must pass `check`.
 In a console block each `$` line is run, and the lines under it must be among those that it prints, in order. There,
 `...` stands for anything, and runs of spaces do not matter. Every link must lead somewhere.
-The pages run against an installed tree that has been moved, with no path into the build folder.
+The pages run against an installed tree that has been moved, with no path into the build folder. The Python guide also
+runs in a virtual environment, into which pip has installed cellflow.
 """
 import os
 import re
+import shutil
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -23,6 +26,16 @@ def pattern_of(lines):
     def line_pattern(line):
         return ".*".join(" +".join(map(re.escape, re.split(" +", part))) for part in line.strip().split("..."))
     return "(?m)" + r"(?s:.*)".join(f"^ *{line_pattern(line)} *$" for line in lines)
+
+
+def prose_of(page):
+    return re.sub(r"^```.*?^```$", "", page.read_text(), flags=re.M | re.S)
+
+
+def anchors_of(page):
+    """The anchor of each heading, as GitHub makes it."""
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+            for heading in re.findall(r"^#+ (.+)$", prose_of(page), re.M)]
 
 
 class Shell:
@@ -63,25 +76,46 @@ class Docs(unittest.TestCase):
                     self.assertEqual(status, 0, f"{command}\n{printed}")
                     self.assertTrue(re.search(pattern_of(expected), printed), f"{command}\n{printed}")
 
+    def follow_in(self, page, tree):
+        with self.subTest(page.name), site() as folder:
+            if page.name == "python.md" and not (BUILD / "python").exists():
+                self.skipTest("this build has no Python module")
+            (folder / "config").symlink_to(tree / "share/cellflow/config")
+            shell = Shell(folder, tree)
+            try:
+                self.follow(page, folder, shell)
+            finally:
+                shell.close()
+
     def test_blocks_do_what_they_say(self):
         place = Path(self.enterContext(tempfile.TemporaryDirectory()))
         subprocess.run(["cmake", "--install", BUILD, "--prefix", place / "first"], check=True, capture_output=True)
         tree = (place / "first").rename(place / "moved")
         for page in PAGES:
-            with self.subTest(page.name), site() as folder:
-                if page.name == "python.md" and not (BUILD / "python").exists():
-                    self.skipTest("this build has no Python module")
-                (folder / "config").symlink_to(tree / "share/cellflow/config")
-                shell = Shell(folder, tree)
-                try:
-                    self.follow(page, folder, shell)
-                finally:
-                    shell.close()
+            self.follow_in(page, tree)
+
+    @unittest.skipUnless((BUILD / "python").exists(), "this build has no Python module")
+    def test_the_python_guide_in_a_virtual_environment(self):
+        place = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        source, tree = place / "source", place / "environment"
+        shutil.copytree(ROOT / "tasks/python", source / "tasks/python")
+        shutil.copy(ROOT / "CMakeLists.txt", source)
+        git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.org"]
+        for step in (git + ["init"], git + ["add", "."], git + ["commit", "-m", "test"],
+                     [sys.executable, "-m", "venv", "--system-site-packages", tree],
+                     [tree / "bin/pip", "install", "--no-index", "--no-build-isolation", "--no-cache-dir",
+                      f"git+file://{source}#subdirectory=tasks/python"]):
+            done = subprocess.run(step, env=os.environ | {"CELLFLOW_BUILD": str(BUILD)}, capture_output=True, text=True)
+            self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+        self.assertTrue(os.access(tree / "bin/cellflow", os.X_OK))
+        self.follow_in(ROOT / "docs/guides/python.md", tree)
 
     def test_links_lead_somewhere(self):
         for page in PAGES:
-            for target in re.findall(r"\]\((?!http)([^)#]+)[^)]*\)", page.read_text()):
-                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+            for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose_of(page)):
+                with self.subTest(page.name, file=file, anchor=anchor):
+                    target = page.parent / file if file else page
+                    self.assertTrue(target.exists() and (not anchor or anchor in anchors_of(target)))
 
     def test_the_readme_lists_every_page(self):
         for page in PAGES[1:]:

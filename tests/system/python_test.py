@@ -152,6 +152,58 @@ class Python(unittest.TestCase):
         table = pandas.DataFrame({"run": "a", "time [s]": time, "q [kg/s]": flow}).set_index(["run", "time [s]"])
         self.assertEqual(list(cell.compute(table)["m.total_mass [kg]"]), [0, 2])
 
+    def test_arrays_give_what_their_text_gives(self):
+        random = np.random.default_rng(3)
+        flows = random.uniform(1, 2, 5000)
+        flows[[7, 8, 9, 3000, 4000]] = np.nan, np.nan, np.inf, -999, 1e31
+        steps = np.cumsum(random.uniform(0.09, 0.11, len(flows)))
+        dates = pandas.Timestamp("2024-07-01") + pandas.to_timedelta(steps, "s")
+        one_missing = np.where(np.arange(len(steps)) == 4500, np.nan, steps)
+        for time, keys in [({"time [s]": steps}, ""), ({"time [s]": steps + 1.7e9}, ""),
+                           ({"time [s]": -steps[::-1]}, ""),
+                           ({"time [ms]": steps * 1e3}, "time_offset = '3 s'"), ({"time [h]": steps / 3600}, ""),
+                           ({"time [s]": one_missing}, ""), ({"time": dates}, "utc_offset = '+02:00'"),
+                           ({"time": dates.tz_localize("Asia/Tokyo")}, "time_zone = 'Europe/Berlin'"),
+                           ({"n": np.arange(len(flows))}, "period = '30 ms'")]:
+            with self.subTest(list(time)[0], keys=keys):
+                cell = self.load(FLOW + f"[stream.daq]\nfailed_values = [-999]\n{keys}\n")
+                frame = pandas.DataFrame(time | {"note": "a", "q [kg/s]": flows})
+                frame.to_csv(self.log, index=False, na_rep="NaN")
+                pandas.testing.assert_frame_equal(cell.compute(frame), cell.compute(self.log), check_exact=True)
+
+    def test_no_layout_of_an_array_changes_its_values(self):
+        cell, flows = self.load(FLOW), np.arange(1.0, 7.0)
+        unaligned = np.frombuffer(b" " + flows.tobytes(), offset=1)  # it is read-only too
+        for values in (np.repeat(flows, 2)[::2], flows[::-1].copy()[::-1], flows.astype(">f8"), flows.astype("f4"),
+                       flows.astype("u1"), unaligned, pandas.array(flows, "Float64"), pandas.array(flows, "Int64")):
+            assert_array_equal(cell.meter("m")(q=values)["mass_flow"], flows)
+            assert_array_equal(cellflow.convert(values, "kPa", "Pa"), flows * 1000)
+            assert_array_equal(cell.compute({"time [s]": flows, "q [kg/s]": values})["m.mass_flow [kg/s]"], flows)
+        assert_array_equal(cell.meter("m")(q=flows.reshape(2, 3).T)["mass_flow"], [[1, 4], [2, 5], [3, 6]])
+        self.assertEqual(cell.meter("m")(q=[])["status"].shape, (0,))
+        texts = pandas.Series(["1", None, "3.5"], dtype="string")
+        for unit in ("s", "ms", "us"):
+            table = cell.compute({"time": np.array([0, 1, 2], "datetime64[s]").astype(f"M8[{unit}]"),
+                                  "q [kg/s]": texts})
+            self.assertEqual(list(table["time"].diff().dt.total_seconds()[1:]), [1, 1])
+            assert_array_equal(table["m.mass_flow [kg/s]"], [1, np.nan, 3.5])
+
+    def test_findings_doubts_and_checks_are_those_of_the_command(self):
+        cell = self.load(FLOW)
+        flows = np.random.default_rng(4).normal(10, 0.1, 3000)
+        flows[1000:1600], flows[2000:2100] = flows[1000], np.nan
+        frame = pandas.DataFrame({"time [s]": np.arange(3000) / 10, "q [kg/s]": flows})
+        frame.to_csv(self.log, index=False, na_rep="NaN")
+        findings = cell.check(frame)
+        self.assertEqual({finding["kind"] for finding in findings}, {"frozen", "bad_rows"})
+        self.assertEqual([finding["message"] for finding in findings],
+                         [each["message"]
+                          for each in json.loads(command("check", self.file, self.log, "--json"))["findings"]])
+        summary = cell.summary(frame)
+        self.assertAlmostEqual(summary["m.mass_flow.doubt [%]"][0], 100 * 10.1 / 290, delta=0.2)
+        self.assertEqual([check["verdict"] for check in summary.attrs["json"]["checks"] if check["name"] == "doubt"],
+                         ["FAIL"])
+
     def test_a_long_array_keeps_each_rows_value_and_status(self):
         flows = np.arange(1.0, 200_002)
         flows[[5, 150_000]], flows[-1] = -1, np.nan

@@ -5,17 +5,11 @@
 #include <string_view>
 #include <vector>
 
-#include "conversions/error.hpp"
 #include "tasks/lib/analysis/tables.hpp"
-#include "tasks/lib/formats/log_set.hpp"
 #include "tasks/lib/results/result_table.hpp"
 
-/// Turns a DataTable into a log, and the lines of a result table into a DataTable.
+/// Turns the lines of a result table into a DataTable.
 namespace cellflow {
-
-/// A table is read as the text that it would be saved as, so that it follows every rule of a text log. Each number is
-/// written with the digits that give back its bits. Throws InputError if the columns differ in length.
-MemoryLog as_log(const std::string& stream, const DataTable& table, const Warn& warn);
 
 /// Appends a row. An empty text is no text.
 void append_text(DataTable::Texts& texts, std::string_view text);

@@ -10,6 +10,7 @@
 #include "tasks/lib/analysis/log_computation.hpp"
 #include "tasks/lib/analysis/recording_export.hpp"
 #include "tasks/lib/analysis/table_cells.hpp"
+#include "tasks/lib/analysis/table_log.hpp"
 #include "tasks/lib/formats/log_file.hpp"
 #include "tasks/lib/formats/recording_reader.hpp"
 #include "tasks/lib/results/csv.hpp"
@@ -30,15 +31,6 @@ Callbacks with_defaults(Callbacks callbacks) {
     if (!callbacks.warn) callbacks.warn = [](const std::string&) {};
     if (!callbacks.progress) callbacks.progress = [](double) {};
     return callbacks;
-}
-
-std::vector<MemoryLog> logs_in_memory(const LogRequest& request, const Callbacks& callbacks) {
-    if (request.files.empty() && request.tables.empty()) refuse("give at least one log");
-    std::vector<MemoryLog> logs;
-    logs.reserve(request.tables.size());
-    for (const auto& [stream, table] : request.tables)
-        logs.push_back(as_log(stream, table, with_defaults(callbacks).warn));
-    return logs;
 }
 
 std::vector<GivenInterval> given_intervals(const LogRequest& logs, const IntervalRequest& request) {
@@ -119,7 +111,7 @@ void append_channels(LogReader& reader, bool timed, TimeRange range, const Callb
 DataTable compute_table(const CellSource& source, const LogRequest& logs, const Callbacks& callbacks) {
     const TimeRange range = range_of(logs);
     LogComputation computation(std::make_shared<const Cell>(build_cell(source, builtin_types())), source, logs.files,
-                               logs_in_memory(logs, callbacks), with_defaults(callbacks).warn);
+                               logs_in_memory(logs, with_defaults(callbacks).warn), with_defaults(callbacks).warn);
     return collect_results(computation.streams(),
                            [&](ResultTable& table) { computation.run(table, range, {}, callbacks.progress); });
 }
@@ -128,7 +120,7 @@ SummaryTable summary_table(const CellSource& source, const LogRequest& logs, con
                            const Callbacks& callbacks) {
     LogSummary summary(source,
                        {logs.files, given_intervals(logs, intervals), intervals.by, intervals.variables,
-                        logs_in_memory(logs, callbacks)},
+                        logs_in_memory(logs, with_defaults(callbacks).warn)},
                        with_defaults(callbacks).warn);
     const TestSummary test = summary.run({}, callbacks.progress);
     return {table_of_intervals(summary.cell(), test.intervals), test_json(summary.cell(), test).text()};

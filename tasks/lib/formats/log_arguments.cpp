@@ -56,20 +56,10 @@ LogArgument memory_argument(const MemoryLog& log, std::vector<WantedStream> stre
                    suggestion(log.stream, names_of(streams)));
         streams = {streams[*named]};
     }
-    for (WantedStream& stream : streams) stream.settings = MemoryLog::own_settings(stream.settings);
-    return {log.name, std::move(streams), {}, log.text};
+    return {log.name, std::move(streams), {}, log.open};
 }
 
 }  // namespace
-
-StreamSettings MemoryLog::own_settings(StreamSettings settings) {
-    settings.columns.clear();
-    settings.separator = '\t';
-    settings.decimal = '.';
-    settings.encoding = "UTF-8";
-    settings.header_line = 1;
-    return settings;
-}
 
 std::vector<LogArgument> parse_log_arguments(const std::vector<std::string>& arguments,
                                              const std::vector<MemoryLog>& in_memory,
@@ -93,9 +83,9 @@ std::unique_ptr<LogSource> open_source(ByteSource bytes, const LogArgument& argu
         refuse("{}: the cell has several measured streams ({}), so say which this is, as in {}={}", bytes.name(),
                joined(names_of(argument.streams)), argument.streams[0].name, printable(argument.file));
     }
-    const auto open = [&](const Warn& own_warn) {
-        return table_source(std::move(bytes), argument.streams[0], own_warn);
-    };
+    if (argument.open)
+        return read_ahead([&](const Warn& own) { return table_source(argument.open, argument.streams[0], own); }, warn);
+    const auto open = [&](const Warn& own) { return table_source(std::move(bytes), argument.streams[0], own); };
     constexpr std::uint64_t small_file = 1 << 16;
     return bytes.seekable() && bytes.size() > small_file ? read_ahead(open, warn) : open(warn);
 }

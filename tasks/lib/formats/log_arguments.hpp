@@ -13,9 +13,9 @@ namespace cellflow {
 
 struct LogArgument {
     std::string file;
-    std::vector<WantedStream> streams;        ///< the streams that the file may supply
-    std::vector<std::string> parts;           ///< of a recording: this file, and the other parts that were given
-    std::shared_ptr<const std::string> text;  ///< set for a log in memory
+    std::vector<WantedStream> streams;  ///< the streams that the file may supply
+    std::vector<std::string> parts;     ///< of a recording: this file, and the other parts that were given
+    OpenReader open;                    ///< set for a log in memory
 };
 
 /// Each of `arguments` is FILE or STREAM=FILE. Throws InputError.

@@ -31,7 +31,6 @@ struct Numbering {
 }  // namespace
 
 struct LogSet::State {
-    std::vector<MemoryLog> in_memory;  ///< keeps the texts that `logs` read
     std::vector<OpenLog> logs;
     std::vector<LogContents> contents;
     std::vector<std::string> files;
@@ -51,7 +50,8 @@ struct LogSet::State {
             if (argument.file == "-" && std::ranges::count(files, "-") > 0)
                 refuse("standard input can be read only once");
             files.insert(files.end(), argument.parts.begin(), argument.parts.end());
-            sources.push_back(argument.text ? ByteSource(*argument.text, argument.file)
+            // A log in memory has no bytes, so its name stands for them.
+            sources.push_back(argument.open ? ByteSource(argument.file, argument.file)
                                             : ByteSource::open(argument.file, stop_requested));
         }
         // A text log is neither live nor replayed. Beside a recording, it must go with whichever kind that holds.
@@ -185,7 +185,6 @@ LogSet::LogSet(const std::vector<std::string>& arguments, const std::vector<Want
                StopRequested stop_requested, LogUse use, const std::vector<MemoryLog>& in_memory)
     : state_(std::make_unique<State>()) {
     state_->stop_requested = std::move(stop_requested);
-    state_->in_memory = in_memory;
     state_->warn = warn ? std::move(warn) : [](const std::string&) {};
     try {
         state_->open(parse_log_arguments(arguments, in_memory, streams), streams, use);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -7,6 +8,7 @@
 #include "plugins/registry/stream_settings.hpp"
 #include "proto/frame.hpp"
 #include "tasks/lib/formats/text/log_reader.hpp"
+#include "tasks/lib/formats/text/request.hpp"
 #include "tasks/lib/formats/text/warnings.hpp"
 #include "tasks/lib/os/byte_source.hpp"
 
@@ -30,14 +32,13 @@ struct LogContents {
     std::map<std::string, std::string> names_by_number;  ///< as a LogReader gives them
 };
 
-/// A log in memory: UTF-8 with tabs and decimal points, and with the headings in its first line.
+using OpenReader = std::function<std::unique_ptr<LogReader>(TextRequest, const Warn&)>;
+
+/// A log that is no file.
 struct MemoryLog {
     std::string stream;  ///< may be empty if the cell has only one measured stream
     std::string name;    ///< for messages
-    std::shared_ptr<const std::string> text;
-
-    /// The settings without those that describe how a logger writes its files.
-    static StreamSettings own_settings(StreamSettings settings);
+    OpenReader open;
 };
 
 /// What the frames of a LogSet are for.

@@ -34,6 +34,7 @@ public:
 };
 
 std::unique_ptr<LogSource> table_source(ByteSource bytes, const WantedStream& stream, const Warn& warn);
+std::unique_ptr<LogSource> table_source(const OpenReader& open, const WantedStream& stream, const Warn& warn);
 
 /// With `keeps_replays`, a recording gives both its live and its replayed frames, each marked as recorded. Otherwise
 /// the caller cannot keep the two apart, so the recording leaves out the replayed frames of a stream that was also

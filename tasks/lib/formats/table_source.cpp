@@ -10,15 +10,13 @@ namespace {
 
 class TableSource : public LogSource {
 public:
-    TableSource(ByteSource bytes, const WantedStream& stream, const Warn& warn)
+    TableSource(const OpenReader& open, const WantedStream& stream, const Warn& warn)
         : stream_(stream.name),
-          log_(LogFile(std::move(bytes),
-                       {.settings = stream.settings,
-                        .variables = stream.variables,
-                        .stream = stream.name,
-                        .every_column = stream.every_column},
-                       warn)
-                   .read(true, warn)) {}
+          log_(open({.settings = stream.settings,
+                     .variables = stream.variables,
+                     .stream = stream.name,
+                     .every_column = stream.every_column},
+                    warn)) {}
 
     std::vector<LogContents> contents() const override {
         return {{log_->name(), stream_, log_->columns(), log_->dates(), log_->start(), log_->names_by_number()}};
@@ -41,7 +39,14 @@ private:
 }  // namespace
 
 std::unique_ptr<LogSource> table_source(ByteSource bytes, const WantedStream& stream, const Warn& warn) {
-    return std::make_unique<TableSource>(std::move(bytes), stream, warn);
+    const auto open = [&](TextRequest request, const Warn& own_warn) {
+        return LogFile(std::move(bytes), std::move(request), own_warn).read(true, own_warn);
+    };
+    return table_source(open, stream, warn);
+}
+
+std::unique_ptr<LogSource> table_source(const OpenReader& open, const WantedStream& stream, const Warn& warn) {
+    return std::make_unique<TableSource>(open, stream, warn);
 }
 
 }  // namespace cellflow

@@ -2,13 +2,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from ._core import InputError
+
+
+def flat(array: Any, dtype: DTypeLike) -> NDArray[Any]:
+    """The array as the C++ half reads it: one row of aligned values of one type. It is copied only if it must be."""
+    return np.require(array, dtype, ["C", "A", "E"]).reshape(-1)
 
 
 def numbers_of(values: Any, name: str) -> NDArray[np.float64]:
@@ -31,3 +36,16 @@ def require_same_index(columns: Mapping[str, Any]) -> None:
         if not index.equals(series[0][1]):
             raise InputError(f"'{series[0][0]}' and '{name}' have different indexes: align them, "
                              "or use to_numpy() to pair them by position")
+
+
+def call_meter(evaluate: Callable[..., tuple[Any, list[str]]], given: Mapping[str, Any],
+               result_names: Sequence[str]) -> dict[str, NDArray[Any]]:
+    """Broadcasts a meter's arguments, and returns its results and statuses in their shape."""
+    require_same_index(given)
+    arrays = [numbers_of(values, name) for name, values in given.items() if not isinstance(values, str)]
+    shape = np.broadcast_shapes(*(array.shape for array in arrays))
+    arguments = [flat(array if array.size == 1 else np.broadcast_to(array, shape), float) for array in arrays]
+    results: dict[str, NDArray[Any]] = {name: np.empty(shape) for name in result_names}
+    indexes, statuses = evaluate(arguments, [array.reshape(-1) for array in results.values()], math.prod(shape))
+    results["status"] = np.array(statuses, object).take(np.frombuffer(indexes, np.int32)).reshape(shape)
+    return results

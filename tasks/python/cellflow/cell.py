@@ -60,6 +60,10 @@ class Cell:
         table.attrs["json"] = from_json(text)
         return table
 
+    def check(self, /, *logs: Log, **streams: Log | Sequence[Log]) -> list[dict[str, Any]]:
+        """Returns the findings of `cellflow check CELL LOG...`, each as --json prints it."""
+        return list(from_json(_core.check(self._source, logs_of(logs, streams)))["findings"])
+
     def meter(self, name: str, solve: str = "") -> _core.Meter:
         """Returns the meter as a function of numbers or arrays in SI, which gives the values of `cellflow calc`.
 

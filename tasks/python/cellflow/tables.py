@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._core import InputError
-from .arrays import numbers_of, require_same_index
+from .arrays import flat, numbers_of, require_same_index
 
 if TYPE_CHECKING:
     from pandas import DataFrame as DataFrame  # type: ignore[import]
@@ -41,28 +41,43 @@ def nanoseconds_of(times: NDArray[Any], heading: str) -> NDArray[np.int64]:
     seconds = times.astype(f"{kind}8[s]").view(np.int64)
     if np.any((np.abs(seconds) > 9 * 10**9) & (seconds != NO_TIME)):
         raise InputError(f"the column '{heading}' has a time that is too far in the future or the past")
-    return times.astype(f"{kind}8[ns]").view(np.int64)
+    return flat(times.astype(f"{kind}8[ns]").view(np.int64), np.int64)
+
+
+def texts_of(values: Any) -> tuple[NDArray[np.int32], list[str]]:
+    """The different texts, and each row's index into them. A missing text has the index -1."""
+    if not hasattr(values, "factorize"):
+        choices, indexes = np.unique(np.asarray(values).astype(str), return_inverse=True)
+    else:
+        try:
+            indexes, choices = values.factorize()
+        except TypeError:  # the cells are lists, for example
+            indexes, choices = values.map(str).factorize()
+    texts = [str(choice) for choice in choices]
+    is_missing = np.array([text in ("nan", "None", "<NA>", "NaT") for text in texts] + [True])
+    return flat(np.where(is_missing[indexes], -1, indexes), np.int32), texts
 
 
 def column_of(heading: str, values: Any) -> Column:
-    has_zone = getattr(getattr(values, "dtype", None), "tz", None) is not None
-    array = np.asarray(values, "datetime64[ns]") if has_zone else np.asarray(values)
-    if isinstance(values, np.ma.MaskedArray):
-        array = numbers_of(values, heading)
+    dtype = getattr(values, "dtype", None)
+    has_zone = getattr(dtype, "tz", None) is not None
+    # pandas keeps dates in s, ms, µs or ns. They leave it in their own unit, which cannot overflow.
+    array = np.asarray(values, f"datetime64[{getattr(dtype, 'unit', 'ns')}]") if has_zone else np.asarray(values)
     if array.ndim != 1:
         raise InputError(f"the column '{heading}' must have one value for each row")
+    kind = getattr(dtype, "kind", array.dtype.kind)  # pandas's numbers with <NA> may reach NumPy as objects
+    if kind in "fbiu" or isinstance(values, np.ma.MaskedArray):
+        numbers = numbers_of(values, heading)
+        # Whole numbers past 2^53, such as Unix nanoseconds, keep all their digits only as text.
+        if kind not in "iu" or isinstance(values, np.ma.MaskedArray) or not np.any(np.abs(numbers) >= 2.0**53):
+            return heading, "numbers", flat(numbers, float), []
     if array.dtype.kind == "M":
         return heading, "utc_dates" if has_zone else "local_dates", nanoseconds_of(array, heading), []
     if array.dtype.kind == "m":
         # A duration knows its own unit, so a unit that the heading still has no longer applies.
         name = re.sub(r"\s*[\[(].*[\])]$|_(ms|us|ns|min|h)$", "", heading)
         return f"{name} [s]", "seconds", nanoseconds_of(array, heading), []
-    # Whole numbers past 2^53, such as Unix nanoseconds, keep all their digits only as text.
-    if array.dtype.kind in "fb" or (array.dtype.kind in "iu" and np.all(np.abs(array) < 2**53)):
-        return heading, "numbers", array, []
-    choices, indexes = np.unique(array.astype(str), return_inverse=True)
-    is_missing = np.isin(choices, ["nan", "None", "<NA>"])
-    return heading, "texts", np.where(is_missing[indexes], -1, indexes), choices.tolist()
+    return (heading, "texts", *texts_of(values))
 
 
 def columns_of(table: Any) -> list[Column]:
@@ -96,6 +111,8 @@ def logs_of(unnamed: Iterable[Log], named: Mapping[str, Any], start: Time = None
 
 def seconds_of(nanoseconds: NDArray[np.int64]) -> NDArray[np.float64]:
     """Each result is the double that is nearest to the exact time, as if it had been read from the command's CSV."""
+    if nanoseconds.size and -2**53 < nanoseconds.min() and nanoseconds.max() < 2**53:
+        return nanoseconds / 1e9
     whole, rest = np.divmod(nanoseconds, 10**9)
     seconds = np.where(np.abs(nanoseconds) < 2**53, nanoseconds / 1e9, whole + rest / 1e9)
     return np.where(nanoseconds == NO_TIME, math.nan, seconds)
@@ -104,14 +121,16 @@ def seconds_of(nanoseconds: NDArray[np.int64]) -> NDArray[np.float64]:
 def data_frame(columns: Sequence[Column]) -> DataFrame:
     import pandas
 
-    def cells(kind: str, array: NDArray[Any], choices: list[str]) -> Any:
+    def cells(kind: str, memory: Any, choices: list[str]) -> Any:
         if kind == "texts":
-            return pandas.Categorical.from_codes(array, choices)
+            return pandas.Categorical.from_codes(np.frombuffer(memory, np.int32), choices)
         if kind == "utc_dates":
-            return pandas.DatetimeIndex(array.view("datetime64[ns]")).tz_localize("UTC")
-        return seconds_of(array) if kind == "seconds" else array
+            return pandas.DatetimeIndex(np.frombuffer(memory, np.int64).view("datetime64[ns]")).tz_localize("UTC")
+        return seconds_of(np.frombuffer(memory, np.int64)) if kind == "seconds" else np.frombuffer(memory, float)
 
-    frame = pandas.DataFrame({number: cells(*column[1:]) for number, column in enumerate(columns)})
+    # Without the copy, pandas keeps each column apart, and warns of that in a table with over 100 columns.
+    frame = pandas.DataFrame({number: cells(*column[1:]) for number, column in enumerate(columns)},
+                             copy=len(columns) > 50)
     frame.columns = [column[0] for column in columns]
     return frame
 

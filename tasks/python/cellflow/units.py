@@ -3,10 +3,11 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from .arrays import numbers_of
+from .arrays import flat, numbers_of
 
 
 def convert(value: ArrayLike | str, unit: str, to: str | None = None) -> Any:
@@ -18,5 +19,6 @@ def convert(value: ArrayLike | str, unit: str, to: str | None = None) -> Any:
         return _core.convert_text(value, unit)
     if isinstance(value, str) or to is None:
         raise _core.InputError('give a text and one unit, or numbers and two units, as in convert(3, "psi", "kPa")')
-    results = _core.convert_values(numbers_of(value, "the values"), unit, to)
+    numbers = numbers_of(value, "the values")
+    results = np.frombuffer(_core.convert_values(flat(numbers, float), unit, to)).reshape(numbers.shape)
     return results if results.ndim else float(results)

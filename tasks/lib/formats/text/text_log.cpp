@@ -116,7 +116,7 @@ std::vector<Column> TextLog::columns() const {
     return columns;
 }
 
-bool TextLog::read(Frame& frame) {
+std::size_t TextLog::begin_frame(Frame& frame) const {
     frame = {.time_ns = std::move(frame.time_ns),
              .columns = std::move(frame.columns),
              .dates = time_.dates,
@@ -128,7 +128,11 @@ bool TextLog::read(Frame& frame) {
         frame.columns[i].flags.clear();
     }
     // The values may use only half of `max_frame_bytes`, which leaves room for the frame's flags and names.
-    const std::size_t max_rows = std::min(max_frame_rows, max_frame_bytes / 2 / sizeof(double) / (used_.size() + 1));
+    return std::min(max_frame_rows, max_frame_bytes / 2 / sizeof(double) / (used_.size() + 1));
+}
+
+bool TextLog::read(Frame& frame) {
+    const std::size_t max_rows = begin_frame(frame);
     resize_rows(frame, max_rows);
     frame_lines_.clear();
     std::size_t rows = 0;

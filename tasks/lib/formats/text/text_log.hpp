@@ -29,6 +29,9 @@ public:
     std::uint64_t line_of(std::size_t row) const override { return frame_lines_[row]; }
     double progress() const override { return lines_.source().progress(); }
 
+    /// Gives the frame the used columns, for the caller to fill. Returns the most rows that it may have.
+    std::size_t begin_frame(Frame& frame) const;
+
     const TextLayout& layout() const { return layout_; }
     const TimeColumns& time_columns() const { return time_; }
     const Conventions& conventions() const { return conventions_; }
