@@ -30,7 +30,7 @@ std::string rows_text(Rows rows, const std::string& indent = "") {
     for (const std::string& note : notes) {
         std::string line;
         std::getline(lines, line);
-        text += line + "\n" + note;
+        text.append(line).append("\n").append(note);
     }
     return text;
 }

@@ -72,18 +72,14 @@ bool ColumnReader::read_plain_values(std::vector<double>& values) const {
 
 [[gnu::flatten]] void ColumnReader::append_samples(std::span<const std::int64_t> time_ns,
                                                    std::vector<Sample>& samples) const {
-    const std::size_t first = samples.size();
-    samples.resize(first + time_ns.size());
     const bool is_plain = this->is_plain();
     const Unit unit = unit_;
+    const double* const values = column()->values.data();
     for (std::size_t row = 0; row < time_ns.size(); ++row) {
-        const double value = column()->values[row];
-        Sample& added = samples[first + row];
-        if (is_plain && !is_failed_reading(value, {})) {
-            added.time_ns = time_ns[row];
-            added.value = unit.to_si(value);
+        if (is_plain && !is_failed_reading(values[row], {})) {
+            samples.push_back({time_ns[row], unit.to_si(values[row])});
         } else {
-            added = sample(time_ns[row], row);
+            samples.push_back(sample(time_ns[row], row));
         }
     }
 }

@@ -1,6 +1,7 @@
 #include "tasks/lib/engine/window_sums.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "plugins/registry/assertions.hpp"
 #include "proto/frame.hpp"
@@ -124,20 +125,25 @@ void WindowSums::take_rows(const OrdinaryRows& rows, std::span<RunningTotal> run
     for (std::size_t k = 0; k < sums.size(); ++k) add_column(rows, k, running.empty() ? nullptr : &running[k]);
 }
 
-void WindowSums::add_column(const OrdinaryRows& rows, std::size_t channel, RunningTotal* running) {
+[[gnu::flatten]] void WindowSums::add_column(const OrdinaryRows& rows, std::size_t channel, RunningTotal* running) {
     const std::size_t first = rows.integration == Integration::step_mean ? 1 : 0;
     const std::size_t last = rows.integration == Integration::hold ? 0 : 1;
     const double* const values = rows.values[channel];
     const std::optional<std::size_t> gate = channels_->all[channel].gate;
-    const double* const gates = rows.values[gate.value_or(channel)];
+    const std::size_t steps = rows.seconds.size();
+    std::array<double, Block::capacity> gated_means;
+    for (std::size_t i = 0; gate && i < steps; ++i) {
+        const double* const gates = rows.values[*gate];
+        gated_means[i] = GatedStep{values[i + first], values[i + last], gates[i + first], gates[i + last]}.mean();
+    }
+    // The loop calls no function, so that the sums stay in registers.
     const bool has_statistics = has_statistics_;
     ChannelSums own = sums[channel];
-    for (std::size_t i = 0; i < rows.seconds.size(); ++i) {
+    for (std::size_t i = 0; i < steps; ++i) {
         const double a = values[i + first];
         const double b = values[i + last];
         if (std::isfinite(a + b)) {
-            if (gate) own.add(a, b, GatedStep{a, b, gates[i + first], gates[i + last]}.mean(), rows.seconds[i]);
-            if (!gate) own.add(a, b, std::nullopt, rows.seconds[i]);
+            own.add(a, b, gate ? std::optional(gated_means[i]) : std::nullopt, rows.seconds[i]);
             if (has_statistics) own.add_statistics(a, b, rows.seconds[i], rows.time_ns[i + 1] - rows.time_ns[i]);
         }
         if (running == nullptr) continue;

@@ -18,15 +18,20 @@ constexpr std::uint64_t ns_per_second = 1'000'000'000;
 
 constexpr std::uint64_t eight_digits = 100'000'000;
 
-/// Writes the last `count` digits (1 to 8) of a value below 10^8. All eight digits are computed at once, one in each
-/// byte of a 64-bit integer, by splitting the value into groups (lanes) of four digits, then two, then one.
-inline char* write_lanes(char* out, std::uint64_t value, int count) {
-    static_assert(std::endian::native == std::endian::little);
+/// The eight digits of a value below 10^8, one in each byte, with the first in the lowest. They are computed at once,
+/// by splitting the value into groups (lanes) of four digits, then two, then one.
+inline std::uint64_t digit_lanes(std::uint64_t value) {
     const std::uint64_t fours = value / 10'000 | value % 10'000 << 32;
     const std::uint64_t hundreds = fours * 10'486 >> 20 & 0x0000'007f'0000'007f;  // each lane / 100
     const std::uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
     const std::uint64_t tens = twos * 103 >> 10 & 0x000f'000f'000f'000f;  // each lane / 10
-    const std::uint64_t characters = (tens | (twos - 10 * tens) << 8 | 0x3030'3030'3030'3030) >> 8 * (8 - count);
+    return tens | (twos - 10 * tens) << 8;
+}
+
+/// Writes the last `count` digits (1 to 8) of a value below 10^8. It may overwrite eight bytes.
+inline char* write_lanes(char* out, std::uint64_t value, int count) {
+    static_assert(std::endian::native == std::endian::little);
+    const std::uint64_t characters = (digit_lanes(value) | 0x3030'3030'3030'3030) >> 8 * (8 - count);
     std::memcpy(out, &characters, sizeof characters);
     return out + count;
 }
@@ -40,11 +45,10 @@ inline char* write_digits(char* out, std::uint64_t value, int count) {
 
 char* write_fraction(char* out, std::uint64_t nanoseconds) {
     if (nanoseconds == 0) return out;
-    int count = 9;
-    for (; nanoseconds % 1000 == 0; count -= 3) nanoseconds /= 1000;
-    for (; nanoseconds % 10 == 0; --count) nanoseconds /= 10;
     *out++ = '.';
-    return write_digits(out, nanoseconds, count);
+    *out++ = static_cast<char>('0' + nanoseconds / eight_digits);
+    const int zeros_at_end = std::countl_zero(digit_lanes(nanoseconds % eight_digits)) / 8;
+    return write_lanes(out, nanoseconds % eight_digits, 8) - zeros_at_end;
 }
 
 }  // namespace
@@ -60,7 +64,7 @@ std::string csv_cell(std::string_view text) {
 
 /// Writes the same text as std::to_chars, in little over half the time if the text has no exponent. The digits come
 /// directly from fmt's internal Dragonbox function, because fmt's public functions take twice as long.
-char* write_number(char* out, double value) {
+[[gnu::flatten]] char* write_number(char* out, double value) {
     const double magnitude = std::abs(value);
     const auto in_general = [&] { return std::to_chars(out, out + longest_number_text, value).ptr; };
     if (!(magnitude >= 1e-4 && magnitude < 1e8)) return in_general();
@@ -75,12 +79,12 @@ char* write_number(char* out, double value) {
     return write_digits(out, significand, -exponent);
 }
 
-char* write_seconds(char* out, std::int64_t time_ns) {
+[[gnu::flatten]] char* write_seconds(char* out, std::int64_t time_ns) {
     const auto bits = static_cast<std::uint64_t>(time_ns);
     const std::uint64_t magnitude = time_ns < 0 ? -bits : bits;
-    char* const limit = out + longest_number_text;
+    const std::uint64_t whole = magnitude / ns_per_second;
     if (time_ns < 0) *out++ = '-';
-    return write_fraction(std::to_chars(out, limit, magnitude / ns_per_second).ptr, magnitude % ns_per_second);
+    return write_fraction(write_digits(out, whole, fmt::detail::count_digits(whole)), magnitude % ns_per_second);
 }
 
 char* write_date(char* out, std::int64_t time_ns) {

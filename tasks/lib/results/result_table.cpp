@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 
+#include "tasks/lib/formats/text/log_reader.hpp"
 #include "tasks/lib/os/worker_thread.hpp"
 #include "tasks/lib/results/stream_rows.hpp"
 #include "tasks/lib/results/table_printer.hpp"
@@ -22,12 +23,26 @@ using Place = std::pair<std::int64_t, std::int64_t>;
 
 Place place_of(const Word* row) { return {row[word::run].integer, row[word::time].integer}; }
 
+const Word* oldest_row(StreamRows& stream) {
+    const std::span<const Word> rows = stream.queue().front();
+    return rows.empty() ? nullptr : rows.data();
+}
+
+/// The blocks that may wait to be printed. No line is complete until every stream has given its frame. So the lines of
+/// a whole frame must be able to wait, or the engine would stand still while they are printed.
+std::size_t most_waiting_blocks(const std::vector<TableStream>& streams) {
+    std::size_t line_words = 0;
+    for (const TableStream& stream : streams) line_words += stream.columns.size() + 1;
+    return std::max<std::size_t>(4, line_words * max_frame_rows / block_words);
+}
+
 }  // namespace
 
 /// Joins the streams' rows into lines, and passes those on from a further thread.
 class ResultTable::Merger {
 public:
-    Merger(const std::vector<TableStream>& streams, TakeLines take_lines) : take_lines_(std::move(take_lines)) {
+    Merger(const std::vector<TableStream>& streams, TakeLines take_lines)
+        : take_lines_(std::move(take_lines)), blocks_(most_waiting_blocks(streams) + 2), printer_(blocks_.size() - 2) {
         const std::size_t words =
             std::max(fewest_stream_words, shared_words / std::max<std::size_t>(streams.size(), 1));
         streams_.reserve(streams.size());
@@ -37,7 +52,7 @@ public:
             line_words_ += widths_.back() - word::status;
             streams_.emplace_back(stream.columns, RowQueue::Limits{widths_.back(), stream.hold_back_ns, words}, spill_);
         }
-        block_ = new_block();
+        begin_block();
     }
 
     void take(std::string_view stream, const Frame& frame) {
@@ -61,7 +76,7 @@ public:
 
     void finish() {
         for (StreamRows& stream : streams_) stream.queue().end_run();
-        const auto has_row = [](StreamRows& stream) { return stream.queue().front() != nullptr; };
+        const auto has_row = [](StreamRows& stream) { return !stream.queue().front().empty(); };
         while (std::ranges::any_of(streams_, has_row)) join_line();
         hand_over();
         printer_.drain();
@@ -72,7 +87,7 @@ private:
     /// the stream that last had no row.
     bool every_stream_has_a_row() {
         for (; awaited_ < streams_.size(); ++awaited_) {
-            if (streams_[awaited_].queue().front() == nullptr) return false;
+            if (streams_[awaited_].queue().front().empty()) return false;
         }
         awaited_ = 0;
         return true;
@@ -82,12 +97,12 @@ private:
     std::size_t count_full_lines() {
         constexpr std::size_t most_lines = 32;
         std::size_t lines = std::min(most_lines, (block_words - filled_) / line_words_ + 1);
-        const Word* first = streams_[0].queue().front();
+        const Word* first = streams_[0].queue().front().data();
         for (std::size_t i = 0; i < streams_.size() && lines > 0; ++i) {
-            const Word* rows = streams_[i].queue().front();
-            const std::size_t available = std::min(lines, streams_[i].queue().adjacent_rows());
+            const std::span<const Word> rows = streams_[i].queue().front();
+            const std::size_t available = std::min(lines, rows.size() / widths_[i]);
             lines = 0;
-            while (lines < available && place_of(rows + lines * widths_[i]) == place_of(first + lines * widths_[0]))
+            while (lines < available && place_of(&rows[lines * widths_[i]]) == place_of(first + lines * widths_[0]))
                 ++lines;
         }
         return lines;
@@ -96,16 +111,16 @@ private:
     /// Gives the same words as `join_line`. It copies stream by stream, so that many streams cause few cache misses.
     void join_full_lines(std::size_t lines) {
         Word* out = &block_[filled_];
-        const Word* first = streams_[0].queue().front();
+        const Word* first = streams_[0].queue().front().data();
         if (!dates_) dates_ = first[word::dates].integer != 0;
         for (std::size_t line = 0; line < lines; ++line)
             out[line * line_words_] = first[line * widths_[0] + word::time];
         ++out;
         for (std::size_t i = 0; i < streams_.size(); ++i) {
-            const Word* row = streams_[i].queue().front();
-            for (std::size_t line = 0; line < lines; ++line, row += widths_[i])
-                std::copy(row + word::status, row + widths_[i], out + line * line_words_);
-            out += widths_[i] - word::status;
+            const Word* const rows = streams_[i].queue().front().data();
+            for (std::size_t k = word::status, width = widths_[i], step = line_words_; k < width; ++k, ++out) {
+                for (std::size_t line = 0; line < lines; ++line) out[line * step] = rows[line * width + k];
+            }
             streams_[i].queue().pop(lines);
         }
         filled_ += lines * line_words_;
@@ -115,7 +130,7 @@ private:
     void join_line() {
         const Word* earliest = nullptr;
         for (StreamRows& stream : streams_) {
-            const Word* row = stream.queue().front();
+            const Word* row = oldest_row(stream);
             if (row != nullptr && (earliest == nullptr || place_of(row) < place_of(earliest))) earliest = row;
         }
         const Place place = place_of(earliest);
@@ -123,7 +138,7 @@ private:
         Word* out = &block_[filled_];
         *out++ = earliest[word::time];
         for (std::size_t i = 0; i < streams_.size(); ++i) {
-            const Word* row = streams_[i].queue().front();
+            const Word* row = oldest_row(streams_[i]);
             if (row != nullptr && place_of(row) == place) {
                 out = std::copy(row + word::status, row + widths_[i], out);
                 streams_[i].queue().pop();
@@ -131,20 +146,22 @@ private:
                 *out++ = {.status = nullptr};
             }
         }
-        filled_ = out - block_.get();
+        filled_ = out - block_;
         if (filled_ >= block_words) hand_over();
     }
 
-    /// Allocates a block of `block_words` words, plus room for one more line.
-    std::shared_ptr<Word[]> new_block() const {
-        return std::make_unique_for_overwrite<Word[]>(block_words + line_words_);
+    /// The blocks are used in turn, because new memory is slow. Each has `block_words` words, and room for a line more.
+    void begin_block() {
+        std::unique_ptr<Word[]>& block = blocks_[blocks_begun_++ % blocks_.size()];
+        if (!block) block = std::make_unique_for_overwrite<Word[]>(block_words + line_words_);
+        block_ = block.get();
+        filled_ = 0;
     }
 
     void hand_over() {
-        printer_.post([this, block = std::exchange(block_, new_block()), words = std::exchange(filled_, 0),
-                       dates = dates_.value_or(false)] {
-            take_lines_({block.get(), words}, dates);
-        });
+        printer_.post(
+            [this, lines = std::span(block_, filled_), dates = dates_.value_or(false)] { take_lines_(lines, dates); });
+        begin_block();
     }
 
     SpillFile spill_;
@@ -154,10 +171,12 @@ private:
     std::map<std::string, std::size_t, std::less<>> index_;
     std::size_t awaited_ = 0;
     std::optional<bool> dates_;
-    std::shared_ptr<Word[]> block_;
-    std::size_t filled_ = 0;
     TakeLines take_lines_;
-    WorkerThread printer_{4};  ///< the last member, so that its thread stops first
+    std::vector<std::unique_ptr<Word[]>> blocks_;  ///< those that wait, one that is printed, and one that is filled
+    std::size_t blocks_begun_ = 0;
+    Word* block_ = nullptr;
+    std::size_t filled_ = 0;
+    WorkerThread printer_;  ///< the last member, so that its thread stops first
 };
 
 ResultTable::ResultTable(const std::vector<TableStream>& streams, OutputFile& output)
@@ -171,7 +190,11 @@ ResultTable::ResultTable(const std::vector<TableStream>& streams, TakeLines take
 ResultTable::~ResultTable() = default;
 
 void ResultTable::take(std::string_view stream, const Frame& frame) {
-    batch_.push_back({std::string(stream), frame});
+    std::vector<Message>& batch = batches_[batches_posted_ % batches_.size()];
+    Message& message = batch_size_ < batch.size() ? batch[batch_size_] : batch.emplace_back();
+    message.stream = stream;
+    message.frame = frame;
+    ++batch_size_;
     constexpr std::size_t words_for_names = 32;
     batch_words_ += (frame.rows() + words_for_names) * (frame.columns.size() + 1);
     if (batch_words_ >= words_in_batch) post_batch();
@@ -179,7 +202,9 @@ void ResultTable::take(std::string_view stream, const Frame& frame) {
 
 void ResultTable::post_batch() {
     batch_words_ = 0;
-    worker_.post([this, batch = std::exchange(batch_, {})] {
+    std::vector<Message>& batch = batches_[batches_posted_++ % batches_.size()];
+    batch.resize(std::exchange(batch_size_, 0));
+    worker_.post([this, &batch] {
         for (const Message& message : batch) merger_->take(message.stream, message.frame);
     });
 }

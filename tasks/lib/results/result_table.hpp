@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -52,14 +53,18 @@ public:
 
 private:
     class Merger;
+    static constexpr std::size_t most_waiting_batches = 4;
 
     void post_batch();
 
     std::unique_ptr<Merger> merger_;  ///< used only on the worker's thread
-    std::vector<Message> batch_;
+    /// The batches are used in turn, so that their frames keep their memory.
+    std::array<std::vector<Message>, most_waiting_batches + 2> batches_;
+    std::size_t batches_posted_ = 0;
+    std::size_t batch_size_ = 0;  ///< in frames
     std::size_t batch_words_ = 0;
     // The worker is the last member, so that its thread stops before the members that it uses are destroyed.
-    WorkerThread worker_{4};
+    WorkerThread worker_{most_waiting_batches};
 };
 
 }  // namespace cellflow

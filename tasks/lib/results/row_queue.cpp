@@ -1,22 +1,33 @@
 #include "tasks/lib/results/row_queue.hpp"
 
+#include <algorithm>
+#include <utility>
+
 namespace cellflow {
 
 RowQueue::RowQueue(const Limits& limits, SpillFile& spill) : limits_(limits), spill_(&spill) {}
 
-Word* RowQueue::add(std::int64_t time_ns) {
-    if (run_has_rows_ && newest_ns_ - time_ns > limits_.hold_back_ns) end_run();
-    if (!run_has_rows_ || time_ns > newest_ns_) newest_ns_ = time_ns;
+std::span<Word> RowQueue::add(std::span<const std::int64_t> time_ns) {
+    if (run_has_rows_ && newest_ns_ - time_ns[0] > limits_.hold_back_ns) end_run();
+    const bool is_late = run_has_rows_ && time_ns[0] < newest_ns_;
+    const std::size_t rows = is_late ? 1 : std::ranges::is_sorted_until(time_ns) - time_ns.begin();
+    if (!is_late) newest_ns_ = time_ns[rows - 1];
     run_has_rows_ = true;
-    release_settled();
-    if (held_ - first_ > limits_.memory_words) spill_released();
+    make_room();
 
+    const std::size_t width = limits_.width;
     std::size_t place = recent_.size();
-    while (place > held_ && time_at(place - limits_.width) > time_ns) place -= limits_.width;
-    Word* row = &*recent_.insert(recent_.begin() + static_cast<std::ptrdiff_t>(place), limits_.width, Word{});
-    row[word::run].integer = run_;
-    row[word::time].integer = time_ns;
-    return row;
+    if (is_late) release_settled(place);
+    while (is_late && place > held_ && time_at(place - width) > time_ns[0]) place -= width;
+    recent_.resize(recent_.size() + rows * width);
+    std::shift_right(recent_.data() + place, recent_.data() + recent_.size(),
+                     static_cast<std::ptrdiff_t>(rows * width));
+    for (std::size_t row = 0; row < rows; ++row) {
+        recent_[place + row * width + word::run].integer = run_;
+        recent_[place + row * width + word::time].integer = time_ns[row];
+    }
+    if (!is_late) release_settled(recent_.size() - width);
+    return std::span(recent_).subspan(place, rows * width);
 }
 
 void RowQueue::end_run() {
@@ -31,41 +42,31 @@ void RowQueue::catch_up(std::int64_t run) {
     run_ = run;
 }
 
-void RowQueue::release_settled() {
-    while (held_ < recent_.size() &&
-           (newest_ns_ - time_at(held_) >= limits_.hold_back_ns || recent_.size() - held_ > limits_.memory_words)) {
+/// `end` is where the rows end that came before the last row.
+void RowQueue::release_settled(std::size_t end) {
+    while (held_ < end && (newest_ns_ - time_at(held_) >= limits_.hold_back_ns || end - held_ > limits_.memory_words))
         held_ += limits_.width;
-    }
 }
 
-void RowQueue::spill_released() {
-    const std::size_t words = held_ - first_;
-    spilled_.push_back(
-        {spill_->append({reinterpret_cast<const char*>(&recent_[first_]), words * sizeof(Word)}), words});
-    drop_released();
-}
-
-bool RowQueue::refill() {
-    taken_ = 0;
-    if (spilled_.empty()) {
-        taking_.assign(recent_.data() + first_, recent_.data() + held_);
-        drop_released();
-    } else {
-        const Extent extent = spilled_.front();
-        spilled_.pop_front();
-        taking_.resize(extent.words);
-        spill_->read(extent.offset, reinterpret_cast<char*>(taking_.data()), extent.words * sizeof(Word));
-    }
-    return !taking_.empty();
-}
-
-/// Discards the released rows. The held rows are moved to the front only when at least as many rows have been
+/// Moves released rows to disk if too many wait. The other rows are moved to the front only when half as many have been
 /// discarded, so that the average cost for each row stays constant.
-void RowQueue::drop_released() {
-    first_ = held_;
-    if (first_ < recent_.size() - first_) return;
+void RowQueue::make_room() {
+    if (const std::size_t words = held_ - first_; words > limits_.memory_words) {
+        spilled_.push_back(
+            {spill_->append({reinterpret_cast<const char*>(&recent_[first_]), words * sizeof(Word)}), words});
+        first_ = held_;
+    }
+    if (2 * first_ < recent_.size() - first_) return;
     recent_.erase(recent_.begin(), recent_.begin() + static_cast<std::ptrdiff_t>(first_));
-    first_ = held_ = 0;
+    held_ -= std::exchange(first_, 0);
+}
+
+void RowQueue::read_spilled() {
+    const Extent extent = spilled_.front();
+    spilled_.pop_front();
+    taken_ = 0;
+    taking_.resize(extent.words);
+    spill_->read(extent.offset, reinterpret_cast<char*>(taking_.data()), extent.words * sizeof(Word));
 }
 
 }  // namespace cellflow

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <span>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -49,9 +50,10 @@ public:
 
     RowQueue(const Limits& limits, SpillFile& spill);
 
-    /// Adds a row, and returns it for the caller to fill in from `word::dates` on. A step back in time of more than
-    /// `hold_back_ns` begins a new run.
-    Word* add(std::int64_t time_ns);
+    /// Adds the first of these rows, and those after it for as long as they are in order. Returns the rows that it has
+    /// added, for the caller to fill in from `word::dates` on. A step back in time of more than `hold_back_ns` begins a
+    /// new run.
+    std::span<Word> add(std::span<const std::int64_t> time_ns);
 
     /// Releases every row. The next row that is added begins a new run.
     void end_run();
@@ -61,11 +63,14 @@ public:
     /// Makes sure that the next row is in `run` or a later run, and ends the current run if necessary.
     void catch_up(std::int64_t run);
 
-    /// Returns the oldest released row, or null if no row has been released.
-    const Word* front() { return taken_ < taking_.size() || refill() ? &taking_[taken_] : nullptr; }
-    /// Returns how many rows lie side by side in memory, from `front` on.
-    std::size_t adjacent_rows() const { return (taking_.size() - taken_) / limits_.width; }
-    void pop(std::size_t rows = 1) { taken_ += rows * limits_.width; }
+    /// The oldest released rows that lie side by side in memory. They are valid until the next `add` or `pop`.
+    std::span<const Word> front() {
+        if (taken_ == taking_.size() && !spilled_.empty()) read_spilled();
+        if (taken_ < taking_.size()) return std::span(taking_).subspan(taken_);
+        return std::span(recent_).subspan(first_, held_ - first_);
+    }
+
+    void pop(std::size_t rows = 1) { (taken_ < taking_.size() ? taken_ : first_) += rows * limits_.width; }
 
 private:
     struct Extent {
@@ -73,10 +78,9 @@ private:
         std::size_t words;
     };
 
-    void release_settled();
-    void spill_released();
-    bool refill();
-    void drop_released();
+    void release_settled(std::size_t end);
+    void make_room();
+    void read_spilled();
     std::int64_t time_at(std::size_t row_start) const { return recent_[row_start + word::time].integer; }
 
     Limits limits_;
@@ -85,7 +89,8 @@ private:
     bool run_has_rows_ = false;
     std::int64_t newest_ns_ = 0;
 
-    // The oldest rows are in `taking_`, the next in `spilled_`, and the newest in `recent_`.
+    // The oldest rows are in `taking_`, which is read back from disk. The next are in `spilled_`, and the newest in
+    // `recent_`.
     std::vector<Word> taking_;
     std::size_t taken_ = 0;
     std::deque<Extent> spilled_;

@@ -40,13 +40,20 @@ void StreamRows::take(const Frame& frame) {
     if (frame.rows() > 0) match_columns(frame);
     const bool flagged = has_flags(frame);
     const StatusCells* status = nullptr;
-    for (std::size_t row = 0; row < frame.rows(); ++row) {
-        if (row == 0 || (flagged && !flagged_as_row_before(frame, row))) status = status_cells(frame, row);
-        Word* words = queue_.add(frame.time_ns[row]);
-        words[word::dates].integer = frame.dates ? 1 : 0;
-        words[word::status].status = status;
-        for (std::size_t i = 0; i < sources_.size(); ++i)
-            words[word::values + i].number = shown_value(sources_[i], row);
+    const std::size_t width = word::values + sources_.size();
+    for (std::size_t first = 0; first < frame.rows();) {
+        const std::span<Word> words = queue_.add(std::span(frame.time_ns).subspan(first));
+        const std::size_t rows = words.size() / width;
+        for (std::size_t i = 0, row = first; i < rows; ++i, ++row) {
+            if (row == 0 || (flagged && !flagged_as_row_before(frame, row))) status = status_cells(frame, row);
+            words[i * width + word::dates].integer = frame.dates ? 1 : 0;
+            words[i * width + word::status].status = status;
+        }
+        for (std::size_t k = 0; k < sources_.size(); ++k) {
+            for (std::size_t i = 0; i < rows; ++i)
+                words[i * width + word::values + k].number = shown_value(sources_[k], first + i);
+        }
+        first += rows;
     }
     if (frame.end) queue_.end_run();
 }
