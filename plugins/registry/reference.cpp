@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <utility>
+
 #include "conversions/text.hpp"
 
 namespace cellflow {
@@ -20,19 +23,26 @@ std::string described(const Takes& takes) {
 }  // namespace
 
 std::string key_table(const std::vector<Key>& keys) {
-    std::string text = "| Key | Takes | Default | Meaning |\n| --- | --- | --- | --- |\n";
+    const bool has_defaults = std::ranges::any_of(keys, [](const Key& key) { return !key.fallback.empty(); });
+    std::string text = has_defaults ? "| Key | Takes | Default | Meaning |\n| --- | --- | --- | --- |\n"
+                                    : "| Key | Takes | Meaning |\n| --- | --- | --- |\n";
     for (const Key& key : keys) {
-        text += fmt::format("| `{}` | {} | {} | {} |\n", key.name, table_cell(described(key.takes)),
-                            key.fallback.empty() ? "" : "`" + key.fallback + "`", table_cell(key.help));
+        text += fmt::format("| `{}` | {} |", key.name, table_cell(described(key.takes)));
+        if (has_defaults) text += key.fallback.empty() ? "  |" : fmt::format(" `{}` |", key.fallback);
+        text += fmt::format(" {} |\n", table_cell(key.help));
     }
     return text;
 }
 
 std::string variable_table(std::string_view heading, const std::vector<Variable>& variables) {
     std::string text = fmt::format("| {} | SI unit | Meaning |\n| --- | --- | --- |\n", heading);
-    for (const Variable& variable : variables) {
-        text += fmt::format("| `{}`{} | {} | {} |\n", variable.name, variable.is(Variable::main) ? " (main)" : "",
-                            si_unit(variable.quantity), table_cell(variable.help));
+    std::vector<std::string> names;  // neighbours with one meaning share a row
+    for (auto variable = variables.begin(); variable != variables.end(); ++variable) {
+        names.push_back(fmt::format("`{}`{}", variable->name, variable->is(Variable::main) ? " (main)" : ""));
+        const auto next = std::next(variable);
+        if (next != variables.end() && next->help == variable->help && next->quantity == variable->quantity) continue;
+        text += fmt::format("| {} | {} | {} |\n", joined(std::exchange(names, {})), si_unit(variable->quantity),
+                            table_cell(variable->help));
     }
     return text;
 }

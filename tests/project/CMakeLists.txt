@@ -1,1 +1,1 @@
-cellflow_tests(project cellflow_proto)
+cellflow_tests(project)

@@ -99,5 +99,16 @@ TEST_CASE("includes point down the layers only") {
     CHECK(joined(objections, "\n") == "");
 }
 
+TEST_CASE("each folder of unit tests has the path of the folder that it tests") {
+    const std::vector<std::string> of_the_whole = {"bench", "compatibility", "fuzz", "project", "support", "system"};
+    const fs::path tests = fs::path(SOURCE_DIR) / "tests";
+    for (const auto& entry : fs::recursive_directory_iterator(tests)) {
+        const fs::path folder = entry.path().parent_path().lexically_relative(tests);
+        if (entry.path().extension() != ".cpp" || std::ranges::count(of_the_whole, folder.begin()->string()) > 0)
+            continue;
+        CHECK_MESSAGE((folder != "." && fs::is_directory(SOURCE_DIR / folder)), entry.path().string());
+    }
+}
+
 }  // namespace
 }  // namespace cellflow::testing

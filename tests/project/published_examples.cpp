@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "conversions/text.hpp"
 #include "tests/support/meters.hpp"
 
 namespace cellflow::testing {
@@ -231,17 +232,19 @@ std::vector<Example> power_and_carbon_examples() {
 }  // namespace
 
 std::string published_examples_table() {
-    std::string table = "| Example | Result | Printed | cellflow | Difference |\n| --- | --- | --- | --- | --- |\n";
+    std::string table = "| Example | Printed | Difference |\n| --- | --- | --- |\n";
     for (const auto& source : {lecture_examples(), handbook_examples(), coriolis_examples(), regulation_examples(),
                                emission_examples(), power_and_carbon_examples()}) {
         for (const Example& example : source) {
             const OperatingPoint point = point_of(example.keys, example.given, example.solve);
+            std::vector<std::string> results;
+            std::vector<std::string> differences;
             for (const auto& [result, text] : example.printed) {
-                const Value printed = parse_value(text, std::nullopt);
-                table += fmt::format("| {} | `{}` | {} | {:.6g} | {:+.3f} % |\n",
-                                     result == example.printed[0].first ? example.name : "", result, text,
-                                     printed.unit.from_si(point[result]), 100 * (point[result] / printed.si() - 1));
+                results.push_back(fmt::format("`{}` {}", result, text));
+                const double printed = parse_value(text, std::nullopt).si();
+                differences.push_back(fmt::format("{:+.3f}", 100 * (point[result] / printed - 1)));
             }
+            table += fmt::format("| {} | {} | {} % |\n", example.name, joined(results), joined(differences));
         }
     }
     return table;

@@ -2,6 +2,7 @@
 
 #include <fstream>
 
+#include "conversions/text.hpp"
 #include "plugins/builtin/builtin.hpp"
 #include "plugins/registry/cell/limit_section.hpp"
 #include "plugins/registry/cell/link_sections.hpp"
@@ -41,6 +42,16 @@ std::map<std::string, std::string> generated_texts() {
         };
         prepend(type.keys, sink_keys(*builtin_types().find_sink(name)));
         if (!type.variable_keys.empty()) prepend(type.variable_keys, sink_variable_keys());
+        // The page of sinks points to that of sources for the keys that both have.
+        const auto source = builtin_types().find_source(name.substr(0, name.find('_')));
+        const auto drop = [](std::vector<Key>& keys, const std::vector<Key>& shared) {
+            std::erase_if(keys, [&](const Key& key) {
+                const auto same = find_named(shared, key.name);
+                return key.name != "type" && same && shared[*same].help == key.help;
+            });
+        };
+        drop(type.keys, source->keys);
+        drop(type.variable_keys, source->variable_keys);
         texts["sink " + name] = link_reference(type);
     }
     return texts;

@@ -102,7 +102,7 @@ class Fit(unittest.TestCase):
         self.assertRegex(self.printed, "classic +baker_shafer +ucc +power_law")
 
     def test_the_coriolis_drop_meets_the_reports_own_figures(self):
-        figure = np.loadtxt(Path(__file__).parents[1] / "plugins/figure_6.csv", delimiter=",", skiprows=2)
+        figure = np.loadtxt(Path(__file__).parents[1] / "plugins/meters/figure_6.csv", delimiter=",", skiprows=2)
         above = figure[figure[:, 1] > 1]
         for form in ("exponential", "rational"):
             self.fit(CMF100 + WATER, {"mass_flow [lb/min]": figure[:, 0], "pressure_drop [psi]": figure[:, 1]},

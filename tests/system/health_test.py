@@ -303,7 +303,7 @@ class Parts(CellTest):
         self.assertIn("the part before it is not given", attempt("export", self.recording, parts[1]).stderr)
 
     def test_old_parts_are_deleted_only_within_their_own_recording(self):
-        shutil.copy(Path(__file__).parents[1] / "formats/format_1.mcap", self.folder / "r.1.mcap")
+        shutil.copy(Path(__file__).parents[1] / "tasks/lib/formats/format_1.mcap", self.folder / "r.1.mcap")
         _, parts = self.record_in_parts(5, "--keep-parts", "2")
         self.assertEqual(len(parts), 3)
         self.assertIn(self.folder / "r.1.mcap", parts)

@@ -1,1 +1,0 @@
-cellflow_tests(plugins)

@@ -1,0 +1,1 @@
+cellflow_tests(os cellflow_os)
