@@ -19,9 +19,10 @@ def flat(array: Any, dtype: DTypeLike) -> NDArray[Any]:
 def numbers_of(values: Any, name: str) -> NDArray[np.float64]:
     """A masked or missing value becomes NaN. Dates and durations are refused, as NumPy would give their raw counts."""
     try:
-        if np.asarray(values).dtype.kind in "mM":
+        kind = np.asarray(values).dtype.kind
+        if kind in "mM":
             raise TypeError("dates and durations are no plain numbers")
-        if hasattr(values, "to_numpy"):
+        if kind == "O" and hasattr(values, "to_numpy"):
             values = values.to_numpy(float, na_value=math.nan)
         numbers = np.asarray(values, float)
     except (TypeError, ValueError) as error:
