@@ -16,8 +16,8 @@
 ///     name, unit, status    the unit is SI
 ///     value                 for any but the two main totals
 ///     magnitude             the integral of the rate's magnitude
-///     causes                each cause of doubt, with `amount`, `seconds` and `first_s`; with no amount, it has no
-///     bound largest_rate          of the last rows; it bounds what a crash may have cost
+///     causes                each cause of doubt, with `amount` if it has a bound, `seconds` and `first_s`
+///     largest_rate          of the last rows; it bounds what a crash may have cost
 ///
 /// Format 2 had no doubt, so a total that it saved as uncertain stays so until its reset. Format 1 had no `totals`, and
 /// does not say why time was skipped, so with skipped time it is read as `uncertain gap`.

@@ -115,15 +115,15 @@ std::string check(const CellSource& source, const PythonLogs& logs) {
     const LogRequest request = request_of(logs);
     return without_gil([&](const Callbacks& callbacks) {
         const auto cell = std::make_shared<const Cell>(build_cell(source, builtin_types()));
-        const std::unique_ptr<LogSet> opened = open_logs(*cell, request.files, Supply::every_stream, callbacks.warn, {},
-                                                         logs_in_memory(request, callbacks.warn));
+        const std::unique_ptr<LogSet> opened =
+            open_logs(*cell, request.files, Supply::every_stream, callbacks.warn, {}, logs_in_memory(request));
         return findings_json(findings_in(cell, *opened, callbacks.warn, callbacks.progress));
     });
 }
 
 SmallTable read_points(const LogRequest& points, const Warn& warn) {
     if (!points.files.empty()) return read_small_table(ByteSource::open(points.files[0]), {}, warn);
-    const TableText table("", points.tables.at(0).second, warn);
+    const TableText table("", points.tables.at(0).second);
     const std::string text = table.text(table.rows);
     return read_small_table({text, table.name}, TableText::own_settings({}), warn);
 }

@@ -171,6 +171,21 @@ class Python(unittest.TestCase):
                 frame.to_csv(self.log, index=False, na_rep="NaN")
                 pandas.testing.assert_frame_equal(cell.compute(frame), cell.compute(self.log), check_exact=True)
 
+    def test_a_row_of_another_rate_is_no_bad_sample(self):
+        cell = self.load(FLOW.replace("'q'", "'q * k'") + "inputs.k = 'daq.k'\n")
+        fast = pandas.DataFrame({"q [kg/s]": 2.0, "note": None}, pandas.Index(np.arange(601) / 10, name="time [s]"))
+        fast.loc[3.0, "note"] = "a remark"
+        between = pandas.DataFrame({"k": 3.0}, pandas.Index([0, *np.arange(60) + 0.55], name="time [s]"))
+        for frame, named in [(fast.assign(k=np.where(np.arange(601) % 2, np.nan, 3)), "k"),
+                             (fast.join(between, how="outer"), r"q \[kg/s\], k")]:
+            with self.assertWarnsRegex(cellflow.CellflowWarning, f"bad sample, in: {named}$"):
+                last = cell.compute(frame).iloc[-1]
+            self.assertAlmostEqual(last["m.total_mass [kg]"], 2 * 3 * 60)
+            self.assertEqual(last["m.total_status"], "good")
+        switch = pandas.DataFrame({"time [s]": range(4), "q [kg/s]": 2.0, "k": [True, False, None, True]})
+        assert_array_equal(cell.compute(switch)["m.mass_flow [kg/s]"], [2, 0, np.nan, 2])
+        self.assertRaisesRegex(cellflow.InputError, "name, start", cell.summary, switch, intervals=switch)
+
     def test_no_layout_of_an_array_changes_its_values(self):
         cell, flows = self.load(FLOW), np.arange(1.0, 7.0)
         unaligned = np.frombuffer(b" " + flows.tobytes(), offset=1)  # it is read-only too

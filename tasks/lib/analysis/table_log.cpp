@@ -1,5 +1,7 @@
 #include "tasks/lib/analysis/table_log.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -7,6 +9,8 @@
 #include <optional>
 #include <string>
 
+#include "conversions/error.hpp"
+#include "conversions/text.hpp"
 #include "tasks/lib/analysis/table_text.hpp"
 #include "tasks/lib/formats/text/text_log.hpp"
 #include "tasks/lib/results/csv.hpp"
@@ -42,6 +46,7 @@ public:
         reads_arrays_ = has_plain_times() && std::ranges::all_of(used(), [&](std::size_t i) { return numbers_at(i); });
         open_text(reads_arrays_ ? rows_for_layout : table_.rows, warn);
         names_by_number_ = log_->names_by_number();
+        warn_of_slower_channels(warn);
     }
 
     bool read(Frame& frame) override {
@@ -73,6 +78,18 @@ private:
         log_.reset();
         text_ = table_.text(rows);
         log_ = std::make_unique<TextLog>(ByteSource(text_, table_.name), request_, warn);
+    }
+
+    void warn_of_slower_channels(const Warn& warn) const {
+        std::vector<std::string> headings;
+        for (const std::size_t i : used()) {
+            if (i < table_.is_slower.size() && (table_.is_slower[i] || table_.is_joined[i]))
+                headings.push_back(printable(table_.table->columns[i].heading));
+        }
+        if (headings.empty()) return;
+        warn(fmt::format(
+            "{}: the table has slower channels, so NaN is taken as no sample, and not as a bad sample, in: {}",
+            table_.name, joined(headings)));
     }
 
     const DataTable::Numbers* numbers_at(std::size_t column) const {
@@ -135,7 +152,7 @@ private:
             double& value = column.values[row];
             if (!is_failed_reading(value, request_.settings.failed_values)) continue;
             column.flags.resize(column.values.size());
-            column.flags[row] = table_.is_slower[index] && std::isnan(value) ? flag::no_sample : flag::invalid;
+            column.flags[row] = table_.is_no_sample(index, first_row_ + row) ? flag::no_sample : flag::invalid;
             value = no_value;
         }
     }
@@ -151,11 +168,11 @@ private:
 
 }  // namespace
 
-std::vector<MemoryLog> logs_in_memory(const LogRequest& request, const Warn& warn) {
+std::vector<MemoryLog> logs_in_memory(const LogRequest& request) {
     if (request.files.empty() && request.tables.empty()) refuse("give at least one log");
     std::vector<MemoryLog> logs;
     for (const auto& [stream, table] : request.tables) {
-        const TableText text(stream, table, warn);
+        const TableText text(stream, table);
         logs.push_back({stream, text.name, [text](TextRequest wanted, const Warn& own_warn) {
                             return std::make_unique<TableLog>(text, std::move(wanted), own_warn);
                         }});

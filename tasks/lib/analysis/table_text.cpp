@@ -1,11 +1,10 @@
 #include "tasks/lib/analysis/table_text.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 
+#include "conversions/error.hpp"
 #include "conversions/text.hpp"
 #include "tasks/lib/results/csv.hpp"
 
@@ -47,11 +46,14 @@ bool is_missing(const DataTable::Column& column, std::size_t row) {
     return numbers != nullptr && std::isnan((*numbers)[row]);
 }
 
+bool has_missing(const DataTable::Column& column) {
+    if (const auto* numbers = std::get_if<DataTable::Numbers>(&column.cells))
+        return std::ranges::any_of(*numbers, [](double number) { return std::isnan(number); });
+    return std::holds_alternative<DataTable::Texts>(column.cells);
+}
+
 /// A slower channel has most of its values alone between missing ones. A channel that fails has its values in runs.
 bool is_slower_channel(const DataTable::Column& column) {
-    const auto* numbers = std::get_if<DataTable::Numbers>(&column.cells);
-    if (numbers != nullptr && std::ranges::none_of(*numbers, [](double number) { return std::isnan(number); }))
-        return false;
     std::size_t values = 0;
     std::size_t alone = 0;
     const std::size_t rows = row_count(column);
@@ -60,26 +62,38 @@ bool is_slower_channel(const DataTable::Column& column) {
         ++values;
         alone += (row == 0 || is_missing(column, row - 1)) && (row + 1 == rows || is_missing(column, row + 1)) ? 1 : 0;
     }
-    return 2 * alone > values && rows >= 2 * values;
+    // At half the rate, a channel may have both the first row and the last. But one gap alone shows no rate.
+    return 2 * alone > values && rows + (values > 2 ? 1 : 0) >= 2 * values;
 }
 
 }  // namespace
 
-TableText::TableText(const std::string& stream, const DataTable& given, const Warn& warn)
+TableText::TableText(const std::string& stream, const DataTable& given)
     : table(&given), name(stream.empty() ? "(table)" : "(table " + stream + ")") {
     if (given.columns.empty()) refuse("{} has no columns", name);
     rows = row_count(given.columns[0]);
-    std::vector<std::string> slower_headings;
+    has_slower_sample.resize(rows);
     for (const DataTable::Column& column : given.columns) {
         if (row_count(column) != rows)
             refuse("{}: the column '{}' has {} rows, but the first column has {}", name, printable(column.heading),
                    row_count(column), rows);
-        is_slower.push_back(is_slower_channel(column));
-        if (is_slower.back()) slower_headings.push_back(printable(column.heading));
+        is_slower.push_back(has_missing(column) && is_slower_channel(column));
+        const bool is_channel = is_slower.back() && std::holds_alternative<DataTable::Numbers>(column.cells);
+        for (std::size_t row = 0; is_channel && row < rows; ++row)
+            has_slower_sample[row] = has_slower_sample[row] || !is_missing(column, row);
     }
-    if (!slower_headings.empty())
-        warn(fmt::format("{}: NaN is taken as no sample, and not as a bad sample, in these slower channels: {}", name,
-                         joined(slower_headings)));
+    const auto slower_rows = std::count(has_slower_sample.begin(), has_slower_sample.end(), true);
+    for (const DataTable::Column& column : given.columns) {
+        std::ptrdiff_t lacking = 0;
+        for (std::size_t row = 0; slower_rows > 2 && row < rows; ++row)
+            lacking += has_slower_sample[row] && is_missing(column, row) ? 1 : 0;
+        is_joined.push_back(2 * lacking > slower_rows);
+    }
+}
+
+bool TableText::is_no_sample(std::size_t column, std::size_t row) const {
+    return (is_slower[column] || (is_joined[column] && has_slower_sample[row])) &&
+           is_missing(table->columns[column], row);
 }
 
 std::string TableText::text(std::size_t most_rows) const {
@@ -88,7 +102,7 @@ std::string TableText::text(std::size_t most_rows) const {
     text.back() = '\n';
     for (std::size_t row = 0; row < std::min(rows, most_rows); ++row) {
         for (std::size_t k = 0; k < table->columns.size(); ++k) {
-            if (!is_slower[k] || !is_missing(table->columns[k], row)) write_cell(table->columns[k], row, text);
+            if (!is_no_sample(k, row)) write_cell(table->columns[k], row, text);
             text += '\t';
         }
         text.back() = '\n';

@@ -111,17 +111,16 @@ void append_channels(LogReader& reader, bool timed, TimeRange range, const Callb
 DataTable compute_table(const CellSource& source, const LogRequest& logs, const Callbacks& callbacks) {
     const TimeRange range = range_of(logs);
     LogComputation computation(std::make_shared<const Cell>(build_cell(source, builtin_types())), source, logs.files,
-                               logs_in_memory(logs, with_defaults(callbacks).warn), with_defaults(callbacks).warn);
+                               logs_in_memory(logs), with_defaults(callbacks).warn);
     return collect_results(computation.streams(),
                            [&](ResultTable& table) { computation.run(table, range, {}, callbacks.progress); });
 }
 
 SummaryTable summary_table(const CellSource& source, const LogRequest& logs, const IntervalRequest& intervals,
                            const Callbacks& callbacks) {
-    LogSummary summary(source,
-                       {logs.files, given_intervals(logs, intervals), intervals.by, intervals.variables,
-                        logs_in_memory(logs, with_defaults(callbacks).warn)},
-                       with_defaults(callbacks).warn);
+    LogSummary summary(
+        source, {logs.files, given_intervals(logs, intervals), intervals.by, intervals.variables, logs_in_memory(logs)},
+        with_defaults(callbacks).warn);
     const TestSummary test = summary.run({}, callbacks.progress);
     return {table_of_intervals(summary.cell(), test.intervals), test_json(summary.cell(), test).text()};
 }

@@ -88,11 +88,14 @@ def interval_file(table: Any, folder: str) -> str:
 
 
 def interval_rows(intervals: Any) -> list[tuple[str, str, str, float | None]]:
-    if hasattr(intervals, "columns"):
-        headings = ["name", "start", "end"] + ["weight"] * ("weight" in intervals)
-        intervals = intervals[headings].itertuples(index=False)
-    rows = [(str(name), time_text(start), time_text(end), float(weight[0]) if weight else None)
-            for name, start, end, *weight in intervals]
+    try:
+        if hasattr(intervals, "columns"):
+            headings = ["name", "start", "end"] + ["weight"] * ("weight" in intervals)
+            intervals = intervals[headings].itertuples(index=False)
+        rows = [(str(name), time_text(start), time_text(end), float(weight[0]) if weight else None)
+                for name, start, end, *weight in intervals]
+    except (KeyError, TypeError, ValueError) as error:
+        raise _core.InputError(f"each interval needs a name, start and end, and may have a weight: {error}") from error
     if not rows:
         raise _core.InputError("the list of intervals is empty")
     return rows

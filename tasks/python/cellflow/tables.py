@@ -45,15 +45,16 @@ def nanoseconds_of(times: NDArray[Any], heading: str) -> NDArray[np.int64]:
 
 
 def texts_of(values: Any) -> tuple[NDArray[np.int32], list[str]]:
-    """The different texts, and each row's index into them. A missing text has the index -1."""
+    """Each row's index into the different texts, and those texts. A missing text has the index -1."""
     if not hasattr(values, "factorize"):
         choices, indexes = np.unique(np.asarray(values).astype(str), return_inverse=True)
     else:
+        import pandas
         try:
-            indexes, choices = values.factorize()
+            indexes, choices = pandas.factorize(np.asarray(values, object))
         except TypeError:  # the cells are lists, for example
-            indexes, choices = values.map(str).factorize()
-    texts = [str(choice) for choice in choices]
+            indexes, choices = pandas.factorize(np.asarray(values.map(str), object))
+    texts = [{"True": "1", "False": "0"}.get(text, text) for text in map(str, choices)]
     is_missing = np.array([text in ("nan", "None", "<NA>", "NaT") for text in texts] + [True])
     return flat(np.where(is_missing[indexes], -1, indexes), np.int32), texts
 
