@@ -59,7 +59,7 @@ std::string plain(std::string_view spelling) {
     const std::string lower = lowered(text);
     const std::size_t at = lower.find("deg");
     const bool is_scale = at != lower.npos && lower.find_first_of("cfk", at) == at + 3 &&
-                          (at + 4 == lower.size() || lower[at + 4] < 'a' || lower[at + 4] > 'z');
+                          lower.compare(at + 3, 2, "kw") != 0 && lower.compare(at + 3, 2, "ca") != 0;
     if (is_scale) text.erase(at, 3);
     return text;
 }
@@ -248,7 +248,7 @@ std::size_t start_of_unit_after_symbol(std::string_view text) {
         {"I", current},   {"U", voltage},   {"p", pressure}, {"dp", pressure}, {"T", temperature}, {"P", power},
         {"n", frequency}, {"f", frequency}, {"M", torque},   {"F", force},     {"v", velocity}};
     const std::size_t slash = text.find('/');
-    if (slash == text.npos || text.size() > longest_spelling) return 0;
+    if (slash == text.npos || text.size() > longest_spelling || text == "T/C") return 0;  // T/C is a thermocouple
     for (const auto& [symbol, quantity] : symbols) {
         if (trimmed(text.substr(0, slash)) == symbol && find_plain(plain(text.substr(slash + 1)), quantity, {}))
             return slash + 1;

@@ -135,6 +135,7 @@ void encode(const Frame& frame, std::string& bytes) {
     wire.set_end(frame.end);
     wire.set_replayed(frame.replayed);
     wire.set_restart(frame.restart);
+    wire.set_source_runs_on(frame.source_runs_on);
     wire.set_complete_until_ns(frame.complete_until_ns);
     for (const Fault& fault : frame.faults) to_wire(fault, *wire.add_faults());
     for (const Fault& limit : frame.limits) to_wire(limit, *wire.add_limits());
@@ -164,6 +165,7 @@ void decode(std::string_view bytes, Frame& frame) {
     frame.end = wire.end();
     frame.replayed = wire.replayed();
     frame.restart = wire.restart();
+    frame.source_runs_on = wire.source_runs_on();
     frame.complete_until_ns = wire.complete_until_ns();
     list_from_wire(wire.faults(), frame.faults);
     list_from_wire(wire.limits(), frame.limits);

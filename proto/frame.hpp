@@ -110,6 +110,7 @@ struct Frame {
     std::vector<std::string> same_time_streams;
     std::vector<Holding> holdings;
     std::vector<Fault> limits;
+    bool source_runs_on = false;
 
     std::size_t rows() const { return time_ns.size(); }
 };

@@ -151,6 +151,8 @@ class Page(unittest.TestCase):
             level[0] = 1
             self.until_shown("#history", "the limit high has tripped")
             self.until_shown("#verdict", "are good")
+        self.until_shown("#tasks", ", twice.y")  # the line of silent inputs is the longest
+        self.assertEqual(self.driver.execute_script(CLIPPED), [])
 
     def test_points_and_links_read_on_a_phone_and_watch_leads_with_the_same_sentence(self):
         self.cell.write_text(CELL + 'outputs = { mass_flow = "g/h", total_mass = "g" }\n[sink.plc]\n'

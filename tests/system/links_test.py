@@ -40,9 +40,9 @@ class Text(LinkCase):
         def instruments(requests, send):
             for request in requests.split():
                 time.sleep(0.03)
-                send({b"INIT": b"OK 1\r", b"P?": b"111\r", b"T?": b"222\r"}[request])
+                send({b"INIT": b"OK 1\r", b"ID": b"FW 1.07\r", b"P?": b"111\r", b"T?": b"222\r"}[request])
         device = Instrument("serial", instruments)
-        keys = "start = \"INIT\\r\"\nperiod = '10 ms'\nvariables.x.field = 1"
+        keys = "start = \"INIT\\rID\\r\"\nperiod = '10 ms'\nvariables.x.field = 1"
         self.run_cell("".join(source("line", device.endpoint, f'poll = "{name}?\\r"\n{keys}', name) for name in "PT"))
         for name, value in ("P", 111), ("T", 222):
             self.assertEqual({row["x"] for row in self.listen(name).take(10)}, {value})

@@ -93,6 +93,23 @@ class Clocks(LogCase):
         agreeing = tdms_segment({"Time": stamps(5, 0.501), "fuel": flow(5, wf_increment=0.5)})
         self.assert_total(self.summary(flow_cell(), agreeing), 2)
 
+    def test_no_measured_time_and_no_doubtful_clock_overrules_an_increment(self):
+        injection = np.linspace(1, 3, 101), {"unit_string": "ms", "wf_increment": 0.1}
+        by_the_minute = tdms_times(*(TEN_O_CLOCK + np.arange(6000) // 600 * 60.0)), {}
+        for channels, count in [({"Started": stamps(1, 1), "t_inj": injection}, 101),
+                                ({"Time": (np.arange(101.0) * 100, {})}, 101), ({"Time": by_the_minute}, 6000)]:
+            log = tdms_segment(channels | {"fuel": flow(count, wf_increment=0.1)})
+            self.assert_total(self.summary(flow_cell(), log), (count - 1) / 10)
+
+    def test_a_second_clock_is_found_by_any_name_and_at_any_rate(self):
+        logs = [tdms_segment({"Time": seconds(81, 0.1), "Time_fuel": seconds(81, 1), "fuel": flow(81)})]
+        for heading, row in [("time_dp [s],dp,time_fuel [s]", "{0},1,{1}"), ("time_dp [s],time_fuel [s]", "{0},{1}"),
+                             ("Time,dp,Time_fuel", "{0},1,{1}")]:
+            logs.append((heading + ",fuel [kg/s]\n" + "".join(row.format(i / 10, i / 8) + ",1\n"
+                                                              for i in range(81))).encode())
+        for log in logs:
+            self.assertRegex(self.summary(flow_cell(), log).stderr, "both .* could be (the|its) time")
+
     def test_a_waveform_offset_has_the_unit_of_its_increment(self):
         log = tdms_segment({"fuel": flow(2, wf_increment=250, wf_start_offset=500, wf_xunit_string="ms")})
         self.assertEqual(cellflow("export", self.file(log)).split()[-2:], ["0.5,1", "0.75,1"])
@@ -110,11 +127,11 @@ class Clocks(LogCase):
     def test_a_fraction_of_a_day_is_not_taken_for_seconds(self):
         def log(start, step):
             return ("Time,fuel [kg/s]\n" + "".join(f"{start + row * step:.10f},1\n" for row in range(61))).encode()
-        for start, step in (0.5, 1), (0, 0.1), (0.3141, 1.03), (0.9, 60):
+        for start, step in (0.5, 1), (0, 0.1), (0.3141, 1.03), (0.9, 60), (0.375, 300):
             self.assert_refused(self.summary(flow_cell(), log(start, step / 86400)), "count of days")
         self.assertAlmostEqual(self.value(self.summary(flow_cell(stream="time_unit = 'd'"),
                                                        log(0.5, 1 / 86400)))["total"], 60, 3)
-        for start, step in (0, 1 / 51200), (0.5, 1e-5), (0.123456, 0.01):
+        for start, step in (0, 1 / 51200), (0.5, 1e-5), (0.123456, 0.01), (0.5, 1 / 1024), (0.5, 1 / 60):
             self.assertAlmostEqual(self.value(self.summary(flow_cell(), log(start, step)))["total"], 60 * step)
 
 
@@ -150,6 +167,11 @@ class Starts(LogCase):
             for text in "set `time_zone` or `utc_offset` in [stream.ecu]", "the logs do not overlap", "`time_offset`":
                 self.assertIn(text, warnings)
 
+    def test_dates_with_no_zone_are_compared_only_with_a_local_start(self):
+        dated = "time,air [kg/s]\n" + "".join(f"2024-03-14T11:00:{row},{20 * (row + 1)}\n" for row in range(30, 60))
+        self.assertEqual(self.ratio(self.mdf4(TEN_O_CLOCK + 3600, is_local=True), dated), (20, ""))
+        self.assertIn("`utc_offset` in [stream.daq]", self.ratio(self.mdf4(TEN_O_CLOCK), dated)[1])
+
     def test_parts_in_mdf_3_00_follow_each_other(self):
         parts = [mdf3(np.arange(60.0), "fuel", "kg/s", [1] * 60, 0, 1, began) for began in (b"10:00:00", b"10:01:00")]
         self.assert_total(self.summary(flow_cell(), *parts), 119)
@@ -177,6 +199,10 @@ class NamesAndUnits(LogCase):
         self.assert_refused(self.summary(flow_cell("0/fuel"), *runs), "'ECU/fuel'", "'Bench/fuel'")
         self.assertIn("Bench/fuel", cellflow("info", self.file(runs[0])))
 
+    def test_a_sensors_letter_is_no_unit(self):
+        log = tdms_segment({"fuel (A)": (np.full(5, 1000.0), {"wf_increment": 0.5})})
+        self.assert_total(self.summary(flow_cell("fuel (A)").replace(" }", ", unit = 'g/s' }", 1), log), 2)
+
     def test_a_unit_is_found_in_a_name_a_property_or_after_a_symbol(self):
         for name, properties in ("fuel (g/s)", {}), ("fuel", {"Unit": "g/s"}), ("fuel", {"unit_string": "[g/s]"}):
             log = tdms_segment({name: (np.full(5, 1000.0), {"wf_increment": 0.5, **properties})})
@@ -186,7 +212,7 @@ class NamesAndUnits(LogCase):
 
     def test_only_a_heading_says_that_per_cent_cells_are_in_per_cent(self):
         book = openpyxl.Workbook()
-        for row in [[None, "50% load", "in %"], [], ["time [s]", "a", "b at 50% load", "c %"], [0, .25, .25, .25],
+        for row in [[None, "50% load", "in %"], [], ["time [s]", "a", "b at 50% load", "CO2 % dry"], [0, .25, .25, .25],
                     [1, .5, .5, .5]]:
             book.active.append(row)
         for cell in (*book.active["B4:D4"][0], *book.active["B5:D5"][0]):

@@ -61,6 +61,7 @@ class Source(LinkCase):
             overload=("address = 21, type = 'f32', order = 'ABCD'", None),
             other_table=("address = 0, type = 'u16', table = 'input'", 7),
             reverse=("address = 8, type = 'u16', negative_above = 41942", -2),
+            twelve_bits=("address = 8, type = 'u16', mask = 0x0FFF, negative_above = 2047", -2),
             forward=("address = 9, type = 'u16', negative_above = 41942", 0x8000),
             switch=("register = 2, table = 'discrete'", 1),
             tripped=("address = 8, type = 'u16', status = { table = 'coil', address = 8, good = 0 }", None),

@@ -36,6 +36,14 @@ class SeveralLogs(unittest.TestCase):
         summary = json.loads(cellflow("summary", self.cell, *files, "--json"))
         return summary["intervals"][0]["values"]["m.total_mass"]["status"]
 
+    def test_a_small_step_back_in_one_stream_keeps_the_streams_side_by_side(self):
+        self.cell.write_text(CELL + CELL.replace("meter.m", "meter.n").replace("daq.", "ecu."))
+        steady = np.arange(200) / 10
+        stepped, other = self.files([text_log(steady - 0.25 * (steady > 10), FLOWS), text_log(steady, FLOWS)])
+        table = cellflow("compute", self.cell, f"daq={stepped}", f"ecu={other}")
+        times = [float(line.split(",")[0]) for line in table.splitlines()[1:]]
+        self.assertAlmostEqual(min(np.diff(times)), -0.15)
+
     def results(self, *contents):
         """The total, its status and the warnings of `compute`, with the files named in both orders."""
         for ordered in contents, contents[::-1]:

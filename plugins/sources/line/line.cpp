@@ -49,7 +49,7 @@ public:
         port.shared_state<PollCommands>().emplace(trimmed(poll_));
         if (start_.empty()) return;
         port.send(start_);
-        if (!is_streaming()) skip_answer_to_start(port);
+        if (!is_streaming()) skip_answers_to_start(port);
     }
 
     bool read(Port& port, SourceRow& row) override {
@@ -66,13 +66,16 @@ public:
     }
 
 private:
-    /// An instrument may answer the `start` text, as with "OK". That must not be taken for the reply to a poll.
-    void skip_answer_to_start(Port& port) {
+    /// An instrument may answer the `start` text, as with "OK", and with several lines. Those must not be taken for
+    /// replies to polls. The wait for the first is left out if the last `start` got no answer.
+    void skip_answers_to_start(Port& port) {
         try {
-            while (!take_line()) pending_ += port.receive();
+            if (!std::exchange(ignores_start_, true)) ignores_start_ = port.receive().empty();
         } catch (const LinkError& error) {
             if (error.kind() != Kind::no_answer) throw;
+            return;
         }
+        while (port.time_left().count() > 0 && !port.receive_if_any().empty()) ignores_start_ = false;
     }
 
     /// Takes the next line that is not blank from the bytes that have come. It keeps its blanks, for `characters`.
@@ -143,6 +146,7 @@ private:
     std::string reply_start_;
     std::string pending_;
     bool is_inside_line_ = false;
+    bool ignores_start_ = false;
 };
 
 }  // namespace

@@ -78,6 +78,17 @@ std::pair<std::size_t, std::size_t> read_place(const Setting& setting) {
     return {0, 1};
 }
 
+/// Whether one number with a decimal point goes on across the place before `at`. Whole numbers, and several numbers
+/// with points, may well stand side by side in a line of fixed width.
+bool cuts_a_number(std::string_view line, std::size_t at) {
+    constexpr std::string_view in_numbers = "0123456789.";
+    if (at == 0 || at >= line.size() || in_numbers.find(line[at - 1]) == line.npos) return false;
+    const std::size_t begin = line.find_last_not_of(in_numbers, at - 1) + 1;
+    const std::size_t end = std::min(line.find_first_not_of(in_numbers, at), line.size());
+    const bool has_exponent = (line[at] == 'E' || line[at] == 'e') && line.find_first_of("+-0123456789", at) == at + 1;
+    return (end > at || has_exponent) && std::ranges::count(line.substr(begin, end - begin), '.') == 1;
+}
+
 }  // namespace
 
 std::vector<Key> LineFormat::keys() {
@@ -170,7 +181,8 @@ std::string LineFormat::read_field(const Variable& variable, const std::vector<s
         return "follows a '-', which may be its sign or a missing value; use `characters`, or give that field a "
                "variable";
     // As in "GS-   1.234", where the sign stands at the left edge of the number's place.
-    const bool has_sign_before = !has_own_sign && before.size() > 1 && before.ends_with('-') && !before.ends_with("--");
+    const bool has_sign_before =
+        !has_own_sign && before.size() > 1 && before.ends_with('-') && is_letter(before[before.size() - 2]);
     return read_number(variable, (has_sign_before ? "-" : "") + fields[at],
                        at + 1 < fields.size() ? fields[at + 1] : "", value);
 }
@@ -183,6 +195,14 @@ std::string LineFormat::read_characters(const Variable& variable, std::string_vi
     const auto reads_before = [&](const Variable& other) { return before - other.first_character < other.characters; };
     if (before != line.npos && line[before] == '-' && std::ranges::none_of(variables_, reads_before))
         return "has a '-' before its `characters`; they must include the sign";
+    const auto is_read = [&](std::size_t at) {
+        return std::ranges::any_of(variables_,
+                                   [&](const Variable& any) { return at - any.first_character < any.characters; });
+    };
+    for (const std::size_t edge : {first, end}) {
+        if (cuts_a_number(line, edge) && !(is_read(edge - 1) && is_read(edge)))
+            return "is only a part of a number; `characters` must include all of it";
+    }
     const std::string_view rest = trimmed(line.substr(std::min(end, line.size())));
     return read_number(variable, std::string(trimmed(line.substr(first, variable.characters))),
                        std::string(rest.substr(0, rest.find_first_of(" \t,;"))), value);

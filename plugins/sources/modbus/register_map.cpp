@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <optional>
 #include <tuple>
@@ -111,8 +112,10 @@ Flags StatusRule::judge(std::uint64_t bits) const {
 SourceSample MappedVariable::sample_of(std::uint64_t bits) const {
     if (std::ranges::count(no_value_bits, bits) > 0) return {no_value, flag::invalid};
     bits &= mask;
+    const std::uint64_t all_ones =
+        UINT64_MAX >> std::countl_zero((mask & item.format.all_bits()) | 1);  // up to the top bit
     const double number =
-        bits > negative_above ? -static_cast<double>(item.format.all_bits() - bits) - 1 : item.format.number_of(bits);
+        bits > negative_above ? -static_cast<double>(all_ones - bits) - 1 : item.format.number_of(bits);
     return {number * factor + offset, 0};
 }
 

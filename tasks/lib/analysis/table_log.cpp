@@ -66,6 +66,7 @@ public:
     std::vector<Column> columns() const override { return log_->columns(); }
     const std::vector<std::size_t>& used() const override { return log_->used(); }
     bool dates() const override { return log_->dates(); }
+    bool has_local_dates() const override { return log_->has_local_dates(); }
     std::uint64_t line_of(std::size_t row) const override {
         return reads_arrays_ ? log_->layout().first_row_line + first_row_ + row : log_->line_of(row);
     }

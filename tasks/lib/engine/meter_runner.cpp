@@ -136,6 +136,7 @@ std::vector<FinishedInterval> MeterRunner::take_finished_intervals() {
 void MeterRunner::begin_frame(const Segment& segment) {
     frame_.dates = segment.dates;
     frame_.restart = segment.time_restarts;
+    frame_.source_runs_on = segment.time_restarts && !segment.source_restarts;
     frame_.end = segment.end;
     if (segment.time_restarts) frame_.complete_until_ns = before_all_time;
     frame_.time_ns.clear();

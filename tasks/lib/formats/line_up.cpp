@@ -19,10 +19,10 @@ bool has_own_offset(const std::string& stream, const std::vector<WantedStream>& 
 /// These logs are lined up with each other.
 void share_zero(const std::vector<OpenLog*>& logs, const Warn& warn) {
     const auto has_dates = [](const OpenLog* log) { return log->contents[0].dates; };
-    const auto is_local = [](const OpenLog* log) { return log->start() && log->start()->has_unknown_zone; };
-    const auto is_utc = [](const OpenLog* log) {
-        return log->contents[0].dates || (log->start() && !log->start()->has_unknown_zone);
+    const auto is_local = [](const OpenLog* log) {
+        return log->start() ? log->start()->has_unknown_zone : log->contents[0].has_local_dates;
     };
+    const auto is_utc = [&](const OpenLog* log) { return (log->start() || has_dates(log)) && !is_local(log); };
     const bool gives_dates = std::ranges::any_of(logs, has_dates);
     std::int64_t zero_ns = gives_dates ? 0 : latest_time_ns;
     for (const OpenLog* log : logs)
@@ -34,9 +34,10 @@ void share_zero(const std::vector<OpenLog*>& logs, const Warn& warn) {
     }
     const auto local = std::ranges::find_if(logs, is_local);
     const auto other = std::ranges::find_if(logs, is_utc);
-    if (local == logs.end() || other == logs.end()) return;
+    const bool has_start = std::ranges::any_of(logs, [](const OpenLog* log) { return log->start().has_value(); });
+    if (local == logs.end() || other == logs.end() || !has_start) return;
     warn(
-        fmt::format("{} states its start in local time with no zone, so it cannot be compared with {}, and is taken as "
+        fmt::format("{} is in local time with no zone, so it cannot be compared with {}, and is taken as "
                     "UTC; set `time_zone` or `utc_offset` in [stream.{}]",
                     (*local)->file, (*other)->file, (*local)->contents[0].stream));
 }

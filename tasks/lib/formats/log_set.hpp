@@ -29,7 +29,8 @@ struct LogContents {
     std::vector<Column> columns;  ///< names and units, without values
     bool dates = false;
     std::optional<LogStart> start;
-    std::map<std::string, std::string> names_by_number;  ///< as a LogReader gives them
+    std::map<std::string, std::string> names_by_number;  ///< this and the next are as a LogReader gives them
+    bool has_local_dates = false;
 };
 
 using OpenReader = std::function<std::unique_ptr<LogReader>(TextRequest, const Warn&)>;

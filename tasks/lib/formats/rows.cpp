@@ -30,6 +30,7 @@ void copy_rows(const Frame& whole, std::size_t first, std::size_t last, Frame& p
     part.dates = whole.dates;
     part.replayed = whole.replayed;
     part.restart = whole.restart && first == 0;
+    part.source_runs_on = whole.source_runs_on && first == 0;
     part.end = whole.end && final;
     part.complete_until_ns = final ? whole.complete_until_ns : std::min(whole.complete_until_ns, part.time_ns.back());
     part.event = whole.event;

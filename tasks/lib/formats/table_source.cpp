@@ -19,7 +19,8 @@ public:
                     warn)) {}
 
     std::vector<LogContents> contents() const override {
-        return {{log_->name(), stream_, log_->columns(), log_->dates(), log_->start(), log_->names_by_number()}};
+        return {{log_->name(), stream_, log_->columns(), log_->dates(), log_->start(), log_->names_by_number(),
+                 log_->has_local_dates()}};
     }
 
     bool next(Message& message) override {

@@ -29,7 +29,8 @@ using TakeLines = std::function<void(std::span<const Word> lines, bool dates)>;
 /// how the rows were split into frames, nor on how the streams were interleaved.
 ///
 /// A stream begins a new run at `restart`, after `end`, when its sequence number falls, and when its time steps back by
-/// more than `hold_back_ns`. The table's first row decides whether times are printed as dates.
+/// more than `hold_back_ns`. With `source_runs_on`, a `restart` only keeps the rows in their order. The table's first
+/// row decides whether times are printed as dates.
 class ResultTable {
 public:
     /// The streams are in column order. `output` must outlive the table, and the caller must commit `output`.

@@ -36,6 +36,12 @@ void RowQueue::end_run() {
     run_has_rows_ = false;
 }
 
+void RowQueue::step_back_to(std::int64_t time_ns) {
+    if (newest_ns_ - time_ns > limits_.hold_back_ns) return end_run();
+    held_ = recent_.size();
+    newest_ns_ = time_ns;
+}
+
 void RowQueue::catch_up(std::int64_t run) {
     if (run <= run_) return;
     end_run();

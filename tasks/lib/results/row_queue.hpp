@@ -58,6 +58,10 @@ public:
     /// Releases every row. The next row that is added begins a new run.
     void end_run();
 
+    /// Releases every row, so that the next row, at this time, comes after them. It begins a new run, unless the time
+    /// only steps back by up to `hold_back_ns`: the other streams' rows then stay beside those of this stream.
+    void step_back_to(std::int64_t time_ns);
+
     std::int64_t run() const { return run_; }
 
     /// Makes sure that the next row is in `run` or a later run, and ends the current run if necessary.

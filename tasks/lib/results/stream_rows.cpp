@@ -35,7 +35,8 @@ void StreamRows::take(const Frame& frame) {
     const bool fell = frame.sequence != 0 && frame.sequence < sequence_;
     if (frame.sequence != 0) sequence_ = frame.sequence;
     const bool restarts = frame.rows() > 0 && !std::exchange(carries_on_, false) && frame.restart;
-    if (fell || restarts) queue_.end_run();
+    if (fell || (restarts && !frame.source_runs_on)) queue_.end_run();
+    if (restarts && frame.source_runs_on) queue_.step_back_to(frame.time_ns[0]);
 
     if (frame.rows() > 0) match_columns(frame);
     const bool flagged = has_flags(frame);

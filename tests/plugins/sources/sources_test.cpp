@@ -83,13 +83,16 @@ TEST_CASE("line: a sign that stands apart from its number is kept, or else the s
     CHECK(line_values("variables.x.field = 3", "001 -  12.5 g") == "bad");
     CHECK(line_values("separator = ','\nvariables.x.field = 3", "ST,-,12.5") == "bad");
     CHECK(line_values("variables.x.field = 3", "1.0 --- 3.0") == "3");
+    for (const char* line : {"21.5,--.-,1013.2", "21.5 12.5- 1013.2"})
+        CHECK(line_values("variables.x.field = 3", line) == "1013.2");
 }
 
 TEST_CASE("line: a line of fixed width") {
     const std::string weight = "variables.w = { characters = [5, 11], unit = 'g' }";
     CHECK(line_values(weight, "001 -  12.5 g") == "-12.5");
     CHECK(line_values(weight, "       12.5 g") == "12.5");
-    for (const char* line : {"001    12.5 kg", "001    12", "001-   12.5 g", "001  1 12.5 g", "001    12,5 g"})
+    for (const char* line : {"001    12.5 kg", "001    12", "001-   12.5 g", "001  1 12.5 g", "001    12,5 g",
+                             "GS 12345.67 g", "GS    1.234E-3", "GS   12.3456 g"})
         CHECK(line_values(weight, line) == "bad");
     const auto packed =
         source_with("type = 'line'\npoll = 'A'\nvariables = { a.characters = [1, 4], b.characters = [5, 8] }");
@@ -107,7 +110,8 @@ TEST_CASE("ak: every analyser of a bench must be in the required state") {
         return values_from(*source_with("type = 'ak'\nrequired_state = 'SMGA'\nvariables.a.field = 1"),
                            "\x02 ASTZ 0 " + states + "\x03\x02 AKON 0 7\x03");
     };
-    for (const char* states : {"SMGA", "SMAN SMGA SNOX SARE SDRY", "KV SREM STBY K1 SREM SMGA K2 SREM SMGA K3 #"})
+    for (const char* states : {"SMGA", "SMAN SMGA SNOX SARE SDRY", "KV SREM STBY K1 SREM SMGA K2 SREM SMGA K3 #",
+                               "SMGA SREM", "K0 SREM K1 SREM SMGA", "SREM K1 SMGA K2 SMGA"})
         CHECK(value(states) == "7");
     for (const char* states :
          {"", "SREM", "K1 SREM SMGA K2 SREM SNAB", "K1 SMGA K2 SLIN", "SREM SMGA SMAN SPAU", "SATK SMGA"})

@@ -12,6 +12,7 @@
 #include "conversions/status.hpp"
 #include "conversions/text.hpp"
 #include "tasks/lib/formats/channels/channel_names.hpp"
+#include "tasks/lib/formats/text/heading.hpp"
 
 namespace cellflow {
 
@@ -53,7 +54,10 @@ void ChannelLog::use_variable(const std::string& variable) {
     if (request_.timed && !why_no_time.empty() && !request_.settings.period_ns)
         refuse("{}: the channel '{}' has no time: {}", name(), channel.name, why_no_time);
     note_name_by_number(variable, *found);
-    columns_[*found] = {variable, unit_of(channel)};
+    // The letter of "T (R)" may tell which sensor it is. Someone who asks for that whole name has not taken it for a
+    // unit.
+    const bool is_label = read_heading(variable).unit.size() == 1 && variable.ends_with(')');
+    columns_[*found] = {variable, is_label ? channel.unit : unit_of(channel)};
     used_.push_back(*found);
 }
 

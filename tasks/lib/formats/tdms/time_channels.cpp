@@ -28,12 +28,22 @@ double value_at(BinaryFile& file, const Signal& signal, const Run& run, std::uin
     return value[0];
 }
 
-/// Whether two steps would give a channel different lengths. Timestamps may be coarse, so a second does not count.
-bool disagree(double one, double other, std::uint64_t values) {
-    const double difference = std::abs(one - other);
-    const double larger = std::max(one, other);
-    return one > 0 && other > 0 &&
-           (difference > larger / 2 || (difference - 0.003 * larger) * static_cast<double>(values - 1) > 1);
+bool first_values_rise(BinaryFile& file, const Signal& signal, const Run& run) {
+    constexpr std::uint64_t most_values = 16;
+    for (std::uint64_t i = 1; i < std::min(run.count, most_values); ++i) {
+        if (!(value_at(file, signal, run, i) > value_at(file, signal, run, i - 1))) return false;
+    }
+    return true;
+}
+
+/// Whether another step would give a channel another length. One tick of the clock does not count: that is a second, or
+/// up to a minute if the clock repeats its times.
+bool disagree(const TimeChannel& time, double other, std::uint64_t values) {
+    const double difference = std::abs(time.step - other);
+    const double larger = std::max(time.step, other);
+    const double tick = time.rises ? 1 : 60;
+    return time.step > 0 && other > 0 &&
+           (difference > larger / 2 || (difference - 0.003 * larger) * static_cast<double>(values - 1) > tick);
 }
 
 /// One channel may lack its last values, as in a file that was cut short.
@@ -47,7 +57,7 @@ Candidates best_candidates(const Found& found, const std::vector<TimeChannel>& o
     const auto rank_of = [&](const TimeChannel& time) {
         const bool is_as_long = time.found->signal.count == found.signal.count;
         if (time.is_clear && is_about_as_long(time, found)) return time.is_stated ? 6 : is_as_long ? 5 : 4;
-        return is_as_long ? 3 : time.is_stated ? 2 : time.is_clear ? 1 : 0;
+        return is_as_long ? 5 : time.is_stated ? 2 : time.is_clear ? 1 : 0;
     };
     Candidates best;
     int best_rank = 1;
@@ -56,9 +66,10 @@ Candidates best_candidates(const Found& found, const std::vector<TimeChannel>& o
         best_rank = std::max(best_rank, rank_of(time));
         if (rank_of(time) == best_rank) best.push_back(&time);
     }
-    if (elsewhere != nullptr && best_rank < 4 && is_about_as_long(*elsewhere, found)) return {elsewhere};
-    // A length alone counts only against a clear time channel that does not fit.
+    const bool has_clear_one = best_rank >= 4 && std::ranges::any_of(best, &TimeChannel::is_clear);
+    if (elsewhere != nullptr && !has_clear_one && is_about_as_long(*elsewhere, found)) return {elsewhere};
     if (std::ranges::none_of(own, &TimeChannel::is_clear)) return {};
+    std::stable_partition(best.begin(), best.end(), [](const TimeChannel* time) { return time->is_clear; });
     std::stable_partition(best.begin(), best.end(),
                           [](const TimeChannel* time) { return time->why_no_time.empty() && time->step > 0; });
     return best;
@@ -66,10 +77,11 @@ Candidates best_candidates(const Found& found, const std::vector<TimeChannel>& o
 
 TimeChoice time_of_waveform(const Found& found, const TimeChannel* time, const TextRequest& request) {
     const double increment = found.increment().value();
-    if (time != nullptr && time->why_no_time.empty()) {
+    if (time != nullptr && time->is_clear && time->why_no_time.empty()) {
         // An increment of exactly 1 may be LabVIEW's default, so a time channel is trusted more.
         if (increment == 1 || time->is_stated) return {time, "", time->warning};
-        if (time->found->signal.count == found.signal.count && disagree(time->step, increment, found.signal.count)) {
+        const bool is_sure = time->warning.empty() && time->found->signal.count == found.signal.count;
+        if (is_sure && disagree(*time, increment, found.signal.count)) {
             return {time, "",
                     fmt::format("the time channel '{}' has steps of {:.4g} s, but wf_increment is {:.4g} s. The time "
                                 "channel is used; to be sure, {}",
@@ -111,7 +123,10 @@ std::optional<TimeChannel> as_time_channel(BinaryFile& file, const Found& found,
                                          same_name(channel.group + "/" + channel.name, stated));
     time.is_clear =
         time.is_stated || signal.is_timestamp || (names_time(heading) && found.increment().value_or(1) == 1);
-    if (!time.is_clear && !(own_unit && begins_with_time_word(heading))) return std::nullopt;
+    if (!time.is_clear && (!own_unit || !begins_with_time_word(heading) || found.increment().value_or(1) != 1))
+        return std::nullopt;
+    time.rises = first_values_rise(file, signal, object->first_run);
+    if (!time.is_clear && !time.rises) return std::nullopt;  // it is a measured time, such as an injection's
     const std::optional<Unit> unit = own_unit ? own_unit : find_unit(request.settings.time_unit, Quantity::time);
     if (!unit && !signal.is_timestamp) {
         // Whole numbers are most likely ticks. Other numbers are seconds to a meter, as in a text log.
@@ -137,7 +152,7 @@ TimeChoice choose_time(const Found& found, const std::vector<TimeChannel>& own, 
                        const TextRequest& request) {
     const Candidates best = best_candidates(found, own, found.increment().value_or(1) == 1 ? elsewhere : nullptr);
     const auto rival = std::ranges::find_if(
-        best, [&](const TimeChannel* other) { return disagree(best[0]->step, other->step, found.signal.count); });
+        best, [&](const TimeChannel* other) { return disagree(*best[0], other->step, found.signal.count); });
     if (found.increment() && (rival == best.end() || found.increment() != 1))
         return time_of_waveform(found, best.empty() || rival != best.end() ? nullptr : best[0], request);
     if (rival != best.end()) {
@@ -154,6 +169,11 @@ TimeChoice choose_time(const Found& found, const std::vector<TimeChannel>& own, 
                     "it has no wf_increment, and its group has no time channel: " + request.advice("time` or `period")};
     const TimeChannel& time = *best[0];
     if (!time.why_no_time.empty()) return {.why_no_time = time.why_no_time};
+    if (!time.is_clear && time.found->channel.name.starts_with("t_")) {
+        return {&time, "",
+                fmt::format("'{}' is taken as the time of '{}'; to be sure, {}", time.found->channel.name,
+                            found.channel.name, request.advice("time"))};
+    }
     if (is_about_as_long(time, found) || time.is_stated) return {&time, "", time.warning};
     return {&time, "",
             fmt::format("'{}' has {} values, but the time channel '{}' has {}; if that is not its time, {}",

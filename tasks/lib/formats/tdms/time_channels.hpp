@@ -25,9 +25,10 @@ struct Found {
 struct TimeChannel {
     const Found* found = nullptr;
     bool is_stated = false;  ///< the key `time` names it
-    bool is_clear = false;   ///< by its type or its name; else only its length can speak for it
+    bool is_clear = false;   ///< by its type or its name; else only its values and its length speak for it
     double scale = 1;        ///< from its unit to seconds
     double step = 0;         ///< the mean, in seconds
+    bool rises = true;       ///< from each of its first values to the next; a coarse clock does not
     std::string why_no_time;
     std::string warning;
 };

@@ -41,6 +41,8 @@ public:
     /// The indexes into `columns()` of the columns that a frame holds.
     virtual const std::vector<std::size_t>& used() const = 0;
     virtual bool dates() const = 0;
+    /// Whether the dates name no zone, and the settings give none.
+    virtual bool has_local_dates() const { return false; }
     /// Set if the log has no dates, and states its start.
     virtual std::optional<LogStart> start() const { return std::nullopt; }
     /// For each variable that names its column or its group by a number: the name that the log itself has for it.

@@ -116,6 +116,14 @@ std::vector<Column> TextLog::columns() const {
     return columns;
 }
 
+bool TextLog::has_local_dates() const {
+    const StreamSettings& settings = request_.settings;
+    if (!time_.dates || settings.utc_offset_ns || !settings.time_zone.empty()) return false;
+    return std::ranges::none_of(layout_.columns[time_.column.value()].examples, [](const std::string& text) {
+        return read_timestamp(text).value_or(Timestamp{}).utc_offset_ns.has_value();
+    });
+}
+
 std::size_t TextLog::begin_frame(Frame& frame) const {
     frame = {.time_ns = std::move(frame.time_ns),
              .columns = std::move(frame.columns),

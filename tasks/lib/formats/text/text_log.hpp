@@ -26,6 +26,7 @@ public:
     std::vector<Column> columns() const override;
     const std::vector<std::size_t>& used() const override { return used_; }
     bool dates() const override { return time_.dates; }
+    bool has_local_dates() const override;
     std::uint64_t line_of(std::size_t row) const override { return frame_lines_[row]; }
     double progress() const override { return lines_.source().progress(); }
 

@@ -58,7 +58,8 @@ std::vector<double> first_numbers(const LayoutColumn& column) {
 /// The seconds from row to row, if the column's first cells rise evenly, as those of a clock do.
 std::optional<double> even_step(const LayoutColumn& column) {
     std::vector<double> seconds;
-    if (const std::optional<Unit> unit = find_unit(time_unit_of(column), Quantity::time)) {
+    const std::string unit_name = time_unit_of(column);
+    if (const std::optional<Unit> unit = find_unit(unit_name.empty() ? "s" : unit_name, Quantity::time)) {
         for (const double number : first_numbers(column)) seconds.push_back(unit->to_si(number));
     }
     for (std::size_t i = 0; column.kind == CellKind::timestamp && i < column.examples.size(); ++i)
@@ -75,12 +76,16 @@ void refuse_second_clock(const TextLayout& layout, std::size_t chosen, const Tex
     std::size_t last_used = 0;
     for (const std::string& name : request.variables)
         last_used = std::max(last_used, find_column(layout, name, request).value_or(0));
-    // Two columns side by side are two forms of one time.
-    for (std::size_t i = chosen + 2; step && i < last_used; ++i) {
+    const auto has_unit = [](const LayoutColumn& column) {
+        return column.kind == CellKind::timestamp || !time_unit_of(column).empty();
+    };
+    for (std::size_t i = chosen + 1; step && i < last_used; ++i) {
         const LayoutColumn& other = layout.columns[i];
+        // Two columns with no unit can be compared, unless they stand side by side as two forms of one time.
+        if (has_unit(other) != has_unit(layout.columns[chosen]) || (!has_unit(other) && i == chosen + 1)) continue;
         const std::optional<double> other_step =
             names_time(other) || begins_with_time_word(other) ? even_step(other) : std::nullopt;
-        if (!other_step || std::abs(std::log(*other_step / *step)) < std::log(1.5)) continue;
+        if (!other_step || std::abs(std::log(*other_step / *step)) < std::log(1.15)) continue;
         refuse(
             "{}: both '{}' and '{}' could be the time, and they run at different rates: {} to one of them. For "
             "variables of both clocks, give the file for two streams",
@@ -197,8 +202,10 @@ void question_seconds(const TextLayout& layout, const LayoutColumn& column, cons
     // Spreadsheets count days since 1900. This range of counts covers the years 1995 to 2064.
     const bool may_be_date = times[0] > 35000 && times[0] < 60000 && step < 0.05;
     // A time of day is a fraction of one day. As seconds it would be a very fast log, with an odd rate or an odd start.
-    const bool may_be_time_of_day = times[0] >= 0 && times[0] < 1 && step >= 0 && step < 0.002 && !is_round(step) &&
-                                    (times[0] > 100 * step || is_round(step * 86400));
+    const bool is_usual_rate = is_round(step) || std::abs(std::remainder(std::log2(step), 1)) < 0.001;
+    const bool fits_a_day = step < 0.002 ? times[0] > 100 * step || is_round(step * 86400)
+                                         : step < 0.05 && times[0] > 5 * step && is_round(step * 1440);
+    const bool may_be_time_of_day = times[0] >= 0 && times[0] < 1 && step >= 0 && !is_usual_rate && fits_a_day;
     if ((may_be_date || may_be_time_of_day) && std::ranges::any_of(times, has_many_decimals)) {
         refuse("{}, and could be seconds or a spreadsheet's count of days: {} to \"s\" or \"d\"", place,
                request.advice("time_unit"));

@@ -43,7 +43,10 @@ bool is_in_per_cent(const LayoutColumn& column) {
     return std::ranges::any_of(std::array{"%", "％", "percent", "per cent", "pct", "prozent"}, [&](const char* word) {
         const std::size_t at = text.rfind(word);
         const std::size_t before = at == text.npos || at == 0 ? text.npos : text.find_last_not_of(' ', at - 1);
-        const bool follows_number = before != text.npos && text[before] >= '0' && text[before] <= '9';
+        const std::size_t before_digits = text.find_last_not_of("0123456789", before);  // the 2 of CO2 is no number
+        const bool follows_number =
+            before != text.npos && before_digits != before &&
+            (before_digits == text.npos || text[before_digits] < 'a' || text[before_digits] > 'z');
         return at != text.npos && !(follows_number && at + std::strlen(word) < text.size());
     });
 }
