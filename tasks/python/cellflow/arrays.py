@@ -48,5 +48,9 @@ def call_meter(evaluate: Callable[..., tuple[Any, list[str]]], given: Mapping[st
     arguments = [flat(array if array.size == 1 else np.broadcast_to(array, shape), float) for array in arrays]
     results: dict[str, NDArray[Any]] = {name: np.empty(shape) for name in result_names}
     indexes, statuses = evaluate(arguments, [array.reshape(-1) for array in results.values()], math.prod(shape))
-    results["status"] = np.array(statuses, object).take(np.frombuffer(indexes, np.int32)).reshape(shape)
+    column = np.empty(math.prod(shape), object)
+    column.fill(statuses[0] if statuses else None)  # this is far quicker than taking each row's text by its index
+    for index, status in enumerate(statuses[1:], 1):
+        column[np.frombuffer(indexes, np.int32) == index] = status
+    results["status"] = column.reshape(shape)
     return results
