@@ -68,19 +68,20 @@ void throw_if_refusal(const Reply& reply, const std::string& command) {
 }
 
 /// A bench lists its analysers as in "K1 SREM SMGA K2 SREM SNGA". Each begins with its channel, or else with a further
-/// word for remote or manual operation. What stands before the first numbered channel is of the bench's own computer.
+/// word for remote or manual operation. Words before the first numbered channel describe the bench's own computer.
 std::vector<std::vector<std::string>> states_by_analyser(const std::vector<std::string>& words) {
     const auto is_analyser = [](const std::string& word) {
         return word.starts_with('K') && word != "KV" && word != "K0";
     };
     const auto is_operation = [](const std::string& word) { return word == "SREM" || word == "SMAN"; };
     std::vector<std::vector<std::string>> analysers(1);
-    bool is_computer = std::ranges::any_of(words, is_analyser);
+    const bool numbers_its_analysers = std::ranges::any_of(words, is_analyser);
+    bool is_computer = numbers_its_analysers;
     for (const std::string& word : words) {
         const bool is_channel = word.starts_with('K');
         if (is_channel || (is_operation(word) && std::ranges::any_of(analysers.back(), is_operation)))
             analysers.emplace_back();
-        if (is_channel) is_computer = !is_analyser(word) && std::ranges::any_of(words, is_analyser);
+        if (is_channel) is_computer = numbers_its_analysers && !is_analyser(word);
         if (word.starts_with('S') && !is_computer) analysers.back().push_back(word);
     }
     std::erase(analysers, std::vector<std::string>{});

@@ -66,11 +66,12 @@ public:
     }
 
 private:
-    /// An instrument may answer the `start` text, as with "OK", and with several lines. Those must not be taken for
-    /// replies to polls. The wait for the first is left out if the last `start` got no answer.
+    /// An instrument may answer the `start` text with one or more lines, such as "OK". These must not be taken for
+    /// replies to polls. If the instrument did not answer at the last connection, this waits only for a short silence.
     void skip_answers_to_start(Port& port) {
+        const bool expects_answer = !std::exchange(ignores_start_, true);
         try {
-            if (!std::exchange(ignores_start_, true)) ignores_start_ = port.receive().empty();
+            if (expects_answer) ignores_start_ = port.receive().empty();
         } catch (const LinkError& error) {
             if (error.kind() != Kind::no_answer) throw;
             return;

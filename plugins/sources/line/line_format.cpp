@@ -191,14 +191,13 @@ std::string LineFormat::read_characters(const Variable& variable, std::string_vi
     const std::size_t first = variable.first_character;
     const std::size_t end = first + variable.characters;
     if (line.size() <= first || (line.size() < end && !is_letter(line.back()))) return "is missing";
-    const std::size_t before = first == 0 ? line.npos : line.find_last_not_of(' ', first - 1);
-    const auto reads_before = [&](const Variable& other) { return before - other.first_character < other.characters; };
-    if (before != line.npos && line[before] == '-' && std::ranges::none_of(variables_, reads_before))
-        return "has a '-' before its `characters`; they must include the sign";
     const auto is_read = [&](std::size_t at) {
         return std::ranges::any_of(variables_,
                                    [&](const Variable& any) { return at - any.first_character < any.characters; });
     };
+    const std::size_t before = first == 0 ? line.npos : line.find_last_not_of(' ', first - 1);
+    if (before != line.npos && line[before] == '-' && !is_read(before))
+        return "has a '-' before its `characters`; they must include the sign";
     for (const std::size_t edge : {first, end}) {
         if (cuts_a_number(line, edge) && !(is_read(edge - 1) && is_read(edge)))
             return "is only a part of a number; `characters` must include all of it";

@@ -46,7 +46,8 @@ bool is_missing(const DataTable::Column& column, std::size_t row) {
     return numbers != nullptr && std::isnan((*numbers)[row]);
 }
 
-bool has_missing(const DataTable::Column& column) {
+/// A quick test that spares most columns the count of `is_slower_channel`.
+bool may_lack_values(const DataTable::Column& column) {
     if (const auto* numbers = std::get_if<DataTable::Numbers>(&column.cells))
         return std::ranges::any_of(*numbers, [](double number) { return std::isnan(number); });
     return std::holds_alternative<DataTable::Texts>(column.cells);
@@ -77,7 +78,7 @@ TableText::TableText(const std::string& stream, const DataTable& given)
         if (row_count(column) != rows)
             refuse("{}: the column '{}' has {} rows, but the first column has {}", name, printable(column.heading),
                    row_count(column), rows);
-        is_slower.push_back(has_missing(column) && is_slower_channel(column));
+        is_slower.push_back(may_lack_values(column) && is_slower_channel(column));
         const bool is_channel = is_slower.back() && std::holds_alternative<DataTable::Numbers>(column.cells);
         for (std::size_t row = 0; is_channel && row < rows; ++row)
             has_slower_sample[row] = has_slower_sample[row] || !is_missing(column, row);

@@ -50,7 +50,7 @@ struct LogSet::State {
             if (argument.file == "-" && std::ranges::count(files, "-") > 0)
                 refuse("standard input can be read only once");
             files.insert(files.end(), argument.parts.begin(), argument.parts.end());
-            // A log in memory has no bytes, so its name stands for them.
+            // A log in memory has no file. Its name serves as its bytes here, which shows that it is no recording.
             sources.push_back(argument.open ? ByteSource(argument.file, argument.file)
                                             : ByteSource::open(argument.file, stop_requested));
         }

@@ -97,7 +97,7 @@ private:
     std::size_t count_full_lines() {
         constexpr std::size_t most_lines = 32;
         std::size_t lines = std::min(most_lines, (block_words - filled_) / line_words_ + 1);
-        const Word* first = streams_[0].queue().front().data();
+        const Word* first = oldest_row(streams_[0]);
         for (std::size_t i = 0; i < streams_.size() && lines > 0; ++i) {
             const std::span<const Word> rows = streams_[i].queue().front();
             const std::size_t available = std::min(lines, rows.size() / widths_[i]);
@@ -111,13 +111,13 @@ private:
     /// Gives the same words as `join_line`. It copies stream by stream, so that many streams cause few cache misses.
     void join_full_lines(std::size_t lines) {
         Word* out = &block_[filled_];
-        const Word* first = streams_[0].queue().front().data();
+        const Word* first = oldest_row(streams_[0]);
         if (!dates_) dates_ = first[word::dates].integer != 0;
         for (std::size_t line = 0; line < lines; ++line)
             out[line * line_words_] = first[line * widths_[0] + word::time];
         ++out;
         for (std::size_t i = 0; i < streams_.size(); ++i) {
-            const Word* const rows = streams_[i].queue().front().data();
+            const Word* const rows = oldest_row(streams_[i]);
             for (std::size_t k = word::status, width = widths_[i], step = line_words_; k < width; ++k, ++out) {
                 for (std::size_t line = 0; line < lines; ++line) out[line * step] = rows[line * width + k];
             }

@@ -17,8 +17,10 @@ std::span<Word> RowQueue::add(std::span<const std::int64_t> time_ns) {
 
     const std::size_t width = limits_.width;
     std::size_t place = recent_.size();
-    if (is_late) release_settled(place);
-    while (is_late && place > held_ && time_at(place - width) > time_ns[0]) place -= width;
+    if (is_late) {
+        release_settled(place);
+        while (place > held_ && time_at(place - width) > time_ns[0]) place -= width;
+    }
     recent_.resize(recent_.size() + rows * width);
     std::shift_right(recent_.data() + place, recent_.data() + recent_.size(),
                      static_cast<std::ptrdiff_t>(rows * width));
@@ -48,7 +50,8 @@ void RowQueue::catch_up(std::int64_t run) {
     run_ = run;
 }
 
-/// `end` is where the rows end that came before the last row.
+/// Releases the rows before the word `end` that are too old for a late row to come before them, or that need too much
+/// memory.
 void RowQueue::release_settled(std::size_t end) {
     while (held_ < end && (newest_ns_ - time_at(held_) >= limits_.hold_back_ns || end - held_ > limits_.memory_words))
         held_ += limits_.width;

@@ -62,7 +62,7 @@ def texts_of(values: Any) -> tuple[NDArray[np.int32], list[str]]:
 def column_of(heading: str, values: Any) -> Column:
     dtype = getattr(values, "dtype", None)
     has_zone = getattr(dtype, "tz", None) is not None
-    # pandas keeps dates in s, ms, µs or ns. They leave it in their own unit, which cannot overflow.
+    # pandas keeps dates in s, ms, µs or ns. NumPy gets them in that same unit, so they cannot overflow.
     array = np.asarray(values, f"datetime64[{getattr(dtype, 'unit', 'ns')}]") if has_zone else np.asarray(values)
     if array.ndim != 1:
         raise InputError(f"the column '{heading}' must have one value for each row")

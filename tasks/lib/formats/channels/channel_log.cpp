@@ -54,8 +54,7 @@ void ChannelLog::use_variable(const std::string& variable) {
     if (request_.timed && !why_no_time.empty() && !request_.settings.period_ns)
         refuse("{}: the channel '{}' has no time: {}", name(), channel.name, why_no_time);
     note_name_by_number(variable, *found);
-    // The letter of "T (R)" may tell which sensor it is. Someone who asks for that whole name has not taken it for a
-    // unit.
+    // In "T (R)", the letter may mean the right bank. So it is no unit if the variable has the letter in its name.
     const bool is_label = read_heading(variable).unit.size() == 1 && variable.ends_with(')');
     columns_[*found] = {variable, is_label ? channel.unit : unit_of(channel)};
     used_.push_back(*found);

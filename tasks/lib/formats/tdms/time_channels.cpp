@@ -36,8 +36,8 @@ bool first_values_rise(BinaryFile& file, const Signal& signal, const Run& run) {
     return true;
 }
 
-/// Whether another step would give a channel another length. One tick of the clock does not count: that is a second, or
-/// up to a minute if the clock repeats its times.
+/// Whether the time channel and the step `other` give so many values clearly different durations. A difference of one
+/// tick is allowed. A tick is a second, or a minute if the time channel repeats its times.
 bool disagree(const TimeChannel& time, double other, std::uint64_t values) {
     const double difference = std::abs(time.step - other);
     const double larger = std::max(time.step, other);
